@@ -1,0 +1,45 @@
+package policy
+
+import (
+	"fmt"
+	"net/netip"
+)
+
+// Source is the kind of proof that a caller gave.
+type Source string
+
+// The sources of a caller.
+const (
+	SourceToken     Source = "token"
+	SourceAnonymous Source = "anonymous"
+	// SourceCLI is whoever can run commands on the data directory.
+	SourceCLI Source = "cli"
+)
+
+// Caller is who is asking, and what they hold at this moment.
+type Caller struct {
+	Source Source
+	// ID is a token's key id. Name is for people.
+	ID, Name string
+	Address  netip.Addr
+	// Door names the protocol in use, for the audit log.
+	Door   string
+	Scopes Scopes
+	// Access is never nil. It is the same pointer for as long as it is unchanged.
+	Access *Access
+	// ReportAdmin tells clients that they are administrators. It grants nothing.
+	ReportAdmin bool
+}
+
+// Need returns a *Refusal unless the caller holds the scopes.
+func (c Caller) Need(scopes Scopes) error {
+	if c.Scopes.Has(scopes) {
+		return nil
+	}
+	missing := (scopes &^ c.Scopes).String()
+	return &Refusal{
+		Code:    CodeMissingScope,
+		Message: fmt.Sprintf("This needs the scope %s.", missing),
+		Missing: Need{"scopes", missing},
+	}
+}

@@ -1,0 +1,214 @@
+package policy
+
+import (
+	"errors"
+	"maps"
+	"slices"
+)
+
+// Call is a service call as a client sent it. Values are decoded JSON.
+type Call struct {
+	Domain, Service string
+	Target, Data    map[string]any
+}
+
+// Plan is a call rebuilt to stay inside a grant.
+type Plan struct {
+	Domain, Service string
+	// Targets is the whole target. It is empty only for a service that takes none.
+	Targets []string
+	Data    map[string]any
+	// Entities are all that the call names, in its target and its fields.
+	Entities []string
+	// ReadOnly is true when the call changes nothing.
+	ReadOnly bool
+}
+
+// ErrNoSuchService says that Core has no such service, to a caller who may know that.
+var ErrNoSuchService = errors.New("no such service")
+
+// Name returns the service's name as Core reads it, "domain.service".
+func (c Call) Name() string { return lowerASCII(c.Domain + "." + c.Service) }
+
+// planner holds one call while it is checked.
+type planner struct {
+	access *Access
+	house  *House
+	name   string
+	plan   Plan
+}
+
+// Plan checks a call and rebuilds it. The error is a *Refusal, an *Invalid or ErrNoSuchService.
+func (a *Access) Plan(h *House, call Call) (Plan, error) {
+	name := call.Name()
+	if !IsEntityID(name) || a.readsAll && h.Services[name] == nil {
+		return Plan{}, ErrNoSuchService
+	}
+	if hasTemplateSyntax(call.Data) || hasTemplateSyntax(call.Target) {
+		return Plan{}, refuse(CodeTemplateSyntax, "Service data may not hold template syntax ({{, {%% or {#).")
+	}
+	t, data, err := splitTarget(call)
+	if err != nil {
+		return Plan{}, err
+	}
+	p := &planner{access: a, house: h, name: name}
+	p.plan = Plan{Domain: Domain(name), Service: name[len(Domain(name))+1:], Data: data}
+	switch rule := ruleFor(name); {
+	case rule != nil:
+		err = p.entityService(rule, t)
+	case isScriptService(name):
+		err = p.script(call, t)
+	default:
+		err = p.namedService(call, t)
+	}
+	if err != nil {
+		return Plan{}, err
+	}
+	slices.Sort(p.plan.Entities)
+	p.plan.Entities = slices.Compact(p.plan.Entities)
+	return p.plan, nil
+}
+
+func (p *planner) entityService(rule *serviceRule, t target) error {
+	p.plan.ReadOnly = rule.readOnly
+	if rule.wholeHome && !p.access.controlsAll {
+		return p.needsWholeHome()
+	}
+	if rule.noTarget && (t.given || t.exclude != nil) {
+		return Invalidf("%s takes no target.", p.name)
+	}
+	if !rule.noTarget {
+		if err := p.resolveTarget(rule, t); err != nil {
+			return err
+		}
+	}
+	if rule.unbounded && !p.access.controlsAll {
+		if r := p.access.CheckNamed(Services, p.name); r != nil {
+			return r
+		}
+	}
+	if rule.targetDomain == anyDomain && p.plan.Service != "update_entity" {
+		return p.checkRelayedFields()
+	}
+	return p.checkFields(p.name, rule)
+}
+
+func (p *planner) needsWholeHome() *Refusal {
+	return refuse(CodeNeedsWholeHome, "%s can reach past a grant, so it needs a whole-home grant.", p.name)
+}
+
+// resolveTarget refuses named entities that are out of reach, and drops indirect ones.
+func (p *planner) resolveTarget(rule *serviceRule, t target) error {
+	if !t.given {
+		return Invalidf("%s needs a target: entity_id, device_id, area_id, floor_id or label_id.", p.name)
+	}
+	if t.all && rule.targetDomain == anyDomain {
+		return Invalidf("%s does not take \"all\"; use the service of one domain.", p.name)
+	}
+	for _, id := range t.entities {
+		if r := p.checkEntity(id); r != nil {
+			return r
+		}
+	}
+	ids := p.house.expandGroups(t.entities)
+	if t.all || len(t.places) > 0 {
+		ids = p.appendIndirect(ids, rule, t)
+	}
+	ids, err := p.subtract(ids, t.exclude)
+	if err != nil {
+		return err
+	}
+	if len(ids) == 0 {
+		return refuse(CodeEmptyTarget, "The target holds no entity that this key may use with %s.", p.name)
+	}
+	p.plan.Targets = ids
+	p.plan.Entities = append(p.plan.Entities, ids...)
+	return nil
+}
+
+func (p *planner) checkEntity(id string) *Refusal {
+	if p.plan.ReadOnly {
+		return p.access.CheckRead(p.house, id)
+	}
+	return p.access.CheckControl(p.house, id)
+}
+
+func (p *planner) appendIndirect(ids []string, rule *serviceRule, t target) []string {
+	found := map[string]bool{}
+	for id, e := range p.house.Entities {
+		if e.Live && t.reaches(p.house, e) && p.supports(rule, e) && p.checkEntity(id) == nil {
+			found[id] = true
+		}
+	}
+	for _, id := range ids {
+		delete(found, id)
+	}
+	return append(ids, slices.Sorted(maps.Keys(found))...)
+}
+
+// supports reports whether Core would run the service on e. It skips other
+// entities of an area, but would fail the whole call if we named one.
+func (p *planner) supports(rule *serviceRule, e *Entity) bool {
+	name := p.name
+	switch domain := Domain(e.ID); {
+	case p.plan.Service == "update_entity":
+		return true
+	case rule.targetDomain == anyDomain:
+		name = domain + "." + p.plan.Service
+		if serviceRules[name] == nil {
+			return false
+		}
+	case rule.targetDomain != "":
+		return domain == rule.targetDomain
+	case domain != p.plan.Domain:
+		return false
+	}
+	service := p.house.Services[name]
+	return service != nil && (len(service.Features) == 0 ||
+		slices.ContainsFunc(service.Features, func(mask uint64) bool { return e.Features&mask == mask }))
+}
+
+// subtract removes all that is in an excluded place, hidden or not, so a call is never widened.
+func (p *planner) subtract(ids []string, exclude *target) ([]string, error) {
+	if exclude == nil {
+		return ids, nil
+	}
+	for _, id := range exclude.entities {
+		if r := p.access.CheckRead(p.house, id); r != nil {
+			return nil, r
+		}
+	}
+	named := map[string]bool{}
+	for _, id := range p.house.expandGroups(exclude.entities) {
+		named[id] = true
+	}
+	return slices.DeleteFunc(ids, func(id string) bool {
+		return exclude.all || named[id] || slices.ContainsFunc(exclude.places, func(place term) bool {
+			return place.matches(p.house, p.house.Entities[id])
+		})
+	}), nil
+}
+
+// checkRelayedFields checks homeassistant.turn_on and its kin, which pass
+// their data to the same service in each target's domain.
+func (p *planner) checkRelayedFields() error {
+	checked := map[string]bool{}
+	for _, id := range p.plan.Targets {
+		name := Domain(id) + "." + p.plan.Service
+		if checked[name] || p.house.Services[name] == nil {
+			continue
+		}
+		checked[name] = true
+		rule := serviceRules[name]
+		if rule == nil {
+			return refuse(CodeUnsupported, "Latchkey has no rule for %s, so it cannot be called.", name)
+		}
+		if err := p.checkFields(name, rule); err != nil {
+			return err
+		}
+	}
+	if len(checked) == 0 {
+		return p.checkFields(p.name, serviceRules[p.name])
+	}
+	return nil
+}
