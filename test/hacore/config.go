@@ -1,0 +1,111 @@
+package hacore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"net"
+	"os"
+	"path/filepath"
+)
+
+const host = "127.0.0.1"
+
+// baseYAML leaves out default_config, which would search the network for devices.
+const baseYAML = `
+homeassistant:
+  name: Test home
+  latitude: %v
+  longitude: %v
+  elevation: 2
+  time_zone: %s
+  unit_system: metric
+  country: NL
+  currency: EUR
+  packages: !include_dir_named packages
+http:
+  server_host: %s
+  server_port: %d
+api:
+websocket_api:
+config:
+recorder:
+  commit_interval: 0
+history:
+logbook:
+prometheus:
+demo:
+automation: !include automations.yaml
+script: !include scripts.yaml
+scene: !include scenes.yaml
+`
+
+// networkStore keeps Core's multicast off the machine's real interfaces.
+const networkStore = `{"version": 1, "key": "core.network", "data": {"configured_adapters": [%q]}}`
+
+// httpStore is what Core falls back on when it cannot read its YAML. Without it, that means every interface.
+const httpStore = `{"version": 1, "key": "http", "data": {"server_host": [%q], "server_port": %d}}`
+
+func writeConfig(dir string, port int, options Options) error {
+	loopback, err := loopbackInterface()
+	if err != nil {
+		return err
+	}
+	files := map[string]string{"automations.yaml": "[]", "scripts.yaml": "{}", "scenes.yaml": "[]"}
+	maps.Copy(files, options.Files)
+	if options.YAML != "" {
+		files["packages/extra.yaml"] = options.YAML
+	}
+	for name, content := range map[string]string{
+		"configuration.yaml":    fmt.Sprintf(baseYAML, Latitude, Longitude, TimeZone, host, port),
+		".storage/core.network": fmt.Sprintf(networkStore, loopback),
+		".storage/http":         fmt.Sprintf(httpStore, host, port),
+	} {
+		if _, taken := files[name]; taken {
+			return fmt.Errorf("file %q keeps Core on loopback and cannot be replaced", name)
+		}
+		files[name] = content
+	}
+
+	for name, content := range files {
+		if !filepath.IsLocal(name) || name != filepath.Clean(name) {
+			return fmt.Errorf("file %q is not a plain path inside the configuration folder", name)
+		}
+		path := filepath.Join(dir, name)
+		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+			return err
+		}
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func loopbackInterface() (string, error) {
+	interfaces, err := net.Interfaces()
+	if err != nil {
+		return "", err
+	}
+	for _, candidate := range interfaces {
+		if candidate.Flags&net.FlagLoopback != 0 {
+			return candidate.Name, nil
+		}
+	}
+	return "", errors.New("this machine has no loopback interface")
+}
+
+// freePort picks below the range that systems hand out by themselves, so that
+// no other socket gets the port while Core starts or is down.
+func freePort(ctx context.Context) (port int, err error) {
+	for range 100 {
+		port = 20000 + rand.IntN(12000)
+		var listener net.Listener
+		if listener, err = new(net.ListenConfig).Listen(ctx, "tcp", fmt.Sprintf("%s:%d", host, port)); err == nil {
+			return port, listener.Close()
+		}
+	}
+	return 0, fmt.Errorf("find a free port: %w", err)
+}
