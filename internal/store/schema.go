@@ -1,0 +1,94 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"strings"
+
+	"github.com/pressly/goose/v3"
+)
+
+// A released migration is never edited: add the next number.
+//
+//go:embed migrations/*.sql
+var migrationFiles embed.FS
+
+func migrations(db *sql.DB) (*goose.Provider, error) {
+	files, err := fs.Sub(migrationFiles, "migrations")
+	if err != nil {
+		return nil, err
+	}
+	return goose.NewProvider(goose.DialectSQLite3, db, files, goose.WithDisableGlobalRegistry(true))
+}
+
+func migrate(ctx context.Context, writer *sql.DB) error {
+	provider, err := migrations(writer)
+	if err != nil {
+		return err
+	}
+	if _, err := provider.Up(ctx); err != nil {
+		return fmt.Errorf("update the schema: %w", err)
+	}
+	return nil
+}
+
+// inspect checks, on a connection that cannot write, that this version may use
+// the file. It reports whether the file has no tables yet.
+func inspect(ctx context.Context, path string) (fresh bool, err error) {
+	db, err := openPool(path, 1, url.Values{"mode": {"ro"}, "_pragma": {"cache_size(-256)"}})
+	if err != nil {
+		return false, err
+	}
+	defer db.Close()
+
+	var tables, versionTables int
+	err = db.QueryRowContext(ctx, `SELECT count(*), count(*) FILTER (WHERE name = ?) FROM sqlite_schema`,
+		goose.DefaultTablename).Scan(&tables, &versionTables)
+	switch {
+	case err != nil:
+		return false, err
+	case tables == 0:
+		return true, nil
+	case versionTables == 0:
+		return false, damaged(errors.New("it holds another program's tables"))
+	}
+	if err := checkVersion(ctx, db); err != nil {
+		return false, err
+	}
+	return false, checkPages(ctx, db)
+}
+
+func checkVersion(ctx context.Context, db *sql.DB) error {
+	provider, err := migrations(db)
+	if err != nil {
+		return err
+	}
+	sources := provider.ListSources()
+	known := sources[len(sources)-1].Version
+
+	var found int64
+	if err := db.QueryRowContext(ctx, `SELECT coalesce(max(version_id), 0) FROM `+goose.DefaultTablename).Scan(&found); err != nil {
+		return err
+	}
+	if found > known {
+		return fmt.Errorf("%w (its schema is %d, and this version knows up to %d); upgrade Latchkey, or restore a backup made by this version",
+			ErrNewer, found, known)
+	}
+	return nil
+}
+
+func checkPages(ctx context.Context, db *sql.DB) error {
+	var verdict string
+	if err := db.QueryRowContext(ctx, `PRAGMA quick_check(1)`).Scan(&verdict); err != nil {
+		return err
+	}
+	if verdict != "ok" {
+		return damaged(errors.New(strings.ReplaceAll(verdict, "\n", " ")))
+	}
+	return nil
+}

@@ -1,0 +1,118 @@
+// Package store opens Latchkey's one SQLite file and keeps its schema current.
+// Each concept keeps its own SQL in its own package.
+//
+// All writes of a process share one connection, so they queue in Go and not on
+// SQLite's lock. Other processes, such as a command run beside the server, may
+// use the same file at the same time.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// FileName is the database's name in the data directory.
+const FileName = "latchkey.db"
+
+const readConnections = 4
+
+// DB is an open database. It is safe for concurrent use.
+type DB struct {
+	writer *sql.DB
+	reader *sql.DB
+}
+
+// Open opens the database in dataDir, making both if need be, and migrates it.
+// A file that is damaged ([ErrDamaged]) or too new ([ErrNewer]) is not changed.
+func Open(ctx context.Context, dataDir string) (*DB, error) {
+	path, err := filepath.Abs(filepath.Join(dataDir, FileName))
+	if err != nil {
+		return nil, fmt.Errorf("find the data directory: %w", err)
+	}
+	db, err := open(ctx, path)
+	if err != nil {
+		return nil, fmt.Errorf("open %s: %w", path, classify(err))
+	}
+	return db, nil
+}
+
+func open(ctx context.Context, path string) (*DB, error) {
+	if err := makeDirectory(filepath.Dir(path)); err != nil {
+		return nil, err
+	}
+	unlock, err := lockDirectory(ctx, filepath.Dir(path))
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+
+	if err := createPrivate(path); err != nil {
+		return nil, err
+	}
+	fresh, err := inspect(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	if err := restrictFiles(path); err != nil {
+		return nil, err
+	}
+	writer, err := openWriter(path, fresh)
+	if err != nil {
+		return nil, err
+	}
+	if err := migrate(ctx, writer); err != nil {
+		return nil, errors.Join(err, writer.Close())
+	}
+	reader, err := openPool(path, readConnections, url.Values{"_query_only": {"1"}, "_pragma": {"cache_size(-256)"}})
+	if err != nil {
+		return nil, errors.Join(err, writer.Close())
+	}
+	reader.SetConnMaxIdleTime(time.Minute)
+	return &DB{writer: writer, reader: reader}, nil
+}
+
+func openWriter(path string, fresh bool) (*sql.DB, error) {
+	options := url.Values{
+		"_txlock":       {"immediate"},
+		"_journal_mode": {"WAL"},
+		"_synchronous":  {"NORMAL"},
+		"_foreign_keys": {"1"},
+		"_pragma":       {"cache_size(-1024)", "wal_autocheckpoint(2000)", "journal_size_limit(9000000)"},
+	}
+	if fresh {
+		// It lets the file shrink, and can be chosen only before the first table.
+		options.Set("_auto_vacuum", "INCREMENTAL")
+	}
+	return openPool(path, 1, options)
+}
+
+func openPool(path string, connections int, options url.Values) (*sql.DB, error) {
+	if !options.Has("_busy_timeout") {
+		options.Set("_busy_timeout", "10000")
+	}
+	// As a URI, the path may hold '?', '#' and '%'.
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options.Encode()}
+	pool, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	pool.SetMaxOpenConns(connections)
+	pool.SetMaxIdleConns(connections)
+	return pool, nil
+}
+
+// Close closes the database. The writer goes last, and folds the write-ahead
+// log into the file unless another process has it open.
+func (db *DB) Close() error {
+	return errors.Join(db.reader.Close(), db.writer.Close())
+}
+
+// Reader returns a small pool that cannot write. Its queries see every
+// committed transaction, and never wait for one in progress.
+func (db *DB) Reader() *sql.DB { return db.reader }

@@ -1,0 +1,74 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+)
+
+// Write runs change in a transaction, and commits it if change returns nil.
+// Once Write returns nil, the transaction survives a power cut.
+//
+// change must not call Write or WriteFast: it holds the only connection. ctx
+// bounds the wait for that connection, and does not undo a transaction that has
+// begun. An error from change is returned as it is, or wrapped when it matches
+// [ErrUnwritable] or [ErrDamaged].
+func (db *DB) Write(ctx context.Context, change func(*sql.Tx) error) error {
+	conn, err := db.writer.Conn(ctx)
+	if err != nil {
+		return classify(err)
+	}
+	defer conn.Close()
+
+	ctx = context.WithoutCancel(ctx)
+	if _, err := conn.ExecContext(ctx, "PRAGMA synchronous = FULL"); err != nil {
+		return classify(err)
+	}
+	// Should this fail, later writes are slower, and no less safe.
+	defer func() { _, _ = conn.ExecContext(ctx, "PRAGMA synchronous = NORMAL") }()
+	return classify(transact(ctx, conn, change))
+}
+
+// WriteFast is [DB.Write] without the wait for the disk. The transaction
+// survives a kill of the process. A power cut may undo it, but cannot damage
+// the file. The disk is synced only when the write-ahead log reaches 8 MB.
+func (db *DB) WriteFast(ctx context.Context, change func(*sql.Tx) error) error {
+	conn, err := db.writer.Conn(ctx)
+	if err != nil {
+		return classify(err)
+	}
+	defer conn.Close()
+	return classify(transact(context.WithoutCancel(ctx), conn, change))
+}
+
+func transact(ctx context.Context, conn *sql.Conn, change func(*sql.Tx) error) error {
+	tx, err := conn.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }()
+	if err := change(tx); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// Shrink gives unused room back to the file system. It leaves 4 MB for new rows,
+// so that a database of steady size is not written for nothing.
+func (db *DB) Shrink(ctx context.Context) error {
+	const sparePages, stepPages = 1000, 200
+	var free int
+	if err := db.reader.QueryRowContext(ctx, "PRAGMA freelist_count").Scan(&free); err != nil {
+		return classify(err)
+	}
+	for ; free > sparePages; free -= stepPages {
+		err := db.WriteFast(ctx, func(tx *sql.Tx) error {
+			_, err := tx.Exec(fmt.Sprintf("PRAGMA incremental_vacuum(%d)", stepPages))
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
