@@ -2,6 +2,7 @@ package hacore
 
 import (
 	"context"
+	"embed"
 	"errors"
 	"fmt"
 	"maps"
@@ -36,7 +37,12 @@ recorder:
 history:
 logbook:
 prometheus:
+logger:
+  logs: # Their complaints about a missing ffmpeg and libturbojpeg would bury the ones that matter.
+    haffmpeg: critical
+    homeassistant.components.camera.img_util: critical
 demo:
+offline_artwork:
 automation: !include automations.yaml
 script: !include scripts.yaml
 scene: !include scenes.yaml
@@ -47,6 +53,9 @@ const networkStore = `{"version": 1, "key": "core.network", "data": {"configured
 
 // httpStore is what Core falls back on when it cannot read its YAML. Without it, that means every interface.
 const httpStore = `{"version": 1, "key": "http", "data": {"server_host": [%q], "server_port": %d}}`
+
+//go:embed offline_artwork/*.py offline_artwork/manifest.json
+var customComponents embed.FS
 
 func writeConfig(dir string, port int, options Options) error {
 	loopback, err := loopbackInterface()
@@ -81,7 +90,7 @@ func writeConfig(dir string, port int, options Options) error {
 			return err
 		}
 	}
-	return nil
+	return os.CopyFS(filepath.Join(dir, "custom_components"), customComponents)
 }
 
 func loopbackInterface() (string, error) {

@@ -100,6 +100,14 @@ func TestLifeOfACore(t *testing.T) {
 		}
 	})
 
+	t.Run("has artwork of its own", func(t *testing.T) {
+		resp, err := client.Get(ctx, "/api/media_player_proxy/media_player.living_room")
+		must(t, err)
+		if got := http.DetectContentType(resp.Body); got != "image/jpeg" {
+			t.Errorf("status %d with %s, want a JPEG", resp.Status, got)
+		}
+	})
+
 	t.Run("users survive a kill", func(t *testing.T) {
 		adminID, adminToken, err := core.AddUser(ctx, "Second Admin", true)
 		must(t, err)
