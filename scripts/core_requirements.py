@@ -7,7 +7,7 @@ from importlib.resources import files
 
 CORE = files("homeassistant")
 
-# Core starts with --skip-pip, so an integration that needs packages loads only if it is listed here.
+# Core starts with --skip-pip, so an integration that needs packages must be listed here.
 INTEGRATIONS = """
     api assist_pipeline automation calendar config counter demo group history image input_boolean
     input_button input_datetime input_number input_select input_text local_calendar local_todo

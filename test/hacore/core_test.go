@@ -130,6 +130,18 @@ func TestLifeOfACore(t *testing.T) {
 		must(t, client.JSON(ctx, http.MethodGet, "/api/prometheus", nil, nil))
 	})
 
+	t.Run("recovery mode keeps the address", func(t *testing.T) {
+		must(t, os.WriteFile(filepath.Join(core.Dir, "packages", "extra.yaml"), []byte("light: ["), 0o600))
+		must(t, core.Restart(ctx))
+		var config struct {
+			RecoveryMode bool `json:"recovery_mode"`
+		}
+		must(t, client.JSON(ctx, http.MethodGet, "/api/config", nil, &config))
+		if !config.RecoveryMode {
+			t.Error("Core is not in recovery mode")
+		}
+	})
+
 	must(t, core.Close())
 	must(t, refusesConnections(t, core.URL))
 	must(t, isRemoved(core.Dir))

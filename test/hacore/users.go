@@ -61,14 +61,16 @@ func (c *Core) addUser(ctx context.Context, name string, admin bool) (id, token 
 // onboard makes the owner. It skips the later steps, which set up online services.
 func (c *Core) onboard(ctx context.Context) error {
 	client := haclient.New(c.URL, "")
-	var configErr error
+	ctx, abort := context.WithCancelCause(ctx)
+	defer abort(nil)
 	err := haclient.Poll(ctx, func() error {
-		if configErr = c.checkLog(ctx); configErr != nil {
-			return nil
+		if fault := c.checkLog(ctx); fault != nil {
+			abort(fault)
+			return errors.New("gave up waiting")
 		}
 		return client.JSON(ctx, http.MethodGet, "/api/onboarding", nil, nil)
 	})
-	if err := errors.Join(err, configErr); err != nil {
+	if err != nil {
 		return err
 	}
 	var step struct {

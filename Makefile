@@ -1,0 +1,19 @@
+# Narrow a run with, for example: make test PKG=./internal/policy TESTFLAGS='-run Selector'
+PKG ?= ./...
+TESTFLAGS ?=
+
+.PHONY: build test test-deps lint
+
+build:
+	CGO_ENABLED=0 go build -trimpath -o bin/latchkey ./cmd/latchkey
+
+# Go's test cache cannot see Core or the Node clients, hence -count=1.
+test: test-deps
+	go test -race -count=1 -timeout 40m $(TESTFLAGS) $(PKG)
+
+test-deps:
+	scripts/install-core.sh >/dev/null
+	scripts/install-clients.sh
+
+lint:
+	PKG='$(PKG)' scripts/lint.sh
