@@ -1,0 +1,79 @@
+package token
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"latchkey/internal/policy"
+)
+
+// TemporaryLife is how long a temporary token lasts.
+const TemporaryLife = time.Hour
+
+// Create makes a token. When by is a token, that is its maker. The error is an
+// *Invalid, an *Exceeds, a *policy.Refusal, or a fault of the database.
+func (s *Store) Create(ctx context.Context, by policy.Caller, spec Spec) (Issued, error) {
+	return s.create(ctx, by, func(authority) (asked, held Spec) { return spec, Spec{} })
+}
+
+// Temporary is what a temporary token may leave out of what its maker holds.
+type Temporary struct {
+	Name string
+	// Grant is the maker's when nil.
+	Grant *policy.Grant
+	// Scopes, when zero, are the maker's; with a Grant, those of them that it needs.
+	Scopes policy.Scopes
+}
+
+// CreateTemporary makes a token that lasts an hour, or as long as its maker if
+// that is less. Its errors are those of [Store.Create].
+func (s *Store) CreateTemporary(ctx context.Context, by policy.Caller, t Temporary) (Issued, error) {
+	return s.create(ctx, by, func(a authority) (asked, held Spec) {
+		end := a.now.Add(TemporaryLife)
+		if a.self != nil {
+			held = Spec{Name: a.self.Name, Grant: a.self.Grant, Scopes: a.self.scopes, ReportAdmin: a.self.ReportAdmin}
+			if makerEnd := a.self.endOfLife(); !makerEnd.IsZero() && makerEnd.Before(end) {
+				end = makerEnd
+			}
+		}
+		asked = held
+		if t.Grant != nil {
+			asked.Grant, asked.Scopes = *t.Grant, held.Scopes&t.Grant.Scopes()
+		}
+		asked.Name, asked.Scopes = cmp.Or(t.Name, "Temporary token"), cmp.Or(t.Scopes, asked.Scopes)
+		asked.Terms.ExpiresAt = end
+		return asked, held
+	})
+}
+
+// create takes from choose the spec, and the part of it that was copied from the maker.
+func (s *Store) create(ctx context.Context, by policy.Caller, choose func(authority) (asked, held Spec)) (Issued, error) {
+	var r record
+	var wire string
+	err := s.change(ctx, by, "token.create", "", func(c *change) error {
+		spec, held := choose(c.authority)
+		if faults := spec.Faults(c.now); faults != nil {
+			return &Invalid{faults}
+		}
+		spec = spec.tidied()
+		if err := cmp.Or(s.checkRoom(c.self, c.now), bound(&spec, held, c.self)); err != nil {
+			return err
+		}
+
+		r.Token = Token{Spec: spec, CreatedAt: c.now, CreatedBy: string(by.Source)}
+		if c.self != nil {
+			r.Maker, r.CreatedBy = c.self.KeyID, c.self.KeyID
+		}
+		for r.KeyID == "" || s.find(r.KeyID) != nil {
+			r.KeyID = newKeyID()
+		}
+		wire, r.hash = newSecret(r.KeyID)
+		return c.save(r, fmt.Sprintf("Made %q with %s.", spec.Name, spec.HeldScopes()))
+	})
+	if err != nil {
+		return Issued{}, err
+	}
+	return Issued{s.find(r.KeyID).token(s.opts.Now()), wire}, nil
+}

@@ -1,0 +1,154 @@
+package token
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"latchkey/internal/policy"
+)
+
+// MaxGrace is the longest that a replaced secret can go on working.
+const MaxGrace = 30 * 24 * time.Hour
+
+// List returns the tokens that by may see, newest first, ended ones included.
+func (s *Store) List(by policy.Caller) ([]Token, error) {
+	a, err := s.authorityOf(by)
+	if err != nil {
+		s.auditRefusal(entryFor(by, "token.list", ""), err)
+		return nil, err
+	}
+	tokens := []Token{}
+	for _, k := range slices.Backward(s.all()) {
+		if t := k.state.Load(); a.sees(t) {
+			tokens = append(tokens, t.token(a.now))
+		}
+	}
+	return tokens, nil
+}
+
+// Get returns a token that by may see, or [ErrNotFound].
+func (s *Store) Get(by policy.Caller, keyID string) (Token, error) {
+	var t *state
+	a, err := s.authorityOf(by)
+	if err == nil {
+		t, err = s.visible(a, keyID)
+	}
+	if err != nil {
+		s.auditRefusal(entryFor(by, "token.read", keyID), err)
+		return Token{}, err
+	}
+	return t.token(a.now), nil
+}
+
+func (s *Store) visible(a authority, keyID string) (*state, error) {
+	if t := s.find(keyID); t != nil && a.sees(t) {
+		return t, nil
+	}
+	return nil, ErrNotFound
+}
+
+// changeable is visible for a token that has not been revoked.
+func (s *Store) changeable(a authority, keyID string) (*state, error) {
+	t, err := s.visible(a, keyID)
+	if err == nil && !t.RevokedAt.IsZero() {
+		return nil, ErrRevoked
+	}
+	return t, err
+}
+
+// Update changes a token to what edit makes of its spec. edit replaces fields,
+// and returns the faults of its own input. The errors are those of
+// [Store.Create], [ErrNotFound] and [ErrRevoked].
+func (s *Store) Update(ctx context.Context, by policy.Caller, keyID string, edit func(*Spec) []policy.Fault) (Token, error) {
+	err := s.change(ctx, by, "token.update", keyID, func(c *change) error {
+		t, err := s.changeable(c.authority, keyID)
+		if err != nil {
+			return err
+		}
+		if !c.commands(t, t.Spec) {
+			return forbidden("A token may change only the tokens that descend from it, or, with a whole-home grant, those that hold nothing it lacks.")
+		}
+		r := *t.record
+		faults := edit(&r.Spec)
+		if faults = append(faults, r.faults(t.Spec, c.now)...); len(faults) > 0 {
+			return &Invalid{faults}
+		}
+		r.Spec = r.tidied()
+		if err := bound(&r.Spec, t.Spec, t.maker); err != nil {
+			return err
+		}
+		if !c.commands(t, r.Spec) {
+			return forbidden("The change would give the token scopes, a grant or terms beyond your own.")
+		}
+		changed := r.differences(t.Spec)
+		if changed == nil {
+			return nil
+		}
+		return c.save(r, fmt.Sprintf("Changed %s of %q.", strings.Join(changed, ", "), r.Name))
+	})
+	if err != nil {
+		return Token{}, err
+	}
+	return s.find(keyID).token(s.opts.Now()), nil
+}
+
+// Rotate gives a token a new secret. The present one works for grace more, and
+// any before it stops at once. The errors are those of [Store.Update].
+func (s *Store) Rotate(ctx context.Context, by policy.Caller, keyID string, grace time.Duration) (Issued, error) {
+	if grace < 0 || grace > MaxGrace {
+		reason := fmt.Sprintf("a grace time is 0 to %d seconds", MaxGrace/time.Second)
+		return Issued{}, &Invalid{[]policy.Fault{{Field: "grace_seconds", Reason: reason}}}
+	}
+	var wire string
+	err := s.change(ctx, by, "token.rotate", keyID, func(c *change) error {
+		t, err := s.changeable(c.authority, keyID)
+		if err != nil {
+			return err
+		}
+		if keyID != by.ID && !c.commands(t, t.Spec) {
+			return forbidden("A token may rotate only itself, the tokens that descend from it, or, with a whole-home grant, those that hold nothing it lacks.")
+		}
+		r := *t.record
+		// Without a grace there is no time to compare, so a clock that steps back revives nothing.
+		r.oldHash, r.GraceEndsAt = r.hash, time.Time{}
+		if grace > 0 {
+			r.GraceEndsAt = asStored(c.now.Add(grace))
+		}
+		wire, r.hash = newSecret(keyID)
+		return c.save(r, fmt.Sprintf("Replaced the secret of %q, with a grace of %s.", r.Name, grace))
+	})
+	if err != nil {
+		return Issued{}, err
+	}
+	return Issued{s.find(keyID).token(s.opts.Now()), wire}, nil
+}
+
+// Revoke ends a token and all that descend from it, for good, and returns how
+// many that newly ended. Revoking twice is no error.
+func (s *Store) Revoke(ctx context.Context, by policy.Caller, keyID string) (ended int, err error) {
+	err = s.change(ctx, by, "token.revoke", keyID, func(c *change) error {
+		target, err := s.visible(c.authority, keyID)
+		if err != nil {
+			return err
+		}
+		for _, t := range s.family(target) {
+			if !t.RevokedAt.IsZero() {
+				continue
+			}
+			r, what := *t.record, fmt.Sprintf("Revoked %q.", t.Name)
+			if t.key != target.key {
+				what = fmt.Sprintf("Revoked %q, which descends from %s.", t.Name, keyID)
+			}
+			r.RevokedAt = c.now
+			if err := c.save(r, what); err != nil {
+				return err
+			}
+		}
+		ended = len(c.saved)
+		return nil
+	})
+	return ended, err
+}

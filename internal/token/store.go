@@ -1,0 +1,190 @@
+package token
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"latchkey/internal/audit"
+	"latchkey/internal/store"
+)
+
+const (
+	followInterval = 250 * time.Millisecond
+	usesInterval   = 5 * time.Minute
+)
+
+// Options configure a [Store].
+type Options struct {
+	Now    func() time.Time // default: time.Now
+	Logger *slog.Logger     // default: none
+}
+
+// Store holds the tokens. It is safe for concurrent use.
+type Store struct {
+	db    *store.DB
+	audit *audit.Log
+	opts  Options
+
+	// mu is never held during I/O.
+	mu       sync.RWMutex
+	keys     map[string]*key
+	ordered  []*key // oldest first; only ever appended to
+	revision int64  // memory has every change up to this one
+}
+
+// Open loads the tokens of db. To follow other processes and to keep the times
+// of last use, call [Store.Run].
+func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Store, error) {
+	if opts.Now == nil {
+		opts.Now = time.Now
+	}
+	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
+	s := &Store{db: db, audit: log, opts: opts, keys: map[string]*key{}}
+	if err := s.Reload(ctx); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Run follows the changes of other processes until ctx ends. It writes the times
+// of last use every few minutes, if any has moved, and once more before it returns.
+func (s *Store) Run(ctx context.Context) {
+	follow, uses := time.NewTicker(followInterval), time.NewTicker(usesInterval)
+	defer follow.Stop()
+	defer uses.Stop()
+
+	var lastComplaint time.Time
+	for {
+		var err error
+		select {
+		case <-follow.C:
+			err = s.Reload(ctx)
+		case <-uses.C:
+			err = s.saveUses(ctx)
+		case <-ctx.Done():
+			if err := s.saveUses(context.WithoutCancel(ctx)); err != nil {
+				s.opts.Logger.Error("the tokens' latest times of use are lost", "error", err)
+			}
+			return
+		}
+		if err != nil && ctx.Err() == nil && time.Since(lastComplaint) >= time.Minute {
+			lastComplaint = time.Now()
+			s.opts.Logger.Error("cannot keep the tokens in step with the database; will keep trying", "error", err)
+		}
+	}
+}
+
+// Reload brings memory up to date with the database.
+func (s *Store) Reload(ctx context.Context) error { return s.load(ctx, s.db.Reader()) }
+
+func (s *Store) load(ctx context.Context, from querier) error {
+	s.mu.RLock()
+	seen := s.revision
+	s.mu.RUnlock()
+	records, err := readRecords(ctx, from, seen)
+	if err != nil {
+		return fmt.Errorf("read the tokens: %w", err)
+	}
+	for _, r := range records {
+		if r.damage != nil {
+			s.opts.Logger.Error("a stored token is damaged, and will not work", "key_id", r.KeyID, "error", r.damage)
+		}
+	}
+	s.apply(records)
+	return nil
+}
+
+// apply takes committed records, makers first. Of two that race, the newer stays.
+func (s *Store) apply(records []record) {
+	if len(records) == 0 {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var changed []*key
+	for _, r := range records {
+		k := s.keys[r.KeyID]
+		if k == nil {
+			k = s.addKey(&r)
+		} else if r.revision <= k.latest.revision {
+			continue
+		}
+		k.latest, s.revision = &r, max(s.revision, r.revision)
+		changed = append(changed, k)
+	}
+	for _, k := range changed {
+		// Its maker may have published it already.
+		if current := k.state.Load(); current == nil || current.record != k.latest {
+			k.publish()
+		}
+	}
+}
+
+func (s *Store) addKey(r *record) *key {
+	k := &key{maker: s.keys[r.Maker]}
+	if k.maker != nil {
+		k.maker.made = append(k.maker.made, k)
+	} else if r.Maker != "" {
+		r.RevokedAt = r.CreatedAt // Its maker's row was deleted, which must not set it free.
+	}
+	if !r.LastUsedAt.IsZero() {
+		k.lastUsed.Store(r.LastUsedAt.UnixMicro())
+		k.storedUse.Store(r.LastUsedAt.UnixMicro())
+	}
+	s.keys[r.KeyID], s.ordered = k, append(s.ordered, k)
+	return k
+}
+
+// find returns nil for an unknown key id.
+func (s *Store) find(keyID string) *state {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if k := s.keys[keyID]; k != nil {
+		return k.state.Load()
+	}
+	return nil
+}
+
+func (s *Store) all() []*key {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.ordered
+}
+
+func (s *Store) family(of *state) []*state {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return of.key.family()
+}
+
+func (s *Store) saveUses(ctx context.Context) error {
+	moved := map[*key]int64{}
+	for _, k := range s.all() {
+		if used := k.lastUsed.Load(); used != k.storedUse.Load() {
+			moved[k] = used
+		}
+	}
+	if len(moved) == 0 {
+		return nil
+	}
+	err := s.db.WriteFast(ctx, func(tx *sql.Tx) error {
+		for k, used := range moved {
+			if _, err := tx.Exec(`UPDATE tokens SET last_used_at = ? WHERE key_id = ?`, used, k.state.Load().KeyID); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return fmt.Errorf("save when tokens were last used: %w", err)
+	}
+	for k, used := range moved {
+		k.storedUse.Store(used)
+	}
+	return nil
+}

@@ -1,0 +1,117 @@
+// Package token keeps API tokens: what each one holds, who may make and change
+// which, and how a secret is recognised.
+//
+// The database is the record, and memory is a copy of it that answers every
+// request. Each change gives its row a new revision, so a server follows another
+// process by asking for the revisions that it has not seen.
+//
+// A token made by a token is bounded by its makers as they are at each request,
+// so narrowing or revoking one reaches all that descend from it.
+package token
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"latchkey/internal/policy"
+)
+
+const maxNameLength = 100
+
+// Spec is what the maker of a token chooses.
+type Spec struct {
+	Name string
+	// Grant must come from [policy.Grant.Normalize].
+	Grant policy.Grant
+	// Scopes, when zero, are those that the grant needs, and follow it.
+	Scopes      policy.Scopes
+	Terms       policy.Terms
+	ReportAdmin bool
+}
+
+// HeldScopes returns the scopes with their default filled in.
+func (s Spec) HeldScopes() policy.Scopes { return cmp.Or(s.Scopes, s.Grant.Scopes()) }
+
+// Status says whether a token has started and ended.
+type Status string
+
+// The statuses. An active token may still be outside its schedule or networks.
+const (
+	Active  Status = "active"
+	Pending Status = "pending"
+	Expired Status = "expired"
+	Revoked Status = "revoked"
+)
+
+// Token is all that is known of a token but its secret. A zero time means
+// never. Its slices are shared, and must not be changed.
+type Token struct {
+	KeyID string
+	Spec
+	// Maker is the key id of the token that made this one, if a token did.
+	Maker string
+	// CreatedBy is the maker, or else the source of the caller, such as "cli".
+	CreatedBy string
+	// Status takes the token's makers into account.
+	Status Status
+
+	CreatedAt, LastUsedAt, RevokedAt time.Time
+	// GraceEndsAt is when the secret before the last rotation stops working.
+	GraceEndsAt time.Time
+}
+
+// Issued is a token with its secret, which cannot be had again.
+type Issued struct {
+	Token Token
+	Wire  string
+}
+
+// Faults returns all that is wrong with s as a new token.
+func (s Spec) Faults(now time.Time) []policy.Fault { return s.faults(Spec{}, now) }
+
+// faults lets an expiry that has passed stay, so that such a token can be renamed.
+func (s Spec) faults(before Spec, now time.Time) []policy.Fault {
+	var faults []policy.Fault
+	name := strings.TrimSpace(s.Name)
+	if name == "" || utf8.RuneCountInString(name) > maxNameLength || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
+		faults = append(faults, policy.Fault{Field: "name", Reason: fmt.Sprintf("a name is one line of 1 to %d characters", maxNameLength)})
+	}
+	if s.Terms.ExpiredAt(now) && !s.Terms.ExpiresAt.Equal(before.Terms.ExpiresAt) {
+		faults = append(faults, policy.Fault{Field: "expires_at", Reason: "this time has passed"})
+	}
+	return append(faults, s.Terms.Faults()...)
+}
+
+// tidied returns s as the database will return it.
+func (s Spec) tidied() Spec {
+	s.Name = strings.TrimSpace(s.Name)
+	s.Terms.NotBefore, s.Terms.ExpiresAt = asStored(s.Terms.NotBefore), asStored(s.Terms.ExpiresAt)
+	return s
+}
+
+func asStored(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
+
+// differences names the fields in which s differs from before.
+func (s Spec) differences(before Spec) []string {
+	var fields []string
+	note := func(field string, same bool) {
+		if !same {
+			fields = append(fields, field)
+		}
+	}
+	note("name", s.Name == before.Name)
+	note("grant", reflect.DeepEqual(s.Grant, before.Grant))
+	note("scopes", s.Scopes == before.Scopes && s.HeldScopes() == before.HeldScopes())
+	note("not_before", s.Terms.NotBefore.Equal(before.Terms.NotBefore))
+	note("expires_at", s.Terms.ExpiresAt.Equal(before.Terms.ExpiresAt))
+	note("schedule", s.Terms.Schedule.String() == before.Terms.Schedule.String())
+	note("networks", reflect.DeepEqual(s.Terms.Networks, before.Terms.Networks))
+	note("rate_limit", s.Terms.RateLimit == before.Terms.RateLimit)
+	note("report_admin", s.ReportAdmin == before.ReportAdmin)
+	return fields
+}
