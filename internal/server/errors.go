@@ -1,0 +1,94 @@
+package server
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/token"
+)
+
+// The codes of an [Unauthenticated].
+const (
+	CodeMissingCredential = "missing_credential" //nolint:gosec // A code, not a credential.
+	CodeInvalidToken      = "invalid_token"
+	CodeRevoked           = "revoked"
+	CodeExpired           = "expired"
+	CodeRotated           = "rotated"
+)
+
+// Unauthenticated is the error (401) for a credential that is missing or does
+// not work. It tells more than that only to someone who knew the secret.
+type Unauthenticated struct{ Code, Message string }
+
+func (e *Unauthenticated) Error() string { return e.Message }
+
+// RateLimited is the error (429) for a caller that has used up its rate limit.
+type RateLimited struct{ RetryAfter time.Duration }
+
+func (e *RateLimited) Error() string {
+	return fmt.Sprintf("This key has reached its rate limit. Try again in %d s.", wholeSeconds(e.RetryAfter))
+}
+
+// Unavailable is the error (503) for a request that cannot be judged yet.
+type Unavailable struct {
+	Message    string
+	RetryAfter time.Duration
+}
+
+func (e *Unavailable) Error() string { return e.Message }
+
+func wholeSeconds(d time.Duration) int { return int((d + time.Second - 1) / time.Second) }
+
+// gateError turns the error of a token into that of the gate.
+func gateError(err error) error {
+	switch {
+	case errors.Is(err, token.ErrUnknown):
+		return &Unauthenticated{CodeInvalidToken, "The token is not valid."}
+	case errors.Is(err, token.ErrRevoked):
+		return &Unauthenticated{CodeRevoked, "The token has been revoked."}
+	case errors.Is(err, token.ErrExpired):
+		return &Unauthenticated{CodeExpired, "The token has expired."}
+	case errors.Is(err, token.ErrRotated):
+		return &Unauthenticated{CodeRotated, "The token has been rotated. Use its new secret."}
+	case errors.Is(err, policy.ErrZoneUnknown):
+		return &Unavailable{"This key has a schedule, and Home Assistant has not told its time zone yet.", 5 * time.Second}
+	}
+	return err
+}
+
+// SetErrorHeaders adds the headers that go with one of this package's errors.
+// A door's renderError finds that done.
+func SetErrorHeaders(header http.Header, err error) {
+	if limited, ok := errors.AsType[*RateLimited](err); ok {
+		header.Set(echo.HeaderRetryAfter, strconv.Itoa(wholeSeconds(limited.RetryAfter)))
+	}
+	if unavailable, ok := errors.AsType[*Unavailable](err); ok {
+		header.Set(echo.HeaderRetryAfter, strconv.Itoa(wholeSeconds(unavailable.RetryAfter)))
+	}
+	if failed, ok := errors.AsType[*Unauthenticated](err); ok {
+		challenge := `Bearer error="invalid_token"`
+		if failed.Code == CodeMissingCredential {
+			challenge = "Bearer"
+		}
+		header.Set(echo.HeaderWWWAuthenticate, challenge)
+	}
+}
+
+func errTooLarge() error {
+	return echo.NewHTTPError(http.StatusRequestEntityTooLarge, fmt.Sprintf("A request body may be %d MiB.", MaxBodyBytes>>20))
+}
+
+// renderPlainError answers for the paths that no other door claims.
+func renderPlainError(c echo.Context, err error) {
+	status := http.StatusInternalServerError
+	if known, ok := errors.AsType[*echo.HTTPError](err); ok {
+		status = known.Code
+	}
+	_ = c.JSON(status, map[string]string{"message": http.StatusText(status)})
+}

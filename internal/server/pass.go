@@ -1,0 +1,61 @@
+package server
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/token"
+)
+
+// Pass is a credential that the gate has accepted. A stream or socket keeps it,
+// to learn what its caller holds as time goes by. It is safe for concurrent use.
+type Pass struct {
+	server      *Server
+	door, route string
+	address     netip.Addr
+	credential  token.Credential
+	admitted    policy.Caller
+}
+
+// PassOf returns the pass of the context that a [Handler] was given, or nil for
+// an anonymous caller.
+func PassOf(c echo.Context) *Pass {
+	if gated, ok := c.(*gatedContext); ok && gated.pass.admitted.Access != nil {
+		return &gated.pass
+	}
+	return nil
+}
+
+// Caller returns the caller as of now, without I/O or an audit row. Its error
+// is an *Unauthenticated, a *policy.Refusal for the terms, or an *Unavailable.
+func (p *Pass) Caller() (policy.Caller, error) { return p.callerAt(p.server.opts.Now()) }
+
+func (p *Pass) callerAt(now time.Time) (policy.Caller, error) {
+	caller, err := p.credential.Caller(now, p.address, p.server.opts.Zone())
+	if err != nil {
+		return policy.Caller{}, gateError(err)
+	}
+	caller.Door = p.door
+	return caller, nil
+}
+
+// Spend charges one request to the rate limit, and counts as a use of the token.
+// It audits a refusal, which is a *RateLimited.
+func (p *Pass) Spend() error { return p.spend(p.server.opts.Now()) }
+
+func (p *Pass) spend(now time.Time) error {
+	p.credential.MarkUsed(now)
+	if wait := p.credential.Spend(now); wait > 0 {
+		return p.refuse(actionRequest, &RateLimited{wait})
+	}
+	return nil
+}
+
+// Replaced reports whether the secret works only by the grace of a rotation.
+func (p *Pass) Replaced() bool { return p.credential.Replaced() }
+
+// Refuse audits a refusal that a door decided by itself, and returns it.
+func (p *Pass) Refuse(action string, refusal *policy.Refusal) error { return p.refuse(action, refusal) }

@@ -1,0 +1,105 @@
+package server
+
+import (
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/policy"
+)
+
+// Every reply shares these values. Header.Set replaces a slice and Header.Add
+// outgrows it, so a handler can choose its own.
+var (
+	noStore    = []string{"no-store"}
+	noSniff    = []string{"nosniff"}
+	noReferrer = []string{"no-referrer"}
+	noContent  = []string{"default-src 'none'; frame-ancestors 'self'"}
+)
+
+// shortPaths are served as the same under /api/v1.
+var shortPaths = []string{"/api/api-tokens", "/api/audit"}
+
+// ServeHTTP does what is the same for every request, and then routes it.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	s.handling.Add(1)
+	defer s.handling.Add(-1)
+
+	header := w.Header()
+	header["Cache-Control"] = noStore
+	header["X-Content-Type-Options"] = noSniff
+	header["Referrer-Policy"] = noReferrer
+	header["Content-Security-Policy"] = noContent
+	if r.ContentLength != 0 {
+		r.Body = http.MaxBytesReader(w, r.Body, MaxBodyBytes)
+	}
+	if slices.ContainsFunc(shortPaths, func(prefix string) bool { return under(r.URL.Path, prefix) }) {
+		r.URL.Path, r.URL.RawPath = "/api/v1"+strings.TrimPrefix(r.URL.Path, "/api"), ""
+	}
+	s.echo.ServeHTTP(w, r)
+}
+
+// under reports whether path starts with the whole segments of prefix.
+func under(path, prefix string) bool {
+	rest, ok := strings.CutPrefix(path, prefix)
+	return ok && (rest == "" || rest[0] == '/')
+}
+
+// clientAddress is the nearest address that is not a trusted proxy. Where that
+// cannot be read it is 0.0.0.0: the proxy's own would pass for the home network.
+func (s *Server) clientAddress(r *http.Request) netip.Addr {
+	address := parseAddress(r.RemoteAddr)
+	if !s.isProxy(address) {
+		return address
+	}
+	for _, line := range slices.Backward(r.Header[echo.HeaderXForwardedFor]) {
+		for _, hop := range slices.Backward(strings.Split(line, ",")) {
+			if address = parseAddress(strings.TrimSpace(hop)); !s.isProxy(address) {
+				return address
+			}
+		}
+	}
+	return address
+}
+
+func (s *Server) isProxy(address netip.Addr) bool {
+	return !address.IsUnspecified() && policy.InNetworks(s.opts.TrustedProxies, address)
+}
+
+func parseAddress(text string) netip.Addr {
+	if withPort, err := netip.ParseAddrPort(text); err == nil {
+		return policy.PlainAddress(withPort.Addr())
+	}
+	if address, err := netip.ParseAddr(strings.Trim(text, "[]")); err == nil {
+		return policy.PlainAddress(address)
+	}
+	return netip.IPv4Unspecified()
+}
+
+func (s *Server) scheme(r *http.Request) string {
+	if r.TLS != nil {
+		return "https"
+	}
+	if lines := r.Header[echo.HeaderXForwardedProto]; len(lines) > 0 && s.isProxy(parseAddress(r.RemoteAddr)) {
+		// The last value is the nearest proxy's own.
+		last := lines[len(lines)-1]
+		switch strings.ToLower(strings.TrimSpace(last[strings.LastIndexByte(last, ',')+1:])) {
+		case "https", "wss":
+			return "https"
+		}
+	}
+	return "http"
+}
+
+// logRequest names the route and not the path, which like the query can hold a secret.
+func (s *Server) logRequest(c echo.Context, keyID string) {
+	r := c.Request()
+	if s.opts.Logger.Enabled(r.Context(), slog.LevelDebug) {
+		s.opts.Logger.Debug("request", "method", r.Method, "route", c.Path(), "status", c.Response().Status,
+			"bytes", c.Response().Size, "address", s.clientAddress(r), "key_id", keyID)
+	}
+}
