@@ -1,0 +1,167 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"reflect"
+	"runtime"
+	"slices"
+	"strings"
+	"unicode"
+
+	"latchkey/internal/logging"
+)
+
+// Faults is everything that is wrong with the settings. Each names the setting,
+// where its value came from, and the fix. None holds a secret.
+type Faults []string
+
+func (f Faults) Error() string {
+	if len(f) == 1 {
+		return f[0]
+	}
+	return fmt.Sprintf("the settings have %d faults:\n  %s", len(f), strings.Join(f, "\n  "))
+}
+
+// input is a setting's value as one source gave it.
+type input struct {
+	texts  []string // several for a list in the file, or a repeated flag
+	origin string   // "from --listen"
+	dir    string   // where a relative path starts; empty for the working directory
+}
+
+// loader holds one run of Load.
+type loader struct {
+	settings []Setting
+	getenv   func(string) string
+	faults   Faults
+}
+
+func (l *loader) fault(format string, args ...any) {
+	l.faults = append(l.faults, logging.Mask(fmt.Sprintf(format, args...)))
+}
+
+// Load reads every setting from the parsed flags, from getenv (usually
+// [os.Getenv]) and from the settings file, if there is one. The settings named
+// in required must be given. The error is a [Faults].
+func (f Flags) Load(getenv func(string) string, required ...string) (Config, error) {
+	var config Config
+	l := loader{settings: Settings(), getenv: getenv}
+	l.load(reflect.ValueOf(&config).Elem(), f, required)
+	if config.DataDir == "" {
+		dir, err := userDataDir(getenv, runtime.GOOS)
+		if err != nil {
+			l.fault("data_dir has no default, since %s: give --data-dir, LATCHKEY_DATA_DIR, or data_dir in the settings file", err)
+		}
+		config.DataDir = filepath.Join(dir, "latchkey")
+	}
+	if len(l.faults) > 0 {
+		return Config{}, l.faults
+	}
+	return config, nil
+}
+
+func (l *loader) load(config reflect.Value, flags Flags, required []string) {
+	mustExist(l.settings, required)
+	inputs, complete := map[string]input{}, true
+	if path := cmp.Or(trim(flags.ConfigFile), unquote(trim(l.getenv(envPrefix+"CONFIG")))); path != "" {
+		origin := "from --config"
+		if trim(flags.ConfigFile) == "" {
+			origin = "from " + envPrefix + "CONFIG"
+		}
+		complete = l.readFile(path, origin, inputs)
+	}
+
+	for _, s := range l.settings {
+		if text := l.getenv(s.Env()); unquote(trim(text)) != "" {
+			inputs[s.Name] = input{texts: []string{text}, origin: "from " + s.Env()}
+		}
+		if flag := flags.values[s.Name]; flag != nil && len(flag.texts) > 0 {
+			inputs[s.Name] = input{texts: flag.texts, origin: "from " + s.Flag()}
+		}
+		switch in, given := inputs[s.Name]; {
+		case given:
+			l.set(config.FieldByIndex(s.field.Index), s, in)
+		case s.Default != "":
+			l.set(config.FieldByIndex(s.field.Index), s, input{texts: []string{s.Default}, origin: "the default"})
+		case complete && slices.Contains(required, s.Name): // An unread file may well hold it.
+			l.fault("%s is not set: give %s, %s, or %s in the settings file. %s", s.Name, s.Flag(), s.Env(), s.Name, s.Help)
+		}
+	}
+}
+
+func (l *loader) set(field reflect.Value, s Setting, in input) {
+	if !s.isList() {
+		// As is usual, the last use of a flag wins.
+		l.setOne(field, s, in, in.texts[len(in.texts)-1])
+		return
+	}
+	for _, text := range in.texts {
+		for item := range strings.FieldsFuncSeq(unquote(trim(text)), func(r rune) bool { return r == ',' || r == '\n' }) {
+			if trim(item) != "" {
+				element := reflect.New(field.Type().Elem()).Elem()
+				l.setOne(element, s, in, item)
+				field.Set(reflect.Append(field, element))
+			}
+		}
+	}
+}
+
+func (l *loader) setOne(target reflect.Value, s Setting, in input, text string) {
+	if text = trim(text); !s.Secret {
+		text = unquote(text)
+	}
+	if text == "" {
+		l.fault("%s (%s) is empty: give a value, or leave it out", s.Name, in.origin)
+		return
+	}
+	err := parser{tags: s.field.Tag, dir: in.dir, getenv: l.getenv}.parse(target, text)
+	switch {
+	case err == nil:
+	case s.Secret || mayBeSecret(text):
+		l.fault("%s (%s): %s", s.Name, in.origin, strings.ReplaceAll(err.Error(), text, "[masked]"))
+	default:
+		l.fault("%s (%s) is %q: %s", s.Name, in.origin, text, err)
+	}
+}
+
+// mayBeSecret spots a URL with a password or query, and a token that was put in
+// the wrong place.
+func mayBeSecret(text string) bool {
+	words := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	return strings.ContainsAny(text, "@?") || slices.ContainsFunc(words, func(word string) bool { return len(word) >= 32 })
+}
+
+// isBlank includes the invisible characters that come along with pasted text.
+func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+
+func trim(text string) string { return strings.TrimFunc(text, isBlank) }
+
+// unquote removes the quotes that an env file or a word processor leaves on.
+func unquote(text string) string {
+	for _, pair := range [][2]string{{`"`, `"`}, {"'", "'"}, {"“", "”"}, {"‘", "’"}} {
+		if inner, ok := strings.CutPrefix(text, pair[0]); ok {
+			if inner, ok := strings.CutSuffix(inner, pair[1]); ok && !strings.Contains(inner, pair[1]) {
+				return trim(inner)
+			}
+		}
+	}
+	return text
+}
+
+func userDataDir(getenv func(string) string, goos string) (string, error) {
+	switch xdg, home := getenv("XDG_DATA_HOME"), getenv("HOME"); {
+	case filepath.IsAbs(xdg):
+		return xdg, nil
+	case goos == "windows" && getenv("LOCALAPPDATA") != "":
+		return getenv("LOCALAPPDATA"), nil
+	case home == "":
+		return "", errors.New("HOME is not set")
+	case goos == "darwin":
+		return filepath.Join(home, "Library", "Application Support"), nil
+	default:
+		return filepath.Join(home, ".local", "share"), nil
+	}
+}
