@@ -1,0 +1,107 @@
+package demo
+
+import (
+	"strconv"
+	"time"
+)
+
+func (h *Home) addHousehold() {
+	for _, p := range []struct{ name, userID, value string }{{"Owner", ownerID, "home"}, {"Guest", guestID, "not_home"}} {
+		tracker := "device_tracker." + slugify(p.name) + "_phone"
+		h.add("device_tracker", p.name+" phone", p.value, &Entry{Platform: "mobile_app"}, merged(h.whereabouts(p.value), object{"source_type": "gps"}))
+		h.add("person", p.name, p.value, &Entry{Platform: "person"}, merged(h.whereabouts(p.value), object{
+			"id": slugify(p.name), "editable": true, "user_id": p.userID, "source": tracker, "device_trackers": []string{tracker},
+		}))
+	}
+	value, present := h.presence()
+	h.add("zone", "Home", value, nil, merged(present, object{
+		"latitude": latitude, "longitude": longitude, "radius": 100, "passive": false, "editable": true, "icon": "mdi:home",
+	}))
+	value, position := sunAt(h.now())
+	h.add("sun", "Sun", value, nil, position)
+	h.add("weather", "Home", "partlycloudy", &Entry{}, object{
+		"temperature": 7.2, "temperature_unit": "°C", "humidity": 78, "pressure": decimal(1008), "pressure_unit": "hPa",
+		"wind_bearing": 240, "wind_speed": 18.4, "wind_speed_unit": "km/h", "visibility_unit": "km", "precipitation_unit": "mm",
+		"supported_features": forecastDaily | forecastHourly,
+	})
+
+	calendar, today := h.build("calendar", "Family", off, nil, object{"supported_features": calendarCreate}), h.now().Truncate(day)
+	for week := range 8 {
+		start := today.AddDate(0, 0, 7*week)
+		calendar.events = append(calendar.events,
+			calendarEvent{summary: "Cleaning", location: "Home", start: start.Add(day + 9*time.Hour), end: start.Add(day + 12*time.Hour)},
+			calendarEvent{summary: "Bins out", start: start.Add(3 * day), end: start.Add(4 * day), allDay: true})
+	}
+	calendar.showNextEvent(h.now())
+	h.install(calendar, &Entry{})
+
+	list := h.build("todo", "Shopping list", "2", nil, object{"supported_features": todoCreate | todoDelete | todoUpdate | todoDetails})
+	list.items = []object{newItem("Coffee", needsAction), newItem("Light bulbs", needsAction), newItem("Milk", completed)}
+	h.install(list, &Entry{})
+
+	helper := func(domain, name, value string, attributes object) {
+		h.add(domain, name, value, &Entry{Platform: domain}, merged(attributes, object{"editable": true}))
+	}
+	helper("input_boolean", "Guest mode", off, nil)
+	helper("input_number", "Night brightness", "20.0", object{"min": decimal(0), "max": decimal(100), "step": decimal(5), "mode": "slider"})
+	helper("input_select", "House mode", "Home", object{"options": []string{"Home", "Away", "Night", "Holiday"}})
+	helper("input_text", "Welcome message", "Make yourself at home", object{"min": 0, "max": 100, "mode": "text"})
+	helper("input_button", "Dinner bell", unknown, nil)
+}
+
+// whereabouts gives the attributes of a person or a tracker at home or away.
+func (h *Home) whereabouts(value string) object {
+	attributes, zones := object{"latitude": latitude, "longitude": longitude, "gps_accuracy": 12}, []string{"zone.home"}
+	if value != "home" {
+		attributes["latitude"], attributes["longitude"], zones = 64.1283, -21.8172, []string{}
+	}
+	if h.newer {
+		attributes["in_zones"] = zones
+	}
+	return attributes
+}
+
+// presence gives the state and attributes that say who is in the home zone.
+func (h *Home) presence() (string, object) {
+	present := map[string][]string{}
+	for _, id := range []string{"person.guest", "person.owner", "device_tracker.guest_phone", "device_tracker.owner_phone"} {
+		if s := h.states.get(id); s != nil && s.value == "home" {
+			present[domainOf(id)] = append(present[domainOf(id)], id)
+		}
+	}
+	attributes := object{"persons": textsOf(present["person"])}
+	if h.newer {
+		attributes["device_trackers"] = textsOf(present["device_tracker"])
+	}
+	return strconv.Itoa(len(present["person"])), attributes
+}
+
+func (h *Home) addRoutines() {
+	h.install(newScene("scene.movie_night", "Movie night", object{
+		"light.living_room_ceiling":   off,
+		"light.living_room_lamp":      object{"state": on, "brightness": 60, "hs_color": []any{265, 70}},
+		"cover.living_room_blinds":    "closed",
+		"media_player.living_room_tv": on,
+	}), &Entry{AreaID: "living_room"})
+	h.install(newScene("scene.cooking", "Cooking", object{
+		"light.kitchen_ceiling": object{"state": on, "brightness": 255, "color_temp_kelvin": 4000},
+		"light.kitchen_counter": object{"state": on, "brightness": 255},
+	}), &Entry{AreaID: "kitchen"})
+
+	routine := func(domain, name, value string, when trigger, actions ...action) {
+		registered := &Entry{Platform: domain}
+		e := h.build(domain, name, value, registered, object{"last_triggered": nil, "mode": "single", "current": 0})
+		if e.trigger, e.actions = when, actions; domain == "automation" {
+			e.attributes["id"] = objectIDOf(e.id)
+		}
+		h.install(e, registered)
+	}
+	do := func(service string, ids ...string) action { return action{service, object{"entity_id": ids}} }
+	routine("script", "Good night", off, trigger{},
+		action{"light.turn_off", object{"floor_id": "ground_floor"}}, do("lock.lock", "lock.front_door", "lock.back_door"))
+	routine("script", "Morning coffee", off, trigger{},
+		do("switch.turn_on", "switch.coffee_maker"), do("light.turn_on", "light.kitchen_counter"))
+	routine("automation", "Hall light on motion", on, trigger{"binary_sensor.hall_motion", on}, do("light.turn_on", "light.hall"))
+	routine("automation", "Hall light off when still", on, trigger{"binary_sensor.hall_motion", off}, do("light.turn_off", "light.hall"))
+	routine("automation", "Garden lights at sunset", on, trigger{"sun.sun", "below_horizon"}, do("light.turn_on", "light.garden_path"))
+}

@@ -1,0 +1,91 @@
+package demo
+
+// action is one service call of a script or an automation.
+type action struct {
+	service string
+	data    object
+}
+
+// trigger starts an automation when an entity comes to a state.
+type trigger struct{ entityID, to string }
+
+func routineServices() []*service {
+	variables := may("variables", aDict())
+	return []*service{
+		onEntities("script.turn_on", runScript, variables),
+		onEntities("script.turn_off", becomes(off)),
+		onEntities("script.toggle", toggles),
+		onEntities("automation.turn_on", becomes(on)),
+		onEntities("automation.turn_off", becomes(off), may("stop_actions", boolean())),
+		onEntities("automation.toggle", toggles),
+		onEntities("automation.trigger", func(c *call, e *entity) *failure {
+			c.home.runAutomation(e, "", c.origin)
+			return nil
+		}, may("skip_condition", boolean()), variables),
+	}
+}
+
+// scriptName is the name of a script's own service. It comes from the unique
+// id, and so survives a rename.
+func (h *Home) scriptName(id string) string {
+	if registered := h.entries.get(id); registered != nil {
+		return registered.UniqueID
+	}
+	return objectIDOf(id)
+}
+
+func scriptService(name string, e *entity) *service {
+	return standalone("script."+name, func(c *call) *failure { return runScript(c, e) }).withAnyData().responding(optionalResponse)
+}
+
+func runScript(c *call, e *entity) *failure {
+	h := c.home
+	if e.busy {
+		return nil
+	}
+	h.fire("script_started", object{"name": e.name(), "entity_id": e.id}, c.origin)
+	h.noteInLogbook(object{"name": e.name(), "message": "started", "entity_id": e.id, "domain": "script", "context_id": c.origin.id}, c.origin)
+	h.update(e, on, object{"last_triggered": isoTime(h.now()), "current": 1}, c.origin)
+	defer h.update(e, off, object{"current": 0}, c.origin)
+	return h.perform(e, c.origin)
+}
+
+func (h *Home) perform(e *entity, by *origin) *failure {
+	e.busy = true
+	defer func() { e.busy = false }()
+	for _, a := range e.actions {
+		if _, err := h.callService(domainOf(a.service), objectIDOf(a.service), a.data, false, by); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (h *Home) triggerOnChange(e *entity, c change) {
+	if e.value == on && c.old != nil && c.next != nil && c.old.value != c.next.value && c.next.value == e.trigger.to {
+		h.runAutomation(e, "state of "+c.id, c.origin)
+	}
+}
+
+// runAutomation acts under an origin of its own, a child of what set it off.
+func (h *Home) runAutomation(e *entity, source string, parent *origin) {
+	by := newOrigin("", parent.id)
+	event, message := object{"name": e.name(), "entity_id": e.id}, "triggered"
+	if source != "" {
+		event["source"], message = source, "triggered by "+source
+	}
+	h.fire("automation_triggered", event, by)
+	h.noteInLogbook(object{
+		"name": e.name(), "message": message, "source": orNull(source), "entity_id": e.id, "domain": "automation", "context_id": by.id,
+	}, parent)
+	by.cause = object{
+		"context_event_type": "automation_triggered", "context_domain": "automation",
+		"context_name": e.name(), "context_message": message, "context_entity_id": e.id,
+	}
+	if source != "" {
+		by.cause["context_source"] = source
+	}
+	h.update(e, e.value, object{"last_triggered": isoTime(h.now())}, by)
+	// Core only logs an automation's failure: no caller hears of it.
+	_ = h.perform(e, by)
+}
