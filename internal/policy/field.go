@@ -142,6 +142,10 @@ func (p *planner) checkFreeText(key, text string) error {
 	if key == "media_content_id" || isLinkIntoCore(text) {
 		return p.checkMediaID(text)
 	}
+	return p.checkIfEntities(key, text)
+}
+
+func (p *planner) checkIfEntities(key, text string) error {
 	if p.access.controlsAll {
 		return nil
 	}

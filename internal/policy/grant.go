@@ -87,8 +87,8 @@ func (g Grant) Normalize(resolve Resolver) (Grant, []Fault) {
 func normalizeEntry(list List, entry string, resolve Resolver) (string, error) {
 	switch list {
 	case Services:
-		name, ok := ParseEntityID(entry)
-		if !ok {
+		name := lowerASCII(strings.TrimSpace(entry))
+		if !isDottedName(name) {
 			return "", fmt.Errorf("%q is not the exact name of a service, such as notify.notify", entry)
 		}
 		return name, checkNameable(name)
@@ -154,20 +154,4 @@ func (g Grant) Scopes() Scopes {
 		return DevicesRead | DevicesWrite
 	}
 	return DevicesRead
-}
-
-// Places returns the ids of the places that g names, by kind.
-func (g Grant) Places() map[PlaceKind][]string {
-	places := map[PlaceKind][]string{}
-	for _, name := range selectorLists {
-		for _, entry := range *g.list(name) {
-			s, _ := parseSelector(entry)
-			for _, t := range s {
-				if t.place != "" {
-					places[t.place] = append(places[t.place], t.value)
-				}
-			}
-		}
-	}
-	return places
 }

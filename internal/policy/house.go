@@ -79,8 +79,14 @@ func ParseEntityID(text string) (string, bool) {
 	return id, IsEntityID(id)
 }
 
-// IsEntityID reports whether id has the form "domain.object_id", in lower case.
+// IsEntityID reports whether Core takes id for an entity id, as it stands.
 func IsEntityID(id string) bool {
+	return isDottedName(id) && id[0] != '_' && id[len(id)-1] != '_' &&
+		!strings.Contains(id, "__") && !strings.Contains(id, "._") && !strings.Contains(id, "_.")
+}
+
+// isDottedName reports whether id has the form of a service's name.
+func isDottedName(id string) bool {
 	domain, object, ok := strings.Cut(id, ".")
 	return ok && len(id) <= 255 && isSlug(domain) && isSlug(object)
 }

@@ -36,7 +36,10 @@ func (p *planner) checkMediaID(id string) error {
 		return p.checkMediaSource(lower[len(mediaSourceScheme):])
 	}
 	if !strings.HasPrefix(id, "/") && !strings.HasPrefix(lower, "http:") && !strings.HasPrefix(lower, "https:") {
-		return p.checkFreeText("", id)
+		if isLinkIntoCore(id) {
+			return p.checkEntities(Mentions(nil, lower))
+		}
+		return p.checkIfEntities("media id", id)
 	}
 	link, err := url.Parse(id)
 	if err != nil || link.Opaque != "" {

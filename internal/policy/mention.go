@@ -39,7 +39,7 @@ func Mentions(ids []string, text string) []string {
 		}
 		id, object := text[start:end], text[dot+1:end]
 		if entityDomains[text[start:dot]] && object != "" && !notObjectIDs[object] &&
-			serviceRules[id] == nil && (len(ids) > mentionsDeduplicated || !slices.Contains(ids, id)) {
+			!IsStandardService(id) && (len(ids) > mentionsDeduplicated || !slices.Contains(ids, id)) {
 			ids = append(ids, id)
 		}
 		next := strings.IndexByte(text[end:], '.')
@@ -53,8 +53,3 @@ func Mentions(ids []string, text string) []string {
 
 // mentionsDeduplicated keeps the search for repeats from growing quadratic.
 const mentionsDeduplicated = 64
-
-// CanReadAll reports whether a may know of every one of the ids.
-func (a *Access) CanReadAll(h *House, ids []string) bool {
-	return !slices.ContainsFunc(ids, func(id string) bool { return !a.CanRead(h, id) })
-}

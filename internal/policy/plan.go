@@ -22,6 +22,9 @@ type Plan struct {
 	Entities []string
 	// ReadOnly is true when the call changes nothing.
 	ReadOnly bool
+	// Opaque is true when Core may go on to entities that the call does not
+	// name, as a script does, so that its errors can speak of anything.
+	Opaque bool
 }
 
 // ErrNoSuchService says that Core has no such service, to a caller who may know that.
@@ -29,6 +32,14 @@ var ErrNoSuchService = errors.New("no such service")
 
 // Name returns the service's name as Core reads it, "domain.service".
 func (c Call) Name() string { return lowerASCII(c.Domain + "." + c.Service) }
+
+// Scope returns the device scope that the call needs.
+func (c Call) Scope() Scopes {
+	if rule := ruleFor(c.Name()); rule != nil && rule.readOnly {
+		return DevicesRead
+	}
+	return DevicesWrite
+}
 
 // planner holds one call while it is checked.
 type planner struct {
@@ -41,7 +52,7 @@ type planner struct {
 // Plan checks a call and rebuilds it. The error is a *Refusal, an *Invalid or ErrNoSuchService.
 func (a *Access) Plan(h *House, call Call) (Plan, error) {
 	name := call.Name()
-	if !IsEntityID(name) || a.readsAll && h.Services[name] == nil {
+	if !isDottedName(name) || a.readsAll && h.Services[name] == nil {
 		return Plan{}, ErrNoSuchService
 	}
 	if hasTemplateSyntax(call.Data) || hasTemplateSyntax(call.Target) {
@@ -64,6 +75,9 @@ func (a *Access) Plan(h *House, call Call) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
+	p.plan.Opaque = ruleFor(name) == nil || slices.ContainsFunc(p.plan.Entities, func(id string) bool {
+		return slices.Contains([]string{"script", "scene", "automation"}, Domain(id))
+	})
 	slices.Sort(p.plan.Entities)
 	p.plan.Entities = slices.Compact(p.plan.Entities)
 	return p.plan, nil

@@ -83,7 +83,7 @@ func parseTerm(text string) (term, error) {
 	if glob == "*" || glob == "*.*" {
 		return term{value: "*"}, nil
 	}
-	if glob == WholeHome || IsEntityID(strings.NewReplacer("*", "x", "?", "x").Replace(glob)) {
+	if glob == WholeHome || isDottedName(strings.NewReplacer("*", "x", "?", "x").Replace(glob)) {
 		return term{value: glob}, nil
 	}
 	return term{}, fmt.Errorf("%q is not an entity id (light.hall), a glob (light.*) or a place (area:kitchen)", text)

@@ -199,6 +199,10 @@ func ruleFor(name string) *serviceRule {
 	return serviceRules[name]
 }
 
+// IsStandardService reports whether a service's name is the same in every
+// home. Others, such as a script's or a notifier's, tell of what the home holds.
+func IsStandardService(name string) bool { return serviceRules[name] != nil }
+
 // checkNameable says why listing a service under "services" would do nothing.
 func checkNameable(name string) error {
 	if rule := ruleFor(name); rule != nil && !rule.unbounded {

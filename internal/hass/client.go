@@ -1,0 +1,140 @@
+// Package hass is the client of Home Assistant Core. Core takes it for an
+// administrator and checks nothing, so only mirror and home may import it.
+package hass
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/gorilla/websocket"
+
+	"latchkey/internal/wire"
+)
+
+const (
+	dialTimeout = 10 * time.Second
+	// maxBulkRequests bounds the memory that large replies can take at once.
+	maxBulkRequests = 4
+	bulkTimeout     = 5 * time.Minute
+	// maxReplyBytes is what the Supervisor's proxy passes.
+	maxReplyBytes = 64 << 20
+)
+
+var (
+	// ErrUnavailable says that Core cannot be reached, or will not serve us.
+	ErrUnavailable = errors.New("Home Assistant is not reachable") //nolint:staticcheck // A proper name.
+	// ErrTokenRefused says that Core does not accept our own token.
+	ErrTokenRefused = errors.New("Home Assistant refused ha_token") //nolint:staticcheck // A proper name.
+	// ErrTooLarge says that a request or its reply is more than Core's socket carries.
+	ErrTooLarge = errors.New("the request or its reply is too large")
+)
+
+// Options say where Core is.
+type Options struct {
+	// URL is Core's base, without "/api".
+	URL string
+	// SocketURL is for a proxy that has the WebSocket elsewhere than at /api/websocket.
+	SocketURL string
+	Token     string
+	// RootCAs replaces the system's certificates when it is not nil.
+	RootCAs *x509.CertPool
+}
+
+// Client reaches one Core. It is safe for concurrent use.
+type Client struct {
+	options Options
+	http    *http.Client
+	dialer  *websocket.Dialer
+	// bulkTurns holds one token for each bulk request that may run.
+	bulkTurns, pictureTurns chan struct{}
+	idleSockets             chan *idleSocket
+}
+
+// New returns a client. It does not connect.
+func New(options Options) *Client {
+	if options.SocketURL == "" {
+		options.SocketURL = "ws" + strings.TrimPrefix(options.URL, "http") + "/api/websocket"
+	}
+	dial := (&net.Dialer{Timeout: dialTimeout}).DialContext
+	tlsConfig := func() *tls.Config { return &tls.Config{RootCAs: options.RootCAs, MinVersion: tls.VersionTLS12} }
+	return &Client{
+		options: options,
+		http: &http.Client{
+			Transport: &http.Transport{
+				DialContext: dial, TLSClientConfig: tlsConfig(), DisableCompression: true,
+				MaxIdleConnsPerHost: 16, IdleConnTimeout: 30 * time.Second,
+			},
+			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+			Timeout:       bulkTimeout,
+		},
+		dialer: &websocket.Dialer{
+			NetDialContext: dial, TLSClientConfig: tlsConfig(), HandshakeTimeout: dialTimeout, ReadBufferSize: 64 << 10,
+		},
+		bulkTurns:    make(chan struct{}, maxBulkRequests),
+		pictureTurns: make(chan struct{}, maxPictureRequests),
+		idleSockets:  make(chan *idleSocket, maxBulkRequests),
+	}
+}
+
+// Request is a call of Core's REST API. Path starts after "/api/" and is not escaped.
+type Request struct {
+	Method, Path string
+	Query        url.Values
+	Body         any
+}
+
+// Response is Core's whole reply, of any status that is not about our own access.
+type Response struct {
+	Status      int
+	ContentType string
+	Body        []byte
+}
+
+// Do makes a request whose reply is small.
+func (c *Client) Do(ctx context.Context, r Request) (Response, error) {
+	var body []byte
+	if r.Body != nil {
+		body = wire.Marshal(r.Body)
+	}
+	address := c.options.URL + (&url.URL{Path: "/api/" + r.Path, RawQuery: r.Query.Encode()}).RequestURI()
+	request, err := http.NewRequestWithContext(ctx, r.Method, address, bytes.NewReader(body))
+	if err != nil {
+		return Response{}, err
+	}
+	request.Header.Set("Authorization", "Bearer "+c.options.Token)
+	request.Header.Set("Content-Type", "application/json")
+	response, err := c.http.Do(request)
+	if err != nil {
+		return Response{}, unavailable(ctx, err)
+	}
+	defer response.Body.Close()
+	switch response.StatusCode {
+	case http.StatusUnauthorized, http.StatusForbidden, http.StatusBadGateway, http.StatusGatewayTimeout:
+		return Response{}, fmt.Errorf("%w: it answered %s", ErrUnavailable, response.Status)
+	}
+	reply, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes+1))
+	if err != nil {
+		return Response{}, unavailable(ctx, err)
+	}
+	if len(reply) > maxReplyBytes {
+		return Response{}, ErrTooLarge
+	}
+	return Response{response.StatusCode, response.Header.Get("Content-Type"), reply}, nil
+}
+
+func unavailable(ctx context.Context, cause error) error {
+	if errors.Is(ctx.Err(), context.Canceled) {
+		return ctx.Err()
+	}
+	return fmt.Errorf("%w: %w", ErrUnavailable, cause)
+}

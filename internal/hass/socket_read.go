@@ -1,0 +1,74 @@
+package hass
+
+import (
+	"time"
+
+	"latchkey/internal/wire"
+)
+
+func (s *Socket) read() {
+	defer close(s.done)
+	for {
+		_ = s.conn.SetReadDeadline(time.Now().Add(silenceLimit))
+		_, frame, err := s.conn.ReadMessage()
+		if err != nil {
+			s.fail(err)
+			return
+		}
+		if wire.Raw(frame).Kind() != '[' {
+			s.dispatch(frame)
+			continue
+		}
+		for message := range wire.Items(frame) {
+			s.dispatch(message)
+		}
+	}
+}
+
+func (s *Socket) dispatch(message wire.Raw) {
+	var (
+		id      int64
+		kind    string
+		payload = wire.Null()
+		refusal *Error
+	)
+	for key, value := range wire.Members(message) {
+		switch key {
+		case "id":
+			_ = wire.Unmarshal(value, &id) // a message without one matches nothing
+		case "type":
+			kind = wire.Text(value)
+		case "result", "event":
+			payload = value
+		case "error":
+			refusal = &Error{Code: "unknown_error"}
+			_ = wire.Unmarshal(value, refusal) // what could be read is still the best account
+		}
+	}
+
+	s.mu.Lock()
+	onEvent, pending := s.subscribers[id], s.waiting[id]
+	if kind != "event" {
+		delete(s.waiting, id)
+	}
+	// Core also reports an event that it could not encode as an error under the subscription's id.
+	if refusal != nil && pending != nil {
+		delete(s.subscribers, id)
+	}
+	s.mu.Unlock()
+
+	switch {
+	case kind == "event":
+		if onEvent != nil {
+			onEvent(payload)
+		}
+	case pending == nil:
+	case refusal != nil:
+		pending.answer(nil, refusal)
+	default:
+		if pending.onResult != nil {
+			pending.onResult(payload)
+		}
+		pending.answer(payload, nil)
+	}
+}

@@ -1,0 +1,79 @@
+package home
+
+import (
+	"context"
+	"crypto/rand"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"latchkey/internal/hass"
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// askable returns the ids to ask Core about. It is never empty, which would
+// mean every entity to Core: an id that nothing has stands in, so that the
+// reply for hidden entities is Core's own for missing ones.
+func (h *Home) askable(c policy.Caller, action string, ids []string) ([]string, error) {
+	return read(h, func(house *mirror.House) ([]string, error) {
+		if readable := h.keepReadable(house, c, action, ids); len(readable) > 0 {
+			return readable, nil
+		}
+		return []string{"latchkey." + strings.ToLower(rand.Text())}, nil
+	})
+}
+
+// bulk runs a command whose reply may be large, apart from the events.
+func (h *Home) bulk(ctx context.Context, c policy.Caller, command hass.Command) (wire.Raw, error) {
+	if !h.mirror.Connected() {
+		return nil, ErrUnavailable
+	}
+	reply, err := h.mirror.Core().BulkCommand(ctx, command)
+	return reply, h.redactError(c, err, false)
+}
+
+func (h *Home) bulkGet(ctx context.Context, c policy.Caller, path string, query url.Values) (wire.Raw, error) {
+	if !h.mirror.Connected() {
+		return nil, ErrUnavailable
+	}
+	reply, err := h.accepted(c)(h.mirror.Core().DoBulk(ctx, hass.Request{Method: http.MethodGet, Path: path, Query: query}))
+	return reply.Body, err
+}
+
+// Options are the parameters of a command other than its entities, as decoded JSON.
+type Options map[string]any
+
+// command builds a command from the named options alone.
+func (o Options) command(commandType, names string) hass.Command {
+	command := hass.Command{"type": commandType}
+	for name := range strings.FieldsSeq(names) {
+		if value, ok := o[name]; ok {
+			command[name] = value
+		}
+	}
+	return command
+}
+
+// pick builds a query from the named parameters alone.
+func pick(query url.Values, names string) url.Values {
+	picked := url.Values{}
+	for name := range strings.FieldsSeq(names) {
+		if query.Has(name) {
+			picked.Set(name, query.Get(name))
+		}
+	}
+	return picked
+}
+
+// withStart adds a time to a path. Core parses it; here it only has to stay one path segment.
+func withStart(path, start string) (string, error) {
+	if start == "" {
+		return path, nil
+	}
+	if start[0] < '0' || start[0] > '9' || strings.Trim(start, "0123456789TZtzW:.,+- ") != "" || strings.Contains(start, "/") {
+		return "", policy.Invalidf("Invalid datetime")
+	}
+	return path + "/" + start, nil
+}

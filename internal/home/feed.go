@@ -1,0 +1,140 @@
+package home
+
+import (
+	"maps"
+	"slices"
+	"sync"
+
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// maxRecorded bounds what is kept during one long call.
+const maxRecorded = 20_000
+
+// feed passes the mirror's changes to subscriptions. Its lock is taken after the mirror's.
+type feed struct {
+	mu            sync.Mutex
+	subscriptions map[*Subscription]bool
+	// hearers are the subscriptions that want events other than changes of state.
+	hearers map[*Subscription]bool
+	views   map[viewKey]*view
+	// showing lists the views that show each entity, so a change costs nothing for the rest.
+	showing    map[string][]*view
+	recordings map[*recording]bool
+}
+
+type recording struct{ states []*wire.State }
+
+func newFeed() *feed {
+	return &feed{
+		subscriptions: map[*Subscription]bool{}, hearers: map[*Subscription]bool{},
+		views: map[viewKey]*view{}, showing: map[string][]*view{}, recordings: map[*recording]bool{},
+	}
+}
+
+func (f *feed) record() *recording {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	r := &recording{}
+	f.recordings[r] = true
+	return r
+}
+
+func (f *feed) stopRecording(r *recording) []*wire.State {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	delete(f.recordings, r)
+	return r.states
+}
+
+func (f *feed) onState(house *mirror.House, change *wire.Change) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for r := range f.recordings {
+		if change.New != nil && len(r.states) < maxRecorded {
+			r.states = append(r.states, change.New)
+		}
+	}
+	id := change.ID()
+	switch {
+	case change.Old == nil:
+		for _, v := range f.views {
+			f.reconcile(house, v, id, change)
+		}
+	case change.New == nil:
+		for _, v := range slices.Clone(f.showing[id]) {
+			f.reconcile(house, v, id, change)
+		}
+	default:
+		for _, v := range f.showing[id] {
+			v.advance(id, show(house, v.access, change.New), change)
+		}
+	}
+}
+
+// onEvent passes on a custom event to those whose grant names it.
+func (f *feed) onEvent(house *mirror.House, event wire.Event) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if len(f.hearers) == 0 || policy.IsCoreEvent(event.Type) {
+		return
+	}
+	byReadKey := map[string]wire.Raw{}
+	for s := range f.hearers {
+		if !s.watch.Hears(event.Type) || !s.access.Holds(policy.Events, event.Type) {
+			continue
+		}
+		key := s.access.ReadKey()
+		if byReadKey[key] == nil {
+			shown := event
+			shown.Data = wire.Conceal(wire.WithoutSecrets(event.Data), canRead(house, s.access))
+			byReadKey[key] = shown.JSON()
+		}
+		s.watch.OnEvent(byReadKey[key])
+	}
+}
+
+func (f *feed) onUpdate(house *mirror.House, update mirror.Update) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	// Grants are rewritten just before a rename takes effect, so they are asked
+	// for again first: under the old one, a denied entity would show by its new id.
+	seen := map[*Subscription]map[string]*wire.State{}
+	for s := range f.subscriptions {
+		if shown, moves := f.leaveIfChanged(s); moves {
+			seen[s] = shown
+		}
+	}
+	for _, v := range f.views {
+		if update.Resumed {
+			f.reconcileAll(house, v)
+		} else {
+			f.reconcileSome(house, v, update.Entities)
+		}
+	}
+	for s, shown := range seen {
+		f.join(house, s, shown)
+	}
+	reaches := reaches{}
+	for s := range f.hearers {
+		s.notify(house, reaches, update.Notices)
+	}
+}
+
+// leaveIfChanged takes up the caller's current grant. If the subscription now
+// needs a view that it is not in, it returns what it has been shown so far.
+func (f *feed) leaveIfChanged(s *Subscription) (shown map[string]*wire.State, moves bool) {
+	s.access = s.watch.Access()
+	switch {
+	case s.watch.OnChange == nil || s.view != nil && s.view.key == s.viewKey():
+		return nil, false
+	case s.view == nil:
+		return nil, true
+	default:
+		shown = maps.Clone(s.view.shown)
+		f.leave(s)
+		return shown, true
+	}
+}

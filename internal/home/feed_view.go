@@ -1,0 +1,171 @@
+package home
+
+import (
+	"bytes"
+	"maps"
+	"slices"
+	"strings"
+
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// A view is the states that some subscriptions have been shown. Those with the
+// same readable entities share one, and so share each encoded change. Whatever
+// happens (a change, a move, a new grant, a gap), they are sent the difference
+// between what the view shows and what it should.
+type view struct {
+	key           viewKey
+	access        *policy.Access
+	only          map[string]bool // nil for all
+	shown         map[string]*wire.State
+	subscriptions []*Subscription
+}
+
+type viewKey struct{ readKey, entities string }
+
+func (s *Subscription) viewKey() viewKey {
+	return viewKey{s.access.ReadKey(), strings.Join(s.watch.Entities, ",")}
+}
+
+// join puts a subscription in its view. It is sent a snapshot when seen is
+// nil, and else the difference from what it has seen.
+func (f *feed) join(house *mirror.House, s *Subscription, seen map[string]*wire.State) {
+	key := s.viewKey()
+	v := f.views[key]
+	if v == nil {
+		v = &view{key: key, access: s.access, shown: map[string]*wire.State{}}
+		if len(s.watch.Entities) > 0 {
+			v.only = map[string]bool{}
+			for _, id := range s.watch.Entities {
+				v.only[id] = true
+			}
+		}
+		f.views[key] = v
+		f.reconcileAll(house, v)
+	}
+	s.view, v.subscriptions = v, append(v.subscriptions, s)
+
+	if seen == nil {
+		if s.watch.OnSnapshot != nil {
+			s.watch.OnSnapshot(v.states(house))
+		}
+		return
+	}
+	for _, id := range slices.Sorted(maps.Keys(seen)) {
+		if v.shown[id] == nil {
+			s.watch.OnChange(&wire.Change{Old: seen[id]})
+		}
+	}
+	for _, state := range v.states(house) {
+		if old := seen[state.ID]; !sameState(old, state) {
+			s.watch.OnChange(&wire.Change{Old: old, New: state})
+		}
+	}
+}
+
+func (f *feed) leave(s *Subscription) {
+	v := s.view
+	if v == nil {
+		return
+	}
+	s.view, v.subscriptions = nil, without(v.subscriptions, s)
+	if len(v.subscriptions) > 0 {
+		return
+	}
+	delete(f.views, v.key)
+	for id := range v.shown {
+		f.stopShowing(v, id)
+	}
+}
+
+func without[T comparable](items []T, item T) []T {
+	i := slices.Index(items, item)
+	return slices.Delete(items, i, i+1)
+}
+
+func (f *feed) stopShowing(v *view, id string) {
+	if f.showing[id] = without(f.showing[id], v); len(f.showing[id]) == 0 {
+		delete(f.showing, id)
+	}
+}
+
+func (v *view) states(house *mirror.House) []*wire.State {
+	states := make([]*wire.State, 0, len(v.shown))
+	for _, slot := range house.Slots {
+		if state := v.shown[slot.State.ID]; state != nil {
+			states = append(states, state)
+		}
+	}
+	return states
+}
+
+func (f *feed) reconcileAll(house *mirror.House, v *view) {
+	for id := range v.shown {
+		if house.State(id) == nil {
+			f.reconcile(house, v, id, nil)
+		}
+	}
+	for _, slot := range house.Slots {
+		f.reconcile(house, v, slot.State.ID, nil)
+	}
+}
+
+// reconcileSome follows a change in where some entities are, which also changes how others may name them.
+func (f *feed) reconcileSome(house *mirror.House, v *view, ids []string) {
+	if len(ids) == 0 || v.access.ReadsAll() {
+		return
+	}
+	for _, id := range ids {
+		f.reconcile(house, v, id, nil)
+	}
+	for id, state := range v.shown {
+		if len(state.Mentions) > 0 {
+			f.reconcile(house, v, id, nil)
+		}
+	}
+}
+
+// reconcile brings one entity of a view up to date. cause is Core's change, if there is one.
+func (f *feed) reconcile(house *mirror.House, v *view, id string, cause *wire.Change) {
+	if v.only != nil && !v.only[id] {
+		return
+	}
+	var now *wire.State
+	if state := house.State(id); state != nil && v.access.CanRead(&house.House, id) {
+		now = show(house, v.access, state)
+	}
+	switch was := v.shown[id]; {
+	case was == nil && now != nil:
+		f.showing[id] = append(f.showing[id], v)
+	case was != nil && now == nil:
+		f.stopShowing(v, id)
+	}
+	v.advance(id, now, cause)
+}
+
+func (v *view) advance(id string, now *wire.State, cause *wire.Change) {
+	was := v.shown[id]
+	if now == nil {
+		delete(v.shown, id)
+	} else {
+		v.shown[id] = now
+	}
+	if sameState(was, now) || len(v.subscriptions) == 0 {
+		return
+	}
+	change := cause
+	if cause == nil {
+		change = &wire.Change{Old: was, New: now}
+	} else if cause.Old != was || cause.New != now {
+		change = &wire.Change{Old: was, New: now, Cause: cause.Cause}
+	}
+	for _, s := range v.subscriptions {
+		s.watch.OnChange(change)
+	}
+}
+
+func sameState(a, b *wire.State) bool {
+	return a == b || a != nil && b != nil && a.Updated == b.Updated && bytes.Equal(a.JSON, b.JSON)
+}

@@ -1,0 +1,97 @@
+// Package home is the only way to the house. Each method takes a Caller,
+// decides by its grant, redacts the answer and writes the audit log, so a rule
+// written here holds at every door. Scopes belong to routes, and doors check them.
+//
+// Errors are a *policy.Refusal, a *policy.Invalid, a *CoreError, a
+// *CoreStatus, policy.ErrNoSuchService, or one of the values below.
+package home
+
+import (
+	"errors"
+	"log/slog"
+
+	"latchkey/internal/audit"
+	"latchkey/internal/hass"
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+)
+
+var (
+	// ErrUnavailable says that Core is away.
+	ErrUnavailable = hass.ErrUnavailable
+	// ErrTooLarge says that a request or its reply is more than Core's link carries.
+	ErrTooLarge = hass.ErrTooLarge
+	// ErrNotFound is the answer for an entity that is missing, and for one that is hidden.
+	ErrNotFound = errors.New("entity not found")
+	// ErrUnrecorded says that a change was not made because it could not be put on record.
+	ErrUnrecorded = errors.New("the audit log cannot be written")
+)
+
+// CoreError is Core's refusal of a command, without what the caller may not know.
+type CoreError = hass.Error
+
+// CoreStatus is Core's refusal of a REST request. Message is empty where Core gave none.
+type CoreStatus struct {
+	Status  int
+	Message string
+}
+
+func (e *CoreStatus) Error() string { return "Home Assistant refused the request: " + e.Message }
+
+// Home is safe for concurrent use.
+type Home struct {
+	mirror    *mirror.Mirror
+	audit     *audit.Log
+	logger    *slog.Logger
+	feed      *feed
+	listings  listings
+	templates *templates
+}
+
+// New returns the home that m mirrors, and becomes its listener.
+func New(m *mirror.Mirror, log *audit.Log, logger *slog.Logger) *Home {
+	h := &Home{mirror: m, audit: log, logger: logger, feed: newFeed(), templates: newTemplates(m)}
+	m.Listen(mirror.Listener{
+		OnState: h.feed.onState, OnEvent: h.feed.onEvent, OnUpdate: h.feed.onUpdate,
+		OnConnection: h.templates.onConnection,
+	})
+	return h
+}
+
+// Version returns Core's release.
+func (h *Home) Version() (string, error) {
+	return read(h, func(house *mirror.House) (string, error) { return house.Version, nil })
+}
+
+// CanRead reports whether the caller may know of an entity. While Core is away,
+// only those who read everything can.
+func (h *Home) CanRead(c policy.Caller, id string) bool {
+	readable, _ := read(h, func(house *mirror.House) (bool, error) { return canRead(house, c.Access)(id), nil })
+	return readable || c.Access.ReadsAll()
+}
+
+// read returns what get makes of the house, or ErrUnavailable.
+func read[T any](h *Home, get func(*mirror.House) (T, error)) (value T, err error) {
+	err = h.mirror.Read(func(house *mirror.House) (err error) {
+		value, err = get(house)
+		return err
+	})
+	return value, err
+}
+
+func canRead(house *mirror.House, access *policy.Access) func(id string) bool {
+	return func(id string) bool { return access.CanRead(&house.House, id) }
+}
+
+// readerFor is canRead for use on a long reply, during which the house cannot be held.
+func (h *Home) readerFor(c policy.Caller) func(id string) bool {
+	known := map[string]bool{}
+	return func(id string) bool {
+		readable, ok := known[id]
+		if !ok {
+			readable = h.CanRead(c, id)
+			known[id] = readable
+		}
+		return readable
+	}
+}

@@ -1,0 +1,103 @@
+package home
+
+import (
+	"slices"
+
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// Watch says what a subscription wants. Its functions are called one at a
+// time, in order, with the house locked: they must not block or call Home.
+type Watch struct {
+	// Access returns what the caller holds now.
+	Access func() *policy.Access
+	// OnStart is called first, and nothing that happens after it is missed.
+	OnStart func()
+
+	// OnChange, if set, gets each change of a readable state. An entity that
+	// enters or leaves the grant appears or goes.
+	OnChange func(*wire.Change)
+	// OnSnapshot, if set, gets the states as they stand, before any change.
+	// While Core is away it waits for Core's return.
+	OnSnapshot func([]*wire.State)
+	// Entities narrows those two. Empty means all.
+	Entities []string
+
+	// OnEvent, if set, gets the other events that Hears accepts and the caller may hear.
+	OnEvent func(event wire.Raw)
+	Hears   func(eventType string) bool
+}
+
+// Subscription is a Watch in force. It outlasts Core's outages.
+type Subscription struct {
+	home   *Home
+	watch  Watch
+	access *policy.Access
+	view   *view
+	// known holds, for each topic that it hears, what the caller knows to exist.
+	known map[*topic]map[string]bool
+}
+
+// Subscribe starts a subscription, whether or not Core is there.
+func (h *Home) Subscribe(c policy.Caller, watch Watch) *Subscription {
+	watch.Entities = slices.Compact(slices.Sorted(slices.Values(watch.Entities)))
+	s := &Subscription{home: h, watch: watch, known: map[*topic]map[string]bool{}}
+	h.mirror.Hold(func(house *mirror.House) {
+		if house != nil {
+			h.keepReadable(house, c, "subscribe", watch.Entities)
+		}
+		h.feed.mu.Lock()
+		defer h.feed.mu.Unlock()
+		h.feed.subscriptions[s], s.access = true, watch.Access()
+		if watch.OnEvent != nil {
+			h.feed.hearers[s] = true
+		}
+		watch.OnStart()
+		s.catchUp(house)
+	})
+	return s
+}
+
+// NoteUnheard records that a caller listens for a custom event that its grant
+// does not name. The subscription still succeeds, as clients need it to.
+func (h *Home) NoteUnheard(c policy.Caller, eventType string) {
+	if r := c.Access.CheckNamed(policy.Events, eventType); r != nil && !policy.IsCoreEvent(eventType) {
+		_ = h.Refuse(c, "subscribe", eventType, r)
+	}
+}
+
+// Refresh takes up a change in what the caller holds.
+func (s *Subscription) Refresh() {
+	s.home.mirror.Hold(func(house *mirror.House) {
+		s.home.feed.mu.Lock()
+		defer s.home.feed.mu.Unlock()
+		if s.home.feed.subscriptions[s] {
+			s.catchUp(house)
+		}
+	})
+}
+
+// catchUp does nothing while Core is away: its return brings every subscription up to date.
+func (s *Subscription) catchUp(house *mirror.House) {
+	if house == nil {
+		return
+	}
+	if shown, moves := s.home.feed.leaveIfChanged(s); moves {
+		s.home.feed.join(house, s, shown)
+	}
+	if s.watch.OnEvent != nil {
+		s.notify(house, reaches{}, nil)
+	}
+}
+
+// Close ends the subscription. None of its functions is called afterwards.
+func (s *Subscription) Close() {
+	f := s.home.feed
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	delete(f.subscriptions, s)
+	delete(f.hearers, s)
+	f.leave(s)
+}

@@ -1,0 +1,108 @@
+package home
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"latchkey/internal/hass"
+	"latchkey/internal/mirror"
+	"latchkey/internal/wire"
+)
+
+const templateTimeout = 30 * time.Second
+
+// templates holds one subscription at Core for each template, however many watch it.
+type templates struct {
+	mirror *mirror.Mirror
+
+	// subscribing guards byKey, and is held while Core is asked, so each template is asked for once.
+	subscribing sync.Mutex
+	byKey       map[templateKey]*sharedTemplate
+	// mu guards results and watchers. The socket's reader takes it, so it is never held while waiting.
+	mu sync.Mutex
+}
+
+type templateKey struct {
+	text                 string
+	strict, reportErrors bool
+}
+
+type sharedTemplate struct {
+	pending  *hass.Pending
+	last     wire.Raw
+	watchers map[*func(wire.Raw)]bool
+}
+
+func newTemplates(m *mirror.Mirror) *templates {
+	return &templates{mirror: m, byKey: map[templateKey]*sharedTemplate{}}
+}
+
+func (t *templates) watch(ctx context.Context, key templateKey, onStart func(), onEvent func(wire.Raw)) (stop func(), err error) {
+	t.subscribing.Lock()
+	defer t.subscribing.Unlock()
+	socket, err := t.mirror.Socket()
+	if err != nil {
+		return nil, err
+	}
+	shared := t.byKey[key]
+	if shared == nil {
+		shared = &sharedTemplate{watchers: map[*func(wire.Raw)]bool{}}
+		t.subscribe(socket, key, shared)
+		ctx, cancel := context.WithTimeout(ctx, templateTimeout)
+		defer cancel()
+		if _, err := shared.pending.Wait(ctx); err != nil {
+			shared.pending.Unsubscribe()
+			return nil, err
+		}
+		t.byKey[key] = shared
+	}
+
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	onStart()
+	if shared.watchers[&onEvent] = true; shared.last != nil {
+		onEvent(shared.last)
+	}
+	return func() { t.release(key, shared, &onEvent) }, nil
+}
+
+func (t *templates) release(key templateKey, shared *sharedTemplate, watcher *func(wire.Raw)) {
+	t.subscribing.Lock()
+	defer t.subscribing.Unlock()
+	t.mu.Lock()
+	delete(shared.watchers, watcher)
+	unwatched := len(shared.watchers) == 0
+	t.mu.Unlock()
+	if unwatched && t.byKey[key] == shared {
+		delete(t.byKey, key)
+		shared.pending.Unsubscribe()
+	}
+}
+
+func (t *templates) subscribe(socket *hass.Socket, key templateKey, shared *sharedTemplate) {
+	command := hass.Command{"type": "render_template", "template": key.text, "strict": key.strict, "report_errors": key.reportErrors}
+	shared.pending = socket.Send(command, hass.Handlers{OnEvent: func(event wire.Raw) {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		shared.last = event.Clone()
+		for watcher := range shared.watchers {
+			(*watcher)(shared.last)
+		}
+	}})
+}
+
+// onConnection forgets results when Core goes, and asks again when it returns.
+func (t *templates) onConnection(socket *hass.Socket) {
+	t.subscribing.Lock()
+	defer t.subscribing.Unlock()
+	for key, shared := range t.byKey {
+		if socket == nil {
+			t.mu.Lock()
+			shared.last = nil
+			t.mu.Unlock()
+		} else if !shared.pending.On(socket) {
+			t.subscribe(socket, key, shared)
+		}
+	}
+}

@@ -1,0 +1,163 @@
+package mirror
+
+import (
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// traits are the facts that come from a state's attributes.
+type traits struct {
+	features uint64
+	members  []string
+	// group and barrier stay true once seen: the attributes that show them
+	// vanish while an entity is unavailable, and a state write can erase them.
+	group, barrier bool
+}
+
+func traitsOf(state *wire.State, before traits) traits {
+	t := traits{group: before.group, barrier: before.barrier}
+	domain, membersKnown := policy.Domain(state.ID), true
+	for key, value := range wire.Members(state.Attributes) {
+		switch key {
+		case "supported_features":
+			_ = wire.Unmarshal(value, &t.features) // what is not a number gives no features
+		case "device_class":
+			t.barrier = t.barrier || domain == "cover" && policy.IsBarrier(wire.Text(value))
+		case "is_hue_group":
+			t.group = true
+		case "entity_id", "group_entities":
+			// A scene lists its entities here too, but granting a scene grants what it does.
+			if value.Kind() != '[' || domain == "scene" {
+				continue
+			}
+			t.group = true
+			for item := range wire.Items(value) {
+				id, ok := policy.ParseEntityID(wire.Text(item))
+				t.members, membersKnown = append(t.members, id), membersKnown && ok
+			}
+		}
+	}
+	if !membersKnown {
+		t.members = nil
+	}
+	return t
+}
+
+func (t traits) equal(other traits) bool {
+	return t.features == other.features && t.group == other.group && t.barrier == other.barrier &&
+		slices.Equal(t.members, other.members)
+}
+
+// factsOf gathers an entity's facts, or returns nil if the house does not know it.
+func (h *House) factsOf(id string) *policy.Entity {
+	slot, row := h.slots[id], h.Registries.Row(Entities, id)
+	if slot == nil && row == nil {
+		return nil
+	}
+	e := &policy.Entity{
+		ID: id, Unplaced: h.unplaced[id], Wrapper: h.wrappers[id],
+		Group: policy.Domain(id) == "group" || h.groups[id],
+	}
+	if slot != nil {
+		t := slot.traits
+		e.Live, e.Features, e.Members, e.Barrier, e.Group = true, t.features, t.members, t.barrier, e.Group || t.group
+	}
+	if row != nil {
+		e.Hidden, e.Categorized, e.Barrier = row.hidden, row.categorized, e.Barrier || row.barrier
+		e.Group = e.Group || row.platform == "group" || row.platform == "zha" && strings.Contains(row.uniqueID, "_zha_group_")
+		h.place(e, row)
+	}
+	return e
+}
+
+// place fills in where an entity is: in its own area, or its device's, or that device's parent's.
+func (h *House) place(e *policy.Entity, row *Row) {
+	e.Area, e.Device, e.Labels = row.area, row.device, row.labels
+	if device := h.Registries.Row(Devices, row.device); device != nil {
+		e.ParentDevice = device.parent
+		for _, d := range []*Row{device, h.Registries.Row(Devices, device.parent)} {
+			if d == nil {
+				continue
+			}
+			if e.InheritedLabels = append(e.InheritedLabels, d.labels...); e.Area == "" {
+				e.Area = d.area
+			}
+		}
+	}
+	if area := h.Registries.Row(Areas, e.Area); area != nil {
+		e.Floor, e.InheritedLabels = area.floor, append(e.InheritedLabels, area.labels...)
+	}
+}
+
+// refreshFacts reports whether the entity's facts changed.
+func (h *House) refreshFacts(id string) bool {
+	facts := h.factsOf(id)
+	if reflect.DeepEqual(facts, h.Entities[id]) {
+		return false
+	}
+	if facts == nil {
+		delete(h.Entities, id)
+	} else {
+		h.Entities[id] = facts
+	}
+	return true
+}
+
+// refreshAllFacts follows a change of the registries, and returns the entities that it touched.
+func (h *House) refreshAllFacts() []string {
+	rows := h.Registries[Entities]
+	h.Scripts = map[string]string{}
+	for _, row := range rows.Rows {
+		if row.platform == "script" {
+			h.Scripts[row.uniqueID] = row.ID
+		}
+	}
+	h.findWrappers(rows)
+	// Who may see such a switch also depends on where its wrapper is.
+	changed := slices.Collect(maps.Keys(h.wrappers))
+	refresh := func(id string) {
+		if h.refreshFacts(id) {
+			changed = append(changed, id)
+		}
+	}
+	for _, slot := range h.Slots {
+		refresh(slot.State.ID)
+	}
+	for _, row := range rows.Rows {
+		if h.slots[row.ID] == nil {
+			refresh(row.ID)
+		}
+	}
+	for id := range h.Entities {
+		if h.slots[id] == nil && rows.byID[id] == nil {
+			refresh(id)
+		}
+	}
+	return changed
+}
+
+// findWrappers pairs each switch_as_x entity with its switch. A renamed switch
+// is found by its registry entry until the wrapper has learnt the new id.
+func (h *House) findWrappers(rows *Table) {
+	known := h.wrappedEntries
+	h.wrappers, h.wrappedEntries = map[string]string{}, map[string]string{}
+	for _, wrapper := range rows.Rows {
+		if wrapper.wraps == "" {
+			continue
+		}
+		inner := rows.byID[wrapper.wraps]
+		if inner == nil {
+			inner = rows.withEntry(wrapper.wraps, known[wrapper.entry])
+		}
+		if inner == nil {
+			h.wrappers[wrapper.wraps] = wrapper.ID
+			continue
+		}
+		h.wrappers[inner.ID], h.wrappedEntries[wrapper.entry] = wrapper.ID, inner.entry
+	}
+}

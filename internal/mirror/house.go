@@ -1,0 +1,106 @@
+package mirror
+
+import (
+	"bytes"
+	"slices"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// House is all that the mirror holds. It may be used only inside Read, Hold or
+// a Listener, but the states, rows and JSON in it never change and may be kept.
+type House struct {
+	policy.House
+	Version string
+	// Config and ServiceList are Core's replies to get_config and get_services.
+	Config, ServiceList wire.Raw
+	Registries          Registries
+	// Slots are in Core's order.
+	Slots []*Slot
+	// Shape changes whenever the set of entities that someone may read can have changed.
+	Shape uint64
+
+	slots    map[string]*Slot
+	unplaced map[string]bool
+	// wrappers maps a switch to the entity that shows it as something else.
+	wrappers map[string]string
+	// wrappedEntries holds the same pairs the other way round, by registry entry.
+	wrappedEntries map[string]string
+	// groups holds the entities of the group integration, which need no registry entry.
+	groups map[string]bool
+}
+
+// Slot holds an entity's current state for as long as it has one.
+type Slot struct {
+	State  *wire.State
+	traits traits
+}
+
+func newHouse() *House {
+	return &House{
+		House:      policy.House{Entities: map[string]*policy.Entity{}},
+		Registries: Registries{}, slots: map[string]*Slot{}, unplaced: map[string]bool{},
+	}
+}
+
+// State returns an entity's state, or nil.
+func (h *House) State(id string) *wire.State {
+	if slot := h.slots[id]; slot != nil {
+		return slot.State
+	}
+	return nil
+}
+
+// put stores a state and returns the one before.
+func (h *House) put(state *wire.State) *wire.State {
+	slot := h.slots[state.ID]
+	if slot == nil {
+		slot = &Slot{}
+		h.slots[state.ID], h.unplaced[state.ID] = slot, true
+		h.Slots = append(h.Slots, slot)
+		h.Shape++
+	}
+	old := slot.State
+	slot.State = state
+	if old == nil || !bytes.Equal(old.Attributes, state.Attributes) {
+		if now := traitsOf(state, slot.traits); old == nil || !now.equal(slot.traits) {
+			slot.traits = now
+			h.refreshFacts(state.ID)
+		}
+	}
+	return old
+}
+
+// remove drops a state and returns it.
+func (h *House) remove(id string) *wire.State {
+	slot := h.slots[id]
+	if slot == nil {
+		return nil
+	}
+	delete(h.slots, id)
+	i := slices.Index(h.Slots, slot)
+	h.Slots = slices.Delete(h.Slots, i, i+1)
+	h.refreshFacts(id)
+	h.Shape++
+	return slot.State
+}
+
+// replaceStates takes a whole new list. Facts are left for the fetch that follows.
+func (h *House) replaceStates(states []*wire.State) {
+	previous := h.slots
+	h.slots, h.Slots, h.unplaced = make(map[string]*Slot, len(states)), make([]*Slot, 0, len(states)), map[string]bool{}
+	for _, state := range states {
+		slot := &Slot{State: state}
+		if old := previous[state.ID]; old != nil {
+			slot.traits = old.traits
+			if bytes.Equal(old.State.JSON, state.JSON) {
+				slot.State = old.State
+			}
+		}
+		slot.traits = traitsOf(state, slot.traits)
+		h.slots[state.ID] = slot
+		h.Slots = append(h.Slots, slot)
+	}
+	h.Shape++
+}

@@ -1,0 +1,81 @@
+package mirror
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"maps"
+
+	"latchkey/internal/wire"
+)
+
+// refresh fetches what is stale and applies it in one step. The first refresh
+// of a link connects the mirror. On an error the link is given up, since a
+// house with registries that are out of date cannot be judged.
+func (m *Mirror) refresh(ctx context.Context, l *link) error {
+	m.mu.Lock()
+	stale, h := l.stale, m.house
+	l.stale, l.fetching = nothingStale(), stale
+	held := fetched{h.Registries, h.Config, h.ServiceList, h.Services, h.Splits, h.groups}
+	m.mu.Unlock()
+
+	now, err := fetch(ctx, l.socket, held, stale)
+	if err != nil {
+		return err
+	}
+	registriesChanged := !maps.Equal(held.registries, now.registries)
+	if (registriesChanged || stale.config) && m.onCatalog != nil {
+		if err := m.onCatalog(ctx, catalogOf(now.registries, now.config)); err != nil {
+			return fmt.Errorf("keeping grants in step with renamed entities: %w", err)
+		}
+	}
+
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	defer close(stale.done)
+	l.fetching = nil
+	h.Registries, h.Config, h.ServiceList = now.registries, now.config, now.serviceList
+	h.Services, h.Splits, h.groups, h.Version = now.services, now.splits, now.groups, l.socket.Version
+
+	update := Update{Resumed: stale.everything, Notices: stale.notices}
+	for id := range stale.entities {
+		if !l.stale.entities[id] {
+			delete(h.unplaced, id)
+		}
+		if h.refreshFacts(id) {
+			update.Entities = append(update.Entities, id)
+		}
+	}
+	if registriesChanged {
+		update.Entities = append(update.Entities, h.refreshAllFacts()...)
+	}
+	h.Shape++
+	if update.Resumed {
+		update.Notices = missedNotices(held, now)
+		m.link = l
+		close(m.connected)
+	}
+	m.listener.OnUpdate(h, update)
+	return nil
+}
+
+// missedNotices stands in for the notices of changes made during a gap. Rows
+// that came or went need none, as listeners see that for themselves.
+func missedNotices(before, now fetched) []wire.Event {
+	var notices []wire.Event
+	for _, kind := range Kinds() {
+		for _, row := range now.registries[kind].Rows {
+			if old := before.registries.Row(kind, row.ID); old != nil && !bytes.Equal(old.JSON, row.JSON) {
+				data := map[string]any{"action": "update", kind.IDKey(): row.ID}
+				if kind == Entities || kind == Devices {
+					data["changes"] = map[string]any{}
+				}
+				notices = append(notices, wire.NewEvent(kind.EventType(), wire.Marshal(data)))
+			}
+		}
+	}
+	if before.config != nil && !bytes.Equal(before.config, now.config) {
+		notices = append(notices, wire.NewEvent(ConfigUpdated, wire.Raw("{}")))
+	}
+	return notices
+}

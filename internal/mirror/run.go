@@ -1,0 +1,157 @@
+package mirror
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"latchkey/internal/hass"
+	"latchkey/internal/wire"
+)
+
+const (
+	firstRetry, lastRetry = 200 * time.Millisecond, 5 * time.Second
+	// Core raises an alarm for each bad token and may ban the address, so those are tried seldom.
+	firstTokenRetry, lastTokenRetry = time.Minute, 30 * time.Minute
+	startingPoll                    = 500 * time.Millisecond
+	fetchTimeout                    = 2 * time.Minute
+)
+
+// link is one connection to Core, and what is stale on it. Mirror.mu guards it.
+type link struct {
+	socket *hass.Socket
+	// loaded is true once the list of states has come; earlier events are part of it.
+	loaded          bool
+	stale, fetching *staleness
+	wake            chan struct{}
+}
+
+// Run keeps the mirror connected until ctx ends.
+func (m *Mirror) Run(ctx context.Context) {
+	var delay time.Duration
+	reported := ""
+	for {
+		began := time.Now()
+		wasConnected, err := m.follow(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		if wasConnected {
+			reported = ""
+			if time.Since(began) > lastRetry {
+				delay = 0
+			}
+		}
+		if errors.Is(err, hass.ErrTokenRefused) {
+			delay = min(max(2*delay, firstTokenRetry), lastTokenRetry)
+		} else {
+			delay = min(max(2*delay, firstRetry), lastRetry)
+		}
+		if err.Error() != reported {
+			reported = err.Error()
+			m.logger.Warn("not connected to Home Assistant; will keep trying", "error", err)
+		}
+		if !sleep(ctx, delay/2+rand.N(delay/2)) { //nolint:gosec // Jitter.
+			return
+		}
+	}
+}
+
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
+
+// follow serves one connection to its end.
+func (m *Mirror) follow(ctx context.Context) (wasConnected bool, err error) {
+	socket, err := m.core.Dial(ctx)
+	if err != nil {
+		return false, err
+	}
+	l := &link{socket: socket, stale: everythingStale(), wake: make(chan struct{}, 1)}
+	defer m.drop(l)
+	if err := m.load(ctx, l); err != nil {
+		return false, err
+	}
+	m.logger.Info("connected to Home Assistant", "version", socket.Version)
+	m.currentListener().OnConnection(socket)
+	for {
+		select {
+		case <-ctx.Done():
+			return true, ctx.Err()
+		case <-socket.Done():
+			return true, socket.Err()
+		case <-l.wake:
+			if err := m.refresh(ctx, l); err != nil {
+				return true, err
+			}
+		}
+	}
+}
+
+func (m *Mirror) currentListener() Listener {
+	m.mu.RLock()
+	defer m.mu.RUnlock()
+	return m.listener
+}
+
+func (m *Mirror) drop(l *link) {
+	l.socket.Close()
+	<-l.socket.Done()
+	m.mu.Lock()
+	wasConnected := m.link != nil
+	if wasConnected {
+		m.link, m.connected = nil, make(chan struct{})
+	}
+	m.mu.Unlock()
+	m.core.CloseIdle()
+	if wasConnected {
+		m.currentListener().OnConnection(nil)
+	}
+}
+
+// load subscribes, then lists the states, then fetches the rest, so that no
+// change falls between and every listed state has its registry entry.
+func (m *Mirror) load(ctx context.Context, l *link) error {
+	if err := waitUntilRunning(ctx, l.socket); err != nil {
+		return err
+	}
+	timed, cancel := context.WithTimeout(ctx, fetchTimeout)
+	defer cancel()
+	// Without coalescing the socket only works harder, so the answer does not matter.
+	l.socket.Send(hass.Command{"type": "supported_features", "features": map[string]int{"coalesce_messages": 1}}, hass.Handlers{})
+	_, err := l.socket.Send(hass.Command{"type": "subscribe_events"}, hass.Handlers{
+		OnEvent: func(event wire.Raw) { m.onEvent(l, event) },
+	}).Wait(timed)
+	if refused := (*hass.Error)(nil); errors.As(err, &refused) {
+		return fmt.Errorf("ha_token must belong to an administrator: %w", err)
+	}
+	if err != nil {
+		return err
+	}
+	if _, err := l.socket.Send(hass.Command{"type": "get_states"}, hass.Handlers{
+		OnResult: func(states wire.Raw) { m.onStates(l, states) },
+	}).Wait(timed); err != nil {
+		return err
+	}
+	return m.refresh(ctx, l)
+}
+
+// waitUntilRunning waits out Core's start, during which its list of states is not whole.
+func waitUntilRunning(ctx context.Context, socket *hass.Socket) error {
+	for {
+		config, err := socket.Command(ctx, hass.Command{"type": "get_config"})
+		if err != nil || wire.Text(wire.Member(config, "state")) == "RUNNING" {
+			return err
+		}
+		if !sleep(ctx, startingPoll) {
+			return ctx.Err()
+		}
+	}
+}

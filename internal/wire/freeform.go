@@ -1,0 +1,140 @@
+package wire
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+	"strings"
+
+	"latchkey/internal/policy"
+)
+
+// Attributes, event data and service responses have no fixed shape, so no
+// list of keys can say where an entity id or a signed link will turn up in
+// them. This file looks at every string instead.
+
+var (
+	// signature and mediaToken make a link work on Core with no login.
+	signature  = regexp.MustCompile(`(authSig(?:=|%3[Dd]))[\w.-]+`)
+	mediaToken = regexp.MustCompile(`(/api/[^"\s?]*\?(?:[^"\s]*&)?token=|/api/hls/)[\w.-]+`)
+)
+
+// WithoutLinkTokens blanks Core's media tokens and signatures in any JSON.
+func WithoutLinkTokens(value Raw) Raw {
+	if bytes.Contains(value, []byte("authSig")) {
+		value = signature.ReplaceAll(value, []byte("$1"))
+	}
+	if bytes.Contains(value, []byte("/api/")) {
+		value = mediaToken.ReplaceAll(value, []byte("$1"))
+	}
+	return value
+}
+
+// Mentions appends the entity ids that value names, in strings or keys at any depth.
+func Mentions(ids []string, value Raw) []string {
+	if bytes.IndexByte(value, '.') < 0 {
+		return ids
+	}
+	switch value.Kind() {
+	case '"':
+		return policy.Mentions(ids, Text(value))
+	case '[':
+		for item := range Items(value) {
+			ids = Mentions(ids, item)
+		}
+	case '{':
+		for key, member := range Members(value) {
+			ids = Mentions(policy.Mentions(ids, key), member)
+			if namesEntities(key) {
+				ids = appendEntityIDs(ids, member)
+			}
+		}
+	}
+	return ids
+}
+
+// namesEntities knows the keys that hold entity ids of any domain, custom ones too.
+func namesEntities(key string) bool {
+	return key == "entity_id" || key == "entity_ids" || key == "group_entities" || key == "entities" ||
+		strings.HasSuffix(key, "_entity_id")
+}
+
+func appendEntityIDs(ids []string, value Raw) []string {
+	for item := range Items(value) {
+		ids = appendEntityIDs(ids, item)
+	}
+	if id := Text(value); policy.IsEntityID(id) && len(policy.Mentions(nil, id)) == 0 {
+		ids = append(ids, id)
+	}
+	return ids
+}
+
+// Conceal returns value without the entities that canRead refuses: a string
+// that names one is blanked, and a list item or a key that does is dropped.
+func Conceal(value Raw, canRead func(id string) bool) Raw {
+	return hiddenAmong(Mentions(nil, value), canRead).conceal(value)
+}
+
+type hiddenSet map[string]bool
+
+func hiddenAmong(ids []string, canRead func(id string) bool) hiddenSet {
+	var hidden hiddenSet
+	for _, id := range ids {
+		if !canRead(id) {
+			if hidden == nil {
+				hidden = hiddenSet{}
+			}
+			hidden[id] = true
+		}
+	}
+	return hidden
+}
+
+func (h hiddenSet) namedIn(text string) bool {
+	return h[text] || slices.ContainsFunc(policy.Mentions(nil, text), func(id string) bool { return h[id] })
+}
+
+func (h hiddenSet) conceal(value Raw) Raw {
+	if len(h) == 0 {
+		return value
+	}
+	switch value.Kind() {
+	case '"':
+		if h.namedIn(Text(value)) {
+			return Blank(value)
+		}
+	case '[':
+		return MapArray(value, func(item Raw) Raw {
+			if h.namedIn(Text(item)) {
+				return nil
+			}
+			return h.concealRecord(item)
+		})
+	case '{':
+		return MapObject(value, func(key string, member Raw) Raw {
+			if h.namedIn(key) {
+				return nil
+			}
+			return h.concealRecord(member)
+		})
+	}
+	return value
+}
+
+// concealRecord empties a nested object that describes a hidden entity, as a
+// state does: its other values would give away that entity's name and state.
+func (h hiddenSet) concealRecord(value Raw) Raw {
+	if h[Text(Member(value, "entity_id"))] {
+		return MapObject(value, func(key string, member Raw) Raw {
+			if h.namedIn(key) {
+				return nil
+			}
+			return Blank(member)
+		})
+	}
+	return h.conceal(value)
+}
+
+func containsAny(value Raw, texts ...string) bool {
+	return slices.ContainsFunc(texts, func(text string) bool { return bytes.Contains(value, []byte(text)) })
+}
