@@ -25,7 +25,7 @@ func (l *Log) Begin(ctx context.Context, entry Entry) (*Pending, error) {
 	row := l.changeRow(entry)
 	pending := &Pending{log: l}
 	err := l.db.WriteFast(ctx, func(tx *sql.Tx) (err error) {
-		pending.id, err = l.insert(tx, row, row.Outcome == Refused)
+		pending.id, err = l.insert(context.WithoutCancel(ctx), tx, row, row.Outcome == Refused)
 		return err
 	})
 	if err != nil {
@@ -38,7 +38,7 @@ func (l *Log) Begin(ctx context.Context, entry Entry) (*Pending, error) {
 // commit or neither does. An empty outcome means [Allowed].
 func (l *Log) RecordTx(tx *sql.Tx, entry Entry) error {
 	row := l.changeRow(entry)
-	if _, err := l.insert(tx, row, row.Outcome == Refused); err != nil {
+	if _, err := l.insert(context.Background(), tx, row, row.Outcome == Refused); err != nil {
 		return fmt.Errorf("record in the audit log: %w", err)
 	}
 	return nil
@@ -52,13 +52,13 @@ func (l *Log) changeRow(entry Entry) Row {
 
 // insert stores a cleaned row. A refusal is charged to the refusals' share of
 // the log's room.
-func (l *Log) insert(tx *sql.Tx, row Row, refusal bool) (id int64, err error) {
+func (l *Log) insert(ctx context.Context, tx *sql.Tx, row Row, refusal bool) (id int64, err error) {
 	entities, err := json.Marshal(row.Entities)
 	if err != nil {
 		return 0, err
 	}
 	size := int64(row.size())
-	inserted, err := tx.Exec(`
+	inserted, err := tx.ExecContext(ctx, `
 		INSERT INTO audit (time, last_time, count, refusal_size, source, actor_id, actor_name, address, door, action,
 			subject, entities, outcome, code, reason, missing_kind, missing_value, context_id)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
@@ -72,7 +72,7 @@ func (l *Log) insert(tx *sql.Tx, row Row, refusal bool) (id int64, err error) {
 		return 0, err
 	}
 	if len(row.Entities) > 0 {
-		_, err = tx.Exec(`INSERT OR IGNORE INTO audit_entities (entity_id, time, audit_id) SELECT value, ?, ? FROM json_each(?)`,
+		_, err = tx.ExecContext(ctx, `INSERT OR IGNORE INTO audit_entities (entity_id, time, audit_id) SELECT value, ?, ? FROM json_each(?)`,
 			row.Time.UnixMicro(), id, string(entities))
 	}
 	l.grown.Add(size)
@@ -127,7 +127,7 @@ func (l *Log) flushResults(ctx context.Context) error {
 	}
 	for len(results) > 0 {
 		batch := results[:min(len(results), batchRows)]
-		if err := l.db.WriteFast(ctx, func(tx *sql.Tx) error { return writeResults(tx, batch) }); err != nil {
+		if err := l.db.WriteFast(ctx, func(tx *sql.Tx) error { return writeResults(ctx, tx, batch) }); err != nil {
 			l.results.add(results...)
 			return err
 		}
@@ -136,20 +136,20 @@ func (l *Log) flushResults(ctx context.Context) error {
 	return nil
 }
 
-func writeResults(tx *sql.Tx, results []result) error {
-	setContext, err := tx.Prepare(`UPDATE audit SET context_id = ? WHERE id = ?`)
+func writeResults(ctx context.Context, tx *sql.Tx, results []result) error {
+	setContext, err := tx.PrepareContext(ctx, `UPDATE audit SET context_id = ? WHERE id = ?`)
 	if err != nil {
 		return err
 	}
 	defer setContext.Close()
 	for _, r := range results {
 		if r.contextID != "" {
-			if _, err := setContext.Exec(r.contextID, r.id); err != nil {
+			if _, err := setContext.ExecContext(ctx, r.contextID, r.id); err != nil {
 				return err
 			}
 		}
 		if r.failure.Valid {
-			if _, err := tx.Exec(`UPDATE audit SET outcome = ?, reason = ? WHERE id = ?`, string(Failed), r.failure, r.id); err != nil {
+			if _, err := tx.ExecContext(ctx, `UPDATE audit SET outcome = ?, reason = ? WHERE id = ?`, string(Failed), r.failure, r.id); err != nil {
 				return err
 			}
 		}

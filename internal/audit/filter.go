@@ -72,8 +72,13 @@ func (f Filter) selection() selection {
 	}
 
 	for _, field := range []struct{ column, value string }{
-		{"actor_id", f.ActorID}, {"source", f.Source}, {"address", f.Address}, {"door", f.Door},
-		{"action", f.Action}, {"outcome", string(f.Outcome)}, {"context_id", f.ContextID},
+		{"actor_id", f.ActorID},
+		{"source", f.Source},
+		{"address", f.Address},
+		{"door", f.Door},
+		{"action", f.Action},
+		{"outcome", string(f.Outcome)},
+		{"context_id", f.ContextID},
 	} {
 		if field.value != "" {
 			s.where("a."+field.column+" = ?", field.value)

@@ -77,14 +77,14 @@ func (l *Log) flushReads(ctx context.Context) error {
 		return nil
 	}
 	err := l.db.WriteFast(ctx, func(tx *sql.Tx) error {
-		add, err := tx.Prepare(`INSERT INTO audit_reads (hour, actor_id, count) VALUES (?, ?, ?)
+		add, err := tx.PrepareContext(ctx, `INSERT INTO audit_reads (hour, actor_id, count) VALUES (?, ?, ?)
 			ON CONFLICT DO UPDATE SET count = count + excluded.count`)
 		if err != nil {
 			return err
 		}
 		defer add.Close()
 		for key, count := range counts {
-			if _, err := add.Exec(key.hour, key.actorID, count); err != nil {
+			if _, err := add.ExecContext(ctx, key.hour, key.actorID, count); err != nil {
 				return err
 			}
 		}

@@ -141,7 +141,7 @@ func (l *Log) flushRefusals(ctx context.Context) error {
 		batch := l.refusals.peek(min(left, batchRows))
 		err := l.db.WriteFast(ctx, func(tx *sql.Tx) (err error) {
 			for i := range batch {
-				if batch[i].id, err = l.writeFold(tx, batch[i]); err != nil {
+				if batch[i].id, err = l.writeFold(ctx, tx, batch[i]); err != nil {
 					return err
 				}
 			}
@@ -156,11 +156,11 @@ func (l *Log) flushRefusals(ctx context.Context) error {
 }
 
 // writeFold returns the id of the fold's row, or 0 if that row is gone.
-func (l *Log) writeFold(tx *sql.Tx, f fold) (id int64, err error) {
+func (l *Log) writeFold(ctx context.Context, tx *sql.Tx, f fold) (id int64, err error) {
 	if f.entry != nil {
-		return l.insert(tx, Row{Time: f.first, LastTime: f.last, Count: f.count, Entry: *f.entry}, true)
+		return l.insert(ctx, tx, Row{Time: f.first, LastTime: f.last, Count: f.count, Entry: *f.entry}, true)
 	}
-	updated, err := tx.Exec(`UPDATE audit SET count = ?, last_time = ? WHERE id = ?`, f.count, f.last.UnixMicro(), f.id)
+	updated, err := tx.ExecContext(ctx, `UPDATE audit SET count = ?, last_time = ? WHERE id = ?`, f.count, f.last.UnixMicro(), f.id)
 	if err != nil {
 		return 0, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"math"
 	"time"
 )
 
@@ -66,8 +67,13 @@ func (l *Log) pruneBySize(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for used-others > limit {
-		if deleted, err := l.deleteOldest(ctx); err != nil || deleted == 0 {
+	for oldest := int64(math.MinInt64); used-others > limit; {
+		// Each search starts where the last ended, to pass old refusals only once.
+		oldest, err = l.number(ctx, `SELECT coalesce((SELECT time `+changesFrom+` LIMIT 1), ?)`, oldest, int64(math.MaxInt64))
+		if err != nil {
+			return err
+		}
+		if deleted, err := l.deleteOldest(ctx, oldest); err != nil || deleted == 0 {
 			return err
 		}
 		if used, err = l.usedBytes(ctx); err != nil {
@@ -104,13 +110,14 @@ func (l *Log) pruneRefusals(ctx context.Context, room int64) (size int64, err er
 	}
 }
 
-// deleteOldest deletes the oldest hour of read counts or the oldest batch of
-// changes, whichever is older.
-func (l *Log) deleteOldest(ctx context.Context) (deleted int64, err error) {
-	const changes = `FROM audit INDEXED BY audit_by_time WHERE refusal_size IS NULL ORDER BY time, id`
-	deleted, err = l.delete(ctx, `DELETE FROM audit_reads
-		WHERE hour = (SELECT min(hour) FROM audit_reads) AND hour + ? <= coalesce((SELECT time `+changes+` LIMIT 1), 1 << 62)`,
-		time.Hour.Microseconds())
+// changesFrom selects the changes from a given time on, oldest first.
+const changesFrom = `FROM audit INDEXED BY audit_by_time WHERE time >= ? AND refusal_size IS NULL ORDER BY time, id`
+
+// deleteOldest deletes the oldest hour of read counts if it ended before the
+// oldest change, and otherwise the oldest batch of changes.
+func (l *Log) deleteOldest(ctx context.Context, oldestChange int64) (deleted int64, err error) {
+	deleted, err = l.delete(ctx, `DELETE FROM audit_reads WHERE hour = (SELECT min(hour) FROM audit_reads) AND hour <= ?`,
+		oldestChange-time.Hour.Microseconds())
 	if err != nil || deleted > 0 {
 		return deleted, err
 	}
@@ -118,8 +125,8 @@ func (l *Log) deleteOldest(ctx context.Context) (deleted int64, err error) {
 	return l.delete(ctx, `DELETE FROM audit WHERE id IN (
 		SELECT id FROM (
 			SELECT id, sum(size) OVER (ORDER BY time, id) - size AS freed FROM (
-				SELECT id, time, octet_length(entities) AS size `+changes+` LIMIT ?))
-		WHERE freed < 65536)`, batchRows)
+				SELECT id, time, octet_length(entities) AS size `+changesFrom+` LIMIT ?))
+		WHERE freed < 65536)`, oldestChange, batchRows)
 }
 
 func (l *Log) usedBytes(ctx context.Context) (int64, error) {
@@ -127,14 +134,14 @@ func (l *Log) usedBytes(ctx context.Context) (int64, error) {
 		FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
 }
 
-func (l *Log) number(ctx context.Context, query string) (n int64, err error) {
-	err = l.db.Reader().QueryRowContext(ctx, query).Scan(&n)
+func (l *Log) number(ctx context.Context, query string, args ...any) (n int64, err error) {
+	err = l.db.Reader().QueryRowContext(ctx, query, args...).Scan(&n)
 	return n, err
 }
 
 func (l *Log) delete(ctx context.Context, statement string, args ...any) (deleted int64, err error) {
 	err = l.db.WriteFast(ctx, func(tx *sql.Tx) error {
-		result, err := tx.Exec(statement, args...)
+		result, err := tx.ExecContext(ctx, statement, args...)
 		if err != nil {
 			return err
 		}

@@ -24,10 +24,10 @@ import (
 // Config holds every setting, checked and in its normal form. Paths are
 // absolute, and HAURL is an http or https base with no "/api" or final slash.
 type Config struct {
-	DataDir        string         `setting:"data_dir" as:"directory" help:"Directory that holds the database (default: latchkey in the user's data directory)."`
+	DataDir        string         `setting:"data_dir" as:"directory" help:"Directory that holds the database; by default, latchkey in your data directory."`
 	Listen         string         `setting:"listen" as:"address" default:":8124" help:"Address and port to serve on."`
 	HAURL          string         `setting:"ha_url" as:"url" help:"Home Assistant's address, such as http://homeassistant.local:8123."`
-	HAToken        string         `setting:"ha_token" as:"token" secret:"true" help:"A long-lived access token of a Home Assistant administrator (Profile, Security)."`
+	HAToken        string         `setting:"ha_token" as:"token" secret:"true" help:"A long-lived access token of a Home Assistant administrator, made under Profile, Security."`
 	HACAFile       string         `setting:"ha_ca_file" as:"certificates" help:"PEM file of extra certificates to trust for an https Home Assistant."`
 	TrustedProxies []netip.Prefix `setting:"trusted_proxies" help:"Addresses or CIDR ranges of reverse proxies whose X-Forwarded headers are believed."`
 	LogLevel       slog.Level     `setting:"log_level" default:"info" help:"Least severe messages to log: debug, info, warn or error."`

@@ -14,11 +14,11 @@ import (
 	"latchkey/internal/logging"
 )
 
-// Faults is everything that is wrong with the settings. Each names the setting,
+// FaultsError is everything that is wrong with the settings. Each names the setting,
 // where its value came from, and the fix. None holds a secret.
-type Faults []string
+type FaultsError []string
 
-func (f Faults) Error() string {
+func (f FaultsError) Error() string {
 	if len(f) == 1 {
 		return f[0]
 	}
@@ -36,7 +36,7 @@ type input struct {
 type loader struct {
 	settings []Setting
 	getenv   func(string) string
-	faults   Faults
+	faults   FaultsError
 }
 
 func (l *loader) fault(format string, args ...any) {
@@ -45,7 +45,7 @@ func (l *loader) fault(format string, args ...any) {
 
 // Load reads every setting from the parsed flags, from getenv (usually
 // [os.Getenv]) and from the settings file, if there is one. The settings named
-// in required must be given. The error is a [Faults].
+// in required must be given. The error is a [FaultsError].
 func (f Flags) Load(getenv func(string) string, required ...string) (Config, error) {
 	var config Config
 	l := loader{settings: Settings(), getenv: getenv}

@@ -127,7 +127,7 @@ func TestAllFaultsAtOnce(t *testing.T) {
 	_, err := load(t, "log_levle: debug\naudit_retention: 90\ncolour: blue\nlog_format: json\nLog-Format: text\n",
 		env{"LATCHKEY_TRUSTED_PROXIES": "proxy.lan,10.0.0.1", "LATCHKEY_AUDIT_MAX_SIZE": "1MB"},
 		[]string{"--listen=:99999", "--data-dir", ""}, "ha_url")
-	want := Faults{
+	want := FaultsError{
 		`"log_levle" (from etc/s.yaml, line 1) is not a setting: did you mean log_level?`,
 		`"colour" (from etc/s.yaml, line 3) is not a setting: remove it; "latchkey serve --help" lists the settings`,
 		`log_format (from etc/s.yaml, line 5) is also set on line 4: remove one of them`,
@@ -138,7 +138,7 @@ func TestAllFaultsAtOnce(t *testing.T) {
 		`audit_retention (from etc/s.yaml, line 2) is "90": use a number and a unit (s, m, h, d or w), such as 90d or 1h30m`,
 		`audit_max_size (from LATCHKEY_AUDIT_MAX_SIZE) is "1MB": use 5MB or more`,
 	}
-	got, _ := errors.AsType[Faults](err)
+	got, _ := errors.AsType[FaultsError](err)
 	if d := diff(want, got); d != "" {
 		t.Error(d)
 	}

@@ -74,7 +74,7 @@ func TestHAToken(t *testing.T) {
 		"\uFEFF " + haToken:                haToken,
 		`"` + haToken + `"`:                haToken,
 		"bearer  " + haToken:               haToken,
-		"Bearer ":                          "fault: it is empty",
+		"Bearer":                           "fault: it is empty",
 		haToken[:20] + "\n" + haToken[20:]: "fault: a line break inside",
 		haToken[:20] + "…":                 "fault: that no token has",
 		`"` + haToken:                      "fault: has a quote",

@@ -25,7 +25,7 @@ func ParseDuration(text string) (time.Duration, error) {
 		if part == nil {
 			return 0, errors.New("use a number and a unit (s, m, h, d or w), such as 90d or 1h30m")
 		}
-		unit, times := strings.ToLower(part[2]), time.Duration(1)
+		unit, times := strings.ToLower(part[2]), int64(1)
 		switch unit {
 		case "d":
 			unit, times = "h", 24
@@ -33,10 +33,10 @@ func ParseDuration(text string) (time.Duration, error) {
 			unit, times = "h", 7*24
 		}
 		span, err := time.ParseDuration(part[1] + unit)
-		if err != nil || span > (math.MaxInt64-total)/times {
+		if err != nil || int64(span) > int64(math.MaxInt64-total)/times {
 			return 0, errors.New("use a duration of less than 292 years")
 		}
-		total += span * times
+		total += time.Duration(int64(span) * times)
 		text = text[len(part[0]):]
 	}
 	return total, nil

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net/url"
+	"os"
 	"strings"
 
 	"github.com/pressly/goose/v3"
@@ -40,7 +41,12 @@ func migrate(ctx context.Context, writer *sql.DB) error {
 // inspect checks, on a connection that cannot write, that this version may use
 // the file. It reports whether the file has no tables yet.
 func inspect(ctx context.Context, path string) (fresh bool, err error) {
-	db, err := openPool(path, 1, url.Values{"mode": {"ro"}, "_pragma": {"cache_size(-256)"}})
+	options := url.Values{"mode": {"ro"}, "_pragma": {"cache_size(-256)"}}
+	if _, err := os.Stat(path + "-journal"); err == nil {
+		// The first start was cut short, and SQLite must undo it before it can read.
+		options.Set("mode", "rw")
+	}
+	db, err := openPool(path, 1, options)
 	if err != nil {
 		return false, err
 	}
@@ -53,6 +59,10 @@ func inspect(ctx context.Context, path string) (fresh bool, err error) {
 	case err != nil:
 		return false, err
 	case tables == 0:
+		// SQLite takes a file of one byte for an empty one.
+		if info, err := os.Stat(path); err == nil && info.Size() == 1 {
+			return false, damaged(errors.New("file is not a database"))
+		}
 		return true, nil
 	case versionTables == 0:
 		return false, damaged(errors.New("it holds another program's tables"))

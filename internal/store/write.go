@@ -63,7 +63,7 @@ func (db *DB) Shrink(ctx context.Context) error {
 	}
 	for ; free > sparePages; free -= stepPages {
 		err := db.WriteFast(ctx, func(tx *sql.Tx) error {
-			_, err := tx.Exec(fmt.Sprintf("PRAGMA incremental_vacuum(%d)", stepPages))
+			_, err := tx.ExecContext(ctx, fmt.Sprintf("PRAGMA incremental_vacuum(%d)", stepPages))
 			return err
 		})
 		if err != nil {
