@@ -63,7 +63,7 @@ func (h *Home) callService(domain, name string, given object, respond bool, by *
 	if err != nil {
 		return nil, err
 	}
-	if s.targeted && !hasTarget(data) {
+	if s.each != nil && !hasTarget(data) {
 		return nil, fail(codeInvalidFormat, "must contain at least one of %s.", strings.Join(targetKeys(), ", "))
 	}
 	if err := s.checkCombination(data); err != nil {

@@ -2,6 +2,7 @@ package demo
 
 import (
 	"maps"
+	"math"
 	"slices"
 )
 
@@ -42,7 +43,7 @@ func (h *Home) socketCommands() map[string]command {
 		"ping":               answers(func() any { return nil }),
 		"supported_features": takes(setFeatures, need("features", aDict())),
 		"subscribe_events":   takes(subscribeEvents, may("event_type", aString())),
-		"unsubscribe_events": takes(h.unsubscribe, need("subscription", anInt())),
+		"unsubscribe_events": takes(h.unsubscribe, need("subscription", between(0, math.MaxInt64))),
 		"fire_event":         takes(h.fireEvent, need("event_type", aString()), may("event_data", aDict())),
 		"get_states":         answers(func() any { return h.stateList() }),
 		"get_config":         answers(func() any { return h.config() }),
@@ -83,7 +84,7 @@ func subscribeEvents(r *invocation) (any, *failure) {
 
 func (h *Home) unsubscribe(r *invocation) (any, *failure) {
 	s := r.socket
-	i := slices.IndexFunc(s.subscriptions, func(sub subscription) bool { return sub.id == r.args["subscription"] })
+	i := slices.IndexFunc(s.subscriptions, func(sub subscription) bool { return float64(sub.id) == r.args["subscription"] })
 	if i < 0 {
 		return nil, fail(codeNotFound, "Subscription not found.")
 	}

@@ -45,6 +45,19 @@ func (e *entity) supports(masks []int) bool {
 	return len(masks) == 0 || slices.ContainsFunc(masks, func(mask int) bool { return features&mask == mask })
 }
 
+// setAside remembers an attribute until wake brings it back.
+func (e *entity) setAside(attribute string) {
+	if e.dormant == nil {
+		e.dormant = object{}
+	}
+	e.dormant[attribute] = e.attributes[attribute]
+}
+
+func (e *entity) wake() {
+	maps.Copy(e.attributes, e.dormant)
+	e.dormant = nil
+}
+
 func (e *entity) follows() []string {
 	return slices.DeleteFunc(append(slices.Clone(e.members), e.wraps, e.trigger.entityID), func(id string) bool { return id == "" })
 }

@@ -8,13 +8,29 @@ import (
 // follow brings a group, a wrapper or an automation up to date with a change.
 func (h *Home) follow(e *entity, c change) {
 	switch {
-	case !h.live(e):
+	case !h.live(e) || e.domain() == "sensor":
 	case e.trigger.entityID == c.id:
 		h.triggerOnChange(e, c)
 	case e.wraps != "":
 		h.update(e, h.wrapperValue(e), nil, c.origin)
 	default:
 		h.update(e, h.groupValue(e), nil, c.origin)
+	}
+}
+
+// rewrap points the wrappers of a renamed switch at its new id.
+func (h *Home) rewrap(from, to string) {
+	for _, e := range slices.Clone(h.followers[from]) {
+		if e.wraps != from {
+			continue
+		}
+		h.detach(e.id)
+		e.wraps = to
+		h.attach(e)
+		h.editEntry(h.entries.get(e.id), func(wrapper *entry) {
+			settings := merged(objectOf(wrapper.Options["switch_as_x"]), object{"entity_id": to})
+			wrapper.Options = merged(wrapper.Options, object{"switch_as_x": settings})
+		})
 	}
 }
 

@@ -22,6 +22,9 @@ type historyRow struct {
 	attributes object
 }
 
+// shown is null for a removal.
+func (r historyRow) shown() any { return orNull(r.value) }
+
 func (h *Home) history(q historyQuery) map[string][]historyRow {
 	result := map[string][]historyRow{}
 	for id, past := range h.pasts(q.ids) {
@@ -122,7 +125,7 @@ func (h *Home) historyDuringPeriod(r *invocation) (any, *failure) {
 	result := map[string][]object{}
 	for id, rows := range h.history(q) {
 		for _, row := range rows {
-			short := object{"s": row.value, "lu": epochTime(row.updated)}
+			short := object{"s": row.shown(), "lu": epochTime(row.updated)}
 			if row.attributes != nil && (!q.minimal || !q.noAttributes) {
 				short["a"] = row.attributes
 			}
@@ -169,8 +172,9 @@ func (h *Home) getHistory(r *request) reply {
 	for _, id := range q.ids {
 		var list []object
 		for _, row := range history[id] {
-			long := object{"state": row.value, "last_changed": isoTime(row.changed)}
+			long := object{"state": row.shown(), "last_changed": isoTime(row.changed)}
 			if row.attributes != nil {
+				long["state"] = row.value
 				long["entity_id"], long["attributes"], long["last_updated"] = id, row.attributes, isoTime(row.updated)
 			}
 			list = append(list, long)

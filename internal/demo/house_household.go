@@ -40,13 +40,14 @@ func (h *Home) addHousehold() {
 	h.install(list, &Entry{})
 
 	helper := func(domain, name, value string, attributes object) {
-		h.add(domain, name, value, &Entry{Platform: domain}, merged(attributes, object{"editable": true}))
+		attributes["editable"] = false
+		h.add(domain, name, value, &Entry{Platform: domain}, attributes)
 	}
-	helper("input_boolean", "Guest mode", off, nil)
+	helper("input_boolean", "Guest mode", off, object{})
 	helper("input_number", "Night brightness", "20.0", object{"min": decimal(0), "max": decimal(100), "step": decimal(5), "mode": "slider"})
 	helper("input_select", "House mode", "Home", object{"options": []string{"Home", "Away", "Night", "Holiday"}})
-	helper("input_text", "Welcome message", "Make yourself at home", object{"min": 0, "max": 100, "mode": "text"})
-	helper("input_button", "Dinner bell", unknown, nil)
+	helper("input_text", "Welcome message", "Make yourself at home", object{"min": 0, "max": 100, "mode": "text", "pattern": nil})
+	helper("input_button", "Dinner bell", unknown, object{})
 }
 
 // whereabouts gives the attributes of a person or a tracker at home or away.

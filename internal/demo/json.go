@@ -96,7 +96,7 @@ func copyObject(value object) object {
 
 // decimal writes a number as Python writes a float: 21.0, not 21.
 func decimal(value float64) json.Number {
-	text := strconv.FormatFloat(value, 'f', -1, 64)
+	text := strconv.FormatFloat(max(-math.MaxFloat64, min(value, math.MaxFloat64)), 'f', -1, 64)
 	if !strings.Contains(text, ".") {
 		text += ".0"
 	}

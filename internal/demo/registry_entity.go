@@ -150,6 +150,9 @@ func (h *Home) replaceEntry(old, next *entry, e *entity) *entry {
 		h.publish(e, byNobody())
 	}
 	h.fire("entity_registry_updated", event, byNobody())
+	if next.entityID != old.entityID {
+		h.rewrap(old.entityID, next.entityID)
+	}
 	return next
 }
 

@@ -73,8 +73,12 @@ func (h *Home) putPlace(p *placeRegistry, id string, values object) object {
 	}
 	row["modified_at"] = now
 	p.rows.put(id, row)
-	h.fire(p.kind+"_registry_updated", object{"action": action, p.idKey(): id}, byNobody())
+	h.announcePlace(p, action, id)
 	return row
+}
+
+func (h *Home) announcePlace(p *placeRegistry, action, id string) {
+	h.fire(p.kind+"_registry_updated", object{"action": action, p.idKey(): id}, byNobody())
 }
 
 // removePlace first updates everything that uses the row, as Core does.
@@ -103,7 +107,7 @@ func (h *Home) removePlace(p *placeRegistry, id string) {
 		}
 	}
 	p.rows.remove(id)
-	h.fire(p.kind+"_registry_updated", object{"action": "remove", p.idKey(): id}, byNobody())
+	h.announcePlace(p, "remove", id)
 }
 
 func (h *Home) placeCommands(p *placeRegistry) map[string]command {
@@ -125,6 +129,10 @@ func (h *Home) placeCommands(p *placeRegistry) map[string]command {
 			id := textOf(r.args[p.idKey()])
 			if p.rows.get(id) == nil {
 				return nil, fail("unknown_error", "Unknown error")
+			}
+			// Core announces every update of an area, even one that changes nothing.
+			if old := p.rows.get(id); p == h.areas && len(oldValues(r.args, old)) == 0 {
+				h.announcePlace(p, "update", id)
 			}
 			return save(id, r.args)
 		}, append(slices.Clone(p.fields), id, may("name", aString()))...),

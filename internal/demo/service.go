@@ -18,7 +18,9 @@ type entityHandler func(*call, *entity) *failure
 // service is what Core also calls an action. It has either each or run.
 type service struct {
 	domain, name string
-	fields       []field
+	// title is a script's name. Core describes no other service in words.
+	title  string
+	fields []field
 	// accepted is fields, and the keys of a target if the service takes one.
 	accepted []field
 	// open lets unknown fields through.
@@ -26,6 +28,8 @@ type service struct {
 	targeted bool
 	// features are masks, of which an entity needs every bit of one.
 	features []int
+	// undeclared keeps the masks out of get_services, as Core does for a few.
+	undeclared bool
 	// exclusive lists sets of fields of which only one may be given.
 	exclusive [][]string
 	// someOf lists fields of which one must be given.
@@ -46,6 +50,11 @@ func standalone(id string, run func(*call) *failure, fields ...field) *service {
 }
 
 func (s *service) needing(masks ...int) *service { s.features = masks; return s }
+
+func (s *service) quietlyNeeding(masks ...int) *service {
+	s.undeclared = true
+	return s.needing(masks...)
+}
 
 func (s *service) responding(mode responseMode) *service { s.response = mode; return s }
 

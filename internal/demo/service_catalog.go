@@ -61,10 +61,13 @@ func (s *service) describe() object {
 		fields["advanced_fields"] = object{"collapsed": true, "fields": folded}
 	}
 	description := object{"fields": fields}
+	if s.title != "" {
+		description["name"], description["description"] = s.title, ""
+	}
 	switch {
 	case s.each != nil:
 		filter := object{"domain": []string{s.domain}}
-		if len(s.features) > 0 {
+		if len(s.features) > 0 && !s.undeclared {
 			filter["supported_features"] = s.features
 		}
 		description["target"] = object{"entity": []object{filter}}

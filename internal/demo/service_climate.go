@@ -92,7 +92,7 @@ func fanServices() []*service {
 			return setFanSpeed(c, e, 66)
 		}, may("percentage", between(0, 100)), may("preset_mode", text())).needing(fanTurnOn),
 		onEntities("fan.turn_off", func(c *call, e *entity) *failure { return setFanSpeed(c, e, 0) }).needing(fanTurnOff),
-		onEntities("fan.toggle", toggles).needing(fanTurnOff, fanTurnOn),
+		onEntities("fan.toggle", toggles).quietlyNeeding(fanTurnOff, fanTurnOn),
 		onEntities("fan.set_percentage", func(c *call, e *entity) *failure {
 			return setFanSpeed(c, e, c.number("percentage"))
 		}, need("percentage", between(0, 100))).needing(fanSpeed),

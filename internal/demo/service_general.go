@@ -14,9 +14,9 @@ func generalServices() []*service {
 		standalone("persistent_notification.dismiss", doesNothing, need("notification_id", text())),
 		standalone("logbook.log", writeLogbook, need("name", text()), message, may("entity_id", anEntityID()), may("domain", text())),
 	}
-	for _, name := range []string{"notify", "persistent_notification", "mobile_app_owner_phone"} {
+	for _, name := range []string{"persistent_notification", "mobile_app_owner_phone"} {
 		services = append(services,
-			standalone("notify."+name, doesNothing, message, title, may("target", anything()), may("data", aDict().shownAs("object", nil))))
+			standalone("notify."+name, doesNothing, message, title, may("target", anything().unlisted()), may("data", aDict().shownAs("object", nil))))
 	}
 	for _, name := range []string{"turn_on", "turn_off", "toggle"} {
 		s := standalone("homeassistant."+name, callInEachDomain).withAnyData()

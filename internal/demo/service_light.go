@@ -15,10 +15,8 @@ func lightServices(newer bool) []*service {
 		may("rgb_color", tuple(255, 255, 255).shownAs("color_rgb", nil)),
 		may("color_temp_kelvin", between(0, math.MaxInt32).shownAs("color_temp", object{"unit": "kelvin", "min": 2000, "max": 6500})),
 		may("brightness_pct", between(0, 100)),
-		may("brightness_step_pct", clamped(-100, 100)),
 		may("effect", text()),
 		advanced("brightness", clamped(0, fullBrightness)),
-		advanced("brightness_step", clamped(-fullBrightness, fullBrightness)),
 		advanced("hs_color", tuple(360, 100)),
 		advanced("xy_color", tuple(1, 1)),
 		advanced("rgbw_color", tuple(255, 255, 255, 255)),
@@ -30,14 +28,16 @@ func lightServices(newer bool) []*service {
 	if !newer {
 		fields = append(fields, advanced("color_temp", between(1, math.MaxInt32)), may("kelvin", between(0, math.MaxInt32).unlisted()))
 	}
-	withLevels := func(s *service) *service {
+	step, stepPercent := clamped(-fullBrightness, fullBrightness), clamped(-100, 100)
+	withLevels := func(s *service, step, stepPercent kind) *service {
+		s.fields = append(slices.Clone(fields), advanced("brightness_step", step), may("brightness_step_pct", stepPercent))
 		return s.withOneOf("brightness", "brightness_pct", "brightness_step", "brightness_step_pct").
 			withOneOf("rgb_color", "rgbw_color", "rgbww_color", "hs_color", "xy_color", "color_name",
 				"color_temp_kelvin", "color_temp", "kelvin", "white", "profile")
 	}
 	return []*service{
-		withLevels(onEntities("light.turn_on", lightOn, fields...)),
-		withLevels(onEntities("light.toggle", toggles, fields...)),
+		withLevels(onEntities("light.turn_on", lightOn), step, stepPercent),
+		withLevels(onEntities("light.toggle", toggles), step.unlisted(), stepPercent.unlisted()),
 		onEntities("light.turn_off", lightOff, transition, flash),
 	}
 }
@@ -47,8 +47,7 @@ func lightOn(c *call, e *entity) *failure {
 	if given && brightness == 0 {
 		return lightOff(c, e)
 	}
-	maps.Copy(e.attributes, e.dormant)
-	e.dormant = nil
+	e.wake()
 	modes := textsOf(e.attributes["supported_color_modes"])
 	if given && !slices.Contains(modes, "onoff") {
 		e.attributes["brightness"] = brightness
@@ -82,13 +81,6 @@ func (e *entity) darken() {
 			e.attributes[name] = nil
 		}
 	}
-}
-
-func (e *entity) setAside(attribute string) {
-	if e.dormant == nil {
-		e.dormant = object{}
-	}
-	e.dormant[attribute] = e.attributes[attribute]
 }
 
 func wantedBrightness(c *call, e *entity) (brightness int, given bool) {

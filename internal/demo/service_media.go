@@ -1,9 +1,6 @@
 package demo
 
-import (
-	"maps"
-	"strings"
-)
+import "strings"
 
 const (
 	playerPause      = 1
@@ -79,11 +76,6 @@ func (e *entity) silence() {
 			delete(e.attributes, name)
 		}
 	}
-}
-
-func (e *entity) wake() {
-	maps.Copy(e.attributes, e.dormant)
-	e.dormant = nil
 }
 
 func wakes(value string) entityHandler {

@@ -1,5 +1,7 @@
 package demo
 
+import "cmp"
+
 // action is one service call of a script or an automation.
 type action struct {
 	service string
@@ -35,7 +37,9 @@ func (h *Home) scriptName(id string) string {
 }
 
 func scriptService(name string, e *entity) *service {
-	return standalone("script."+name, func(c *call) *failure { return runScript(c, e) }).withAnyData().responding(optionalResponse)
+	s := standalone("script."+name, func(c *call) *failure { return runScript(c, e) })
+	s.title = cmp.Or(e.name(), name)
+	return s.withAnyData().responding(optionalResponse)
 }
 
 func runScript(c *call, e *entity) *failure {
@@ -77,7 +81,7 @@ func (h *Home) runAutomation(e *entity, source string, parent *origin) {
 	h.fire("automation_triggered", event, by)
 	h.noteInLogbook(object{
 		"name": e.name(), "message": message, "source": orNull(source), "entity_id": e.id, "domain": "automation", "context_id": by.id,
-	}, parent)
+	}, &origin{id: by.id, cause: parent.cause})
 	by.cause = object{
 		"context_event_type": "automation_triggered", "context_domain": "automation",
 		"context_name": e.name(), "context_message": message, "context_entity_id": e.id,
@@ -85,7 +89,8 @@ func (h *Home) runAutomation(e *entity, source string, parent *origin) {
 	if source != "" {
 		by.cause["context_source"] = source
 	}
-	h.update(e, e.value, object{"last_triggered": isoTime(h.now())}, by)
+	h.update(e, e.value, object{"last_triggered": isoTime(h.now()), "current": 1}, by)
+	defer h.update(e, e.value, object{"current": 0}, by)
 	// Core only logs an automation's failure: no caller hears of it.
 	_ = h.perform(e, by)
 }

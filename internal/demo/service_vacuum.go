@@ -15,7 +15,7 @@ const (
 func vacuumServices() []*service {
 	return []*service{
 		onEntities("vacuum.start", becomes("cleaning")).needing(vacuumStart),
-		onEntities("vacuum.clean_spot", becomes("cleaning")).needing(vacuumSpot),
+		onEntities("vacuum.clean_spot", becomes("cleaning")).quietlyNeeding(vacuumSpot),
 		onEntities("vacuum.pause", becomes("paused")).needing(vacuumPause),
 		onEntities("vacuum.stop", becomes("idle")).needing(vacuumStop),
 		onEntities("vacuum.locate", accepts).needing(vacuumLocate),
@@ -23,7 +23,7 @@ func vacuumServices() []*service {
 			c.home.travel(e, "returning", "docked", nil, c.origin)
 			return nil
 		}).needing(vacuumReturn),
-		onEntities("vacuum.set_fan_speed", chooses("fan_speed", "fan_speed_list"), need("fan_speed", text())).needing(vacuumSpeed),
-		onEntities("vacuum.send_command", accepts, need("command", text()), may("params", anything())).needing(vacuumCommand),
+		onEntities("vacuum.set_fan_speed", chooses("fan_speed", "fan_speed_list"), need("fan_speed", text())).quietlyNeeding(vacuumSpeed),
+		onEntities("vacuum.send_command", accepts, need("command", text()), may("params", anything())).quietlyNeeding(vacuumCommand),
 	}
 }

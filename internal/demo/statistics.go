@@ -63,7 +63,7 @@ func (h *Home) listStatistics(r *invocation) (any, *failure) {
 // summarize gives the figures of a span, or nil if no reading falls in it.
 func summarize(past []*state, statisticType string, start, end time.Time) object {
 	var readings []float64
-	var first, weighted, seconds float64
+	var first, mean, seconds float64
 	known := false
 	for i, s := range past {
 		reading, isNumber := toNumber(s.value)
@@ -78,14 +78,15 @@ func summarize(past []*state, statisticType string, start, end time.Time) object
 			until = past[i+1].lastUpdated
 		}
 		if held := until.Sub(from).Seconds(); isNumber && held > 0 {
-			readings, weighted, seconds = append(readings, reading), weighted+reading*held, seconds+held
+			readings, seconds = append(readings, reading), seconds+held
+			mean = mean*(1-held/seconds) + reading*(held/seconds)
 		}
 	}
 	if len(readings) == 0 {
 		return nil
 	}
 	if statisticType == "mean" {
-		return object{"mean": decimal(weighted / seconds), "min": decimal(slices.Min(readings)), "max": decimal(slices.Max(readings)), "last_reset": nil}
+		return object{"mean": decimal(mean), "min": decimal(slices.Min(readings)), "max": decimal(slices.Max(readings)), "last_reset": nil}
 	}
 	last := readings[len(readings)-1]
 	return object{"state": decimal(last), "sum": decimal(last - first), "change": decimal(last - readings[0]), "last_reset": nil}

@@ -18,7 +18,8 @@ func targetKeys() []string {
 func (h *Home) targetFields() []field {
 	entities, others := entityIDs(), oneOrMore(aString())
 	fields := []field{may("entity_id", kind{want: entities.want, parse: func(value any) (any, bool) {
-		if word := strings.ToLower(textOf(value)); word == matchAll || word == matchNone {
+		// Core reads null as the text "None".
+		if word := strings.ToLower(pythonText(value)); word == matchAll || word == matchNone {
 			return word, true
 		}
 		return entities.parse(value)
