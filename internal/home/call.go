@@ -43,7 +43,13 @@ func (h *Home) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sent,
 	if err := c.Need(call.Scope()); err != nil {
 		return nil, h.Refuse(c, action, call.Name(), err)
 	}
-	plan, err := read(h, func(house *mirror.House) (policy.Plan, error) { return c.Access.Plan(&house.House, call.Call) })
+	plan, err := read(h, func(house *mirror.House) (policy.Plan, error) {
+		plan, err := c.Access.Plan(&house.House, call.Call)
+		if err == nil {
+			err = checkResponse(house.Services[call.Name()], call.ReturnResponse)
+		}
+		return plan, err
+	})
 	if err != nil {
 		return nil, h.Refuse(c, action, call.Name(), err)
 	}
@@ -66,6 +72,21 @@ func (h *Home) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sent,
 	}
 	sent.pending = socket.Send(command, hass.Handlers{})
 	return sent, nil
+}
+
+// checkResponse refuses what Core would. Some clients ask every service for a
+// response first, and those tries are not worth an audit row each.
+func checkResponse(service *policy.Service, wanted bool) error {
+	switch {
+	case service == nil:
+		return policy.ErrNoSuchService
+	case wanted && !service.CanRespond:
+		return ErrNoResponse
+	case !wanted && service.MustRespond:
+		return ErrResponseNeeded
+	default:
+		return nil
+	}
 }
 
 // SendEvent checks a custom event, records it and sends it. The result must be waited for.

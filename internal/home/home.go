@@ -23,6 +23,9 @@ var (
 	ErrTooLarge = hass.ErrTooLarge
 	// ErrNotFound is the answer for an entity that is missing, and for one that is hidden.
 	ErrNotFound = errors.New("entity not found")
+	// ErrNoResponse and ErrResponseNeeded say that a call asked for a response wrongly, or wrongly did not.
+	ErrNoResponse     = errors.New("the service gives no response")
+	ErrResponseNeeded = errors.New("the service has to be asked for its response")
 	// ErrUnrecorded says that a change was not made because it could not be put on record.
 	ErrUnrecorded = errors.New("the audit log cannot be written")
 )

@@ -12,6 +12,9 @@ func parseServices(list wire.Raw) map[string]*policy.Service {
 		for name, description := range wire.Members(ofDomain) {
 			target := wire.Member(description, "target")
 			service := &policy.Service{HasTarget: target != nil, Fields: map[string]string{}}
+			if response := wire.Member(description, "response"); response != nil {
+				service.CanRespond, service.MustRespond = true, wire.Member(response, "optional").Kind() == 'f'
+			}
 			for filter := range wire.Items(wire.Member(target, "entity")) {
 				var masks []uint64
 				if wire.Unmarshal(wire.Member(filter, "supported_features"), &masks) != nil || len(masks) == 0 {

@@ -51,6 +51,8 @@ type Entity struct {
 // Service is Core's description of a service.
 type Service struct {
 	HasTarget bool
+	// CanRespond is true when it can give a response, and MustRespond when it has to be asked for one.
+	CanRespond, MustRespond bool
 	// Features are the masks of which a target needs one, whole. None means that any will do.
 	Features []uint64
 	// Fields maps each described field to the kind of its selector, such as "entity".

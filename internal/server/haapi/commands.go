@@ -1,0 +1,132 @@
+package haapi
+
+import (
+	"latchkey/internal/home"
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// command is one command of the WebSocket API. run sends the result, or returns the error to send.
+type command struct {
+	scope  policy.Scopes
+	params params
+	run    func(*request) error
+	// free commands only keep a connection in order, so they cost nothing of a rate limit.
+	free bool
+}
+
+func reading(p params, run func(*request) error) command {
+	return command{scope: policy.DevicesRead, params: p, run: run}
+}
+
+// commands lists every command that is offered. Any other is unknown.
+var commands = map[string]command{
+	"ping":               {free: true, run: ping},
+	"supported_features": {free: true, params: params{"features": required(object)}, run: supportedFeatures},
+	"unsubscribe_events": {free: true, params: params{"subscription": required(number)}, run: unsubscribe},
+	"auth/current_user":  {run: currentUser},
+
+	"get_states":   reading(nil, getStates),
+	"get_config":   reading(nil, func(r *request) error { return r.answer(r.home.Config(r.caller)) }),
+	"get_services": reading(nil, func(r *request) error { return r.answer(r.home.Services(r.caller)) }),
+
+	// The scope depends on the service: one that only answers needs devices:read.
+	"call_service": {run: callService, params: params{
+		"domain": required(text), "service": required(text), "target": object, "service_data": object, "return_response": boolean,
+	}},
+	"fire_event": {scope: policy.DevicesWrite, params: params{"event_type": required(text), "event_data": object}, run: fireEvent},
+
+	"subscribe_events":   reading(params{"event_type": text}, subscribeEvents),
+	"subscribe_entities": reading(params{"entity_ids": textOrTexts, "include": object, "exclude": object}, subscribeEntities),
+	"render_template": reading(params{
+		"template": required(text), "variables": object, "entity_ids": textOrTexts,
+		"timeout": number, "strict": boolean, "report_errors": boolean,
+	}, renderTemplate),
+
+	"config/area_registry/list":   listing(mirror.Areas),
+	"config/floor_registry/list":  listing(mirror.Floors),
+	"config/label_registry/list":  listing(mirror.Labels),
+	"config/device_registry/list": listing(mirror.Devices),
+	"config/entity_registry/list": listing(mirror.Entities),
+
+	"config/entity_registry/list_for_display": reading(nil, fromCore(registryForDisplay)),
+	"config/entity_registry/get":              reading(params{"entity_id": required(text)}, fromCore(registryEntry)),
+	"config/entity_registry/get_entries":      reading(params{"entity_ids": required(textOrTexts)}, fromCore(registryEntries)),
+
+	"history/history_during_period": reading(params{
+		"start_time": required(text), "end_time": text, "entity_ids": required(texts), "include_start_time_state": boolean,
+		"significant_changes_only": boolean, "minimal_response": boolean, "no_attributes": boolean,
+	}, fromCore(historyDuringPeriod)),
+	"logbook/get_events": reading(params{
+		"start_time": required(text), "end_time": text, "entity_ids": texts, "device_ids": texts, "context_id": text,
+	}, fromCore(logbookEvents)),
+	"recorder/statistics_during_period": reading(params{
+		"start_time": required(text), "end_time": text, "statistic_ids": required(texts), "period": required(text),
+		"units": object, "types": texts,
+	}, fromCore(statisticsDuringPeriod)),
+	"recorder/statistic_during_period": reading(params{
+		"statistic_id": required(text), "types": texts, "units": object,
+		"calendar": object, "fixed_period": object, "rolling_window": object,
+	}, fromCore(statisticDuringPeriod)),
+	"recorder/list_statistic_ids":      reading(params{"statistic_type": text}, fromCore(statisticIDs)),
+	"recorder/get_statistics_metadata": reading(params{"statistic_ids": texts}, fromCore(statisticsMetadata)),
+}
+
+func ping(r *request) error {
+	r.send(map[string]any{"id": r.id, "type": "pong"})
+	return nil
+}
+
+func supportedFeatures(r *request) error {
+	_, coalesce := valueOf[map[string]any](r.params, "features")["coalesce_messages"]
+	r.coalesce.Store(coalesce)
+	return r.answer(wire.Null(), nil)
+}
+
+// currentUser describes the caller, and never the user that Core knows us as.
+func currentUser(r *request) error {
+	return r.answer(wire.Marshal(map[string]any{
+		"id": r.caller.ID, "name": r.caller.Name, "is_owner": false, "is_admin": r.caller.ReportAdmin,
+		"credentials": []any{}, "mfa_modules": []any{},
+	}), nil)
+}
+
+func getStates(r *request) error {
+	states, err := r.home.States(r.caller)
+	return r.answer(statesJSON(states), err)
+}
+
+func listing(kind mirror.Kind) command {
+	return reading(nil, func(r *request) error { return r.answer(r.home.Registry(r.caller, kind)) })
+}
+
+// fromCore runs a command that Core answers, without holding up those that follow.
+func fromCore(get func(*request) (wire.Raw, error)) func(*request) error {
+	return func(r *request) error { return r.later(func() error { return r.answer(get(r)) }) }
+}
+
+func registryForDisplay(r *request) (wire.Raw, error) {
+	return r.home.RegistryForDisplay(r.ctx, r.caller)
+}
+
+func registryEntries(r *request) (wire.Raw, error) {
+	ids, err := entityIDs(r.params, "entity_ids")
+	if err != nil {
+		return nil, err
+	}
+	return r.home.RegistryEntries(r.ctx, r.caller, ids)
+}
+
+func registryEntry(r *request) (wire.Raw, error) {
+	id, ok := policy.ParseEntityID(valueOf[string](r.params, "entity_id"))
+	if !ok {
+		return nil, policy.Invalidf("entity_id must be an entity id, such as light.hall.")
+	}
+	entries, err := r.home.RegistryEntries(r.ctx, r.caller, []string{id})
+	entry := wire.Member(entries, id)
+	if err == nil && entry.Kind() != '{' {
+		err = &home.CoreError{Code: codeNotFound, Message: "Entity not found"}
+	}
+	return entry, err
+}

@@ -1,0 +1,38 @@
+package haapi
+
+import (
+	"latchkey/internal/home"
+	"latchkey/internal/wire"
+)
+
+func historyDuringPeriod(r *request) (wire.Raw, error) {
+	ids, err := entityIDs(r.params, "entity_ids")
+	if err != nil {
+		return nil, &home.CoreError{Code: "invalid_entity_ids", Message: "Invalid entity_ids"}
+	}
+	return r.home.HistoryDuringPeriod(r.ctx, r.caller, ids, r.params)
+}
+
+func logbookEvents(r *request) (wire.Raw, error) {
+	ids, err := entityIDs(r.params, "entity_ids")
+	if err != nil {
+		return nil, err
+	}
+	return r.home.LogbookEvents(r.ctx, r.caller, ids, textsOf(r.params, "device_ids"), r.params)
+}
+
+func statisticsDuringPeriod(r *request) (wire.Raw, error) {
+	return r.home.StatisticsDuringPeriod(r.ctx, r.caller, textsOf(r.params, "statistic_ids"), r.params)
+}
+
+func statisticDuringPeriod(r *request) (wire.Raw, error) {
+	return r.home.StatisticDuringPeriod(r.ctx, r.caller, valueOf[string](r.params, "statistic_id"), r.params)
+}
+
+func statisticIDs(r *request) (wire.Raw, error) {
+	return r.home.StatisticIDs(r.ctx, r.caller, r.params)
+}
+
+func statisticsMetadata(r *request) (wire.Raw, error) {
+	return r.home.StatisticsMetadata(r.ctx, r.caller, textsOf(r.params, "statistic_ids"))
+}

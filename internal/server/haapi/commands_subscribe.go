@@ -1,0 +1,118 @@
+package haapi
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"latchkey/internal/home"
+	"latchkey/internal/wire"
+)
+
+const maxSubscriptions = 1024
+
+type subscription struct{ refresh, stop func() }
+
+func subscribeEvents(r *request) error {
+	wanted, ok := r.params["event_type"].(string)
+	all := !ok || wanted == "*"
+	watch := eventWatch(func(eventType string) bool { return all || eventType == wanted }, r.sendEvent)
+	if !all {
+		r.home.NoteUnheard(r.caller, wanted)
+	}
+	return r.subscribe(watch)
+}
+
+func subscribeEntities(r *request) error {
+	ids, err := entityIDs(r.params, "entity_ids")
+	if err != nil {
+		return err
+	}
+	filter, err := parseEntityFilter(r.params)
+	if err != nil {
+		return err
+	}
+	return r.subscribe(home.Watch{
+		Entities: ids,
+		OnSnapshot: func(states []*wire.State) {
+			r.sendEvent(wire.Additions(slices.DeleteFunc(states, func(state *wire.State) bool { return !filter.keeps(state.ID) })))
+		},
+		OnChange: func(change *wire.Change) {
+			if filter.keeps(change.ID()) {
+				r.sendEvent(change.Diff())
+			}
+		},
+	})
+}
+
+func (r *request) subscribe(watch home.Watch) error {
+	return r.keep(watch, func(watch home.Watch) (subscription, error) {
+		started := r.home.Subscribe(r.caller, watch)
+		return subscription{started.Refresh, started.Close}, nil
+	})
+}
+
+func renderTemplate(r *request) error {
+	template := home.Template{
+		Text: valueOf[string](r.params, "template"), Variables: valueOf[map[string]any](r.params, "variables"),
+		Strict: valueOf[bool](r.params, "strict"), ReportErrors: valueOf[bool](r.params, "report_errors"),
+	}
+	return r.keep(home.Watch{OnEvent: r.sendEvent}, func(watch home.Watch) (subscription, error) {
+		stop, err := r.home.WatchTemplate(r.ctx, r.caller, template, watch)
+		return subscription{func() {}, stop}, err
+	})
+}
+
+// keep starts a subscription, whose result goes out before its first event, and holds on to it.
+func (r *request) keep(watch home.Watch, start func(home.Watch) (subscription, error)) error {
+	if len(r.subscribed()) >= maxSubscriptions {
+		return &home.CoreError{Code: codeNotAllowed, Message: fmt.Sprintf("A socket may have %d subscriptions.", maxSubscriptions)}
+	}
+	watch.Access, watch.OnStart = r.accessOf(r.pass), func() { _ = r.answer(wire.Null(), nil) }
+	started, err := start(watch)
+	if err != nil {
+		return err
+	}
+	r.mu.Lock()
+	r.subscriptions[r.id] = started
+	r.mu.Unlock()
+	// A grant that changed just now would have been reported before the subscription was listed.
+	if watch.Access() != r.caller.Access {
+		started.refresh()
+	}
+	r.params = nil
+	return nil
+}
+
+func (r *request) sendEvent(event wire.Raw) { r.out.put(message{eventMessage, r.id, event}) }
+
+func unsubscribe(r *request) error {
+	id, _ := positiveInteger(r.params["subscription"])
+	r.mu.Lock()
+	ended, found := r.subscriptions[id]
+	delete(r.subscriptions, id)
+	r.mu.Unlock()
+	if !found {
+		return &home.CoreError{Code: codeNotFound, Message: "Subscription not found."}
+	}
+	ended.stop()
+	return r.answer(wire.Null(), nil)
+}
+
+func (s *socket) subscribed() []subscription {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Collect(maps.Values(s.subscriptions))
+}
+
+func (s *socket) refreshAll() {
+	for _, each := range s.subscribed() {
+		each.refresh()
+	}
+}
+
+func (s *socket) unsubscribeAll() {
+	for _, each := range s.subscribed() {
+		each.stop()
+	}
+}

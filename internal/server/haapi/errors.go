@@ -1,0 +1,137 @@
+package haapi
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/home"
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+)
+
+// The error codes of Core's WebSocket API.
+const (
+	codeInvalidFormat  = "invalid_format"
+	codeIDReuse        = "id_reuse"
+	codeUnknownCommand = "unknown_command"
+	codeNotFound       = "not_found"
+	codeNotAllowed     = "not_allowed"
+	codeUnauthorized   = "unauthorized"
+	codeValidation     = "service_validation_error"
+	codeFailed         = "home_assistant_error"
+	codeUnknown        = "unknown_error"
+)
+
+const retryAfterOutage = "5"
+
+// A problem is an error as each protocol tells it. REST has Core's plain text when message is empty.
+type problem struct {
+	status        int
+	code, message string
+}
+
+func (d *door) problemOf(err error) problem {
+	if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
+		return problem{http.StatusForbidden, codeUnauthorized, refusal.Message}
+	}
+	if invalid, ok := errors.AsType[*policy.Invalid](err); ok {
+		return problem{http.StatusBadRequest, codeInvalidFormat, invalid.Message}
+	}
+	if refused, ok := errors.AsType[*home.CoreStatus](err); ok {
+		return problem{refused.Status, codeFailed, refused.Message}
+	}
+	if refused, ok := errors.AsType[*home.CoreError](err); ok {
+		return d.problemOfCall(refused)
+	}
+	if failed, ok := errors.AsType[*server.Unauthenticated](err); ok {
+		if failed.Code == server.CodeMissingCredential || failed.Code == server.CodeInvalidToken {
+			return problem{http.StatusUnauthorized, codeUnauthorized, ""}
+		}
+		return problem{http.StatusUnauthorized, codeUnauthorized, failed.Message}
+	}
+	if limited, ok := errors.AsType[*server.RateLimited](err); ok {
+		return problem{http.StatusTooManyRequests, codeNotAllowed, limited.Error()}
+	}
+	if unavailable, ok := errors.AsType[*server.Unavailable](err); ok {
+		return problem{http.StatusServiceUnavailable, codeFailed, unavailable.Message}
+	}
+	if plain, ok := errors.AsType[*echo.HTTPError](err); ok {
+		if plain.Code == http.StatusRequestEntityTooLarge {
+			return problem{plain.Code, codeInvalidFormat, fmt.Sprint(plain.Message)}
+		}
+		return problem{plain.Code, codeUnknown, ""}
+	}
+	switch {
+	case errors.Is(err, home.ErrNotFound):
+		return problem{http.StatusNotFound, codeNotFound, "Entity not found."}
+	case errors.Is(err, policy.ErrNoSuchService):
+		return problem{http.StatusBadRequest, codeNotFound, ""}
+	case errors.Is(err, home.ErrNoResponse):
+		return problem{http.StatusBadRequest, codeValidation, "Service does not support responses. Remove return_response from request."}
+	case errors.Is(err, home.ErrResponseNeeded):
+		return problem{http.StatusBadRequest, codeValidation,
+			"Service call requires responses but caller did not ask for responses. Add ?return_response to query parameters."}
+	case errors.Is(err, home.ErrTooLarge):
+		return problem{http.StatusRequestEntityTooLarge, codeFailed, "The request or its reply is too large. Ask for less."}
+	case errors.Is(err, home.ErrUnrecorded):
+		return problem{http.StatusInsufficientStorage, codeFailed, "Nothing was done, because Latchkey cannot write its audit log."}
+	case errors.Is(err, home.ErrUnavailable), errors.Is(err, context.Canceled):
+		return problem{http.StatusServiceUnavailable, codeFailed, "Home Assistant is not reachable. Try again shortly."}
+	}
+	d.logger.Error("a request failed", "error", err)
+	return problem{http.StatusInternalServerError, codeUnknown, "Latchkey could not answer. Its log has the cause."}
+}
+
+// problemOfCall answers a failed service call as the REST API of this release of Core does.
+func (d *door) problemOfCall(refused *home.CoreError) problem {
+	var year, month int
+	version, _ := d.home.Version()
+	_, _ = fmt.Sscanf(version, "%d.%d", &year, &month)
+	switch {
+	case refused.Code == codeNotFound || refused.Code == codeInvalidFormat:
+		return problem{status: http.StatusBadRequest}
+	case year < 2026 || year == 2026 && month <= 2:
+		return problem{status: http.StatusInternalServerError}
+	case refused.Code == codeValidation:
+		return problem{status: http.StatusBadRequest, message: refused.Message}
+	default:
+		return problem{status: http.StatusInternalServerError, message: refused.Message}
+	}
+}
+
+func (d *door) renderError(c echo.Context, err error) {
+	p := d.problemOf(err)
+	if header := c.Response().Header(); p.status == http.StatusServiceUnavailable {
+		header.Set(echo.HeaderRetryAfter, cmp.Or(header.Get(echo.HeaderRetryAfter), retryAfterOutage))
+	}
+	switch {
+	case p.message != "":
+		_ = sendMessage(c, p.status, p.message)
+	case p.status == http.StatusInternalServerError:
+		_ = c.Blob(p.status, plainText, []byte("500 Internal Server Error\n\nServer got itself in trouble"))
+	default:
+		_ = c.Blob(p.status, plainText, fmt.Appendf(nil, "%d: %s", p.status, http.StatusText(p.status)))
+	}
+}
+
+// socketError returns the error object of a failed command.
+func (d *door) socketError(err error) *home.CoreError {
+	if refused, ok := errors.AsType[*home.CoreError](err); ok {
+		return refused
+	}
+	p := d.problemOf(err)
+	return &home.CoreError{Code: p.code, Message: cmp.Or(p.message, http.StatusText(p.status))}
+}
+
+// plainly turns ErrNotFound into Core's plain-text reply with that status.
+func plainly(status int, err error) error {
+	if errors.Is(err, home.ErrNotFound) {
+		return echo.NewHTTPError(status)
+	}
+	return err
+}

@@ -1,0 +1,131 @@
+package haapi
+
+import (
+	"bufio"
+	"net/http"
+	"strconv"
+	"sync"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/home"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// listWriters gather the shared bytes of many states into few writes.
+var listWriters = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 256<<10) }}
+
+func (d *door) states(c echo.Context, caller policy.Caller) error {
+	states, err := d.home.States(caller)
+	if err != nil {
+		return err
+	}
+	length := len("[]") + max(len(states)-1, 0)
+	for _, state := range states {
+		length += len(state.JSON)
+	}
+	c.Response().Header().Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	c.Response().Header().Set(echo.HeaderContentLength, strconv.Itoa(length))
+
+	w := listWriters.Get().(*bufio.Writer)
+	defer listWriters.Put(w)
+	defer w.Reset(nil)
+	w.Reset(c.Response())
+	_ = w.WriteByte('[') // Flush reports any failed write
+	for i, state := range states {
+		if i > 0 {
+			_ = w.WriteByte(',')
+		}
+		_, _ = w.Write(state.JSON)
+	}
+	_ = w.WriteByte(']')
+	return w.Flush()
+}
+
+func statesJSON(states []*wire.State) wire.Raw {
+	items := make([]wire.Raw, len(states))
+	for i, state := range states {
+		items[i] = state.JSON
+	}
+	return wire.Array(items)
+}
+
+func (d *door) state(c echo.Context, caller policy.Caller) error {
+	state, err := d.home.State(caller, param(c, "id"))
+	if err != nil {
+		return err
+	}
+	return sendJSON(c, http.StatusOK, state.JSON)
+}
+
+func (d *door) setState(c echo.Context, _ policy.Caller) error {
+	const notObject = "State data should be a JSON object."
+	body, caller, err := readObject(c, bodyFaults{"Invalid JSON specified.", notObject})
+	if err != nil {
+		return err
+	}
+	if body == nil {
+		return policy.Invalidf(notObject)
+	}
+	record, err := parseRecord(body)
+	if err != nil {
+		return err
+	}
+	state, created, err := d.home.SetState(c.Request().Context(), caller, param(c, "id"), record)
+	if err != nil {
+		return err
+	}
+	c.Response().Header().Set(echo.HeaderLocation, "/api/states/"+state.ID)
+	if created {
+		return sendJSON(c, http.StatusCreated, state.JSON)
+	}
+	return sendJSON(c, http.StatusOK, state.JSON)
+}
+
+// parseRecord ignores other keys, as Core does: clients post back the whole state that they read.
+func parseRecord(body map[string]any) (home.Record, error) {
+	record := home.Record{State: body["state"]}
+	switch record.State.(type) {
+	case nil:
+		return record, policy.Invalidf("No state specified.")
+	case map[string]any, []any:
+		return record, policy.Invalidf("Invalid state specified.")
+	}
+	force, ok := body["force_update"].(bool)
+	if record.ForceUpdate = force; !ok && body["force_update"] != nil {
+		return record, policy.Invalidf("force_update must be true or false.")
+	}
+	if record.Attributes, ok = parseAttributes(body["attributes"]); !ok {
+		return record, policy.Invalidf("attributes must be an object, or a list of [name, value] pairs.")
+	}
+	return record, nil
+}
+
+func parseAttributes(value any) (map[string]any, bool) {
+	pairs, isList := value.([]any)
+	if !isList {
+		attributes, ok := value.(map[string]any)
+		return attributes, ok || value == nil
+	}
+	attributes := map[string]any{}
+	for _, item := range pairs {
+		pair, _ := item.([]any)
+		if len(pair) != 2 {
+			return nil, false
+		}
+		name, ok := pair[0].(string)
+		if !ok {
+			return nil, false
+		}
+		attributes[name] = pair[1]
+	}
+	return attributes, true
+}
+
+func (d *door) deleteState(c echo.Context, caller policy.Caller) error {
+	if err := d.home.DeleteState(c.Request().Context(), caller, param(c, "id")); err != nil {
+		return err
+	}
+	return sendMessage(c, http.StatusOK, "Entity removed.")
+}

@@ -1,0 +1,163 @@
+package haapi
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"runtime/debug"
+	"strconv"
+
+	"github.com/gorilla/websocket"
+
+	"latchkey/internal/home"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// maxSkippedBytes is the largest frame that is read past, so that its sender can be told why.
+const maxSkippedBytes = 16 << 20
+
+func (s *socket) read() {
+	s.conn.SetReadLimit(maxSkippedBytes)
+	for s.ctx.Err() == nil {
+		_, reader, err := s.conn.NextReader()
+		if err != nil {
+			return
+		}
+		frame, err := io.ReadAll(io.LimitReader(reader, wire.MaxInputBytes+1))
+		switch {
+		case err != nil:
+			return
+		case len(frame) > wire.MaxInputBytes:
+			s.refuseInput(frame, policy.Invalidf("A message may be %d MiB.", wire.MaxInputBytes>>20))
+		case wire.Raw(frame).Kind() == '[' && json.Valid(frame):
+			for item := range wire.Items(frame) {
+				s.handle(item)
+			}
+		default:
+			s.handle(frame)
+		}
+	}
+}
+
+// refuseInput answers a message that could not be decoded. Without an id, its
+// sender would wait for ever, so then the socket is closed too, as Core's would be.
+func (s *socket) refuseInput(input wire.Raw, err error) {
+	if id, ok := positiveInteger(json.Number(wire.Member(input, "id"))); ok {
+		s.fail(id, err)
+		return
+	}
+	s.fail(nil, err)
+	s.end(&closing{websocket.CloseInvalidFramePayloadData, err.Error()})
+}
+
+func positiveInteger(value any) (int64, bool) {
+	number, _ := value.(json.Number)
+	n, err := strconv.ParseInt(string(number), 10, 64)
+	return n, err == nil && n > 0
+}
+
+func (s *socket) handle(input wire.Raw) {
+	if s.out.waitForRoom(s.ctx.Done()); s.ctx.Err() != nil {
+		return
+	}
+	value, err := wire.DecodeInput(input)
+	if err != nil {
+		s.refuseInput(input, policy.Invalidf("The JSON is refused: %v.", err))
+		return
+	}
+	params, isObject := value.(map[string]any)
+	id, hasID := positiveInteger(params["id"])
+	name, _ := params["type"].(string)
+	switch {
+	case !isObject:
+		s.fail(0, policy.Invalidf("Message incorrectly formatted."))
+	case !hasID || name == "":
+		s.fail(params["id"], policy.Invalidf("Message incorrectly formatted."))
+	case id <= s.lastID:
+		s.fail(id, &home.CoreError{Code: codeIDReuse, Message: "Identifier values have to increase."})
+	default:
+		delete(params, "id")
+		delete(params, "type")
+		if err := s.run(id, name, params); err != nil {
+			s.fail(id, err)
+		}
+	}
+}
+
+func (s *socket) run(id int64, name string, params map[string]any) error {
+	caller, err := s.pass.Recheck()
+	if err != nil {
+		s.dismiss(err)
+		return err
+	}
+	command, known := commands[name]
+	if !known {
+		_ = s.home.Refuse(caller, "command", name, &policy.Refusal{Code: policy.CodeUnsupported, Message: "Latchkey does not offer this command."})
+		return &home.CoreError{Code: codeUnknownCommand, Message: "Unknown command."}
+	}
+	s.lastID = id
+	if !command.free {
+		if err := s.pass.Spend(); err != nil {
+			return err
+		}
+	}
+	if err := caller.Need(command.scope); err != nil {
+		return s.home.Refuse(caller, "command", name, err)
+	}
+	if err := command.params.check(params); err != nil {
+		return err
+	}
+	if command.scope == policy.DevicesRead {
+		s.home.CountRead(caller)
+		if s.unsettled.Swap(false) {
+			s.home.Settle(s.ctx)
+		}
+	}
+	return command.run(&request{socket: s, id: id, caller: caller, params: params})
+}
+
+// fail sends the error result for a command. id is whatever the client sent.
+func (s *socket) fail(id any, err error) {
+	s.send(map[string]any{"id": id, "type": "result", "success": false, "error": s.socketError(err)})
+}
+
+// request is one command whose parameters have the right types.
+type request struct {
+	*socket
+	id     int64
+	caller policy.Caller
+	params map[string]any
+}
+
+// answer sends a result, or returns the error that came in its place.
+func (r *request) answer(result wire.Raw, err error) error {
+	if err == nil {
+		r.out.put(message{resultMessage, r.id, result})
+	}
+	return err
+}
+
+// later runs work that waits for Core beside the commands that follow. It runs
+// even if the socket has ended, since a call that was sent has an audit row to finish.
+func (r *request) later(work func() error) error {
+	release := func() { <-r.running }
+	select {
+	case r.running <- struct{}{}:
+	case <-r.ctx.Done():
+		release = func() {}
+	}
+	go func() {
+		defer release()
+		defer func() {
+			if cause := recover(); cause != nil {
+				r.logger.Error("a command panicked", "panic", cause, "stack", string(debug.Stack()))
+				r.fail(r.id, errors.New("the command panicked"))
+			}
+		}()
+		if err := work(); err != nil {
+			r.fail(r.id, err)
+		}
+	}()
+	return nil
+}
