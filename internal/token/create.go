@@ -18,6 +18,10 @@ func (s *Store) Create(ctx context.Context, by policy.Caller, spec Spec) (Issued
 	return s.create(ctx, by, func(authority) (asked, held Spec) { return spec, Spec{} })
 }
 
+// Faults returns what [Store.Create] would find invalid, for a caller that has
+// faults of its own and wants to report them all at once.
+func (s *Store) Faults(spec Spec) []policy.Fault { return spec.faults(Spec{}, s.opts.Now()) }
+
 // Temporary is what a temporary token may leave out of what its maker holds.
 type Temporary struct {
 	Name string
@@ -54,7 +58,7 @@ func (s *Store) create(ctx context.Context, by policy.Caller, choose func(author
 	var wire string
 	err := s.change(ctx, by, "token.create", "", func(c *change) error {
 		spec, held := choose(c.authority)
-		if faults := spec.Faults(c.now); faults != nil {
+		if faults := spec.faults(Spec{}, c.now); faults != nil {
 			return &Invalid{faults}
 		}
 		spec = spec.tidied()

@@ -133,6 +133,9 @@ func (s *state) token(now time.Time) Token {
 	if used := s.key.lastUsed.Load(); used != 0 {
 		t.LastUsedAt = time.UnixMicro(used).UTC()
 	}
+	if !now.Before(t.GraceEndsAt) {
+		t.GraceEndsAt = time.Time{}
+	}
 	t.Status = Active
 	for link := range s.chain {
 		switch {

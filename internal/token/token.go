@@ -61,7 +61,8 @@ type Token struct {
 	Status Status
 
 	CreatedAt, LastUsedAt, RevokedAt time.Time
-	// GraceEndsAt is when the secret before the last rotation stops working.
+	// GraceEndsAt is when the secret before the last rotation stops working,
+	// while it still does.
 	GraceEndsAt time.Time
 }
 
@@ -70,9 +71,6 @@ type Issued struct {
 	Token Token
 	Wire  string
 }
-
-// Faults returns all that is wrong with s as a new token.
-func (s Spec) Faults(now time.Time) []policy.Fault { return s.faults(Spec{}, now) }
 
 // faults lets an expiry that has passed stay, so that such a token can be renamed.
 func (s Spec) faults(before Spec, now time.Time) []policy.Fault {

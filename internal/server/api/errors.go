@@ -1,0 +1,168 @@
+package api
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/validation"
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/home"
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+	"latchkey/internal/store"
+	"latchkey/internal/token"
+)
+
+const maxDetails = 200
+
+// Error is the body of every error.
+type Error struct {
+	Code    string   `json:"error_code" doc:"A stable code, such as VALIDATION_FAILED"`
+	Message string   `json:"message"`
+	Details []Detail `json:"details" nullable:"false"`
+
+	status int
+}
+
+// Detail is what is wrong with one field.
+type Detail struct {
+	Field  string `json:"field" doc:"Such as grant.control[1]"`
+	Reason string `json:"reason"`
+	Code   string `json:"code"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// GetStatus implements [huma.StatusError].
+func (e *Error) GetStatus() int { return e.status }
+
+func newError(status int, code, message string, details ...Detail) *Error {
+	if len(details) > maxDetails {
+		message += fmt.Sprintf(" The first %d of %d faults are listed.", maxDetails, len(details))
+	}
+	return &Error{code, message, append([]Detail{}, details[:min(len(details), maxDetails)]...), status}
+}
+
+func malformed(message string) *Error { return newError(http.StatusBadRequest, "BAD_REQUEST", message) }
+
+func invalid(details []Detail) *Error {
+	return newError(http.StatusUnprocessableEntity, "VALIDATION_FAILED", "The request has invalid fields.", details...)
+}
+
+func detailsOf(faults []policy.Fault, code string) []Detail {
+	details := make([]Detail, len(faults))
+	for i, fault := range faults {
+		details[i] = Detail{fault.Field, fault.Reason, code}
+	}
+	return details
+}
+
+// failure is the one place where an error becomes a reply. It logs a cause that
+// the client is not told.
+func (r *router) failure(c echo.Context, err error) *Error {
+	if errors.Is(err, home.ErrUnavailable) {
+		err = &server.Unavailable{Message: "This needs Home Assistant, which is not connected.", RetryAfter: 5 * time.Second}
+	}
+	server.SetErrorHeaders(c.Response().Header(), err)
+	if known := knownFailure(err); known != nil {
+		return known
+	}
+	if c.Request().Context().Err() == nil {
+		r.logger.Error("a request failed", "route", c.Path(), "error", err)
+	}
+	if errors.Is(err, store.ErrUnwritable) {
+		return newError(http.StatusInsufficientStorage, "STORAGE_FAILED", "Nothing was changed: Latchkey cannot write to its disk.")
+	}
+	return newError(http.StatusInternalServerError, "INTERNAL_ERROR", "Something went wrong. Latchkey's log has the cause.")
+}
+
+func knownFailure(err error) *Error {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e
+	}
+	if e, ok := errors.AsType[*token.Invalid](err); ok {
+		return invalid(detailsOf(e.Faults, "INVALID"))
+	}
+	if e, ok := errors.AsType[*token.Exceeds](err); ok {
+		return newError(http.StatusForbidden, "FORBIDDEN", e.Error(), detailsOf(e.Faults, "EXCEEDS_MAKER")...)
+	}
+	if e, ok := errors.AsType[*policy.Refusal](err); ok {
+		return refused(e)
+	}
+	if e, ok := errors.AsType[*server.Unauthenticated](err); ok {
+		return newError(http.StatusUnauthorized, "UNAUTHORIZED", e.Message)
+	}
+	if e, ok := errors.AsType[*server.RateLimited](err); ok {
+		return newError(http.StatusTooManyRequests, "RATE_LIMITED", e.Error())
+	}
+	if e, ok := errors.AsType[*server.Unavailable](err); ok {
+		return newError(http.StatusServiceUnavailable, "UNAVAILABLE", e.Message)
+	}
+	if e, ok := errors.AsType[*echo.HTTPError](err); ok {
+		switch e.Code {
+		case http.StatusNotFound:
+			return newError(e.Code, "NOT_FOUND", "There is no such route.")
+		case http.StatusMethodNotAllowed:
+			return newError(e.Code, "METHOD_NOT_ALLOWED", "This route does not take this method.")
+		case http.StatusRequestEntityTooLarge:
+			return newError(e.Code, "TOO_LARGE", fmt.Sprint(e.Message))
+		}
+	}
+	switch {
+	case errors.Is(err, token.ErrNotFound):
+		return newError(http.StatusNotFound, "NOT_FOUND", "No token has this key id.")
+	case errors.Is(err, token.ErrRevoked):
+		return newError(http.StatusConflict, "TOKEN_REVOKED", "This token has been revoked, and can no longer be changed.")
+	}
+	return nil
+}
+
+// refused shows only the codes that cannot tell a hidden entity from a missing one.
+func refused(refusal *policy.Refusal) *Error {
+	shown := []string{
+		policy.CodeMissingScope, policy.CodeNotYetValid, policy.CodeOffSchedule, policy.CodeWrongNetwork, token.CodeTooMany,
+	}
+	if slices.Contains(shown, refusal.Code) {
+		return newError(http.StatusForbidden, strings.ToUpper(refusal.Code), refusal.Message)
+	}
+	return newError(http.StatusForbidden, "FORBIDDEN", refusal.Message)
+}
+
+// reshapeError gives huma's own errors, which are about input, this API's shape.
+func reshapeError(ctx huma.Context, _ string, body any) (any, error) {
+	model, ok := body.(*huma.ErrorModel)
+	if !ok {
+		return body, nil
+	}
+	ctx.SetHeader(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	details := make([]Detail, len(model.Errors))
+	for i, found := range model.Errors {
+		details[i] = detailOf(found)
+	}
+	slices.SortStableFunc(details, func(a, b Detail) int { return strings.Compare(a.Field, b.Field) })
+	switch {
+	case model.Status == http.StatusUnprocessableEntity:
+		return invalid(details), nil
+	case len(details) == 0:
+		return malformed("This route needs a JSON body."), nil
+	}
+	return malformed("The request body cannot be read: " + details[0].Reason), nil
+}
+
+func detailOf(found *huma.ErrorDetail) Detail {
+	_, field, _ := strings.Cut(found.Location, ".") // Drop "body." or "query.".
+	var missing string
+	if _, err := fmt.Sscanf(found.Message, validation.MsgExpectedRequiredProperty, &missing); err == nil {
+		return Detail{strings.TrimPrefix(field+"."+missing, "."), "this field is required", "REQUIRED"}
+	}
+	if found.Message == validation.MsgUnexpectedProperty || found.Message == "unknown query parameter" {
+		return Detail{field, "there is no such field", "UNKNOWN_FIELD"}
+	}
+	return Detail{field, found.Message, "INVALID"}
+}

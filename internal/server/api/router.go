@@ -1,0 +1,119 @@
+package api
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"net/http"
+	"reflect"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humaecho"
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+)
+
+// router joins huma to a door. huma adds its routes to an Echo that serves
+// nothing, and each is taken from there and put behind the gate.
+type router struct {
+	door    *server.Door
+	staging *echo.Echo
+	huma    huma.API
+	logger  *slog.Logger
+}
+
+// request is what an operation knows besides its input.
+type request struct {
+	ctx    context.Context
+	caller policy.Caller
+	echo   echo.Context
+}
+
+type requestKey struct{}
+
+func newRouter(srv *server.Server, version string, logger *slog.Logger) *router {
+	r := &router{staging: echo.New(), logger: logger}
+	r.door = srv.Door("api", func(c echo.Context, err error) {
+		failure := r.failure(c, err)
+		_ = c.JSON(failure.status, failure)
+	})
+	r.door.Fallback(prefix)
+	r.huma = humaecho.NewV4(r.staging, huma.Config{
+		OpenAPI: &huma.OpenAPI{Info: &huma.Info{Title: "Latchkey", Version: version}},
+		Formats: map[string]huma.Format{
+			echo.MIMEApplicationJSON: {Marshal: huma.DefaultJSONFormat.Marshal, Unmarshal: unmarshalStrictly},
+		},
+		Transformers:                 []huma.Transformer{reshapeError},
+		RejectUnknownQueryParameters: true,
+	})
+	r.huma.OpenAPI().Components.Schemas.RegisterTypeAlias(reflect.TypeFor[huma.ErrorModel](), reflect.TypeFor[Error]())
+	return r
+}
+
+// handle adds an operation. route is a method and a path under /api/v1.
+func handle[In, Out any](r *router, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) {
+	r.staging.OnAddRouteHandler = func(_ string, added echo.Route, serve echo.HandlerFunc, _ []echo.MiddlewareFunc) {
+		r.door.Handle(added.Method, added.Path, guard, func(c echo.Context, caller policy.Caller) error {
+			if err := readBody(c.Request()); err != nil {
+				return err
+			}
+			ctx := c.Request().Context()
+			c.SetRequest(c.Request().WithContext(context.WithValue(ctx, requestKey{}, request{ctx, caller, c})))
+			return serve(c)
+		})
+	}
+	method, path, _ := strings.Cut(route, " ")
+	errorSchema := r.huma.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[Error](), true, "")
+	operation := huma.Operation{
+		OperationID: id, Method: method, Path: prefix + path, DefaultStatus: status,
+		MaxBodyBytes: -1, BodyReadTimeout: -1, // The server has set both limits.
+		Responses: map[string]*huma.Response{
+			"default": {Description: "Error", Content: map[string]*huma.MediaType{echo.MIMEApplicationJSON: {Schema: errorSchema}}},
+		},
+	}
+	huma.Register(r.huma, operation, func(ctx context.Context, in *In) (*Out, error) {
+		req := ctx.Value(requestKey{}).(request)
+		out, err := h(req, in)
+		if err != nil {
+			return nil, r.failure(req.echo, err)
+		}
+		return out, nil
+	})
+}
+
+// readBody refuses what is not one JSON value. That includes a repeated name,
+// which would quietly drop one of two "deny" lists. Any Content-Type will do,
+// as on Home Assistant's own API.
+func readBody(r *http.Request) error {
+	if r.ContentLength == 0 {
+		return nil
+	}
+	body, err := io.ReadAll(r.Body)
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return err
+	}
+	if err != nil {
+		return malformed("The request body did not arrive whole.")
+	}
+	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF")))
+	if len(body) > 0 {
+		if err := json.Unmarshal(body, new(jsontext.Value)); err != nil {
+			return malformed("The request body is not valid JSON: " + strings.TrimPrefix(err.Error(), "jsontext: "))
+		}
+	}
+	r.Body = io.NopCloser(bytes.NewReader(body))
+	r.Header.Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	return nil
+}
+
+// unmarshalStrictly also refuses a name in the wrong letter case, which huma lets by.
+func unmarshalStrictly(data []byte, into any) error {
+	return json.Unmarshal(data, into, json.RejectUnknownMembers(true))
+}

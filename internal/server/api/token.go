@@ -1,0 +1,112 @@
+package api
+
+import (
+	"time"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+	"latchkey/internal/token"
+)
+
+// TokenPath names a token in a route.
+type TokenPath struct {
+	KeyID string `path:"key_id"`
+}
+
+func issued(t token.Issued, err error) (*reply[IssuedToken], error) {
+	if err != nil {
+		return nil, err
+	}
+	return &reply[IssuedToken]{IssuedToken{ShowToken(t.Token), t.Wire}}, nil
+}
+
+func shown(t token.Token, err error) (*reply[Token], error) {
+	if err != nil {
+		return nil, err
+	}
+	return &reply[Token]{ShowToken(t)}, nil
+}
+
+func (h handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[IssuedToken], error) {
+	faults, err := in.Body.resolve(h.Home.Resolver(r.caller))
+	if err != nil {
+		return nil, err
+	}
+	spec := token.Spec{Name: in.Body.Name}
+	if faults = append(faults, in.Body.applyTo(&spec)...); len(faults) > 0 {
+		return nil, &token.Invalid{Faults: append(faults, h.Tokens.Faults(spec)...)}
+	}
+	return issued(h.Tokens.Create(r.ctx, r.caller, spec))
+}
+
+func (h handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporaryToken }) (*reply[IssuedToken], error) {
+	var wanted token.Temporary
+	if body := in.Body; body != nil {
+		faults, err := body.resolve(h.Home.Resolver(r.caller))
+		if err != nil {
+			return nil, err
+		}
+		var spec token.Spec
+		if faults = append(faults, body.applyTo(&spec)...); len(faults) > 0 {
+			return nil, &token.Invalid{Faults: faults}
+		}
+		wanted = token.Temporary{Name: body.Name, Scopes: spec.Scopes}
+		if body.Grant.hasValue() {
+			wanted.Grant = &spec.Grant
+		}
+	}
+	return issued(h.Tokens.CreateTemporary(r.ctx, r.caller, wanted))
+}
+
+func (h handlers) listTokens(r request, in *Paging) (*page[Token], error) {
+	tokens, err := h.Tokens.List(r.caller)
+	if err != nil {
+		return nil, err
+	}
+	return pageOf(tokens, *in, ShowToken), nil
+}
+
+func (h handlers) getToken(r request, in *TokenPath) (*reply[Token], error) {
+	return shown(h.Tokens.Get(r.caller, in.KeyID))
+}
+
+type changeInput struct {
+	TokenPath
+	Body TokenChange
+}
+
+func (h handlers) changeToken(r request, in *changeInput) (*reply[Token], error) {
+	// Places are resolved first: the mirror must not be asked inside a transaction.
+	faults, err := in.Body.resolve(h.Home.Resolver(r.caller))
+	if err != nil {
+		return nil, err
+	}
+	return shown(h.Tokens.Update(r.ctx, r.caller, in.KeyID, func(spec *token.Spec) []policy.Fault {
+		in.Body.Name.applyTo(&spec.Name)
+		return append(faults, in.Body.applyTo(spec)...)
+	}))
+}
+
+func (h handlers) revokeToken(r request, in *TokenPath) (*struct{}, error) {
+	_, err := h.Tokens.Revoke(r.ctx, r.caller, in.KeyID)
+	return &struct{}{}, err
+}
+
+type rotateInput struct {
+	TokenPath
+	Body *Rotation
+}
+
+func (h handlers) rotateToken(r request, in *rotateInput) (*reply[IssuedToken], error) {
+	// Otherwise whoever holds the old secret could outlast its grace.
+	if pass := server.PassOf(r.echo); pass.Replaced() {
+		return nil, pass.Refuse("token.rotate", &policy.Refusal{
+			Code: policy.CodeNotGranted, Message: "A secret that has been replaced cannot rotate a token. Use the new one.",
+		})
+	}
+	var grace time.Duration
+	if in.Body != nil {
+		grace = time.Duration(in.Body.GraceSeconds) * time.Second
+	}
+	return issued(h.Tokens.Rotate(r.ctx, r.caller, in.KeyID, grace))
+}

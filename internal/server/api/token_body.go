@@ -1,0 +1,146 @@
+package api
+
+import (
+	"errors"
+	"time"
+
+	"latchkey/internal/home"
+	"latchkey/internal/policy"
+	"latchkey/internal/token"
+)
+
+// Token is an API token, without its secret.
+type Token struct {
+	KeyID       string          `json:"key_id" example:"lk_a1b2c3d4"`
+	Name        string          `json:"name"`
+	Status      token.Status    `json:"status" enum:"active,pending,expired,revoked"`
+	CreatedAt   time.Time       `json:"created_at"`
+	CreatedBy   string          `json:"created_by" doc:"The key id of the token that made it, or cli"`
+	NotBefore   *time.Time      `json:"not_before"`
+	ExpiresAt   *time.Time      `json:"expires_at"`
+	LastUsedAt  *time.Time      `json:"last_used_at"`
+	RevokedAt   *time.Time      `json:"revoked_at"`
+	GraceEndsAt *time.Time      `json:"grace_ends_at" doc:"When the secret before the last rotation stops working"`
+	Scopes      []string        `json:"scopes" nullable:"false"`
+	Grant       policy.Grant    `json:"grant"`
+	Schedule    []policy.Window `json:"schedule" nullable:"false"`
+	Networks    []string        `json:"networks" nullable:"false"`
+	RateLimit   *int            `json:"rate_limit"`
+	ReportAdmin bool            `json:"report_admin"`
+}
+
+// ShowToken returns a token as the API and the command line show it.
+func ShowToken(t token.Token) Token {
+	networks := make([]string, len(t.Terms.Networks))
+	for i, network := range t.Terms.Networks {
+		networks[i] = network.String()
+	}
+	return Token{
+		KeyID: t.KeyID, Name: t.Name, Status: t.Status, CreatedAt: t.CreatedAt, CreatedBy: t.CreatedBy,
+		NotBefore: timeOrNull(t.Terms.NotBefore), ExpiresAt: timeOrNull(t.Terms.ExpiresAt),
+		LastUsedAt: timeOrNull(t.LastUsedAt), RevokedAt: timeOrNull(t.RevokedAt), GraceEndsAt: timeOrNull(t.GraceEndsAt),
+		Scopes: t.HeldScopes().Names(), Grant: t.Grant, Schedule: t.Terms.Schedule.Windows(), Networks: networks,
+		RateLimit: orNull(t.Terms.RateLimit), ReportAdmin: t.ReportAdmin,
+	}
+}
+
+// IssuedToken is a token with its secret.
+type IssuedToken struct {
+	Token Token  `json:"token"`
+	Wire  string `json:"wire" doc:"What a client sends as its Bearer token. It is shown only now"`
+}
+
+// Holdings are what a token may do.
+type Holdings struct {
+	Grant  optional[policy.Grant] `json:"grant,omitempty"`
+	Scopes optional[[]string]     `json:"scopes,omitempty" doc:"Default: the device scopes that the grant needs"`
+}
+
+// Settings are the fields of a token but its name.
+type Settings struct {
+	Holdings
+	NotBefore   optional[time.Time]       `json:"not_before,omitempty"`
+	ExpiresAt   optional[time.Time]       `json:"expires_at,omitempty" doc:"Default: when the token's maker expires"`
+	Schedule    optional[[]policy.Window] `json:"schedule,omitempty" doc:"The hours in which it works, in the home's time zone"`
+	Networks    optional[[]string]        `json:"networks,omitempty" doc:"The addresses and CIDR ranges from which it works"`
+	RateLimit   optional[int]             `json:"rate_limit,omitempty" doc:"Requests a minute"`
+	ReportAdmin optional[bool]            `json:"report_admin,omitempty" doc:"Tell clients that they are administrators. It grants nothing"`
+}
+
+// NewToken asks for a token.
+type NewToken struct {
+	Name string `json:"name"`
+	Settings
+}
+
+// TokenChange changes a token. An absent field is kept, and null clears it.
+type TokenChange struct {
+	Name optional[string] `json:"name,omitempty"`
+	Settings
+}
+
+// NewTemporaryToken asks for less than the caller holds.
+type NewTemporaryToken struct {
+	Name string `json:"name,omitempty"`
+	Holdings
+}
+
+// Rotation asks for a new secret.
+type Rotation struct {
+	GraceSeconds int `json:"grace_seconds,omitempty" minimum:"0" maximum:"2592000" doc:"How long the old secret goes on working"`
+}
+
+// resolve normalizes the grant. Its error is that Core is away, which is no
+// fault of the request.
+func (h *Holdings) resolve(resolver policy.Resolver) (faults []policy.Fault, unavailable error) {
+	h.Grant.value, faults = h.Grant.value.Normalize(func(kind policy.PlaceKind, idOrName string) (string, error) {
+		id, err := resolver(kind, idOrName)
+		if errors.Is(err, home.ErrUnavailable) {
+			unavailable = err
+		}
+		return id, err
+	})
+	return token.GrantFaults(faults), unavailable
+}
+
+func (h *Holdings) applyTo(spec *token.Spec) []policy.Fault {
+	h.Grant.applyTo(&spec.Grant)
+	if !h.Scopes.given {
+		return nil
+	}
+	var err error
+	if spec.Scopes, err = policy.ParseScopes(h.Scopes.value); err != nil {
+		return []policy.Fault{{Field: "scopes", Reason: err.Error()}}
+	}
+	if spec.Scopes == 0 && h.Scopes.hasValue() {
+		return []policy.Fault{{Field: "scopes", Reason: "name at least one scope, or leave scopes out for the default"}}
+	}
+	return nil
+}
+
+func (s *Settings) applyTo(spec *token.Spec) []policy.Fault {
+	faults := s.Holdings.applyTo(spec)
+	terms := &spec.Terms
+	s.NotBefore.applyTo(&terms.NotBefore)
+	s.ExpiresAt.applyTo(&terms.ExpiresAt)
+	s.RateLimit.applyTo(&terms.RateLimit)
+	s.ReportAdmin.applyTo(&spec.ReportAdmin)
+
+	// A spec would take these two zeros for "no limit", the opposite of what they say.
+	if s.ExpiresAt.hasValue() && terms.ExpiresAt.IsZero() {
+		faults = append(faults, policy.Fault{Field: "expires_at", Reason: "this time has passed"})
+	}
+	if s.RateLimit.hasValue() && terms.RateLimit == 0 {
+		faults = append(faults, policy.Fault{Field: "rate_limit", Reason: "a rate limit is at least 1; use null for none"})
+	}
+	var found []policy.Fault
+	if s.Schedule.given {
+		terms.Schedule, found = policy.NewSchedule(s.Schedule.value)
+		faults = append(faults, found...)
+	}
+	if s.Networks.given {
+		terms.Networks, found = policy.ParseNetworks(s.Networks.value)
+		faults = append(faults, found...)
+	}
+	return faults
+}
