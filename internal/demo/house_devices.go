@@ -91,8 +91,11 @@ func (h *Home) addAppliances() {
 
 func (h *Home) addSecurity() {
 	for _, s := range []struct{ name, class, area string }{
-		{"Hall motion", "motion", "hall"}, {"Kitchen motion", "motion", "kitchen"},
-		{"Front door", "door", "hall"}, {"Bedroom window", "window", "bedroom"}, {"Kitchen smoke", "smoke", "kitchen"},
+		{"Hall motion", "motion", "hall"},
+		{"Kitchen motion", "motion", "kitchen"},
+		{"Front door", "door", "hall"},
+		{"Bedroom window", "window", "bedroom"},
+		{"Kitchen smoke", "smoke", "kitchen"},
 	} {
 		h.add("binary_sensor", s.name, off, h.onDevice(s.name+" sensor", "Sensor", s.area, "security"), object{"device_class": s.class})
 	}

@@ -28,7 +28,8 @@ func TestSeedFixesGeneratedValues(t *testing.T) {
 		}
 		return all
 	}
-	want(t, "same seed, other seed", []bool{values(1) == values(1), values(1) == values(2)}, []bool{true, false})
+	first := values(1)
+	want(t, "same seed, other seed", []bool{first == values(1), first == values(2)}, []bool{true, false})
 }
 
 func TestHouseRefersOnlyToWhatExists(t *testing.T) {

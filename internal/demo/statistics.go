@@ -150,7 +150,8 @@ func (h *Home) statisticsDuringPeriod(r *invocation) (any, *failure) {
 
 func (h *Home) statisticDuringPeriod(r *invocation) (any, *failure) {
 	id, now := textOf(r.args["statistic_id"]), h.now()
-	start, end := time.Time{}, now
+	var start time.Time
+	end := now
 	if calendar := objectOf(r.args["calendar"]); calendar != nil {
 		offset, _ := calendar["offset"].(int64)
 		start, end = calendarSpan(now, textOf(calendar["period"]), int(offset))
