@@ -1,0 +1,201 @@
+package server_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/audit"
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+	"latchkey/internal/store/storetest"
+	"latchkey/internal/token"
+)
+
+var (
+	operator   = policy.Caller{Source: policy.SourceCLI}
+	mondayNoon = time.Date(2027, 1, 4, 12, 0, 0, 0, time.UTC)
+)
+
+const patience = 30 * time.Second
+
+// fixture is a server with a real store, a clock that tests move, and one door.
+type fixture struct {
+	*server.Server
+	t       testing.TB
+	door    *server.Door
+	tokens  *token.Store
+	audit   *audit.Log
+	elapsed atomic.Int64
+	zone    atomic.Pointer[time.Location]
+	log     lockedText
+}
+
+func newFixture(t testing.TB, adjust ...func(*server.Options)) *fixture {
+	t.Helper()
+	db, f := storetest.Open(t), &fixture{t: t}
+	now := func() time.Time { return mondayNoon.Add(time.Duration(f.elapsed.Load())) }
+	f.zone.Store(time.UTC)
+	f.audit = audit.New(db, audit.Options{Now: now})
+	var err error
+	if f.tokens, err = token.Open(t.Context(), db, f.audit, token.Options{Now: now}); err != nil {
+		t.Fatal(err)
+	}
+	opts := server.Options{
+		Tokens: f.tokens, Audit: f.audit, Zone: f.zone.Load, Now: now, Version: "1.2.3", Connected: func() bool { return false },
+		// Not the program's logger, which would mask what these tests look for.
+		Logger: slog.New(slog.NewTextHandler(&f.log, &slog.HandlerOptions{Level: slog.LevelDebug})),
+	}
+	for _, change := range adjust {
+		change(&opts)
+	}
+	f.Server = server.New(opts)
+	f.door = f.Door("test", func(c echo.Context, err error) {
+		status, code := classify(err)
+		_ = c.String(status, code)
+	})
+	f.door.Fallback("/api/")
+	for path, guard := range map[string]server.Guard{
+		"unguarded": server.Unguarded, "public": server.Public, "signed-in": server.SignedIn, "write": server.Needs(policy.DevicesWrite),
+	} {
+		f.door.Handle(http.MethodGet, "/api/"+path, guard, func(c echo.Context, caller policy.Caller) error {
+			if (server.PassOf(c) == nil) != (caller.Source == policy.SourceAnonymous) || caller.Access == nil || caller.Door != "test" {
+				t.Errorf("the caller is %+v, with the pass %v", caller, server.PassOf(c))
+			}
+			return c.String(http.StatusOK, string(caller.Source))
+		})
+	}
+	return f
+}
+
+func classify(err error) (status int, code string) {
+	if e, ok := errors.AsType[*server.Unauthenticated](err); ok {
+		return http.StatusUnauthorized, e.Code
+	}
+	if e, ok := errors.AsType[*policy.Refusal](err); ok {
+		return http.StatusForbidden, e.Code
+	}
+	if _, ok := errors.AsType[*server.RateLimited](err); ok {
+		return http.StatusTooManyRequests, "rate_limited"
+	}
+	if _, ok := errors.AsType[*server.Unavailable](err); ok {
+		return http.StatusServiceUnavailable, "unavailable"
+	}
+	if e, ok := errors.AsType[*echo.HTTPError](err); ok {
+		return e.Code, "door"
+	}
+	return http.StatusInternalServerError, fmt.Sprint(err)
+}
+
+func (f *fixture) issue(spec token.Spec) token.Issued {
+	f.t.Helper()
+	spec.Name = "Tablet"
+	issued, err := f.tokens.Create(f.t.Context(), operator, spec)
+	if err != nil {
+		f.t.Fatal(err)
+	}
+	return issued
+}
+
+func (f *fixture) revoke(keyID string) {
+	f.t.Helper()
+	if _, err := f.tokens.Revoke(f.t.Context(), operator, keyID); err != nil {
+		f.t.Fatal(err)
+	}
+}
+
+// get comes from 192.0.2.1, with one Authorization header for each value.
+func (f *fixture) get(path string, authorization ...string) *httptest.ResponseRecorder {
+	r := httptest.NewRequest(http.MethodGet, path, nil)
+	r.Header["Authorization"] = authorization
+	return f.send(r)
+}
+
+func (f *fixture) send(r *http.Request) *httptest.ResponseRecorder {
+	w := httptest.NewRecorder()
+	f.ServeHTTP(w, r)
+	return w
+}
+
+func answer(w *httptest.ResponseRecorder) string {
+	return fmt.Sprint(w.Code, " ", strings.TrimSpace(w.Body.String()))
+}
+
+func (f *fixture) refusals() []audit.Row {
+	f.t.Helper()
+	rows, _, err := f.audit.Query(f.t.Context(), audit.Filter{Outcome: audit.Refused})
+	if err != nil {
+		f.t.Fatal(err)
+	}
+	return rows
+}
+
+// serve listens on loopback. stop returns when Serve has.
+func (f *fixture) serve() (address string, stop func()) {
+	f.t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		f.t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(f.t.Context())
+	done := make(chan error)
+	go func() { done <- f.Serve(ctx, listener) }()
+	stop = sync.OnceFunc(func() {
+		cancel()
+		if err := <-done; err != nil {
+			f.t.Error(err)
+		}
+	})
+	f.t.Cleanup(stop)
+	return listener.Addr().String(), stop
+}
+
+func fetch(url string) (string, error) {
+	response, err := http.Get(url)
+	if err != nil {
+		return "", err
+	}
+	defer response.Body.Close()
+	body, err := io.ReadAll(response.Body)
+	return string(body), err
+}
+
+func receive[T any](t *testing.T, from <-chan T) T {
+	t.Helper()
+	select {
+	case value := <-from:
+		return value
+	case <-time.After(patience):
+		t.Fatal("nothing arrived")
+		panic("unreachable")
+	}
+}
+
+type lockedText struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (l *lockedText) Write(p []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(p)
+}
+
+func (l *lockedText) String() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.String()
+}
