@@ -75,22 +75,25 @@ func (a authority) holdsAll(spec Spec) bool {
 	return true
 }
 
+// carried is what a spec takes over unchanged, and so does not ask for anew. A
+// maker may have been narrowed since it was given.
+type carried struct {
+	scopes    policy.Scopes
+	grant     policy.Grant
+	expiresAt time.Time
+}
+
 // bound gives spec its maker's expiry if it has none, and returns an *Exceeds if
-// it asks for more than the maker holds. What is as it was before is not asked
-// for: a maker may have been narrowed since.
-func bound(spec *Spec, before Spec, maker *state) error {
+// it asks for more than the maker holds.
+func bound(spec *Spec, had carried, maker *state) error {
 	if maker == nil {
 		return nil
 	}
 	var faults []policy.Fault
-	asked := spec.HeldScopes()
-	if before.Name != "" {
-		asked &^= before.HeldScopes()
-	}
-	if missing := asked &^ maker.scopes; missing != 0 {
+	if missing := spec.HeldScopes() &^ had.scopes &^ maker.scopes; missing != 0 {
 		faults = append(faults, policy.Fault{Field: "scopes", Reason: "the maker does not hold " + missing.String()})
 	}
-	if !reflect.DeepEqual(spec.Grant, before.Grant) {
+	if !reflect.DeepEqual(spec.Grant, had.grant) {
 		for _, fault := range GrantFaults(maker.access.get().Lacks(spec.Grant)) {
 			faults = append(faults, policy.Fault{Field: fault.Field, Reason: "the maker does not hold this"})
 		}
@@ -98,7 +101,7 @@ func bound(spec *Spec, before Spec, maker *state) error {
 	switch end, wanted := maker.endOfLife(), spec.Terms.ExpiresAt; {
 	case wanted.IsZero():
 		spec.Terms.ExpiresAt = end
-	case !end.IsZero() && wanted.After(end) && !wanted.Equal(before.Terms.ExpiresAt):
+	case !end.IsZero() && wanted.After(end) && !wanted.Equal(had.expiresAt):
 		faults = append(faults, policy.Fault{Field: "expires_at", Reason: "the maker expires at " + end.Format(time.RFC3339)})
 	}
 	if faults != nil {

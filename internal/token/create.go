@@ -15,7 +15,7 @@ const TemporaryLife = time.Hour
 // Create makes a token. When by is a token, that is its maker. The error is an
 // *Invalid, an *Exceeds, a *policy.Refusal, or a fault of the database.
 func (s *Store) Create(ctx context.Context, by policy.Caller, spec Spec) (Issued, error) {
-	return s.create(ctx, by, func(authority) (asked, held Spec) { return spec, Spec{} })
+	return s.create(ctx, by, func(authority) (Spec, carried) { return spec, carried{} })
 }
 
 // Faults returns what [Store.Create] would find invalid, for a caller that has
@@ -34,17 +34,17 @@ type Temporary struct {
 // CreateTemporary makes a token that lasts an hour, or as long as its maker if
 // that is less. Its errors are those of [Store.Create].
 func (s *Store) CreateTemporary(ctx context.Context, by policy.Caller, t Temporary) (Issued, error) {
-	return s.create(ctx, by, func(a authority) (asked, held Spec) {
+	return s.create(ctx, by, func(a authority) (asked Spec, held carried) {
 		end := a.now.Add(TemporaryLife)
 		if a.self != nil {
-			held = Spec{Name: a.self.Name, Grant: a.self.Grant, Scopes: a.self.scopes, ReportAdmin: a.self.ReportAdmin}
+			held = carried{scopes: a.self.scopes, grant: a.self.Grant}
+			asked = Spec{Scopes: held.scopes, Grant: held.grant, ReportAdmin: a.self.ReportAdmin}
 			if makerEnd := a.self.endOfLife(); !makerEnd.IsZero() && makerEnd.Before(end) {
 				end = makerEnd
 			}
 		}
-		asked = held
 		if t.Grant != nil {
-			asked.Grant, asked.Scopes = *t.Grant, held.Scopes&t.Grant.Scopes()
+			asked.Grant, asked.Scopes = *t.Grant, held.scopes&t.Grant.Scopes()
 		}
 		asked.Name, asked.Scopes = cmp.Or(t.Name, "Temporary token"), cmp.Or(t.Scopes, asked.Scopes)
 		asked.Terms.ExpiresAt = end
@@ -53,7 +53,7 @@ func (s *Store) CreateTemporary(ctx context.Context, by policy.Caller, t Tempora
 }
 
 // create takes from choose the spec, and the part of it that was copied from the maker.
-func (s *Store) create(ctx context.Context, by policy.Caller, choose func(authority) (asked, held Spec)) (Issued, error) {
+func (s *Store) create(ctx context.Context, by policy.Caller, choose func(authority) (Spec, carried)) (Issued, error) {
 	var r record
 	var wire string
 	err := s.change(ctx, by, "token.create", "", func(c *change) error {

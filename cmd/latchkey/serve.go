@@ -1,0 +1,49 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"syscall"
+
+	"latchkey/internal/config"
+	"latchkey/internal/gateway"
+	"latchkey/internal/logging"
+)
+
+type serveCommand struct{ config.Flags }
+
+func (c *serveCommand) Run(ctx context.Context) (err error) {
+	cfg, err := c.Load(os.Getenv, "ha_url", "ha_token")
+	if err != nil {
+		return err
+	}
+	logger := logging.New(os.Stderr, cfg.LogLevel, cfg.LogFormat)
+	// Starting is short, and is let finish, so that a signal always means a clean stop.
+	g, err := gateway.New(context.WithoutCancel(ctx), cfg, logger)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, g.Close()) }()
+	listener, err := listen(ctx, cfg.Listen)
+	if err != nil {
+		return err
+	}
+
+	logger.Info("serving", "address", listener.Addr().String(), "version", gateway.Version(), "data_dir", cfg.DataDir, "ha_url", cfg.HAURL)
+	defer logger.Info("stopped")
+	return g.Run(ctx, listener)
+}
+
+func listen(ctx context.Context, address string) (net.Listener, error) {
+	listener, err := new(net.ListenConfig).Listen(context.WithoutCancel(ctx), "tcp", address)
+	switch {
+	case errors.Is(err, syscall.EADDRINUSE):
+		return nil, fmt.Errorf("%s is already in use: stop the program that has it, or choose another port with --listen", address)
+	case err != nil:
+		return nil, fmt.Errorf("cannot listen on %s (%w): choose another address with --listen, such as 127.0.0.1:8124", address, err)
+	}
+	return listener, nil
+}

@@ -1,0 +1,89 @@
+// Package gateway wires Latchkey's parts together, so that serve, demo and the
+// tests all run the same thing.
+package gateway
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"sync"
+
+	"latchkey/internal/config"
+	"latchkey/internal/home"
+	"latchkey/internal/mirror"
+	"latchkey/internal/server"
+	"latchkey/internal/server/api"
+	"latchkey/internal/server/haapi"
+)
+
+// Gateway is a whole Latchkey.
+type Gateway struct {
+	*Data
+	mirror *mirror.Mirror
+	server *server.Server
+	lock   io.Closer
+}
+
+// New opens the data directory and claims it against a second server. It does
+// not need Core to be up. The caller must Close the gateway.
+func New(ctx context.Context, cfg config.Config, logger *slog.Logger) (*Gateway, error) {
+	data, err := OpenData(ctx, cfg, logger)
+	if err != nil {
+		return nil, err
+	}
+	g := &Gateway{Data: data}
+	if g.mirror, err = data.newMirror(); err != nil {
+		return nil, errors.Join(err, data.Close())
+	}
+	if g.lock, err = claim(cfg.DataDir); err != nil {
+		return nil, errors.Join(err, data.Close())
+	}
+
+	house := home.New(g.mirror, g.Audit, logger)
+	g.server = server.New(server.Options{
+		Tokens: g.Tokens, Audit: g.Audit, Zone: g.Directory.Location, Connected: g.mirror.Connected,
+		Version: Version(), TrustedProxies: cfg.TrustedProxies, Logger: logger,
+	})
+	haapi.Register(g.server, house, logger)
+	api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
+	return g, nil
+}
+
+// Run serves on listener until ctx ends, and returns once all is on record. Call it once.
+func (g *Gateway) Run(ctx context.Context, listener net.Listener) error {
+	// Requests need Core while they finish, and all of them write to the log, so
+	// the parts stop in that order.
+	defer background(ctx, g.Audit.Run, g.Tokens.Run)()
+	defer background(ctx, g.mirror.Run)()
+	return g.server.Serve(ctx, listener)
+}
+
+// background runs tasks until stop is called, which waits for them.
+func background(ctx context.Context, tasks ...func(context.Context)) (stop func()) {
+	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	var running sync.WaitGroup
+	for _, task := range tasks {
+		running.Go(func() { task(ctx) })
+	}
+	return func() {
+		cancel()
+		running.Wait()
+	}
+}
+
+// WaitConnected waits until the running gateway has the whole home from Core.
+func (g *Gateway) WaitConnected(ctx context.Context) error {
+	if err := g.mirror.WaitConnected(ctx); err != nil {
+		return fmt.Errorf("wait for Home Assistant: %w", err)
+	}
+	return nil
+}
+
+// Routes lists the routes of every door.
+func (g *Gateway) Routes() []server.Route { return g.server.Routes() }
+
+// Close closes the database and frees the data directory. Run must have returned.
+func (g *Gateway) Close() error { return errors.Join(g.Data.Close(), g.lock.Close()) }
