@@ -25,6 +25,8 @@ type Gateway struct {
 	mirror *mirror.Mirror
 	server *server.Server
 	lock   io.Closer
+	// tasks run for as long as the server does.
+	tasks []func(context.Context)
 }
 
 // New opens the data directory and claims it against a second server. It does
@@ -48,7 +50,10 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger) (*Gateway,
 		Version: Version(), TrustedProxies: cfg.TrustedProxies, Logger: logger,
 	})
 	haapi.Register(g.server, house, logger)
-	api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
+	router := api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
+	if err := errors.Join(g.openHomeAPI(ctx, router, house), g.openAgentDoors(router, house)); err != nil {
+		return nil, errors.Join(err, g.Close())
+	}
 	return g, nil
 }
 
@@ -57,7 +62,7 @@ func (g *Gateway) Run(ctx context.Context, listener net.Listener) error {
 	// Requests need Core while they finish, and all of them write to the log, so
 	// the parts stop in that order.
 	defer background(ctx, g.Audit.Run, g.Tokens.Run)()
-	defer background(ctx, g.mirror.Run)()
+	defer background(ctx, append(g.tasks, g.mirror.Run)...)()
 	return g.server.Serve(ctx, listener)
 }
 

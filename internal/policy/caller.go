@@ -11,6 +11,9 @@ type Source string
 // The sources of a caller.
 const (
 	SourceToken     Source = "token"
+	SourceSession   Source = "session"
+	SourceIngress   Source = "ingress"
+	SourceNetwork   Source = "network"
 	SourceAnonymous Source = "anonymous"
 	// SourceCLI is whoever can run commands on the data directory.
 	SourceCLI Source = "cli"
@@ -19,9 +22,14 @@ const (
 // Caller is who is asking, and what they hold at this moment.
 type Caller struct {
 	Source Source
-	// ID is a token's key id. Name is for people.
+	// ID is a token's key id or a user's id. Name is for people.
 	ID, Name string
-	Address  netip.Addr
+	// UserID is the person who is calling, or who owns the token, if there is one.
+	UserID string
+	// Role is empty for a token. SessionID is empty unless the source is a session.
+	Role      Role
+	SessionID string
+	Address   netip.Addr
 	// Door names the protocol in use, for the audit log.
 	Door   string
 	Scopes Scopes

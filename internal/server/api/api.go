@@ -26,8 +26,9 @@ type Options struct {
 
 type handlers struct{ Options }
 
-// Register adds every operation to srv.
-func Register(srv *server.Server, opts Options) {
+// Register opens the door on srv, with the operations on tokens and the audit
+// log. The other groups of operations are added to the router that it returns.
+func Register(srv *server.Server, opts Options) *Router {
 	r, h := newRouter(srv, opts.Version, opts.Logger), handlers{opts}
 	tokensWrite, auditRead := server.Needs(policy.TokensWrite), server.Needs(policy.AuditRead)
 
@@ -41,4 +42,5 @@ func Register(srv *server.Server, opts Options) {
 
 	handle(r, "GET /audit", auditRead, "list-audit-rows", http.StatusOK, h.listAudit)
 	handle(r, "GET /audit/reads", auditRead, "list-read-counts", http.StatusOK, h.listReads)
+	return r
 }

@@ -65,13 +65,18 @@ func detailsOf(faults []policy.Fault, code string) []Detail {
 
 // failure is the one place where an error becomes a reply. It logs a cause that
 // the client is not told.
-func (r *router) failure(c echo.Context, err error) *Error {
+func (r *Router) failure(c echo.Context, err error) *Error {
 	if errors.Is(err, home.ErrUnavailable) {
 		err = &server.Unavailable{Message: "This needs Home Assistant, which is not connected.", RetryAfter: 5 * time.Second}
 	}
 	server.SetErrorHeaders(c.Response().Header(), err)
 	if known := knownFailure(err); known != nil {
 		return known
+	}
+	for _, explain := range r.explainers {
+		if known := explain(err); known != nil {
+			return known
+		}
 	}
 	if c.Request().Context().Err() == nil {
 		r.logger.Error("a request failed", "route", c.Path(), "error", err)
@@ -114,7 +119,12 @@ func knownFailure(err error) *Error {
 			return newError(e.Code, "TOO_LARGE", fmt.Sprint(e.Message))
 		}
 	}
+	if e, ok := errors.AsType[*policy.Invalid](err); ok {
+		return newError(http.StatusUnprocessableEntity, "VALIDATION_FAILED", e.Message)
+	}
 	switch {
+	case errors.Is(err, home.ErrUnrecorded):
+		return newError(http.StatusInsufficientStorage, "STORAGE_FAILED", "Nothing was done: Latchkey cannot write its audit log.")
 	case errors.Is(err, token.ErrNotFound):
 		return newError(http.StatusNotFound, "NOT_FOUND", "No token has this key id.")
 	case errors.Is(err, token.ErrRevoked):

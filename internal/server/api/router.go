@@ -20,13 +20,15 @@ import (
 	"latchkey/internal/server"
 )
 
-// router joins huma to a door. huma adds its routes to an Echo that serves
+// Router joins huma to a door. huma adds its routes to an Echo that serves
 // nothing, and each is taken from there and put behind the gate.
-type router struct {
+type Router struct {
 	door    *server.Door
 	staging *echo.Echo
 	huma    huma.API
 	logger  *slog.Logger
+	// explainers give the replies for the errors of one group of operations, and nil for others.
+	explainers []func(error) *Error
 }
 
 // request is what an operation knows besides its input.
@@ -38,8 +40,8 @@ type request struct {
 
 type requestKey struct{}
 
-func newRouter(srv *server.Server, version string, logger *slog.Logger) *router {
-	r := &router{staging: echo.New(), logger: logger}
+func newRouter(srv *server.Server, version string, logger *slog.Logger) *Router {
+	r := &Router{staging: echo.New(), logger: logger}
 	r.door = srv.Door("api", func(c echo.Context, err error) {
 		failure := r.failure(c, err)
 		_ = c.JSON(failure.status, failure)
@@ -58,7 +60,7 @@ func newRouter(srv *server.Server, version string, logger *slog.Logger) *router 
 }
 
 // handle adds an operation. route is a method and a path under /api/v1.
-func handle[In, Out any](r *router, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) {
+func handle[In, Out any](r *Router, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) {
 	r.staging.OnAddRouteHandler = func(_ string, added echo.Route, serve echo.HandlerFunc, _ []echo.MiddlewareFunc) {
 		r.door.Handle(added.Method, added.Path, guard, func(c echo.Context, caller policy.Caller) error {
 			if err := readBody(c.Request()); err != nil {
