@@ -107,28 +107,40 @@ func (m *Mirror) markStale(stale *staleness, event wire.Event) bool {
 	return true
 }
 
-// onStateChanged ignores an event that is not Core's own: an administrator can fire a false one.
-func (m *Mirror) onStateChanged(l *link, event wire.Event) {
-	var id string
-	var raw wire.Raw
+// parseChange returns an entity's new state, which is nil when it is gone. An
+// administrator can fire a false state_changed, so the event must be as Core
+// makes them: a new state shares its context, and a removal has the old state.
+func parseChange(event wire.Event) (id string, state *wire.State, genuine bool) {
+	var before, now wire.Raw
 	for key, value := range wire.Members(event.Data) {
-		if key == "entity_id" {
+		switch key {
+		case "entity_id":
 			id = wire.Text(value)
-		} else if key == "new_state" {
-			raw = value
+		case "old_state":
+			before = value
+		case "new_state":
+			now = value
 		}
 	}
-	if raw == nil || event.Origin != wire.LocalOrigin {
+	if event.Origin != wire.LocalOrigin {
+		return id, nil, false
+	}
+	if now.Kind() == 'n' {
+		old, err := wire.ParseState(before)
+		return id, nil, err == nil && old.ID == id
+	}
+	state, err := wire.ParseState(now)
+	return id, state, err == nil && state.ID == id && state.Context.ID == event.Context.ID
+}
+
+func (m *Mirror) onStateChanged(l *link, event wire.Event) {
+	id, state, genuine := parseChange(event)
+	if !genuine {
+		m.logger.Debug("ignoring a state_changed event that is not Core's own", "entity_id", id)
 		return
 	}
 	event.Data = nil
-	change := &wire.Change{Cause: &event}
-	if raw.Kind() != 'n' {
-		var err error
-		if change.New, err = wire.ParseState(raw); err != nil || change.New.ID != id {
-			return
-		}
-	}
+	change := &wire.Change{New: state, Cause: &event}
 
 	m.mu.Lock()
 	defer m.mu.Unlock()

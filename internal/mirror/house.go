@@ -52,6 +52,14 @@ func (h *House) State(id string) *wire.State {
 	return nil
 }
 
+func (h *House) statesByID() map[string]*wire.State {
+	states := make(map[string]*wire.State, len(h.slots))
+	for id, slot := range h.slots {
+		states[id] = slot.State
+	}
+	return states
+}
+
 // put stores a state and returns the one before.
 func (h *House) put(state *wire.State) *wire.State {
 	slot := h.slots[state.ID]

@@ -44,6 +44,8 @@ type Listener struct {
 type Update struct {
 	// Resumed is true after a gap, in which any state may have changed.
 	Resumed bool
+	// Before holds the states as they were when that gap began.
+	Before map[string]*wire.State
 	// Entities are those whose facts changed.
 	Entities []string
 	// Notices are Core's events that caused the fetch, or stand-ins for those missed in a gap.
@@ -62,6 +64,8 @@ type Mirror struct {
 	// link is nil until the house is whole, and again once Core is lost.
 	link      *link
 	connected chan struct{}
+	// beforeGap holds the last states that the listener heard of, while Core is away.
+	beforeGap map[string]*wire.State
 }
 
 // New returns a mirror that is empty until Run has reached Core.

@@ -1,12 +1,9 @@
 package mirror
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"maps"
-
-	"latchkey/internal/wire"
 )
 
 // refresh fetches what is stale and applies it in one step. The first refresh
@@ -51,31 +48,10 @@ func (m *Mirror) refresh(ctx context.Context, l *link) error {
 	}
 	h.Shape++
 	if update.Resumed {
-		update.Notices = missedNotices(held, now)
-		m.link = l
+		update.Notices, update.Before = missedNotices(held, now), m.beforeGap
+		m.link, m.beforeGap = l, nil
 		close(m.connected)
 	}
 	m.listener.OnUpdate(h, update)
 	return nil
-}
-
-// missedNotices stands in for the notices of changes made during a gap. Rows
-// that came or went need none, as listeners see that for themselves.
-func missedNotices(before, now fetched) []wire.Event {
-	var notices []wire.Event
-	for _, kind := range Kinds() {
-		for _, row := range now.registries[kind].Rows {
-			if old := before.registries.Row(kind, row.ID); old != nil && !bytes.Equal(old.JSON, row.JSON) {
-				data := map[string]any{"action": "update", kind.IDKey(): row.ID}
-				if kind == Entities || kind == Devices {
-					data["changes"] = map[string]any{}
-				}
-				notices = append(notices, wire.NewEvent(kind.EventType(), wire.Marshal(data)))
-			}
-		}
-	}
-	if before.config != nil && !bytes.Equal(before.config, now.config) {
-		notices = append(notices, wire.NewEvent(ConfigUpdated, wire.Raw("{}")))
-	}
-	return notices
 }

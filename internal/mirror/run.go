@@ -3,7 +3,6 @@ package mirror
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math/rand/v2"
 	"time"
 
@@ -18,6 +17,8 @@ const (
 	startingPoll                    = 500 * time.Millisecond
 	fetchTimeout                    = 2 * time.Minute
 )
+
+var errNotAdmin = errors.New("the user behind ha_token is not an administrator")
 
 // link is one connection to Core, and what is stale on it. Mirror.mu guards it.
 type link struct {
@@ -44,12 +45,11 @@ func (m *Mirror) Run(ctx context.Context) {
 				delay = 0
 			}
 		}
-		if errors.Is(err, hass.ErrTokenRefused) {
-			delay = min(max(2*delay, firstTokenRetry), lastTokenRetry)
-		} else {
-			delay = min(max(2*delay, firstRetry), lastRetry)
-		}
-		if err.Error() != reported {
+		if errors.Is(err, hass.ErrTokenRefused) || errors.Is(err, errNotAdmin) {
+			delay, reported = min(max(2*delay, firstTokenRetry), lastTokenRetry), ""
+			m.logger.Error("set ha_token to a long-lived access token of a Home Assistant administrator",
+				"error", err, "retry_within", delay)
+		} else if delay = min(max(2*delay, firstRetry), lastRetry); err.Error() != reported {
 			reported = err.Error()
 			m.logger.Warn("not connected to Home Assistant; will keep trying", "error", err)
 		}
@@ -107,7 +107,7 @@ func (m *Mirror) drop(l *link) {
 	m.mu.Lock()
 	wasConnected := m.link != nil
 	if wasConnected {
-		m.link, m.connected = nil, make(chan struct{})
+		m.link, m.connected, m.beforeGap = nil, make(chan struct{}), m.house.statesByID()
 	}
 	m.mu.Unlock()
 	m.core.CloseIdle()
@@ -119,7 +119,7 @@ func (m *Mirror) drop(l *link) {
 // load subscribes, then lists the states, then fetches the rest, so that no
 // change falls between and every listed state has its registry entry.
 func (m *Mirror) load(ctx context.Context, l *link) error {
-	if err := waitUntilRunning(ctx, l.socket); err != nil {
+	if err := m.waitUntilRunning(ctx, l.socket); err != nil {
 		return err
 	}
 	timed, cancel := context.WithTimeout(ctx, fetchTimeout)
@@ -129,8 +129,8 @@ func (m *Mirror) load(ctx context.Context, l *link) error {
 	_, err := l.socket.Send(hass.Command{"type": "subscribe_events"}, hass.Handlers{
 		OnEvent: func(event wire.Raw) { m.onEvent(l, event) },
 	}).Wait(timed)
-	if refused := (*hass.Error)(nil); errors.As(err, &refused) {
-		return fmt.Errorf("ha_token must belong to an administrator: %w", err)
+	if refused, ok := errors.AsType[*hass.Error](err); ok && refused.Code == "unauthorized" {
+		return errNotAdmin
 	}
 	if err != nil {
 		return err
@@ -144,11 +144,15 @@ func (m *Mirror) load(ctx context.Context, l *link) error {
 }
 
 // waitUntilRunning waits out Core's start, during which its list of states is not whole.
-func waitUntilRunning(ctx context.Context, socket *hass.Socket) error {
-	for {
+func (m *Mirror) waitUntilRunning(ctx context.Context, socket *hass.Socket) error {
+	for polls := 0; ; polls++ {
 		config, err := socket.Command(ctx, hass.Command{"type": "get_config"})
-		if err != nil || wire.Text(wire.Member(config, "state")) == "RUNNING" {
+		state := wire.Text(wire.Member(config, "state"))
+		if err != nil || state == "RUNNING" {
 			return err
+		}
+		if polls == 0 {
+			m.logger.Info("waiting for Home Assistant to finish starting", "state", state)
 		}
 		if !sleep(ctx, startingPoll) {
 			return ctx.Err()
