@@ -1,0 +1,48 @@
+package home
+
+import (
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// Area is a room or the like, as one caller sees it.
+type Area struct {
+	ID, Name, Icon string
+	// Floor is an id, and is empty when the area is on none.
+	Floor, FloorName string
+	Labels           []string
+	// Devices are the ids of the entities in it that the caller may read, in Core's order.
+	Devices []string
+}
+
+// Areas returns the areas that the caller may know of, in Core's order: all of
+// them, or those that hold an entity which it may read.
+func (h *Home) Areas(c policy.Caller) ([]Area, error) {
+	return read(h, func(house *mirror.House) ([]Area, error) {
+		devices := map[string][]string{}
+		for _, slot := range h.listings.of(house, c.Access) {
+			if e := house.Entities[slot.State.ID]; e.Area != "" {
+				devices[e.Area] = append(devices[e.Area], e.ID)
+			}
+		}
+		var areas []Area
+		for _, row := range house.Registries[mirror.Areas].Rows {
+			if len(devices[row.ID]) > 0 || c.Access.ReadsAll() {
+				areas = append(areas, areaOf(house, row, devices[row.ID]))
+			}
+		}
+		return areas, nil
+	})
+}
+
+func areaOf(house *mirror.House, row *mirror.Row, devices []string) Area {
+	area := Area{ID: row.ID, Name: row.Name, Icon: wire.Text(wire.Member(row.JSON, "icon")), Devices: devices}
+	if floor := house.Registries.Row(mirror.Floors, wire.Text(wire.Member(row.JSON, "floor_id"))); floor != nil {
+		area.Floor, area.FloorName = floor.ID, floor.Name
+	}
+	for label := range wire.Items(wire.Member(row.JSON, "labels")) {
+		area.Labels = append(area.Labels, wire.Text(label))
+	}
+	return area
+}
