@@ -21,6 +21,9 @@ func (m *Mirror) refresh(ctx context.Context, l *link) error {
 		return err
 	}
 	registriesChanged := !maps.Equal(held.registries, now.registries)
+	if registriesChanged && !stale.everything {
+		m.hideFormerIDs(stale, held.registries[Entities].renamedIn(now.registries[Entities]))
+	}
 	if (registriesChanged || stale.config) && m.onCatalog != nil {
 		if err := m.onCatalog(ctx, catalogOf(now.registries, now.config)); err != nil {
 			return fmt.Errorf("keeping grants in step with renamed entities: %w", err)
@@ -54,4 +57,16 @@ func (m *Mirror) refresh(ctx context.Context, l *link) error {
 	}
 	m.listener.OnUpdate(h, update)
 	return nil
+}
+
+// hideFormerIDs keeps the old ids of renamed entities from narrow callers until
+// this refresh ends. Grants take the new ids first, and then deny the old no more.
+func (m *Mirror) hideFormerIDs(stale *staleness, ids []string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, id := range ids {
+		stale.entities[id], m.house.unplaced[id] = true, true
+		m.house.refreshFacts(id)
+		m.house.Shape++
+	}
 }

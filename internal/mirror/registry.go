@@ -3,6 +3,7 @@ package mirror
 import (
 	"bytes"
 	"cmp"
+	"maps"
 	"slices"
 
 	"latchkey/internal/policy"
@@ -135,15 +136,41 @@ func (t *Table) withEntries(entries wire.Raw) *Table {
 	if len(changed)+len(added) == 0 {
 		return t
 	}
+	// A renamed entry can come under its new id before an event has named the old one.
+	fresh := entityIDsByEntry(slices.Concat(added, slices.Collect(maps.Values(changed))))
 	rows := make([]*Row, 0, len(t.Rows)+len(added))
 	for _, row := range t.Rows {
-		if replacement, ok := changed[row.ID]; !ok {
+		if replacement, ok := changed[row.ID]; !ok && fresh[row.entry] == "" {
 			rows = append(rows, row)
 		} else if replacement != nil {
 			rows = append(rows, replacement)
 		}
 	}
 	return newTable(append(rows, added...))
+}
+
+func entityIDsByEntry(rows []*Row) map[string]string {
+	ids := make(map[string]string, len(rows))
+	for _, row := range rows {
+		if row != nil && row.entry != "" {
+			ids[row.entry] = row.ID
+		}
+	}
+	return ids
+}
+
+// renamedIn returns the ids of the entities that have another id in later.
+func (t *Table) renamedIn(later *Table) (formerIDs []string) {
+	if t == later {
+		return nil
+	}
+	now := entityIDsByEntry(later.Rows)
+	for _, row := range t.Rows {
+		if id := now[row.entry]; id != "" && id != row.ID {
+			formerIDs = append(formerIDs, row.ID)
+		}
+	}
+	return formerIDs
 }
 
 // withEntry returns the first entity whose registry entry has one of the ids, or nil.

@@ -13,18 +13,20 @@ import (
 // list of keys can say where an entity id or a signed link will turn up in
 // them. This file looks at every string instead.
 
+// A signature or a media token makes a link work on Core with no login. The
+// link may be a parameter of another, and is then percent-encoded.
 var (
-	// signature and mediaToken make a link work on Core with no login.
 	signature  = regexp.MustCompile(`(authSig(?:=|%3[Dd]))[\w.-]+`)
-	mediaToken = regexp.MustCompile(`(/api/[^"\s?]*\?(?:[^"\s]*&)?token=|/api/hls/)[\w.-]+`)
+	mediaToken = regexp.MustCompile(
+		`(/api/[^"\s?]*\?(?:[^"\s]*?&)??token=|(?i:%2Fapi%2F[^"\s&]*?%(?:3F|26)token%3D|%2Fapi%2Fhls%2F)|/api/hls/)[\w.-]+`)
 )
 
 // WithoutLinkTokens blanks Core's media tokens and signatures in any JSON.
 func WithoutLinkTokens(value Raw) Raw {
-	if bytes.Contains(value, []byte("authSig")) {
+	if containsAny(value, "authSig") {
 		value = signature.ReplaceAll(value, []byte("$1"))
 	}
-	if bytes.Contains(value, []byte("/api/")) {
+	if containsAny(value, "/api/", "api%2") {
 		value = mediaToken.ReplaceAll(value, []byte("$1"))
 	}
 	return value
@@ -55,8 +57,12 @@ func Mentions(ids []string, value Raw) []string {
 
 // namesEntities knows the keys that hold entity ids of any domain, custom ones too.
 func namesEntities(key string) bool {
-	return key == "entity_id" || key == "entity_ids" || key == "group_entities" || key == "entities" ||
-		strings.HasSuffix(key, "_entity_id")
+	switch key {
+	case "entity_id", "entity_ids", "entities", "group_entities", "group_members", "device_trackers", "persons", "in_zones":
+		return true
+	default:
+		return strings.HasSuffix(key, "_entity_id")
+	}
 }
 
 func appendEntityIDs(ids []string, value Raw) []string {

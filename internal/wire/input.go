@@ -32,10 +32,16 @@ func DecodeInput(data []byte) (any, error) {
 			err = errors.New("there is text after the value")
 		}
 	}
-	if syntax := (*jsontext.SyntacticError)(nil); errors.As(err, &syntax) {
-		err = fmt.Errorf("%w at byte %d", syntax.Err, syntax.ByteOffset)
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil, errors.New("it ends too soon")
 	}
-	return value, err
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		return nil, fmt.Errorf("%w at byte %d", syntax.Err, syntax.ByteOffset)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return value, nil
 }
 
 type input struct {
@@ -70,7 +76,7 @@ func (in *input) value() (any, error) {
 	case 't', 'f':
 		return token.Bool(), nil
 	default:
-		return nil, nil //nolint:nilnil // JSON's null.
+		return nil, nil
 	}
 }
 

@@ -1,6 +1,9 @@
 package haapi
 
 import (
+	"maps"
+	"slices"
+
 	"latchkey/internal/home"
 	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
@@ -73,7 +76,11 @@ var commands = map[string]command{
 	"recorder/get_statistics_metadata": reading(params{"statistic_ids": texts}, fromCore(statisticsMetadata)),
 }
 
+// Commands lists the WebSocket commands that are offered.
+func Commands() []string { return slices.Sorted(maps.Keys(commands)) }
+
 func ping(r *request) error {
+	r.settle()
 	r.send(map[string]any{"id": r.id, "type": "pong"})
 	return nil
 }
@@ -126,7 +133,7 @@ func registryEntry(r *request) (wire.Raw, error) {
 	entries, err := r.home.RegistryEntries(r.ctx, r.caller, []string{id})
 	entry := wire.Member(entries, id)
 	if err == nil && entry.Kind() != '{' {
-		err = &home.CoreError{Code: codeNotFound, Message: "Entity not found"}
+		err = &home.CoreError{Code: codeNotFound, Message: "The registry has no such entity."}
 	}
 	return entry, err
 }

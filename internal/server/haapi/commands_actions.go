@@ -34,14 +34,14 @@ func inCoreTerms(call home.Call, err error) error {
 	switch {
 	case errors.Is(err, policy.ErrNoSuchService):
 		refused.Code, refused.TranslationKey = codeNotFound, "service_not_found"
-		refused.Message = fmt.Sprintf("Service %.255s.%.255s not found.", call.Domain, call.Service)
+		refused.Message = fmt.Sprintf("There is no service %.255s.%.255s.", call.Domain, call.Service)
 		refused.TranslationPlaceholders = wire.Marshal(map[string]string{"domain": call.Domain, "service": call.Service})
 	case errors.Is(err, home.ErrNoResponse):
 		refused.TranslationKey = "service_does_not_support_response"
-		refused.Message = "Validation error: An action which does not return responses can't be called with return_response=True"
+		refused.Message = noResponse
 	case errors.Is(err, home.ErrResponseNeeded):
 		refused.TranslationKey = "service_lacks_response_request"
-		refused.Message = "Validation error: The action requires responses and must be called with return_response=True"
+		refused.Message = responseNeeded
 	default:
 		return err
 	}
@@ -57,6 +57,7 @@ func fireEvent(r *request) error {
 }
 
 func (r *request) answerWhenDone(sent *home.Sent, withResponse bool) error {
+	r.unsettled.Store(true)
 	return r.later(func() error {
 		result, err := sent.Wait()
 		r.unsettled.Store(true)

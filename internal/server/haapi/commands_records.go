@@ -8,7 +8,7 @@ import (
 func historyDuringPeriod(r *request) (wire.Raw, error) {
 	ids, err := entityIDs(r.params, "entity_ids")
 	if err != nil {
-		return nil, &home.CoreError{Code: "invalid_entity_ids", Message: "Invalid entity_ids"}
+		return nil, &home.CoreError{Code: "invalid_entity_ids", Message: err.Error()}
 	}
 	return r.home.HistoryDuringPeriod(r.ctx, r.caller, ids, r.params)
 }

@@ -93,7 +93,7 @@ func unsubscribe(r *request) error {
 	delete(r.subscriptions, id)
 	r.mu.Unlock()
 	if !found {
-		return &home.CoreError{Code: codeNotFound, Message: "Subscription not found."}
+		return &home.CoreError{Code: codeNotFound, Message: "This socket has no subscription with that id."}
 	}
 	ended.stop()
 	return r.answer(wire.Null(), nil)

@@ -3,6 +3,7 @@ package haapi
 import (
 	"path"
 	"slices"
+	"strings"
 
 	"latchkey/internal/policy"
 )
@@ -37,6 +38,9 @@ func parseFilterHalf(given map[string]any) (filterHalf, error) {
 	tooLong := func(glob string) bool { return len(glob) > 255 }
 	if len(half.domains)+len(half.globs) > maxFilterPatterns || slices.ContainsFunc(half.globs, tooLong) {
 		return half, policy.Invalidf("A filter may have %d domains and globs, of 255 characters each.", maxFilterPatterns)
+	}
+	for i, glob := range half.globs {
+		half.globs[i] = strings.ReplaceAll(glob, "[!", "[^") // Python's spelling of "none of", and Go's
 	}
 	ids, err := entityIDs(given, "entities")
 	if len(ids) > 0 {

@@ -27,7 +27,14 @@ const (
 	codeUnknown        = "unknown_error"
 )
 
-const retryAfterOutage = "5"
+const (
+	retryAfterOutage = "5"
+
+	noResponse     = "This service gives no response, so call it without return_response."
+	responseNeeded = "This service only gives a response, so call it with return_response."
+)
+
+func invalidJSON(cause error) error { return policy.Invalidf("The JSON is refused: %v.", cause) }
 
 // A problem is an error as each protocol tells it. REST has Core's plain text when message is empty.
 type problem struct {
@@ -72,10 +79,9 @@ func (d *door) problemOf(err error) problem {
 	case errors.Is(err, policy.ErrNoSuchService):
 		return problem{http.StatusBadRequest, codeNotFound, ""}
 	case errors.Is(err, home.ErrNoResponse):
-		return problem{http.StatusBadRequest, codeValidation, "Service does not support responses. Remove return_response from request."}
+		return problem{http.StatusBadRequest, codeValidation, noResponse}
 	case errors.Is(err, home.ErrResponseNeeded):
-		return problem{http.StatusBadRequest, codeValidation,
-			"Service call requires responses but caller did not ask for responses. Add ?return_response to query parameters."}
+		return problem{http.StatusBadRequest, codeValidation, responseNeeded}
 	case errors.Is(err, home.ErrTooLarge):
 		return problem{http.StatusRequestEntityTooLarge, codeFailed, "The request or its reply is too large. Ask for less."}
 	case errors.Is(err, home.ErrUnrecorded):
@@ -109,13 +115,10 @@ func (d *door) renderError(c echo.Context, err error) {
 	if header := c.Response().Header(); p.status == http.StatusServiceUnavailable {
 		header.Set(echo.HeaderRetryAfter, cmp.Or(header.Get(echo.HeaderRetryAfter), retryAfterOutage))
 	}
-	switch {
-	case p.message != "":
+	if p.message != "" {
 		_ = sendMessage(c, p.status, p.message)
-	case p.status == http.StatusInternalServerError:
-		_ = c.Blob(p.status, plainText, []byte("500 Internal Server Error\n\nServer got itself in trouble"))
-	default:
-		_ = c.Blob(p.status, plainText, fmt.Appendf(nil, "%d: %s", p.status, http.StatusText(p.status)))
+	} else {
+		_ = sendBody(c, p.status, plainText, fmt.Appendf(nil, "%d: %s", p.status, http.StatusText(p.status)))
 	}
 }
 

@@ -12,9 +12,15 @@ const (
 	// While more than this is queued, a socket's next command waits.
 	busyBytes = 1 << 20
 
-	writeTimeout      = 30 * time.Second
-	heartbeatInterval = 30 * time.Second
+	// A write may take writeTimeout, and what its size takes at the slowest rate.
+	writeTimeout          = 30 * time.Second
+	slowestBytesPerSecond = 100 << 10
+	heartbeatInterval     = 30 * time.Second
 )
+
+func writeDeadline(size int) time.Time {
+	return time.Now().Add(writeTimeout + time.Duration(size/slowestBytesPerSecond)*time.Second)
+}
 
 // message is something to send. Its body may be shared with other clients.
 type message struct {
@@ -35,6 +41,7 @@ const (
 type outbox struct {
 	// ready is signalled when there is something to take, and taken when it has been.
 	ready, taken chan struct{}
+	drop         func()
 
 	mu         sync.Mutex
 	queue      []message
@@ -42,29 +49,34 @@ type outbox struct {
 	overflowed bool
 }
 
-func newOutbox() *outbox {
-	return &outbox{ready: make(chan struct{}, 1), taken: make(chan struct{}, 1)}
+// newOutbox calls drop, which must not block, when the client is too far
+// behind. Nothing is queued after that, so a client never goes on past a hole.
+func newOutbox(drop func()) *outbox {
+	return &outbox{ready: make(chan struct{}, 1), taken: make(chan struct{}, 1), drop: drop}
 }
 
 // put never blocks.
 func (o *outbox) put(m message) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if o.overflowed = o.overflowed || o.bytes > maxQueuedBytes || len(o.queue) >= maxQueuedMessages; o.overflowed {
-		o.queue, o.bytes = nil, 0
-	} else {
+	switch {
+	case o.overflowed:
+	case o.bytes > maxQueuedBytes || len(o.queue) >= maxQueuedMessages:
+		o.queue, o.bytes, o.overflowed = nil, 0, true
+		o.drop()
+	default:
 		o.queue, o.bytes = append(o.queue, m), o.bytes+len(m.body)
+		signal(o.ready)
 	}
-	signal(o.ready)
 }
 
-// take empties the queue. Once it has overflowed, the client has missed something and must be dropped.
-func (o *outbox) take() (messages []message, overflowed bool) {
+// take empties the queue.
+func (o *outbox) take() (messages []message) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	messages, o.queue, o.bytes = o.queue, nil, 0
 	signal(o.taken)
-	return messages, o.overflowed
+	return messages
 }
 
 // waitForRoom returns when little is queued, or done is closed.

@@ -46,7 +46,7 @@ func (p params) check(given map[string]any) error {
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		wanted, known := p[name]
 		if !known {
-			return policy.Invalidf("extra keys not allowed @ data[%.64q]", name)
+			return policy.Invalidf("The key %.64q is not known here.", name)
 		}
 		if !wanted.fits(given[name]) {
 			return policy.Invalidf("%s must be %s.", name, wanted.wants)
@@ -54,7 +54,7 @@ func (p params) check(given map[string]any) error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(p)) {
 		if _, ok := given[name]; !ok && p[name].required {
-			return policy.Invalidf("required key not provided @ data[%q]", name)
+			return policy.Invalidf("The command needs %s.", name)
 		}
 	}
 	return nil

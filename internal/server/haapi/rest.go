@@ -17,8 +17,20 @@ import (
 const plainText = "text/plain; charset=utf-8"
 
 func sendJSON(c echo.Context, status int, body wire.Raw) error {
-	c.Response().Header().Set(echo.HeaderContentLength, strconv.Itoa(len(body)))
-	return c.Blob(status, echo.MIMEApplicationJSON, body)
+	return sendBody(c, status, echo.MIMEApplicationJSON, body)
+}
+
+func sendBody(c echo.Context, status int, contentType string, body []byte) error {
+	announceBody(c, contentType, len(body))
+	return c.Blob(status, contentType, body)
+}
+
+// announceBody also sets a deadline, or a client that stops reading would keep a large reply in memory.
+func announceBody(c echo.Context, contentType string, length int) {
+	header := c.Response().Header()
+	header.Set(echo.HeaderContentType, contentType)
+	header.Set(echo.HeaderContentLength, strconv.Itoa(length))
+	_ = http.NewResponseController(c.Response()).SetWriteDeadline(writeDeadline(length))
 }
 
 func sendMessage(c echo.Context, status int, message string) error {
@@ -46,12 +58,9 @@ func param(c echo.Context, name string) string {
 	return value
 }
 
-// bodyFaults are Core's words for a body that is not JSON, and for one that is not an object.
-type bodyFaults struct{ notJSON, notObject string }
-
 // readObject reads a body of any content type. It is nil when empty. The caller
 // is looked up anew, since a client can take its time over a body.
-func readObject(c echo.Context, faults bodyFaults) (map[string]any, policy.Caller, error) {
+func readObject(c echo.Context) (map[string]any, policy.Caller, error) {
 	body, err := io.ReadAll(c.Request().Body)
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); err != nil && !tooLarge {
 		err = policy.Invalidf("The request's body did not arrive whole.")
@@ -65,14 +74,11 @@ func readObject(c echo.Context, faults bodyFaults) (map[string]any, policy.Calle
 	}
 	value, err := wire.DecodeInput(body)
 	if err != nil {
-		if wire.Raw(body).IsValid() {
-			return nil, caller, policy.Invalidf("The JSON is refused: %v.", err)
-		}
-		return nil, caller, policy.Invalidf("%s", faults.notJSON)
+		return nil, caller, invalidJSON(err)
 	}
 	object, ok := value.(map[string]any)
 	if !ok && value != nil {
-		return nil, caller, policy.Invalidf("%s", faults.notObject)
+		return nil, caller, policy.Invalidf("The body must be a JSON object.")
 	}
 	return object, caller, nil
 }

@@ -20,7 +20,7 @@ func (d *door) services(c echo.Context, caller policy.Caller) error {
 }
 
 func (d *door) callService(c echo.Context, _ policy.Caller) error {
-	data, caller, err := readObject(c, bodyFaults{"Data should be valid JSON.", "Data should be a JSON object."})
+	data, caller, err := readObject(c)
 	if err != nil {
 		return err
 	}
@@ -42,7 +42,7 @@ func (d *door) eventListeners(c echo.Context, caller policy.Caller) error {
 }
 
 func (d *door) fireEvent(c echo.Context, _ policy.Caller) error {
-	data, caller, err := readObject(c, bodyFaults{"Event data should be valid JSON.", "Event data should be a JSON object"})
+	data, caller, err := readObject(c)
 	if err != nil {
 		return err
 	}
@@ -58,13 +58,9 @@ func (d *door) fireEvent(c echo.Context, _ policy.Caller) error {
 }
 
 func (d *door) template(c echo.Context, _ policy.Caller) error {
-	const notObject = "Template data should be a JSON object."
-	body, caller, err := readObject(c, bodyFaults{"Invalid JSON specified.", notObject})
+	body, caller, err := readObject(c)
 	if err != nil {
 		return err
-	}
-	if body == nil {
-		return policy.Invalidf(notObject)
 	}
 	text, ok := body["template"].(string)
 	variables, isObject := body["variables"].(map[string]any)
@@ -75,5 +71,5 @@ func (d *door) template(c echo.Context, _ policy.Caller) error {
 	if err != nil {
 		return err
 	}
-	return c.Blob(http.StatusOK, plainText, rendered)
+	return sendBody(c, http.StatusOK, plainText, rendered)
 }

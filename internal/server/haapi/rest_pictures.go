@@ -2,6 +2,7 @@ package haapi
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"net/http"
 	"strconv"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"latchkey/internal/home"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
@@ -22,7 +24,7 @@ func (d *door) picture(domain string) server.Handler {
 		if err != nil {
 			return plainly(http.StatusNotFound, err)
 		}
-		return c.Blob(http.StatusOK, picture.ContentType, picture.Bytes)
+		return sendBody(c, http.StatusOK, picture.ContentType, picture.Bytes)
 	}
 }
 
@@ -34,28 +36,23 @@ func (d *door) pictureStream(domain string) server.Handler {
 		if !ok {
 			return echo.ErrBadRequest
 		}
-		ctx, cancel := d.streamContext(c, func() {})
-		defer cancel()
+		ctx, end := context.WithCancel(c.Request().Context())
+		defer end()
+		d.watchStream(ctx, c, func() {}, end)
 		ticker := time.NewTicker(interval)
 		defer ticker.Stop()
 		access := d.accessOf(server.PassOf(c))
-		c.Response().Header().Set(echo.HeaderContentType, "multipart/x-mixed-replace; boundary=--frameboundary")
 		var last []byte
 		for {
 			caller.Access = access()
 			picture, err := d.home.Picture(ctx, caller, domain, param(c, "id"), c.QueryParams())
 			if err != nil {
-				c.Response().Header().Del(echo.HeaderContentType)
 				return plainly(http.StatusNotFound, err)
 			}
-			if !c.Response().Committed || !bytes.Equal(picture.Bytes, last) {
-				frame := fmt.Appendf(nil, "--frameboundary\r\nContent-Type: %s\r\nContent-Length: %d\r\n\r\n%s\r\n",
-					picture.ContentType, len(picture.Bytes), picture.Bytes)
-				// Chrome shows a frame only when the next one has come.
-				if !c.Response().Committed {
-					frame = append(frame, frame...)
-				}
-				if err := writeNow(c, frame); err != nil {
+			if first := !c.Response().Committed; first || !bytes.Equal(picture.Bytes, last) {
+				contentType, frames := streamFrames(domain, picture, first)
+				c.Response().Header().Set(echo.HeaderContentType, contentType)
+				if err := writeNow(ctx, c, frames); err != nil {
 					return err
 				}
 				last = picture.Bytes
@@ -67,6 +64,20 @@ func (d *door) pictureStream(domain string) server.Handler {
 			}
 		}
 	}
+}
+
+// streamFrames encodes a still as Core's stream for that domain does. Chrome shows
+// a frame only when the next has come, so one that may stay for long is sent twice.
+func streamFrames(domain string, picture home.Picture, first bool) (contentType string, frames []byte) {
+	const multipart = "multipart/x-mixed-replace; boundary="
+	part := fmt.Appendf(nil, "Content-Type: %s\r\nContent-Length: %d\r\n\r\n%s", picture.ContentType, len(picture.Bytes), picture.Bytes)
+	if domain == "image" {
+		return multipart + "frame-boundary", bytes.Repeat(fmt.Appendf(nil, "\r\n--frame-boundary\r\n%s", part), 2)
+	}
+	if frames = fmt.Appendf(nil, "--frameboundary\r\n%s\r\n", part); first {
+		frames = bytes.Repeat(frames, 2)
+	}
+	return multipart + "--frameboundary", frames
 }
 
 func frameInterval(text string) (time.Duration, bool) {

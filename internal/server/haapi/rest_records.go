@@ -11,11 +11,11 @@ import (
 func (d *door) history(c echo.Context, caller policy.Caller) error {
 	filter := c.QueryParam("filter_entity_id")
 	if filter == "" {
-		return policy.Invalidf("filter_entity_id is missing")
+		return policy.Invalidf("Name the entities in filter_entity_id.")
 	}
 	ids, err := policy.ParseEntityIDs("filter_entity_id", filter)
 	if err != nil {
-		return policy.Invalidf("Invalid filter_entity_id")
+		return err
 	}
 	return answer(c)(d.home.HistoryPeriod(c.Request().Context(), caller, ids, param(c, "start"), c.QueryParams()))
 }

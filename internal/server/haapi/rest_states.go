@@ -3,7 +3,6 @@ package haapi
 import (
 	"bufio"
 	"net/http"
-	"strconv"
 	"sync"
 
 	"github.com/labstack/echo/v4"
@@ -25,8 +24,7 @@ func (d *door) states(c echo.Context, caller policy.Caller) error {
 	for _, state := range states {
 		length += len(state.JSON)
 	}
-	c.Response().Header().Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
-	c.Response().Header().Set(echo.HeaderContentLength, strconv.Itoa(length))
+	announceBody(c, echo.MIMEApplicationJSON, length)
 
 	w := listWriters.Get().(*bufio.Writer)
 	defer listWriters.Put(w)
@@ -60,13 +58,9 @@ func (d *door) state(c echo.Context, caller policy.Caller) error {
 }
 
 func (d *door) setState(c echo.Context, _ policy.Caller) error {
-	const notObject = "State data should be a JSON object."
-	body, caller, err := readObject(c, bodyFaults{"Invalid JSON specified.", notObject})
+	body, caller, err := readObject(c)
 	if err != nil {
 		return err
-	}
-	if body == nil {
-		return policy.Invalidf(notObject)
 	}
 	record, err := parseRecord(body)
 	if err != nil {
@@ -87,10 +81,8 @@ func (d *door) setState(c echo.Context, _ policy.Caller) error {
 func parseRecord(body map[string]any) (home.Record, error) {
 	record := home.Record{State: body["state"]}
 	switch record.State.(type) {
-	case nil:
-		return record, policy.Invalidf("No state specified.")
-	case map[string]any, []any:
-		return record, policy.Invalidf("Invalid state specified.")
+	case nil, map[string]any, []any:
+		return record, policy.Invalidf("The body needs a state: a string, a number, true or false.")
 	}
 	force, ok := body["force_update"].(bool)
 	if record.ForceUpdate = force; !ok && body["force_update"] != nil {

@@ -23,15 +23,16 @@ func (d *door) eventStream(c echo.Context, caller policy.Caller) error {
 	}
 	restrict := c.QueryParam("restrict")
 	types := strings.Split(restrict, ",")
-	out := newOutbox()
+	ctx, end := context.WithCancel(c.Request().Context())
+	defer end()
+	out := newOutbox(end)
 	ping := message{body: []byte("ping")}
 	watch := eventWatch(func(eventType string) bool { return restrict == "" || slices.Contains(types, eventType) },
 		func(event wire.Raw) { out.put(message{body: event}) })
 	watch.Access, watch.OnStart = d.accessOf(server.PassOf(c)), func() { out.put(ping) }
 	subscription := d.home.Subscribe(caller, watch)
 	defer subscription.Close()
-	ctx, cancel := d.streamContext(c, subscription.Refresh)
-	defer cancel()
+	d.watchStream(ctx, c, subscription.Refresh, end)
 
 	c.Response().Header().Set(echo.HeaderContentType, "text/event-stream")
 	c.Response().Header().Set("X-Accel-Buffering", "no")
@@ -44,19 +45,25 @@ func (d *door) eventStream(c echo.Context, caller policy.Caller) error {
 		case <-heartbeat.C:
 			out.put(ping)
 		case <-out.ready:
-			messages, overflowed := out.take()
-			if overflowed {
-				return nil
-			}
-			var text []byte
-			for _, m := range messages {
-				text = append(append(append(text, "data: "...), m.body...), "\n\n"...)
-			}
-			if err := writeNow(c, text); err != nil {
+			if err := writeEvents(ctx, c, out.take()); err != nil {
 				return err
 			}
 		}
 	}
+}
+
+func writeEvents(ctx context.Context, c echo.Context, messages []message) error {
+	var text []byte
+	for i, m := range messages {
+		text = append(append(append(text, "data: "...), m.body...), "\n\n"...)
+		if len(text) >= coalescedBytes || i == len(messages)-1 {
+			if err := writeNow(ctx, c, text); err != nil {
+				return err
+			}
+			text = text[:0]
+		}
+	}
+	return nil
 }
 
 // eventWatch sends the events that hears accepts, changes of state among them.
@@ -68,26 +75,35 @@ func eventWatch(hears func(eventType string) bool, send func(event wire.Raw)) ho
 	return watch
 }
 
-// streamContext ends when the client goes, its credential stops working, or the server stops.
-func (d *door) streamContext(c echo.Context, onChange func()) (context.Context, context.CancelFunc) {
-	ctx, cancel := context.WithCancel(c.Request().Context())
-	stop := server.PassOf(c).Watch(func(policy.Caller) { onChange() }, func(error) { cancel() })
+// watchStream calls end when the stream's credential stops working or the server stops, until ctx ends.
+func (d *door) watchStream(ctx context.Context, c echo.Context, onChange, end func()) {
+	stop := server.PassOf(c).Watch(func(policy.Caller) { onChange() }, func(error) { end() })
 	go func() {
 		defer stop()
 		select {
 		case <-d.server.Closing():
-			cancel()
+			end()
 		case <-ctx.Done():
 		}
 	}()
-	return ctx, cancel
 }
 
-// writeNow sends part of a stream, and gives up on a client that has stopped reading.
-func writeNow(c echo.Context, part []byte) error {
+// writeNow sends part of a stream. It gives up on a client that has stopped reading, and when ctx ends.
+func writeNow(ctx context.Context, c echo.Context, part []byte) error {
 	controller := http.NewResponseController(c.Response())
-	_ = controller.SetWriteDeadline(time.Now().Add(writeTimeout))
-	defer func() { _ = controller.SetWriteDeadline(time.Time{}) }()
+	_ = controller.SetWriteDeadline(writeDeadline(len(part)))
+	interrupted := make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		defer close(interrupted)
+		_ = controller.SetWriteDeadline(time.Now())
+	})
+	defer func() {
+		if stop() {
+			_ = controller.SetWriteDeadline(time.Time{})
+		} else {
+			<-interrupted // Echo reuses the response once the handler has returned.
+		}
+	}()
 	if _, err := c.Response().Write(part); err != nil {
 		return err
 	}

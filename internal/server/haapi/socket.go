@@ -35,7 +35,7 @@ type socket struct {
 	end context.CancelCauseFunc
 
 	coalesce atomic.Bool
-	// unsettled is set by a finished call: some of its effects come just after its result.
+	// unsettled is set when a call is sent and when it ends: some of its effects come just after its result.
 	unsettled atomic.Bool
 	running   chan struct{}
 	lastID    int64
@@ -70,11 +70,11 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 	} else if err != nil {
 		return nil //nolint:nilerr // The connection is gone, so there is nobody to tell.
 	}
-	s := &socket{
-		door: d, conn: conn, out: newOutbox(),
-		running: make(chan struct{}, maxRunning), subscriptions: map[int64]subscription{},
-	}
+	s := &socket{door: d, conn: conn, running: make(chan struct{}, maxRunning), subscriptions: map[int64]subscription{}}
 	s.ctx, s.end = context.WithCancelCause(context.Background())
+	s.out = newOutbox(func() { s.end(&closing{websocket.CloseTryAgainLater, "The client is too far behind."}) })
+	// A client that neither reads nor answers the close must not keep the socket open.
+	context.AfterFunc(s.ctx, func() { time.AfterFunc(closeTimeout, func() { _ = conn.Close() }) })
 	written := make(chan struct{})
 	go func() {
 		defer close(written)
@@ -82,8 +82,9 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 	}()
 	defer func() {
 		s.end(&closing{websocket.CloseNormalClosure, ""})
-		<-written
 		s.unsubscribeAll()
+		<-written
+		s.awaitClose()
 	}()
 
 	if s.authenticate(c, version) {
@@ -108,14 +109,11 @@ func (s *socket) authenticate(c echo.Context, version string) bool {
 	auth, _ := value.(map[string]any)
 	secret, ok := auth["access_token"].(string)
 	if !ok || auth["type"] != "auth" {
-		s.send(map[string]any{"type": "auth_invalid", "message": `Auth message incorrectly formatted: it needs "type": "auth" and "access_token".`})
+		s.send(map[string]any{"type": "auth_invalid", "message": `The first message must have "type": "auth" and an access_token.`})
 		return false
 	}
 	s.pass, err = s.server.Admit(c, socketDoor, secret)
 	if failed, ok := errors.AsType[*server.Unauthenticated](err); ok {
-		if failed.Code == server.CodeInvalidToken {
-			failed = &server.Unauthenticated{Message: "Invalid access token or password"}
-		}
 		s.send(map[string]any{"type": "auth_invalid", "message": failed.Message})
 		return false
 	}
@@ -126,6 +124,17 @@ func (s *socket) authenticate(c echo.Context, version string) bool {
 	}
 	s.send(map[string]any{"type": "auth_ok", "ha_version": version})
 	return true
+}
+
+// awaitClose reads on until the client closes too. Closing with input unread
+// would reset the connection, and the client could lose our last words.
+func (s *socket) awaitClose() {
+	defer s.conn.Close()
+	for {
+		if _, _, err := s.conn.NextReader(); err != nil {
+			return
+		}
+	}
 }
 
 // dismiss ends a socket whose credential does not work.

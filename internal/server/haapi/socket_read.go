@@ -29,7 +29,7 @@ func (s *socket) read() {
 		case err != nil:
 			return
 		case len(frame) > wire.MaxInputBytes:
-			s.refuseInput(frame, policy.Invalidf("A message may be %d MiB.", wire.MaxInputBytes>>20))
+			s.refuseInput(frame, websocket.CloseMessageTooBig, policy.Invalidf("A message may be %d MiB.", wire.MaxInputBytes>>20))
 		case wire.Raw(frame).Kind() == '[' && json.Valid(frame):
 			for item := range wire.Items(frame) {
 				s.handle(item)
@@ -42,13 +42,13 @@ func (s *socket) read() {
 
 // refuseInput answers a message that could not be decoded. Without an id, its
 // sender would wait for ever, so then the socket is closed too, as Core's would be.
-func (s *socket) refuseInput(input wire.Raw, err error) {
+func (s *socket) refuseInput(input wire.Raw, closeCode int, err error) {
 	if id, ok := positiveInteger(json.Number(wire.Member(input, "id"))); ok {
 		s.fail(id, err)
 		return
 	}
 	s.fail(nil, err)
-	s.end(&closing{websocket.CloseInvalidFramePayloadData, err.Error()})
+	s.end(&closing{closeCode, err.Error()})
 }
 
 func positiveInteger(value any) (int64, bool) {
@@ -63,7 +63,7 @@ func (s *socket) handle(input wire.Raw) {
 	}
 	value, err := wire.DecodeInput(input)
 	if err != nil {
-		s.refuseInput(input, policy.Invalidf("The JSON is refused: %v.", err))
+		s.refuseInput(input, websocket.CloseInvalidFramePayloadData, invalidJSON(err))
 		return
 	}
 	params, isObject := value.(map[string]any)
@@ -71,11 +71,11 @@ func (s *socket) handle(input wire.Raw) {
 	name, _ := params["type"].(string)
 	switch {
 	case !isObject:
-		s.fail(0, policy.Invalidf("Message incorrectly formatted."))
+		s.fail(0, policy.Invalidf("A command must be a JSON object."))
 	case !hasID || name == "":
-		s.fail(params["id"], policy.Invalidf("Message incorrectly formatted."))
+		s.fail(params["id"], policy.Invalidf("A command needs a type, and an id that is a whole number above 0."))
 	case id <= s.lastID:
-		s.fail(id, &home.CoreError{Code: codeIDReuse, Message: "Identifier values have to increase."})
+		s.fail(id, &home.CoreError{Code: codeIDReuse, Message: "Each id must be greater than the one before."})
 	default:
 		delete(params, "id")
 		delete(params, "type")
@@ -93,8 +93,9 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 	}
 	command, known := commands[name]
 	if !known {
-		_ = s.home.Refuse(caller, "command", name, &policy.Refusal{Code: policy.CodeUnsupported, Message: "Latchkey does not offer this command."})
-		return &home.CoreError{Code: codeUnknownCommand, Message: "Unknown command."}
+		const notOffered = "Latchkey does not offer this command."
+		_ = s.home.Refuse(caller, "command", name, &policy.Refusal{Code: policy.CodeUnsupported, Message: notOffered})
+		return &home.CoreError{Code: codeUnknownCommand, Message: notOffered}
 	}
 	s.lastID = id
 	if !command.free {
@@ -110,11 +111,16 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 	}
 	if command.scope == policy.DevicesRead {
 		s.home.CountRead(caller)
-		if s.unsettled.Swap(false) {
-			s.home.Settle(s.ctx)
-		}
+		s.settle()
 	}
 	return command.run(&request{socket: s, id: id, caller: caller, params: params})
+}
+
+// settle lets what follows a call see its effects, as it would on Core's own socket.
+func (s *socket) settle() {
+	if s.unsettled.Swap(false) {
+		s.home.Settle(s.ctx)
+	}
 }
 
 // fail sends the error result for a command. id is whatever the client sent.

@@ -22,9 +22,6 @@ const (
 var frameBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
 func (s *socket) write() {
-	defer s.conn.Close()
-	// A write to a client that has stopped reading must not keep the socket open.
-	defer context.AfterFunc(s.ctx, func() { time.AfterFunc(closeTimeout, func() { _ = s.conn.Close() }) })()
 	heartbeat := time.NewTicker(heartbeatInterval)
 	defer heartbeat.Stop()
 	for s.ctx.Err() == nil {
@@ -46,15 +43,11 @@ func (s *socket) write() {
 }
 
 func (s *socket) flush() {
-	messages, overflowed := s.out.take()
-	if overflowed {
-		s.end(&closing{websocket.CloseTryAgainLater, "The client is too far behind."})
-		return
-	}
+	messages := s.out.take()
 	buffer := frameBuffers.Get().(*[]byte)
 	for len(messages) > 0 {
 		*buffer, messages = appendFrame((*buffer)[:0], messages, s.coalesce.Load())
-		_ = s.conn.SetWriteDeadline(time.Now().Add(writeTimeout))
+		_ = s.conn.SetWriteDeadline(writeDeadline(len(*buffer)))
 		if err := s.conn.WriteMessage(websocket.TextMessage, *buffer); err != nil {
 			s.end(err)
 			break
