@@ -1,7 +1,7 @@
 // Package config reads Latchkey's settings from flags, the environment and a
 // file, in that order of precedence, and reports every fault at once.
 //
-// A setting is one field of [Config]. Its tags say the rest:
+// A setting is one tagged field of [Config]. Its tags say the rest:
 //
 //	setting  its name in the file; the flag and the variable follow from it
 //	help     one sentence for --help
@@ -11,11 +11,12 @@
 //	min      the least that a number, duration or size may be
 //	secret   "true" keeps the value out of every message
 //
-// The field may be a string, bool, int, [time.Duration], [netip.Prefix] or
-// [encoding.TextUnmarshaler], or a slice of one of these.
+// The field may be a string, bool, int, [time.Duration], [netip.Addr],
+// [netip.Prefix] or [encoding.TextUnmarshaler], or a slice of one of these.
 package config
 
 import (
+	"context"
 	"log/slog"
 	"net/netip"
 	"time"
@@ -34,4 +35,30 @@ type Config struct {
 	LogFormat      string         `setting:"log_format" oneof:"text,json" default:"text" help:"Form of log lines: text or json."`
 	AuditRetention time.Duration  `setting:"audit_retention" default:"90d" min:"1h" help:"How long the audit log keeps a record."`
 	AuditMaxSize   Size           `setting:"audit_max_size" default:"100MB" min:"5MB" help:"Most disk space that the audit log may take."`
+
+	AuthStrategy     string           `setting:"auth_strategy" default:"local" help:"How people are recognised: local, ha-ingress or none."`
+	ForceNoAuth      bool             `setting:"force_no_auth" default:"false" help:"Let auth_strategy none listen beyond loopback, where anyone who can connect is an admin."`
+	LocalAccounts    bool             `setting:"local_accounts" default:"false" help:"Allow sign-in with a password under auth_strategy ha-ingress."`
+	TrustedNetworks  []TrustedNetwork `setting:"trusted_networks" help:"Ranges whose requests need no credential: 192.168.1.0/24 is admin, and 192.168.1.0/24=readonly a lower role."`
+	AllowedHosts     []string         `setting:"allowed_hosts" as:"host" help:"Further host names under which trusted networks are honoured."`
+	JWTSecret        string           `setting:"jwt_secret" as:"key" secret:"true" help:"Key that signs sessions, of 32 characters or more; by default, one is made and kept."`
+	BearerLifetime   time.Duration    `setting:"bearer_lifetime" default:"24h" min:"1s" help:"How long the Bearer token of a sign-in lasts."`
+	CookieLifetime   time.Duration    `setting:"cookie_lifetime" default:"15m" min:"1s" help:"How long the session cookie lasts before the browser must refresh it."`
+	SessionLifetime  time.Duration    `setting:"session_lifetime" default:"24h" min:"1s" help:"How long a sign-in without remember_me lasts."`
+	RememberLifetime time.Duration    `setting:"remember_lifetime" default:"30d" min:"1s" help:"How long a sign-in with remember_me lasts."`
+	TLSCertFile      string           `setting:"tls_cert_file" as:"pem" help:"PEM certificate chain with which to serve HTTPS."`
+	TLSKeyFile       string           `setting:"tls_key_file" as:"pem" help:"PEM private key of tls_cert_file."`
+
+	IngressListen string       `setting:"ingress_listen" as:"address" default:":8099" help:"Address and port for Home Assistant's ingress."`
+	IngressPeers  []netip.Addr `setting:"ingress_peers" default:"172.30.32.2" help:"Exact addresses from which ingress headers are believed."`
+	SupervisorURL string       `setting:"supervisor_url" as:"origin" default:"http://supervisor" help:"The Supervisor's address, used only when SUPERVISOR_TOKEN is set."`
+	HADirectHost  string       `setting:"ha_direct_host" as:"host" default:"homeassistant" help:"Host at which the add-on dials Home Assistant itself, to check a user's token."`
+
+	// Warnings are doubts about the settings that do not stop a start.
+	Warnings []string
+	// HASocketURL is Core's WebSocket. When empty, it follows from HAURL.
+	HASocketURL string
+	// HADirect finds the base URL of Core itself when HAURL is the Supervisor's
+	// proxy, which takes no user's token. Otherwise it is nil.
+	HADirect func(ctx context.Context) (baseURL string, err error)
 }

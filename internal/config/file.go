@@ -13,9 +13,8 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// readFile adds the file's settings to inputs, and reports whether it could
-// read the file at all.
-func (l *loader) readFile(path, origin string, inputs map[string]input) bool {
+// readFile adds the file's settings to the inputs.
+func (l *loader) readFile(path, origin string) {
 	absolute, err := parser{getenv: l.getenv}.path(path)
 	var pairs []*yaml.Node
 	if err == nil {
@@ -23,7 +22,8 @@ func (l *loader) readFile(path, origin string, inputs map[string]input) bool {
 	}
 	if err != nil {
 		l.fault("the settings file %s (%s): %s", path, origin, err)
-		return false
+		l.complete = false
+		return
 	}
 
 	seen := map[string]int{}
@@ -46,10 +46,9 @@ func (l *loader) readFile(path, origin string, inputs map[string]input) bool {
 		if err != nil {
 			l.fault("%s (%s): %s", s.Name, origin, err)
 		} else if len(texts) != 1 || trim(texts[0]) != "" {
-			inputs[s.Name] = input{texts: texts, origin: origin, dir: filepath.Dir(absolute)}
+			l.inputs[s.Name] = input{texts: texts, origin: origin, dir: filepath.Dir(absolute)}
 		}
 	}
-	return true
 }
 
 func (l *loader) unknownKey(key, origin string) {

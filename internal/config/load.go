@@ -32,10 +32,23 @@ type input struct {
 	dir    string   // where a relative path starts; empty for the working directory
 }
 
+// Base is what a platform lays beneath the user's own file, environment and flags.
+type Base struct {
+	// Files are settings files, weakest first.
+	Files []string
+	// Defaults replace the usual ones, by setting name.
+	Defaults map[string]string
+	// PEMDir is where the name of a certificate or key starts, unless it is absolute.
+	PEMDir string
+}
+
 // loader holds one run of Load.
 type loader struct {
 	settings []Setting
 	getenv   func(string) string
+	base     Base
+	inputs   map[string]input // the strongest for each setting that was given
+	complete bool             // every file could be read
 	faults   FaultsError
 }
 
@@ -47,9 +60,16 @@ func (l *loader) fault(format string, args ...any) {
 // [os.Getenv]) and from the settings file, if there is one. The settings named
 // in required must be given. The error is a [FaultsError].
 func (f Flags) Load(getenv func(string) string, required ...string) (Config, error) {
+	return f.LoadOver(Base{}, getenv, required...)
+}
+
+// LoadOver is [Flags.Load] with base beneath all other sources.
+func (f Flags) LoadOver(base Base, getenv func(string) string, required ...string) (Config, error) {
 	var config Config
-	l := loader{settings: Settings(), getenv: getenv}
+	l := loader{settings: Settings(), getenv: getenv, base: base}
 	l.load(reflect.ValueOf(&config).Elem(), f, required)
+	l.settleStrategy(&config)
+	l.checkKeyPair(config)
 	if config.DataDir == "" {
 		dir, err := userDataDir(getenv, runtime.GOOS)
 		if err != nil {
@@ -65,28 +85,32 @@ func (f Flags) Load(getenv func(string) string, required ...string) (Config, err
 
 func (l *loader) load(config reflect.Value, flags Flags, required []string) {
 	mustExist(l.settings, required)
-	inputs, complete := map[string]input{}, true
+	l.inputs, l.complete = map[string]input{}, true
+	for _, path := range l.base.Files {
+		l.readFile(path, "always read")
+	}
 	if path := cmp.Or(trim(flags.ConfigFile), unquote(trim(l.getenv(envPrefix+"CONFIG")))); path != "" {
 		origin := "from --config"
 		if trim(flags.ConfigFile) == "" {
 			origin = "from " + envPrefix + "CONFIG"
 		}
-		complete = l.readFile(path, origin, inputs)
+		l.readFile(path, origin)
 	}
 
 	for _, s := range l.settings {
 		if text := l.getenv(s.Env()); unquote(trim(text)) != "" {
-			inputs[s.Name] = input{texts: []string{text}, origin: "from " + s.Env()}
+			l.inputs[s.Name] = input{texts: []string{text}, origin: "from " + s.Env()}
 		}
 		if flag := flags.values[s.Name]; flag != nil && len(flag.texts) > 0 {
-			inputs[s.Name] = input{texts: flag.texts, origin: "from " + s.Flag()}
+			l.inputs[s.Name] = input{texts: flag.texts, origin: "from " + s.Flag()}
 		}
-		switch in, given := inputs[s.Name]; {
+		fallback := cmp.Or(l.base.Defaults[s.Name], s.Default)
+		switch in, given := l.inputs[s.Name]; {
 		case given:
 			l.set(config.FieldByIndex(s.field.Index), s, in)
-		case s.Default != "":
-			l.set(config.FieldByIndex(s.field.Index), s, input{texts: []string{s.Default}, origin: "the default"})
-		case complete && slices.Contains(required, s.Name): // An unread file may well hold it.
+		case fallback != "":
+			l.set(config.FieldByIndex(s.field.Index), s, input{texts: []string{fallback}, origin: "the default"})
+		case l.complete && slices.Contains(required, s.Name): // An unread file may well hold it.
 			l.fault("%s is not set: give %s, %s, or %s in the settings file. %s", s.Name, s.Flag(), s.Env(), s.Name, s.Help)
 		}
 	}
@@ -117,7 +141,7 @@ func (l *loader) setOne(target reflect.Value, s Setting, in input, text string) 
 		l.fault("%s (%s) is empty: give a value, or leave it out", s.Name, in.origin)
 		return
 	}
-	err := parser{tags: s.field.Tag, dir: in.dir, getenv: l.getenv}.parse(target, text)
+	err := parser{tags: s.field.Tag, dir: in.dir, pemDir: l.base.PEMDir, getenv: l.getenv}.parse(target, text)
 	switch {
 	case err == nil:
 	case s.Secret || mayBeSecret(text):
@@ -127,11 +151,12 @@ func (l *loader) setOne(target reflect.Value, s Setting, in input, text string) 
 	}
 }
 
-// mayBeSecret spots a URL with a password or query, and a token that was put in
+// mayBeSecret spots a URL with a password or query, and a token or key that was put in
 // the wrong place.
 func mayBeSecret(text string) bool {
 	words := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	return strings.ContainsAny(text, "@?") || slices.ContainsFunc(words, func(word string) bool { return len(word) >= 32 })
+	return strings.ContainsAny(text, "@?") || strings.Contains(text, pemStart) ||
+		slices.ContainsFunc(words, func(word string) bool { return len(word) >= 32 })
 }
 
 // isBlank includes the invisible characters that come along with pasted text.

@@ -65,6 +65,10 @@ func defaults() Config {
 	return Config{
 		DataDir: filepath.Join(dir, "latchkey"), Listen: ":8124", LogLevel: slog.LevelInfo, LogFormat: "text",
 		AuditRetention: 90 * 24 * time.Hour, AuditMaxSize: 100_000_000,
+		AuthStrategy: StrategyLocal, BearerLifetime: 24 * time.Hour, CookieLifetime: 15 * time.Minute,
+		SessionLifetime: 24 * time.Hour, RememberLifetime: 30 * 24 * time.Hour,
+		IngressListen: ":8099", IngressPeers: []netip.Addr{netip.MustParseAddr("172.30.32.2")},
+		SupervisorURL: "http://supervisor", HADirectHost: "homeassistant",
 	}
 }
 

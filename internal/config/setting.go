@@ -27,6 +27,9 @@ func Settings() []Setting { return settingsOf(reflect.TypeFor[Config]()) }
 func settingsOf(config reflect.Type) []Setting {
 	var settings []Setting
 	for field := range config.Fields() {
+		if field.Tag.Get("setting") == "" {
+			continue
+		}
 		settings = append(settings, Setting{
 			Name:    field.Tag.Get("setting"),
 			Help:    field.Tag.Get("help"),
@@ -54,11 +57,13 @@ func (s Setting) placeholder() string {
 	switch as := s.field.Tag.Get("as"); {
 	case s.Default != "":
 		return s.Default
-	case as == "certificates":
+	case as == "certificates", as == "pem":
 		return "FILE"
+	case as != "" && s.isList():
+		return strings.ToUpper(as) + ",..."
 	case as != "":
 		return strings.ToUpper(as)
-	case s.field.Type == reflect.TypeFor[[]netip.Prefix]():
+	case s.field.Type == reflect.TypeFor[[]netip.Prefix](), s.field.Type == reflect.TypeFor[[]TrustedNetwork]():
 		return "CIDR,..."
 	case s.field.Type == reflect.TypeFor[time.Duration]():
 		return "DURATION"

@@ -5,12 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 	"net/netip"
 	"os"
 	"path/filepath"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,6 +20,7 @@ import (
 type parser struct {
 	tags   reflect.StructTag
 	dir    string
+	pemDir string
 	getenv func(string) string
 }
 
@@ -53,6 +52,8 @@ func (p parser) parseInto(target any, text string) (err error) {
 		}
 	case *time.Duration:
 		*target, err = ParseDuration(text)
+	case *netip.Addr:
+		*target, err = parseExactAddress(text)
 	case *netip.Prefix:
 		*target, err = parseNetwork(text)
 	case *slog.Level:
@@ -81,6 +82,14 @@ func (p parser) parseString(text string) (string, error) {
 		return p.directory(text)
 	case "certificates":
 		return p.certificates(text)
+	case "pem":
+		return p.pemFile(text)
+	case "host":
+		return parseHost(text)
+	case "origin":
+		return parseOrigin(text)
+	case "key":
+		return parseKey(text)
 	case "address":
 		return parseAddress(text)
 	case "url":
@@ -126,43 +135,4 @@ func parseBool(text string) (bool, error) {
 		return false, nil
 	}
 	return false, errors.New("use true or false")
-}
-
-// parseNetwork reads a CIDR range, or an address as the range of itself alone.
-func parseNetwork(text string) (netip.Prefix, error) {
-	network, err := netip.ParsePrefix(text)
-	if address, addressErr := netip.ParseAddr(text); addressErr == nil {
-		network, err = netip.PrefixFrom(address, address.BitLen()), nil
-	}
-	if err != nil {
-		return netip.Prefix{}, errors.New("use IP addresses or ranges such as 192.168.1.10 or 10.0.0.0/8, with commas between them")
-	}
-	if network.Addr().Is4In6() && network.Bits() >= 96 {
-		network = netip.PrefixFrom(network.Addr().Unmap(), network.Bits()-96)
-	}
-	return network.Masked(), nil
-}
-
-var hostName = regexp.MustCompile(`^[\pL\d_-]{1,63}(\.[\pL\d_-]{1,63})*\.?$`)
-
-func isHost(host string) bool {
-	_, err := netip.ParseAddr(host)
-	return err == nil || hostName.MatchString(host) && strings.Trim(host, "0123456789.") != ""
-}
-
-func isPort(port string) bool {
-	_, err := strconv.ParseUint(port, 10, 16)
-	return err == nil
-}
-
-// parseAddress reads an address to listen on. A port alone means every interface.
-func parseAddress(text string) (string, error) {
-	if isPort(text) {
-		return ":" + text, nil
-	}
-	host, port, err := net.SplitHostPort(text)
-	if err != nil || !isPort(port) || host != "" && !isHost(host) {
-		return "", errors.New("use an address and a port up to 65535, such as :8124, 127.0.0.1:8124 or [::1]:8124")
-	}
-	return text, nil
 }

@@ -89,7 +89,7 @@ func parseHAToken(text string) (string, error) {
 }
 
 func (p parser) certificates(text string) (string, error) {
-	path, err := p.path(text)
+	path, err := p.pemPath(text)
 	if err != nil {
 		return "", err
 	}
