@@ -52,8 +52,11 @@ func (d *Data) resolveOffline(ctx context.Context, grant policy.Grant) (resolved
 	resolved.Grant, resolved.Faults = grant.Normalize(func(kind policy.PlaceKind, idOrName string) (string, error) {
 		if known {
 			id, err := lookUp(kind, idOrName)
-			sure = sure && err == nil
-			return id, err
+			if err != nil {
+				sure = false
+				return "", fmt.Errorf("%q: %w", idOrName, err)
+			}
+			return id, nil
 		}
 		sure = false
 		if !placeIDPattern.MatchString(idOrName) || kind == policy.Device && !deviceIDPattern.MatchString(idOrName) {

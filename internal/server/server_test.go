@@ -31,17 +31,17 @@ func TestRouting(t *testing.T) {
 		})
 	}
 	for request, want := range map[string]string{
-		"GET /health":             `200 {"home_assistant":"disconnected","status":"ok","version":"1.2.3"}`,
-		"GET /api/api-tokens/lk":  "200 /api/v1/api-tokens/lk",
-		"GET /api/audit?limit=1":  "200 /api/v1/audit?limit=1",
-		"GET /api/auditorium":     "404 door",
-		"GET /api/audit/nothing":  "404 v1",
-		"POST /api/audit":         "405 v1",
-		"GET /api/v1":             "404 v1",
-		"GET /api/v10":            "404 door",
-		"DELETE /api/public":      "405 door",
-		"GET /apiary":             `404 {"message":"Not Found"}`,
-		"POST /health":            `405 {"message":"Method Not Allowed"}`,
+		"GET /health":              `200 {"home_assistant":"disconnected","status":"ok","version":"1.2.3"}`,
+		"GET /api/api-tokens/lk":   "200 /api/v1/api-tokens/lk",
+		"GET /api/audit?limit=1":   "200 /api/v1/audit?limit=1",
+		"GET /api/auditorium":      "404 door",
+		"GET /api/audit/nothing":   "404 v1",
+		"POST /api/audit":          "405 v1",
+		"GET /api/v1":              "404 v1",
+		"GET /api/v10":             "404 door",
+		"DELETE /api/public":       "405 door",
+		"GET /apiary":              `404 {"message":"Not Found"}`,
+		"POST /health":             `405 {"message":"Method Not Allowed"}`,
 		"GET /api/public/../write": "404 door",
 	} {
 		method, path, _ := strings.Cut(request, " ")

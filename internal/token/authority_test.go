@@ -209,7 +209,9 @@ func TestUpdateStaysWithinTheMaker(t *testing.T) {
 		t.Errorf("with its expiry cleared: %s, %v", got.Terms.ExpiresAt, err)
 	}
 
-	f.edit(maker.ID, func(s *Spec) { s.Grant, s.Scopes, s.Terms.ExpiresAt = policy.Grant{}, policy.TokensWrite, f.now.Add(time.Second) })
+	f.edit(maker.ID, func(s *Spec) {
+		s.Grant, s.Scopes, s.Terms.ExpiresAt = policy.Grant{}, policy.TokensWrite, f.now.Add(time.Second)
+	})
 	if _, err := f.tryEdit(maker.Caller, child.ID, func(s *Spec) { s.Name = "Renamed" }); err != nil {
 		t.Errorf("renaming, under a maker that has been narrowed: %v", err)
 	}

@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"encoding/json"
 	"reflect"
 	"time"
 
@@ -16,10 +17,10 @@ type optional[T any] struct {
 	value       T
 }
 
-// UnmarshalJSON implements [encoding/json.Unmarshaler].
+// UnmarshalJSON implements [json.Unmarshaler].
 func (o *optional[T]) UnmarshalJSON(data []byte) error {
 	o.given, o.null = true, string(data) == "null"
-	return unmarshalStrictly(data, &o.value)
+	return json.Unmarshal(data, &o.value)
 }
 
 // Schema implements [huma.SchemaProvider].

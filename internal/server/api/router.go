@@ -20,6 +20,10 @@ import (
 	"latchkey/internal/server"
 )
 
+// Otherwise "Deny" would pass for "deny", and one of the two be dropped. huma
+// offers this only as a variable.
+func init() { huma.ValidateStrictCasing = true }
+
 // Router joins huma to a door. huma adds its routes to an Echo that serves
 // nothing, and each is taken from there and put behind the gate.
 type Router struct {
@@ -48,10 +52,8 @@ func newRouter(srv *server.Server, version string, logger *slog.Logger) *Router 
 	})
 	r.door.Fallback(prefix)
 	r.huma = humaecho.NewV4(r.staging, huma.Config{
-		OpenAPI: &huma.OpenAPI{Info: &huma.Info{Title: "Latchkey", Version: version}},
-		Formats: map[string]huma.Format{
-			echo.MIMEApplicationJSON: {Marshal: huma.DefaultJSONFormat.Marshal, Unmarshal: unmarshalStrictly},
-		},
+		OpenAPI:                      &huma.OpenAPI{Info: &huma.Info{Title: "Latchkey", Version: version}},
+		Formats:                      map[string]huma.Format{echo.MIMEApplicationJSON: huma.DefaultJSONFormat, "json": huma.DefaultJSONFormat},
 		Transformers:                 []huma.Transformer{reshapeError},
 		RejectUnknownQueryParameters: true,
 	})
@@ -113,9 +115,4 @@ func readBody(r *http.Request) error {
 	r.Body = io.NopCloser(bytes.NewReader(body))
 	r.Header.Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
 	return nil
-}
-
-// unmarshalStrictly also refuses a name in the wrong letter case, which huma lets by.
-func unmarshalStrictly(data []byte, into any) error {
-	return json.Unmarshal(data, into, json.RejectUnknownMembers(true))
 }

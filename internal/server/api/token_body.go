@@ -63,7 +63,7 @@ type Settings struct {
 	ExpiresAt   optional[time.Time]       `json:"expires_at,omitempty" doc:"Default: when the token's maker expires"`
 	Schedule    optional[[]policy.Window] `json:"schedule,omitempty" doc:"The hours in which it works, in the home's time zone"`
 	Networks    optional[[]string]        `json:"networks,omitempty" doc:"The addresses and CIDR ranges from which it works"`
-	RateLimit   optional[int]             `json:"rate_limit,omitempty" doc:"Requests a minute"`
+	RateLimit   optional[int]             `json:"rate_limit,omitempty" minimum:"1" maximum:"100000000" doc:"Requests a minute"`
 	ReportAdmin optional[bool]            `json:"report_admin,omitempty" doc:"Tell clients that they are administrators. It grants nothing"`
 }
 
@@ -126,12 +126,9 @@ func (s *Settings) applyTo(spec *token.Spec) []policy.Fault {
 	s.RateLimit.applyTo(&terms.RateLimit)
 	s.ReportAdmin.applyTo(&spec.ReportAdmin)
 
-	// A spec would take these two zeros for "no limit", the opposite of what they say.
+	// A spec would take the year 1 for "never", the opposite of what it says.
 	if s.ExpiresAt.hasValue() && terms.ExpiresAt.IsZero() {
 		faults = append(faults, policy.Fault{Field: "expires_at", Reason: "this time has passed"})
-	}
-	if s.RateLimit.hasValue() && terms.RateLimit == 0 {
-		faults = append(faults, policy.Fault{Field: "rate_limit", Reason: "a rate limit is at least 1; use null for none"})
 	}
 	var found []policy.Fault
 	if s.Schedule.given {

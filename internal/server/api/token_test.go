@@ -153,8 +153,9 @@ func TestRotate(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer socket.Close()
+	graceEnd := time.Now().Add(time.Second)
 	fourth := rotate(third.Wire, `{"grace_seconds": 1}`)
-	if _, err := socket.WaitClosed(f.deadline()); err != nil || time.Now().Before(fourth.Token.CreatedAt.Add(time.Second)) {
+	if _, err := socket.WaitClosed(f.deadline()); err != nil || time.Now().Before(graceEnd) {
 		t.Errorf("a socket with the old secret did not close when the grace ended: %v", err)
 	}
 	f.expect(fourth.Wire, "GET", tokens, "", "200")
