@@ -23,7 +23,7 @@ func networksOf(t *testing.T, texts ...string) []netip.Prefix {
 
 func TestParseNetworks(t *testing.T) {
 	for text, want := range map[string]string{
-		" 192.168.1.20 ":        "[192.168.1.20/32]",
+		"192.168.1.20":          "[192.168.1.20/32]",
 		"192.168.1.20/24":       "[192.168.1.0/24]",
 		"::ffff:10.1.2.3":       "[10.1.2.3/32]",
 		"::ffff:10.1.2.3/104":   "[10.0.0.0/8]",

@@ -15,7 +15,7 @@ import (
 
 // The codes of an [Unauthenticated].
 const (
-	CodeMissingCredential = "missing_credential" //nolint:gosec // A code, not a credential.
+	CodeMissingCredential = "missing_credential"
 	CodeInvalidToken      = "invalid_token"
 	CodeRevoked           = "revoked"
 	CodeExpired           = "expired"

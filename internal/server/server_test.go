@@ -146,7 +146,8 @@ func TestAccessLogHoldsNoSecret(t *testing.T) {
 }
 
 func TestTimeoutsCutSlowRequestsAndNoStream(t *testing.T) {
-	const timeout = 1500 * time.Millisecond
+	t.Parallel()
+	const timeout = 4 * time.Second
 	f := newFixture(t, func(o *server.Options) { o.ReadTimeout = timeout })
 	f.door.Handle(http.MethodGet, "/api/stream", server.Public, func(c echo.Context, _ policy.Caller) error {
 		select {

@@ -75,7 +75,8 @@ func (r *record) decode(grant, scopes, schedule, networks []byte) error {
 	return err
 }
 
-// save inserts or replaces the row, and gives r the next revision.
+// save inserts or replaces the row, and gives r the next revision. A transaction
+// that has begun is not cancelled.
 func (r *record) save(tx *sql.Tx) error {
 	networks := []string{}
 	for _, network := range r.Terms.Networks {
@@ -90,7 +91,7 @@ func (r *record) save(tx *sql.Tx) error {
 		texts[i] = string(encoded)
 	}
 	r.damage = nil
-	return tx.QueryRow(`
+	return tx.QueryRowContext(context.Background(), `
 		INSERT INTO tokens (revision, key_id, maker, created_by, created_at, secret_hash, old_secret_hash, grace_ends_at,
 			revoked_at, name, grant_json, scopes, schedule, networks, not_before, expires_at, rate_limit, report_admin)
 		VALUES ((SELECT coalesce(max(revision), 0) + 1 FROM tokens),

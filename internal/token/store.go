@@ -174,7 +174,8 @@ func (s *Store) saveUses(ctx context.Context) error {
 	}
 	err := s.db.WriteFast(ctx, func(tx *sql.Tx) error {
 		for k, used := range moved {
-			if _, err := tx.Exec(`UPDATE tokens SET last_used_at = ? WHERE key_id = ?`, used, k.state.Load().KeyID); err != nil {
+			_, err := tx.ExecContext(ctx, `UPDATE tokens SET last_used_at = ? WHERE key_id = ?`, used, k.state.Load().KeyID)
+			if err != nil {
 				return err
 			}
 		}

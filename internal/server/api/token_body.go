@@ -52,19 +52,19 @@ type IssuedToken struct {
 
 // Holdings are what a token may do.
 type Holdings struct {
-	Grant  optional[policy.Grant] `json:"grant,omitempty"`
-	Scopes optional[[]string]     `json:"scopes,omitempty" doc:"Default: the device scopes that the grant needs"`
+	Grant  optional[policy.Grant] `json:"grant,omitzero"`
+	Scopes optional[[]string]     `json:"scopes,omitzero" doc:"Default: the device scopes that the grant needs"`
 }
 
 // Settings are the fields of a token but its name.
 type Settings struct {
 	Holdings
-	NotBefore   optional[time.Time]       `json:"not_before,omitempty"`
-	ExpiresAt   optional[time.Time]       `json:"expires_at,omitempty" doc:"Default: when the token's maker expires"`
-	Schedule    optional[[]policy.Window] `json:"schedule,omitempty" doc:"The hours in which it works, in the home's time zone"`
-	Networks    optional[[]string]        `json:"networks,omitempty" doc:"The addresses and CIDR ranges from which it works"`
-	RateLimit   optional[int]             `json:"rate_limit,omitempty" minimum:"1" maximum:"100000000" doc:"Requests a minute"`
-	ReportAdmin optional[bool]            `json:"report_admin,omitempty" doc:"Tell clients that they are administrators. It grants nothing"`
+	NotBefore   optional[time.Time]       `json:"not_before,omitzero"`
+	ExpiresAt   optional[time.Time]       `json:"expires_at,omitzero" doc:"Default: when the token's maker expires"`
+	Schedule    optional[[]policy.Window] `json:"schedule,omitzero" doc:"The hours in which it works, in the home's time zone"`
+	Networks    optional[[]string]        `json:"networks,omitzero" doc:"The addresses and CIDR ranges from which it works"`
+	RateLimit   optional[int]             `json:"rate_limit,omitzero" minimum:"1" maximum:"100000000" doc:"Requests a minute"`
+	ReportAdmin optional[bool]            `json:"report_admin,omitzero" doc:"Tell clients that they are administrators. It grants nothing"`
 }
 
 // NewToken asks for a token.
@@ -75,7 +75,7 @@ type NewToken struct {
 
 // TokenChange changes a token. An absent field is kept, and null clears it.
 type TokenChange struct {
-	Name optional[string] `json:"name,omitempty"`
+	Name optional[string] `json:"name,omitzero"`
 	Settings
 }
 
