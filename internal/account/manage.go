@@ -1,0 +1,129 @@
+package account
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/session"
+)
+
+// Create makes an account with a password. Its error is a *policy.Refusal, an
+// *Invalid, a *Taken, [ErrBusy], or a fault of the database.
+func (s *Store) Create(ctx context.Context, by policy.Caller, profile Profile, password string) (made User, err error) {
+	defer func() { s.auditRefusal(by, "user.create", "", err) }()
+	if err := mayManage(by); err != nil {
+		return User{}, err
+	}
+	if err := invalid(append(profile.Faults(), PasswordFaults("password", password)...)); err != nil {
+		return User{}, err
+	}
+	hash, err := s.HashPassword(ctx, password)
+	if err != nil {
+		return User{}, err
+	}
+	err = s.Write(ctx, func(tx *sql.Tx) (err error) {
+		made, err = s.CreateTx(tx, by, profile, hash)
+		return err
+	})
+	return made, err
+}
+
+// Change is what to change of an account.
+type Change struct {
+	// Edit replaces fields. It is given the role in force as GivenRole.
+	Edit func(*Profile)
+	// Password, unless nil, also unlocks the account and ends its sessions, but for the caller's own.
+	Password *string
+}
+
+// Update changes an account. Its errors are those of [Store.Create],
+// [ErrNotFound], [ErrLastAdmin], [ErrHAAdmin] and [ErrNoPassword].
+func (s *Store) Update(ctx context.Context, by policy.Caller, idOrUsername string, change Change) (changed User, err error) {
+	defer func() { s.auditRefusal(by, "user.update", idOrUsername, err) }()
+	if err := mayManage(by); err != nil {
+		return User{}, err
+	}
+	var hash PasswordHash
+	if change.Password != nil {
+		if hash, err = s.HashPassword(ctx, *change.Password); err != nil {
+			return User{}, err
+		}
+	}
+	err = s.Write(ctx, func(tx *sql.Tx) (err error) {
+		if changed, err = s.UpdateTx(tx, by, idOrUsername, change.Edit); err != nil || change.Password == nil {
+			return err
+		}
+		changed.password = hash
+		return s.SetPasswordTx(tx, by, changed.ID, hash)
+	})
+	return changed, err
+}
+
+// SetDisplayName changes the caller's own display name.
+func (s *Store) SetDisplayName(ctx context.Context, by policy.Caller, name string) (changed User, err error) {
+	err = s.Write(ctx, func(tx *sql.Tx) (err error) {
+		changed, err = s.UpdateTx(tx, by, by.UserID, func(p *Profile) { p.DisplayName = name })
+		return err
+	})
+	return changed, err
+}
+
+// Delete removes an account and its sessions. Its errors are those of [Store.Update].
+func (s *Store) Delete(ctx context.Context, by policy.Caller, idOrUsername string) (err error) {
+	defer func() { s.auditRefusal(by, "user.delete", idOrUsername, err) }()
+	if err := mayManage(by); err != nil {
+		return err
+	}
+	return s.Write(ctx, func(tx *sql.Tx) error {
+		u, err := s.FindTx(tx, idOrUsername)
+		if err != nil {
+			return err
+		}
+		if err := checkDispensable(tx, u); err != nil {
+			return err
+		}
+		if _, err := tx.Exec(`DELETE FROM users WHERE id = ?`, u.ID); err != nil {
+			return err
+		}
+		return s.audit.RecordTx(tx, session.AuditEntry(by, "user.delete", u.ID, fmt.Sprintf("Deleted %q.", u.label())))
+	})
+}
+
+// mayManage asks for the whole home, since a new admin can reach past any grant.
+func mayManage(by policy.Caller) error {
+	if err := by.Need(policy.UsersWrite); err != nil {
+		return err
+	}
+	if !by.Access.ControlsAll() {
+		return &policy.Refusal{
+			Code: policy.CodeNeedsWholeHome, Message: "Changing users needs a grant that controls the whole home.",
+			Missing: policy.Need{Kind: "control", Value: policy.WholeHome},
+		}
+	}
+	return nil
+}
+
+// auditRefusal records err if it is a matter of rights, and not of bad input or the disk.
+func (s *Store) auditRefusal(by policy.Caller, action, subject string, err error) {
+	entry := session.AuditEntry(by, action, subject, "")
+	_, locked := errors.AsType[*Locked](err)
+	switch refusal, refused := errors.AsType[*policy.Refusal](err); {
+	case refused:
+		entry.Code, entry.Reason = refusal.Code, refusal.Reason()
+		entry.MissingKind, entry.MissingValue = refusal.Missing.Kind, refusal.Missing.Value
+	case errors.Is(err, ErrLastAdmin):
+		entry.Code, entry.Reason = "last_admin", "This is the last admin."
+	case errors.Is(err, ErrHAAdmin):
+		entry.Code, entry.Reason = "ha_administrator", "This user is an administrator of Home Assistant."
+	case errors.Is(err, ErrWrongPassword):
+		entry.Code, entry.Reason = "wrong_password", "The current password is wrong."
+	case locked:
+		entry.Code, entry.Reason = "account_locked", "There have been too many wrong passwords."
+	default:
+		return
+	}
+	s.audit.Refuse(entry)
+}

@@ -1,0 +1,91 @@
+package account
+
+import (
+	"fmt"
+	"net/mail"
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"latchkey/internal/policy"
+)
+
+const (
+	maxDisplayName = 100
+	maxEmailBytes  = 254
+)
+
+var usernamePattern = regexp.MustCompile(`^[a-z][a-z0-9._-]{1,31}$`)
+
+// fold trims a name and lower-cases its ASCII letters. Unicode's rules would
+// turn the Kelvin sign into a k.
+func fold(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r < utf8.RuneSelf {
+			return unicode.ToLower(r)
+		}
+		return r
+	}, strings.TrimSpace(name))
+}
+
+// tidied returns the profile as it is stored, and what is wrong with it.
+func (p Profile) tidied() (Profile, []policy.Fault) {
+	var faults []policy.Fault
+	note := func(field, reason string) { faults = append(faults, policy.Fault{Field: field, Reason: reason}) }
+
+	p.Username, p.Email, p.DisplayName = fold(p.Username), fold(p.Email), strings.TrimSpace(p.DisplayName)
+	p.EmailVerified = p.EmailVerified && p.Email != ""
+	if p.Username != "" && !usernamePattern.MatchString(p.Username) {
+		note("username", usernameRule)
+	}
+	if p.Email != "" && !isEmail(p.Email) {
+		note("email", "this is not an email address")
+	}
+	if utf8.RuneCountInString(p.DisplayName) > maxDisplayName || !utf8.ValidString(p.DisplayName) || strings.ContainsFunc(p.DisplayName, disturbs) {
+		note("display_name", fmt.Sprintf("a display name is one line of up to %d characters", maxDisplayName))
+	}
+	var err error
+	if p.GivenRole, err = policy.ParseRole(string(p.GivenRole)); err != nil {
+		note("role", err.Error())
+	}
+	return p, faults
+}
+
+const usernameRule = "a username is 2 to 32 letters, digits, dots, hyphens or underscores, and starts with a letter"
+
+// Faults returns what is wrong with the profile of an account that has a password.
+func (p Profile) Faults() []policy.Fault {
+	p, faults := p.tidied()
+	if p.Username == "" && p.Email == "" {
+		faults = append(faults, policy.Fault{Field: "username", Reason: usernameRule})
+	}
+	return faults
+}
+
+// disturbs reports whether a character could break or reorder the text round a name.
+func disturbs(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control)
+}
+
+func isEmail(text string) bool {
+	parsed, err := mail.ParseAddress(text)
+	return err == nil && parsed.Address == text && len(text) <= maxEmailBytes && !strings.ContainsFunc(text, disturbs)
+}
+
+// differences names the fields that are not as before.
+func (p Profile) differences(before Profile) []string {
+	var changed []string
+	note := func(differs bool, what string) {
+		if differs {
+			changed = append(changed, what)
+		}
+	}
+	note(p.Username != before.Username, fmt.Sprintf("username from %q to %q", before.Username, p.Username))
+	note(p.Email != before.Email, "email")
+	note(p.EmailVerified != before.EmailVerified, fmt.Sprintf("email_verified to %t", p.EmailVerified))
+	note(p.DisplayName != before.DisplayName, fmt.Sprintf("display_name to %q", p.DisplayName))
+	note(p.GivenRole != before.GivenRole, fmt.Sprintf("role from %s to %s", before.GivenRole, p.GivenRole))
+	note(p.Disabled != before.Disabled, fmt.Sprintf("disabled to %t", p.Disabled))
+	return changed
+}

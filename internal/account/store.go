@@ -1,0 +1,118 @@
+// Package account keeps the people who can sign in: their names, roles and
+// passwords, and their links to Home Assistant's users.
+//
+// Changes are decided inside their transaction, from the rows themselves. The
+// gate's questions are answered from memory.
+package account
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"log/slog"
+	"slices"
+	"time"
+
+	"latchkey/internal/audit"
+	"latchkey/internal/follow"
+	"latchkey/internal/policy"
+	"latchkey/internal/session"
+	"latchkey/internal/store"
+)
+
+// Options configure a [Store].
+type Options struct {
+	// Sessions is required: a new password, or the loss of an account, ends sessions.
+	Sessions *session.Store
+	Now      func() time.Time // default: time.Now
+	Logger   *slog.Logger     // default: none
+}
+
+// Store holds the accounts. It is safe for concurrent use.
+type Store struct {
+	db     *store.DB
+	audit  *audit.Log
+	opts   Options
+	hasher *hasher
+	roster *follow.Copy[*roster]
+}
+
+type roster struct {
+	ordered                    []User // oldest first
+	byID, byUsername, byHAUser map[string]*User
+}
+
+// Open loads the accounts of db. To follow other processes, call [Store.Run].
+func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Store, error) {
+	if opts.Sessions == nil {
+		return nil, errors.New("account: Options.Sessions is required")
+	}
+	if opts.Now == nil {
+		opts.Now = time.Now
+	}
+	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
+	users, err := follow.Open(ctx, db, "users", readRoster)
+	if err != nil {
+		return nil, err
+	}
+	return &Store{db: db, audit: log, opts: opts, hasher: newHasher(), roster: users}, nil
+}
+
+func readRoster(ctx context.Context, from follow.Querier) (*roster, error) {
+	users, err := selectUsers(ctx, from, `TRUE`)
+	r := &roster{users, map[string]*User{}, map[string]*User{}, map[string]*User{}}
+	for i, u := range users {
+		r.byID[u.ID], r.byUsername[u.Username], r.byHAUser[u.HA.ID] = &users[i], &users[i], &users[i]
+	}
+	delete(r.byUsername, "")
+	delete(r.byHAUser, "")
+	return r, err
+}
+
+// Run follows the changes of other processes until ctx ends.
+func (s *Store) Run(ctx context.Context) { follow.Run(ctx, s.opts.Logger, s.roster.Reload) }
+
+// Write commits change, and has the accounts and sessions in memory before it
+// returns. Other packages use it to join the methods named …Tx with their own SQL.
+func (s *Store) Write(ctx context.Context, change func(*sql.Tx) error) error {
+	if err := s.db.Write(ctx, change); err != nil {
+		return err
+	}
+	ctx = context.WithoutCancel(ctx)
+	return errors.Join(s.roster.Reload(ctx), s.opts.Sessions.Reload(ctx))
+}
+
+// Holding returns what a user holds now. It is false when the account is missing
+// or disabled, or its Home Assistant user is gone or deactivated.
+func (s *Store) Holding(userID string) (policy.Holding, bool) {
+	u := s.roster.Get().byID[userID]
+	if u == nil || !u.Working() {
+		return policy.Holding{}, false
+	}
+	return u.Role().Holding(u.Name()), true
+}
+
+// Find returns the user with an id or a username, or [ErrNotFound].
+func (s *Store) Find(idOrUsername string) (User, error) {
+	r := s.roster.Get()
+	if u := cmp.Or(r.byID[idOrUsername], r.byUsername[fold(idOrUsername)]); u != nil {
+		return *u, nil
+	}
+	return User{}, ErrNotFound
+}
+
+// List returns every user, oldest first.
+func (s *Store) List() []User { return slices.Clone(s.roster.Get().ordered) }
+
+// HasOwnUsers reports whether any account exists besides those of Home Assistant's users.
+func (s *Store) HasOwnUsers() bool {
+	r := s.roster.Get()
+	return len(r.byID) > len(r.byHAUser)
+}
+
+// HasOwnUsersTx is [Store.HasOwnUsers] for a decision that must not be overtaken.
+func (s *Store) HasOwnUsersTx(tx *sql.Tx) (has bool, err error) {
+	err = tx.QueryRow(`SELECT EXISTS (SELECT 1 FROM users WHERE ha_user_id IS NULL)`).Scan(&has)
+	return has, err
+}

@@ -1,0 +1,103 @@
+// Package follow keeps a copy of a small table in memory, in step with every
+// process that writes it.
+//
+// Triggers raise the table's number in the table "revisions". So any transaction
+// may change or delete rows, and need not know that a copy exists.
+package follow
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"latchkey/internal/store"
+)
+
+const interval = 250 * time.Millisecond
+
+// Querier is a pool or a transaction.
+type Querier interface {
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+}
+
+// Rows returns what scan makes of each row of a query.
+func Rows[T any](ctx context.Context, from Querier, scan func(*sql.Rows) (T, error), query string, args ...any) ([]T, error) {
+	rows, err := from.QueryContext(ctx, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var all []T
+	for rows.Next() {
+		one, err := scan(rows)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, one)
+	}
+	return all, rows.Err()
+}
+
+// Copy is a table as a T. It is safe for concurrent use.
+type Copy[T any] struct {
+	db    *store.DB
+	table string
+	read  func(context.Context, Querier) (T, error)
+	value atomic.Pointer[T]
+
+	// reloading keeps an older reading from replacing a newer one.
+	reloading sync.Mutex
+	revision  int64
+}
+
+// Open reads the table for the first time.
+func Open[T any](ctx context.Context, db *store.DB, table string, read func(context.Context, Querier) (T, error)) (*Copy[T], error) {
+	c := &Copy[T]{db: db, table: table, read: read}
+	return c, c.Reload(ctx)
+}
+
+// Get returns the latest reading, which must not be changed. It takes no lock.
+func (c *Copy[T]) Get() T { return *c.value.Load() }
+
+// Reload takes in every change that was committed before the call.
+func (c *Copy[T]) Reload(ctx context.Context) error {
+	c.reloading.Lock()
+	defer c.reloading.Unlock()
+	// The revision is read first, so that the rows are at least as new.
+	var revision int64
+	if err := c.db.Reader().QueryRowContext(ctx, `SELECT revision FROM revisions WHERE name = ?`, c.table).Scan(&revision); err != nil {
+		return fmt.Errorf("read the %s: %w", c.table, err)
+	}
+	if revision == c.revision {
+		return nil
+	}
+	value, err := c.read(ctx, c.db.Reader())
+	if err != nil {
+		return fmt.Errorf("read the %s: %w", c.table, err)
+	}
+	c.revision = revision
+	c.value.Store(&value)
+	return nil
+}
+
+// Run calls step four times a second until ctx ends. It logs a failure once a minute.
+func Run(ctx context.Context, logger *slog.Logger, step func(context.Context) error) {
+	ticker := time.NewTicker(interval)
+	defer ticker.Stop()
+	var lastComplaint time.Time
+	for {
+		select {
+		case <-ticker.C:
+		case <-ctx.Done():
+			return
+		}
+		if err := step(ctx); err != nil && ctx.Err() == nil && time.Since(lastComplaint) >= time.Minute {
+			lastComplaint = time.Now()
+			logger.Error("cannot keep in step with the database; will keep trying", "error", err)
+		}
+	}
+}

@@ -1,0 +1,52 @@
+package session
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+
+	"latchkey/internal/policy"
+)
+
+// End ends one of by's own sessions, or returns [ErrNotFound].
+func (s *Store) End(ctx context.Context, by policy.Caller, sessionID string) error {
+	entry := AuditEntry(by, "session.end", sessionID, "Ended another session.")
+	if sessionID == by.SessionID {
+		entry.Action, entry.Reason = "auth.logout", "Signed out."
+	}
+	return s.write(ctx, func(tx *sql.Tx) error {
+		ended, err := deleteSessions(tx, `id = ? AND user_id = ?`, sessionID, by.UserID)
+		if err != nil {
+			return err
+		}
+		if ended == 0 {
+			return ErrNotFound
+		}
+		return s.audit.RecordTx(tx, entry)
+	})
+}
+
+// EndAll ends every session of by, the calling one included.
+func (s *Store) EndAll(ctx context.Context, by policy.Caller) error {
+	return s.write(ctx, func(tx *sql.Tx) error {
+		ended, err := s.EndAllTx(tx, by.UserID, "")
+		if err != nil {
+			return err
+		}
+		return s.audit.RecordTx(tx, AuditEntry(by, "auth.logout_all", by.UserID, fmt.Sprintf("Signed out everywhere. Sessions ended: %d.", ended)))
+	})
+}
+
+// EndAllTx ends a user's sessions, but for the one to keep, as part of a change
+// that the caller records.
+func (s *Store) EndAllTx(tx *sql.Tx, userID, keep string) (ended int64, err error) {
+	return deleteSessions(tx, `user_id = ? AND id <> ?`, userID, keep)
+}
+
+func deleteSessions(tx *sql.Tx, condition string, args ...any) (int64, error) {
+	result, err := tx.Exec(`DELETE FROM sessions WHERE `+condition, args...) //nolint:gosec // Conditions are constants.
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
+}

@@ -1,0 +1,129 @@
+// Package session keeps who is signed in, and makes and checks their proofs.
+//
+// A session is a row. Its JWTs, refresh tokens and CSRF value are all signed with
+// keys derived from one secret, so none of them is stored, and all stop working
+// when the row goes. The gate's questions are answered from memory.
+package session
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"latchkey/internal/audit"
+	"latchkey/internal/follow"
+	"latchkey/internal/store"
+)
+
+// Why a JWT or a refresh token does not work, and why a session cannot be ended.
+var (
+	ErrInvalid = errors.New("the token is not valid")
+	ErrExpired = errors.New("the token has expired")
+	ErrEnded   = errors.New("the session has ended")
+
+	// ErrNotFound is also the answer for another user's session.
+	ErrNotFound = errors.New("no session has this id")
+)
+
+// Options configure a [Store].
+type Options struct {
+	Secret         string        // default: one that is made once and kept in the database
+	BearerLifetime time.Duration // of a Bearer JWT; default: 24 hours
+	CookieLifetime time.Duration // of a cookie's JWT; default: 15 minutes
+	// A session ends when it has not been renewed for SessionLifetime (default: 24
+	// hours), or for RememberLifetime (default: 30 days), but never before its JWTs.
+	SessionLifetime, RememberLifetime time.Duration
+
+	Now    func() time.Time // default: time.Now
+	Logger *slog.Logger     // default: none
+}
+
+// Store holds the sessions. It is safe for concurrent use.
+type Store struct {
+	db       *store.DB
+	audit    *audit.Log
+	opts     Options
+	keys     keys
+	ends     *follow.Copy[map[string]time.Time] // by session id
+	renewals renewals
+}
+
+// Open loads the sessions of db. To follow other processes and to keep renewals, call [Store.Run].
+func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Store, error) {
+	if opts.Now == nil {
+		opts.Now = time.Now
+	}
+	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
+	opts.BearerLifetime = cmp.Or(opts.BearerLifetime, 24*time.Hour)
+	opts.CookieLifetime = cmp.Or(opts.CookieLifetime, 15*time.Minute)
+	opts.SessionLifetime = cmp.Or(opts.SessionLifetime, 24*time.Hour)
+	opts.RememberLifetime = cmp.Or(opts.RememberLifetime, 30*24*time.Hour)
+
+	var err error
+	if opts.Secret == "" {
+		if opts.Secret, err = keptSecret(ctx, db); err != nil {
+			return nil, fmt.Errorf("keep a secret for sessions: %w", err)
+		}
+	}
+	s := &Store{db: db, audit: log, opts: opts, keys: deriveKeys(opts.Secret)}
+	if s.ends, err = follow.Open(ctx, db, "sessions", readEnds); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func keptSecret(ctx context.Context, db *store.DB) (secret string, err error) {
+	err = db.Reader().QueryRowContext(ctx, `SELECT secret FROM session_secret`).Scan(&secret)
+	if !errors.Is(err, sql.ErrNoRows) {
+		return secret, err
+	}
+	err = db.Write(ctx, func(tx *sql.Tx) error {
+		// Of two processes that start together, the first one's stays.
+		return tx.QueryRow(`INSERT INTO session_secret VALUES (1, ?) ON CONFLICT DO UPDATE SET id = 1 RETURNING secret`,
+			rand.Text()+rand.Text()).Scan(&secret)
+	})
+	return secret, err
+}
+
+func readEnds(ctx context.Context, from follow.Querier) (map[string]time.Time, error) {
+	ends := map[string]time.Time{}
+	_, err := follow.Rows(ctx, from, func(rows *sql.Rows) (id string, err error) {
+		var end int64
+		err = rows.Scan(&id, &end)
+		ends[id] = time.UnixMicro(end)
+		return id, err
+	}, `SELECT id, expires_at FROM sessions`)
+	return ends, err
+}
+
+// Run follows the changes of other processes, and stores renewals, until ctx ends.
+func (s *Store) Run(ctx context.Context) {
+	follow.Run(ctx, s.opts.Logger, func(ctx context.Context) error {
+		return errors.Join(s.saveRenewals(ctx), s.Reload(ctx))
+	})
+	if err := s.saveRenewals(context.WithoutCancel(ctx)); err != nil {
+		s.opts.Logger.Error("the latest renewals of sessions are lost", "error", err)
+	}
+}
+
+// Reload brings memory up to date. Call it after a transaction that used a method named …Tx.
+func (s *Store) Reload(ctx context.Context) error { return s.ends.Reload(ctx) }
+
+// Live reports whether the session has neither been ended nor run out.
+func (s *Store) Live(sessionID string, now time.Time) bool {
+	end, ok := s.ends.Get()[sessionID]
+	return ok && now.Before(end)
+}
+
+// write commits change, and has it in memory before it returns.
+func (s *Store) write(ctx context.Context, change func(*sql.Tx) error) error {
+	if err := s.db.Write(ctx, change); err != nil {
+		return err
+	}
+	return s.Reload(context.WithoutCancel(ctx))
+}
