@@ -100,7 +100,7 @@ func (d *Directory) update(ctx context.Context, tx *sql.Tx, now map[key]string) 
 		if _, kept := now[k]; kept {
 			continue
 		}
-		if _, err := tx.Exec("DELETE FROM directory WHERE kind = ? AND id = ?", k.kind, k.id); err != nil {
+		if _, err := tx.ExecContext(ctx, "DELETE FROM directory WHERE kind = ? AND id = ?", k.kind, k.id); err != nil {
 			return err
 		}
 	}
@@ -108,7 +108,7 @@ func (d *Directory) update(ctx context.Context, tx *sql.Tx, now map[key]string) 
 		if old, ok := before[k]; ok && old == name {
 			continue
 		}
-		if _, err := tx.Exec("REPLACE INTO directory (kind, id, name) VALUES (?, ?, ?)", k.kind, k.id, name); err != nil {
+		if _, err := tx.ExecContext(ctx, "REPLACE INTO directory (kind, id, name) VALUES (?, ?, ?)", k.kind, k.id, name); err != nil {
 			return err
 		}
 	}
@@ -131,7 +131,10 @@ func renames(before, now map[key]string) map[string]string {
 func flatten(catalog mirror.Catalog) map[key]string {
 	names := map[key]string{timeZoneKey: catalog.TimeZone}
 	for entry, id := range catalog.Entities {
-		names[key{entityKind, entry}] = id
+		// Entries without an id would all pass for one entity that keeps being renamed.
+		if entry != "" {
+			names[key{entityKind, entry}] = id
+		}
 	}
 	for kind, places := range catalog.Places {
 		for id, name := range places {

@@ -46,7 +46,7 @@ func (a *Access) CheckControl(h *House, id string) *Refusal {
 }
 
 // memberAttributes make an entity a group.
-var memberAttributes = []string{"entity_id", "group_entities"}
+var memberAttributes = []string{"entity_id", "group_entities", "is_hue_group"}
 
 // CheckSet returns nil when a may write or delete the state record of an
 // entity. Control relies on these records to know groups and garage doors, so
@@ -64,7 +64,7 @@ func (a *Access) CheckSet(h *House, id string, attributes map[string]any) *Refus
 	case h.Guarded(id) || Domain(id) == "cover" && IsBarrier(class):
 		return refuse(CodeGuarded, "The state of a guarded entity cannot be written.").about(id)
 	case e.Group || Domain(id) == "group" || hasMembers:
-		return refuse(CodeGroup, "The state of a group cannot be written, nor the attributes entity_id and group_entities.").about(id)
+		return refuse(CodeGroup, "The state of a group cannot be written, nor the attributes entity_id, group_entities and is_hue_group.").about(id)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // checkFields checks the plan's data against a rule, and rewrites the fields
@@ -149,12 +150,20 @@ func (p *planner) checkIfEntities(key, text string) error {
 	if p.access.controlsAll {
 		return nil
 	}
-	// Unicode rules, as in Core, so that no spelling of an id passes for prose.
-	ids, err := ParseEntityIDs(key, strings.ToLower(text))
+	ids, err := ParseEntityIDs(key, strings.Map(foldAsCore, text))
 	if err != nil {
 		return nil //nolint:nilerr // It is prose.
 	}
 	return p.checkEntities(slices.DeleteFunc(ids, func(id string) bool { return !entityDomains[Domain(id)] }))
+}
+
+// foldAsCore keeps any spelling of an id from passing for prose. Core lowers
+// case by Unicode rules, and trims four separators that Go does not call space.
+func foldAsCore(r rune) rune {
+	if r >= '\x1c' && r <= '\x1f' {
+		return ' '
+	}
+	return unicode.ToLower(r)
 }
 
 func hasTemplateSyntax(value any) bool {

@@ -124,7 +124,9 @@ func resolveSelector(text string, resolve Resolver) (string, error) {
 			return "", err
 		}
 	}
-	return s.String(), nil
+	// An id can be longer than its name, and a stored grant that does not parse gives nothing.
+	_, err = parseSelector(s.String())
+	return s.String(), err
 }
 
 // Rename returns g with exact entity ids replaced as renames says, old id to

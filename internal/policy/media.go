@@ -62,6 +62,10 @@ func (p *planner) checkMediaSource(rest string) error {
 }
 
 func (p *planner) checkMediaLink(link *url.URL) error {
+	// Core signs the path as it stands, so what it cleans to proves nothing.
+	if strings.Contains(link.Path, "..") {
+		return refuse(CodeUnsupported, "The path of a media id may not hold \"..\".")
+	}
 	clean := path.Clean("/" + link.Path)
 	for _, prefix := range picturePaths {
 		if entity, ok := strings.CutPrefix(clean, prefix); ok {
@@ -72,7 +76,7 @@ func (p *planner) checkMediaLink(link *url.URL) error {
 	isOpen := slices.ContainsFunc(openPaths, func(prefix string) bool { return strings.HasPrefix(clean, prefix) })
 	// Core has many host names, so a URL on any host may be its own. It signs none that has a query.
 	isForeign := link.Host != "" && (!strings.HasPrefix(clean+"/", "/api/") || hasQuery(link))
-	if strings.Contains(link.Path, "..") || !isOpen && !isForeign {
+	if !isOpen && !isForeign {
 		return refuse(CodeUnsupported, "A media id may not point into Home Assistant's own API.")
 	}
 	return nil

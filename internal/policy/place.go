@@ -10,10 +10,10 @@ import (
 // ErrNoSuchPlace is matched by the error for an id or name that nothing has.
 var ErrNoSuchPlace = errors.New("no such place")
 
-type noSuchPlace string
+type noSuchPlaceError string
 
-func (e noSuchPlace) Error() string        { return string(e) }
-func (e noSuchPlace) Is(target error) bool { return target == ErrNoSuchPlace }
+func (e noSuchPlaceError) Error() string        { return string(e) }
+func (e noSuchPlaceError) Is(target error) bool { return target == ErrNoSuchPlace }
 
 // FindPlace returns the id of the place that text names, among places that
 // map ids to names. An exact id wins, and letter case does not matter otherwise.
@@ -36,8 +36,8 @@ func FindPlace(kind PlaceKind, text string, places map[string]string) (string, e
 	case len(found) > 1:
 		return "", fmt.Errorf("more than one %s is called %q; use one of the ids %s", kind, text, strings.Join(found, ", "))
 	case kind == Device || len(known) == 0 || len(known) > listed:
-		return "", noSuchPlace(fmt.Sprintf("no %s has that id or name", kind))
+		return "", noSuchPlaceError(fmt.Sprintf("no %s has that id or name", kind))
 	default:
-		return "", noSuchPlace(fmt.Sprintf("no %s has that id or name; there are %s", kind, strings.Join(known, ", ")))
+		return "", noSuchPlaceError(fmt.Sprintf("no %s has that id or name; there are %s", kind, strings.Join(known, ", ")))
 	}
 }

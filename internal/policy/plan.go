@@ -104,7 +104,13 @@ func (p *planner) entityService(rule *serviceRule, t target) error {
 	if rule.targetDomain == anyDomain && p.plan.Service != "update_entity" {
 		return p.checkRelayedFields()
 	}
-	return p.checkFields(p.name, rule)
+	if err := p.checkFields(p.name, rule); err != nil {
+		return err
+	}
+	if len(p.plan.Entities) == 0 {
+		return refuse(CodeEmptyTarget, "%s names no entity.", p.name)
+	}
+	return nil
 }
 
 func (p *planner) needsWholeHome() *Refusal {
@@ -124,7 +130,11 @@ func (p *planner) resolveTarget(rule *serviceRule, t target) error {
 			return r
 		}
 	}
-	ids := p.house.expandGroups(t.entities)
+	ids := p.house.expandGroups(t.entities, t.exclude != nil)
+	if p.plan.ReadOnly {
+		// Reading a group, unlike controlling it, says nothing of its members.
+		ids = slices.DeleteFunc(ids, func(id string) bool { return !p.access.CanRead(p.house, id) })
+	}
 	if t.all || len(t.places) > 0 {
 		ids = p.appendIndirect(ids, rule, t)
 	}
@@ -193,7 +203,7 @@ func (p *planner) subtract(ids []string, exclude *target) ([]string, error) {
 		}
 	}
 	named := map[string]bool{}
-	for _, id := range p.house.expandGroups(exclude.entities) {
+	for _, id := range slices.Concat(exclude.entities, p.house.expandGroups(exclude.entities, true)) {
 		named[id] = true
 	}
 	return slices.DeleteFunc(ids, func(id string) bool {

@@ -72,7 +72,7 @@ func parseTerm(text string) (term, error) {
 	if kind, value, ok := strings.Cut(text, ":"); ok {
 		t := term{PlaceKind(lowerASCII(strings.TrimSpace(kind))), strings.TrimSpace(value)}
 		if !slices.Contains(placeKinds, t.place) {
-			return term{}, fmt.Errorf("%q is not a kind of place; use area:, floor:, label: or device:", kind)
+			return term{}, fmt.Errorf("%q is not a kind of place; use area, floor, label or device", kind)
 		}
 		if t.value == "" {
 			return term{}, fmt.Errorf("%s: needs an id or a name", t.place)

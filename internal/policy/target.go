@@ -143,7 +143,8 @@ func (t *target) reaches(h *House, e *Entity) bool {
 
 // expandGroups replaces each group.* by its members at any depth, as Core
 // does. Sending the members means that a later change of the group changes nothing.
-func (h *House) expandGroups(ids []string) []string {
+// A Core that knows exclude also expands groups of locks before it subtracts.
+func (h *House) expandGroups(ids []string, locksToo bool) []string {
 	var expanded []string
 	seen := map[string]bool{}
 	var visit func(ids []string)
@@ -153,7 +154,7 @@ func (h *House) expandGroups(ids []string) []string {
 				continue
 			}
 			seen[id] = true
-			if e := h.entity(id); Domain(id) == "group" {
+			if e := h.entity(id); Domain(id) == "group" || locksToo && Domain(id) == "lock" && len(e.Members) > 0 {
 				visit(e.Members)
 			} else if e.Live {
 				expanded = append(expanded, id)

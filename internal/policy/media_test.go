@@ -1,0 +1,78 @@
+package policy_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"testing"
+
+	"latchkey/internal/policy"
+)
+
+func TestMediaIDs(t *testing.T) {
+	const player = "media_player.den"
+	for want, ids := range map[string][]string{
+		player: {
+			"https://radio.example/live.mp3", "https://radio.example/api/stream?key=1", "spotify:track:1", "Wait... what",
+			"/local/bell.mp3", "/media/local/song.mp3", "/api/tts_proxy/abc.mp3",
+			"media-source://media_source/local/song.mp3", "media-source://tts/cloud?message=hi",
+		},
+		"camera.porch " + player: {"media-source://camera/camera.porch", "/api/camera_proxy_stream/camera.porch", "camera.porch"},
+		"image.porch " + player:  {"media-source://image/image.porch", "http://core.example/api/image_proxy/image.porch"},
+		"denied": {
+			"media-source://camera/camera.study", "MEDIA-SOURCE://Camera/Camera.Study", "camera.study",
+			"/api/camera_proxy/camera.study", "/api//camera_proxy/./camera.study", "/api/%63amera_proxy/camera%2Estudy",
+			"HTTP://core.example:8123/api/camera_proxy/camera.study?x=1", `{"url":"/api/camera_proxy/camera.study"}`,
+		},
+		"unsupported": {
+			"/api/states", "/api", "/auth/token", "/api/states?x=1", "///api/states", "//core.example/api/states", "http:///api/states",
+			"http://core.example/api/states", "http://core.example/api/states?", "http://core.example/api/states#?x=1",
+			"http://core.example/%61pi/states", "/local/../api/states", "/local/%2e%2e/api/states",
+			"/api/hassio/x/../../camera_proxy/camera.porch", "/api/media_player_proxy/media_player.study",
+		},
+		"needs_whole_home": {"media-source://frigate/clips", "media-source://"},
+		"invalid": {
+			" /api/states", "/a\tpi/states", "http:api/states", "http://[", "media-source://camera",
+			"media-source://camera/camera.porch,camera.study", "/api/camera_proxy/camera.porch/x",
+		},
+	} {
+		for _, id := range ids {
+			quoted, _ := json.Marshal(id)
+			cases := map[string]string{}
+			for _, form := range []string{`"media_content_id":%s`, `"media":{"media_content_id":%s}`} {
+				cases[`media_player.play_media "entity_id":"`+player+`",`+fmt.Sprintf(form, quoted)] = want
+			}
+			checkPlans(t, notStudy, cases)
+		}
+	}
+	checkPlans(t, notStudy, map[string]string{
+		`assist_satellite.announce "entity_id":"assist_satellite.hall","media_id":"/local/bell.mp3"`:         "assist_satellite.hall",
+		`assist_satellite.announce "entity_id":"assist_satellite.hall","preannounce_media_id":"/api/states"`: "unsupported",
+		`media_player.play_media "entity_id":"media_player.den","media_content_id":["/api/states"]`:          "invalid",
+		`media_player.play_media "entity_id":"media_player.den","extra":{"thumb":"/api/states"}`:             "unsupported",
+	})
+	checkPlans(t, "control whole_home", map[string]string{
+		`media_player.play_media "entity_id":"media_player.den","media_content_id":"media-source://frigate/clips"`: player,
+		`media_player.play_media "entity_id":"media_player.den","media_content_id":"/api/states"`:                  "unsupported",
+	})
+}
+
+func TestMentions(t *testing.T) {
+	for text, want := range map[string]string{
+		"light.hall":                                  "light.hall",
+		"Entity light.hall is off.":                   "light.hall",
+		"light.a,lock.b light.a":                      "light.a lock.b",
+		"/api/camera_proxy/camera.porch?token=":       "camera.porch",
+		"states.sensor.garden.state":                  "sensor.garden",
+		"['binary_sensor.door']":                      "binary_sensor.door",
+		"é.light.hall…":                               "light.hall",
+		"Data from weather.gov, in image.png":         "",
+		"Call light.turn_on":                          "",
+		"spotlight.hall 1.5 light. .hall light..hall": "",
+		"": "",
+	} {
+		if got := strings.Join(policy.Mentions(nil, text), " "); got != want {
+			t.Errorf("%q mentions %q, want %q", text, got, want)
+		}
+	}
+}
