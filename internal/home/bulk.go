@@ -73,7 +73,7 @@ func withStart(path, start string) (string, error) {
 		return path, nil
 	}
 	if start[0] < '0' || start[0] > '9' || strings.Trim(start, "0123456789TZtzW:.,+- ") != "" || strings.Contains(start, "/") {
-		return "", policy.Invalidf("Invalid datetime")
+		return "", policy.Invalidf("The start must be a time, such as 2027-03-01T12:00:00Z.")
 	}
 	return path + "/" + start, nil
 }

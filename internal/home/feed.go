@@ -103,9 +103,15 @@ func (f *feed) onUpdate(house *mirror.House, update mirror.Update) {
 	// for again first: under the old one, a denied entity would show by its new id.
 	seen := map[*Subscription]map[string]*wire.State{}
 	for s := range f.subscriptions {
-		if shown, moves := f.leaveIfChanged(s); moves {
-			seen[s] = shown
+		shown, moves := f.leaveIfChanged(s)
+		if !moves {
+			continue
 		}
+		// One that began in the gap and gets no snapshot is told what changed in it.
+		if shown == nil && s.watch.OnSnapshot == nil && update.Before != nil {
+			shown = readableAmong(house, s.access, update.Before)
+		}
+		seen[s] = shown
 	}
 	for _, v := range f.views {
 		if update.Resumed {
@@ -121,6 +127,16 @@ func (f *feed) onUpdate(house *mirror.House, update mirror.Update) {
 	for s := range f.hearers {
 		s.notify(house, reaches, update.Notices)
 	}
+}
+
+func readableAmong(house *mirror.House, access *policy.Access, states map[string]*wire.State) map[string]*wire.State {
+	readable := map[string]*wire.State{}
+	for id, state := range states {
+		if access.CanRead(&house.House, id) {
+			readable[id] = show(house, access, state)
+		}
+	}
+	return readable
 }
 
 // leaveIfChanged takes up the caller's current grant. If the subscription now

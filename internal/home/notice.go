@@ -100,9 +100,10 @@ func (s *Subscription) notify(house *mirror.House, shared reaches, notices []wir
 			continue
 		}
 		before, now := s.known[t], shared.of(house, t, s.access)
-		if s.known[t] = now; before != nil {
-			t.tell(before, now, notices, s.access.ReadsAll(), send)
+		if s.known[t] = now; before == nil {
+			before = now
 		}
+		t.tell(before, now, notices, s.access.ReadsAll(), send)
 	}
 	for _, notice := range notices {
 		if notice.Type == mirror.ConfigUpdated {

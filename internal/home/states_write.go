@@ -21,7 +21,7 @@ type Record struct {
 func (h *Home) SetState(ctx context.Context, c policy.Caller, text string, record Record) (state *wire.State, created bool, err error) {
 	id, ok := policy.ParseEntityID(text)
 	if !ok {
-		return nil, false, policy.Invalidf("Invalid entity ID specified.")
+		return nil, false, policy.Invalidf("That is not an entity id, such as sensor.garden.")
 	}
 	request := hass.Request{Method: http.MethodPost, Path: "states/" + id, Body: record}
 	reply, err := h.writeRecord(ctx, c, "set_state", id, record.Attributes, request)

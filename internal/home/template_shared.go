@@ -2,6 +2,7 @@ package home
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -29,7 +30,7 @@ type templateKey struct {
 }
 
 type sharedTemplate struct {
-	pending  *hass.Pending
+	pending  *hass.Pending // nil until Core has been asked
 	last     wire.Raw
 	watchers map[*func(wire.Raw)]bool
 }
@@ -41,18 +42,11 @@ func newTemplates(m *mirror.Mirror) *templates {
 func (t *templates) watch(ctx context.Context, key templateKey, onStart func(), onEvent func(wire.Raw)) (stop func(), err error) {
 	t.subscribing.Lock()
 	defer t.subscribing.Unlock()
-	socket, err := t.mirror.Socket()
-	if err != nil {
-		return nil, err
-	}
 	shared := t.byKey[key]
 	if shared == nil {
 		shared = &sharedTemplate{watchers: map[*func(wire.Raw)]bool{}}
-		t.subscribe(socket, key, shared)
-		ctx, cancel := context.WithTimeout(ctx, templateTimeout)
-		defer cancel()
-		if _, err := shared.pending.Wait(ctx); err != nil {
-			shared.pending.Unsubscribe()
+		// A refused subscription ends some clients, so in an outage it waits for onConnection.
+		if err := t.start(ctx, key, shared); err != nil && !errors.Is(err, ErrUnavailable) {
 			return nil, err
 		}
 		t.byKey[key] = shared
@@ -67,6 +61,28 @@ func (t *templates) watch(ctx context.Context, key templateKey, onStart func(), 
 	return func() { t.release(key, shared, &onEvent) }, nil
 }
 
+// start asks Core for a template, and waits until Core has accepted it.
+func (t *templates) start(ctx context.Context, key templateKey, shared *sharedTemplate) error {
+	socket, err := t.mirror.Socket()
+	if err != nil {
+		return err
+	}
+	t.subscribe(socket, key, shared)
+	ctx, cancel := context.WithTimeout(ctx, templateTimeout)
+	defer cancel()
+	if _, err = shared.pending.Wait(ctx); err != nil {
+		shared.unsubscribe()
+	}
+	return err
+}
+
+func (s *sharedTemplate) unsubscribe() {
+	if s.pending != nil {
+		s.pending.Unsubscribe()
+		s.pending = nil
+	}
+}
+
 func (t *templates) release(key templateKey, shared *sharedTemplate, watcher *func(wire.Raw)) {
 	t.subscribing.Lock()
 	defer t.subscribing.Unlock()
@@ -76,7 +92,7 @@ func (t *templates) release(key templateKey, shared *sharedTemplate, watcher *fu
 	t.mu.Unlock()
 	if unwatched && t.byKey[key] == shared {
 		delete(t.byKey, key)
-		shared.pending.Unsubscribe()
+		shared.unsubscribe()
 	}
 }
 
@@ -101,7 +117,7 @@ func (t *templates) onConnection(socket *hass.Socket) {
 			t.mu.Lock()
 			shared.last = nil
 			t.mu.Unlock()
-		} else if !shared.pending.On(socket) {
+		} else if shared.pending == nil || !shared.pending.On(socket) {
 			t.subscribe(socket, key, shared)
 		}
 	}
