@@ -94,6 +94,9 @@ func (d *Door) fail(c echo.Context, err error) {
 	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		err = errTooLarge()
 	}
+	if d.server.redirectToLogin(c, err) {
+		return
+	}
 	SetErrorHeaders(c.Response().Header(), err)
 	d.renderError(c, err)
 }
@@ -118,7 +121,7 @@ func (c *gatedContext) serve(guard Guard, h Handler) (err error) {
 		}
 		err = echo.ErrInternalServerError
 	}()
-	caller, err := c.pass.check(c.Request(), guard)
+	caller, err := c.pass.check(c, guard)
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/policy"
+	"latchkey/internal/session"
 	"latchkey/internal/token"
 )
 
@@ -20,7 +21,22 @@ const (
 	CodeRevoked           = "revoked"
 	CodeExpired           = "expired"
 	CodeRotated           = "rotated"
+	CodeSessionEnded      = "session_ended"
+	CodeNoAccount         = "no_account"
+	CodeUnknownHAUser     = "unknown_ha_user"
 )
+
+// The codes of the gate's own refusals.
+const (
+	CodeOtherOrigin = "other_origin"
+	CodeCSRF        = "csrf_failed"
+	CodeUnknownHost = "unknown_host"
+	CodeNeedsPerson = "needs_person"
+)
+
+func errNoCredential() error {
+	return &Unauthenticated{CodeMissingCredential, "This needs a token, sent as Authorization: Bearer <token>."}
+}
 
 // Unauthenticated is the error (401) for a credential that is missing or does
 // not work. It tells more than that only to someone who knew the secret.
@@ -45,10 +61,17 @@ func (e *Unavailable) Error() string { return e.Message }
 
 func wholeSeconds(d time.Duration) int { return int((d + time.Second - 1) / time.Second) }
 
-// gateError turns the error of a token into that of the gate.
+// gateError turns the error of a token or a session into that of the gate.
 func gateError(err error) error {
 	switch {
-	case errors.Is(err, token.ErrUnknown):
+	case err == nil:
+	case errors.Is(err, session.ErrExpired):
+		return &Unauthenticated{CodeExpired, "The sign-in has expired."}
+	case errors.Is(err, session.ErrEnded):
+		return &Unauthenticated{CodeSessionEnded, "The session has ended. Sign in again."}
+	case errors.Is(err, token.ErrSuspended):
+		return &Unauthenticated{CodeNoAccount, "The token's owner is disabled or gone."}
+	case errors.Is(err, token.ErrUnknown), errors.Is(err, session.ErrInvalid):
 		return &Unauthenticated{CodeInvalidToken, "The token is not valid."}
 	case errors.Is(err, token.ErrRevoked):
 		return &Unauthenticated{CodeRevoked, "The token has been revoked."}

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"strings"
@@ -18,31 +19,53 @@ const (
 	actionRequest      = "request"
 )
 
-// check is the gate: credential, terms, rate limit and scopes, in that order.
-func (p *Pass) check(r *http.Request, guard Guard) (policy.Caller, error) {
-	s := p.server
-	secret, present := bearer(r.Header)
-	if guard.kind == guardUnguarded || guard.kind == guardPublic && !present {
-		return policy.Caller{Source: policy.SourceAnonymous, Address: p.address, Door: p.door, Access: s.nothing}, nil
+// check is the gate: credential, origin, terms, rate limit and scopes, in that order.
+func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
+	s, r := p.server, c.Request()
+	anonymous := policy.Caller{Source: policy.SourceAnonymous, Address: p.address, Door: p.door, Access: s.nothing}
+	if guard.kind == guardSameOrigin && !s.sameOrigin(r) {
+		return policy.Caller{}, p.refuse(actionRequest, errOtherOrigin())
 	}
-	if !present {
-		err := &Unauthenticated{CodeMissingCredential, "This needs a token, sent as Authorization: Bearer <token>."}
-		return policy.Caller{}, p.refuse(actionAuthenticate, err)
+	if guard.kind <= guardSameOrigin {
+		return anonymous, nil
 	}
+
 	now := s.opts.Now()
-	if err := p.admit(secret, now); err != nil {
-		return policy.Caller{}, err
+	secret, present := bearer(r.Header)
+	if !present && guard.queryToken {
+		secret = c.QueryParam("token")
+		present = secret != ""
+	}
+	err := p.admit(r, secret, present, now)
+	if err != nil {
+		return p.turnAway(c, guard, anonymous, err)
 	}
 	if err := p.spend(now); err != nil {
 		return policy.Caller{}, err
 	}
-	if err := p.admitted.Need(guard.scopes); err != nil {
+	if err := cmp.Or(p.checkCSRF(r), guard.admit(p.admitted)); err != nil {
 		return policy.Caller{}, p.refuse(actionRequest, err)
 	}
+	p.offerRenewal(c, now)
 	if r.Method == http.MethodGet {
 		s.opts.Audit.CountRead(audit.Actor{ID: p.admitted.ID})
 	}
 	return p.admitted, nil
+}
+
+// turnAway deals with a request whose credential is missing or does not work.
+func (p *Pass) turnAway(c echo.Context, guard Guard, anonymous policy.Caller, err error) (policy.Caller, error) {
+	failed, unauthenticated := errors.AsType[*Unauthenticated](err)
+	if unauthenticated && failed.Code == CodeMissingCredential && !guard.NeedsCredential() {
+		return anonymous, nil
+	}
+	if unauthenticated && p.byCookie {
+		p.server.clearSessionCookie(c)
+	}
+	if err = p.refuse(actionAuthenticate, err); unauthenticated && guard.kind == guardOptional {
+		return anonymous, nil
+	}
+	return policy.Caller{}, err
 }
 
 // bearer returns no secret for a credential of another kind, or for several.
@@ -60,40 +83,74 @@ func bearer(header http.Header) (secret string, present bool) {
 }
 
 // Admit checks a secret that came by other means than a header, and audits a
-// failure. Its errors are those of [Pass.Caller]. It checks no scope, and
-// charges nothing to the rate limit.
+// failure. With an empty secret it looks for a cookie, ingress or a trusted network.
+// Its errors are those of [Pass.Caller]. It checks no scope, and charges nothing
+// to the rate limit.
 func (s *Server) Admit(c echo.Context, door, secret string) (*Pass, error) {
 	p := &Pass{server: s, door: door, route: c.Request().Method + " " + c.Path(), address: s.clientAddress(c.Request())}
 	now := s.opts.Now()
-	if err := p.admit(secret, now); err != nil {
-		return nil, err
+	if err := p.admit(c.Request(), secret, secret != "", now); err != nil {
+		return nil, p.refuse(actionAuthenticate, err)
 	}
-	p.credential.MarkUsed(now)
+	if p.source == policy.SourceToken {
+		p.credential.MarkUsed(now)
+	}
 	return p, nil
 }
 
-func (p *Pass) admit(secret string, now time.Time) (err error) {
-	if p.credential, err = p.server.opts.Tokens.Recognize(strings.TrimSpace(secret)); err != nil {
-		return p.refuse(actionAuthenticate, gateError(err))
+// admit takes the first credential that is present. A bad one never falls through to the next.
+func (p *Pass) admit(r *http.Request, secret string, present bool, now time.Time) (err error) {
+	if present {
+		err = p.recognize(strings.TrimSpace(secret), now)
+	} else {
+		err = p.recognizeAmbient(r, now)
 	}
-	if p.admitted, err = p.callerAt(now); err != nil {
-		return p.refuse(actionAuthenticate, err)
+	if err == nil {
+		p.admitted, err = p.callerAt(now)
 	}
-	return nil
+	return err
+}
+
+func (p *Pass) recognize(secret string, now time.Time) (err error) {
+	if strings.Count(secret, ".") == 2 {
+		return p.recognizeSession(secret, now)
+	}
+	p.source = policy.SourceToken
+	p.credential, err = p.server.opts.Tokens.Recognize(secret)
+	return gateError(err)
+}
+
+// recognizeAmbient looks for what a browser sends by itself, for whichever page asks it to.
+func (p *Pass) recognizeAmbient(r *http.Request, now time.Time) error {
+	s := p.server
+	var recognize func() error
+	if cookie, err := r.Cookie(SessionCookie); err == nil && cookie.Value != "" {
+		p.source, p.byCookie = policy.SourceSession, true
+		recognize = func() error { return p.recognizeSession(cookie.Value, now) }
+	} else if s.opts.IngressUser != nil && fromIngress(r) {
+		p.source, recognize = policy.SourceIngress, func() error { return p.recognizeIngress(r) }
+	} else if role, ok := s.networkRole(r, p.address); ok {
+		p.source, p.role, recognize = policy.SourceNetwork, role, func() error { return s.checkHost(r) }
+	} else {
+		return errNoCredential()
+	}
+	if !s.sameOrigin(r) {
+		return errOtherOrigin()
+	}
+	return recognize()
 }
 
 // refuse audits err and returns it. The row names the route and not the path,
 // so that repeats fold and no secret in a path is kept.
 func (p *Pass) refuse(action string, err error) error {
 	entry := audit.Entry{Door: p.door, Action: action, Subject: p.route, Reason: err.Error()}
-	entry.Actor = audit.Actor{Source: string(policy.SourceToken), Address: p.address.String()}
-	entry.Actor.ID, entry.Actor.Name = p.credential.Identity()
+	entry.Actor = audit.Actor{Source: string(cmp.Or(p.source, policy.SourceAnonymous)), Address: p.address.String()}
+	if entry.Actor.ID, entry.Actor.Name = p.credential.Identity(); p.userID != "" {
+		entry.Actor.ID, entry.Actor.Name = p.userID, p.admitted.Name
+	}
 
 	if failed, ok := errors.AsType[*Unauthenticated](err); ok {
 		entry.Code = failed.Code
-		if failed.Code == CodeMissingCredential {
-			entry.Actor.Source = string(policy.SourceAnonymous)
-		}
 	} else if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
 		entry.Code, entry.Reason = refusal.Code, refusal.Reason()
 		entry.Entities, entry.MissingKind, entry.MissingValue = refusal.Entities, refusal.Missing.Kind, refusal.Missing.Value

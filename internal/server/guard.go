@@ -4,33 +4,68 @@ import "latchkey/internal/policy"
 
 // Guard says what a route needs. The zero value is no guard, and cannot be registered.
 type Guard struct {
-	kind   guardKind
-	scopes policy.Scopes
+	kind       guardKind
+	scopes     policy.Scopes
+	orPerson   bool
+	queryToken bool
 }
 
 type guardKind int
 
 const (
 	guardUnguarded guardKind = iota + 1
+	guardSameOrigin
+	guardOptional
 	guardPublic
 	guardSignedIn
+	guardPerson
 )
 
 var (
 	// Unguarded ignores any credential: the caller is always anonymous. It is for
 	// /health, and for a socket that authenticates itself with [Server.Admit].
 	Unguarded = Guard{kind: guardUnguarded}
+	// SameOrigin is [Unguarded], but refuses another site's page. It is for routes that set cookies.
+	SameOrigin = Guard{kind: guardSameOrigin}
+	// Optional takes a caller whose credential does not work for anonymous.
+	Optional = Guard{kind: guardOptional}
 	// Public needs no credential, and refuses a bad one.
 	Public = Guard{kind: guardPublic}
 	// SignedIn needs a good credential, with any scopes.
 	SignedIn = Guard{kind: guardSignedIn}
+	// Person needs a user's session or ingress. A token or a trusted network is nobody in particular.
+	Person = Guard{kind: guardPerson}
 )
 
 // Needs is [SignedIn] with all of the scopes.
-func Needs(scopes policy.Scopes) Guard { return Guard{guardSignedIn, scopes} }
+func Needs(scopes policy.Scopes) Guard { return Guard{kind: guardSignedIn, scopes: scopes} }
+
+// OrPerson lets a person in without the scopes, for a route that then keeps them to what is their own.
+func (g Guard) OrPerson() Guard {
+	g.orPerson = true
+	return g
+}
+
+// WithQueryToken also takes the credential from ?token=, for clients that cannot send a header.
+func (g Guard) WithQueryToken() Guard {
+	g.queryToken = true
+	return g
+}
 
 // Scopes returns the scopes that the guard needs.
 func (g Guard) Scopes() policy.Scopes { return g.scopes }
 
 // NeedsCredential reports whether the guard refuses an anonymous caller.
-func (g Guard) NeedsCredential() bool { return g.kind == guardSignedIn }
+func (g Guard) NeedsCredential() bool { return g.kind >= guardSignedIn }
+
+func (g Guard) admit(caller policy.Caller) error {
+	isPerson := caller.Source == policy.SourceSession || caller.Source == policy.SourceIngress
+	switch {
+	case g.kind == guardPerson && !isPerson:
+		return &policy.Refusal{Code: CodeNeedsPerson, Message: "This is for a person who has signed in, not for a token or a trusted network."}
+	case g.orPerson && isPerson:
+		return nil
+	default:
+		return caller.Need(g.scopes)
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/policy"
+	"latchkey/internal/session"
 	"latchkey/internal/token"
 )
 
@@ -16,8 +17,14 @@ type Pass struct {
 	server      *Server
 	door, route string
 	address     netip.Addr
-	credential  token.Credential
+	source      policy.Source
 	admitted    policy.Caller
+
+	credential token.Credential // of a token
+	userID     string           // of a session or ingress
+	claims     session.Claims   // of a session
+	byCookie   bool             // of a session
+	role       policy.Role      // of a trusted network
 }
 
 // PassOf returns the pass of the context that a [Handler] was given, or nil for
@@ -33,12 +40,47 @@ func PassOf(c echo.Context) *Pass {
 // is an *Unauthenticated, a *policy.Refusal for the terms, or an *Unavailable.
 func (p *Pass) Caller() (policy.Caller, error) { return p.callerAt(p.server.opts.Now()) }
 
-func (p *Pass) callerAt(now time.Time) (policy.Caller, error) {
-	caller, err := p.credential.Caller(now, p.address, p.server.opts.Zone())
+func (p *Pass) callerAt(now time.Time) (caller policy.Caller, err error) {
+	switch p.source {
+	case policy.SourceToken:
+		caller, err = p.credential.Caller(now, p.address, p.server.opts.Zone())
+	case policy.SourceNetwork:
+		caller = p.callerHolding(p.role.Holding("Trusted network"))
+		caller.ID = string(policy.SourceNetwork)
+	default:
+		caller, err = p.person(now)
+	}
 	if err != nil {
 		return policy.Caller{}, gateError(err)
 	}
 	caller.Door = p.door
+	return caller, nil
+}
+
+func (p *Pass) person(now time.Time) (policy.Caller, error) {
+	if err := p.checkSession(now); err != nil {
+		return policy.Caller{}, err
+	}
+	holding, ok := p.server.opts.Holding(p.userID)
+	if !ok {
+		return policy.Caller{}, &Unauthenticated{CodeNoAccount, "This account is disabled or gone."}
+	}
+	return p.callerHolding(holding), nil
+}
+
+func (p *Pass) callerHolding(holding policy.Holding) policy.Caller {
+	return policy.Caller{
+		Source: p.source, ID: p.userID, Name: holding.Name, UserID: p.userID, SessionID: p.claims.SessionID, Address: p.address,
+		Role: holding.Role, Scopes: holding.Scopes, Access: holding.Access, ReportAdmin: holding.Role == policy.RoleAdmin,
+	}
+}
+
+// Recheck is [Pass.Caller] for a caller that is about to act, and so audits a failure.
+func (p *Pass) Recheck() (policy.Caller, error) {
+	caller, err := p.Caller()
+	if err != nil {
+		return policy.Caller{}, p.refuse(actionAuthenticate, err)
+	}
 	return caller, nil
 }
 
@@ -47,6 +89,9 @@ func (p *Pass) callerAt(now time.Time) (policy.Caller, error) {
 func (p *Pass) Spend() error { return p.spend(p.server.opts.Now()) }
 
 func (p *Pass) spend(now time.Time) error {
+	if p.source != policy.SourceToken {
+		return nil
+	}
 	p.credential.MarkUsed(now)
 	if wait := p.credential.Spend(now); wait > 0 {
 		return p.refuse(actionRequest, &RateLimited{wait})
@@ -55,7 +100,7 @@ func (p *Pass) spend(now time.Time) error {
 }
 
 // Replaced reports whether the secret works only by the grace of a rotation.
-func (p *Pass) Replaced() bool { return p.credential.Replaced() }
+func (p *Pass) Replaced() bool { return p.source == policy.SourceToken && p.credential.Replaced() }
 
 // Refuse audits a refusal that a door decided by itself, and returns it.
 func (p *Pass) Refuse(action string, refusal *policy.Refusal) error { return p.refuse(action, refusal) }

@@ -18,11 +18,13 @@ var (
 	noStore    = []string{"no-store"}
 	noSniff    = []string{"nosniff"}
 	noReferrer = []string{"no-referrer"}
+	ownFrames  = []string{"SAMEORIGIN"}
+	onlyTLS    = []string{"max-age=31536000"}
 	noContent  = []string{"default-src 'none'; frame-ancestors 'self'"}
 )
 
 // shortPaths are served as the same under /api/v1.
-var shortPaths = []string{"/api/api-tokens", "/api/audit"}
+var shortPaths = []string{"/api/auth", "/api/api-tokens", "/api/setup", "/api/audit", "/api/openapi.json", "/api/client-errors"}
 
 // ServeHTTP does what is the same for every request, and then routes it.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -34,6 +36,10 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	header["X-Content-Type-Options"] = noSniff
 	header["Referrer-Policy"] = noReferrer
 	header["Content-Security-Policy"] = noContent
+	header["X-Frame-Options"] = ownFrames
+	if r.TLS != nil {
+		header["Strict-Transport-Security"] = onlyTLS
+	}
 	if r.ContentLength != 0 {
 		r.Body = http.MaxBytesReader(w, r.Body, MaxBodyBytes)
 	}
@@ -53,17 +59,30 @@ func under(path, prefix string) bool {
 // cannot be read it is 0.0.0.0: the proxy's own would pass for the home network.
 func (s *Server) clientAddress(r *http.Request) netip.Addr {
 	address := parseAddress(r.RemoteAddr)
-	if !s.isProxy(address) {
-		return address
+	hops := forwardedFor(r)
+	if fromIngress(r) && len(hops) >= 2 {
+		// The Supervisor has added Core's address, and Core that of its own client.
+		address, hops = parseAddress(hops[len(hops)-2]), hops[:len(hops)-2]
 	}
-	for _, line := range slices.Backward(r.Header[echo.HeaderXForwardedFor]) {
-		for _, hop := range slices.Backward(strings.Split(line, ",")) {
-			if address = parseAddress(strings.TrimSpace(hop)); !s.isProxy(address) {
-				return address
-			}
-		}
+	for ; s.isProxy(address) && len(hops) > 0; hops = hops[:len(hops)-1] {
+		address = parseAddress(hops[len(hops)-1])
 	}
 	return address
+}
+
+func forwardedFor(r *http.Request) []string {
+	var hops []string
+	for _, line := range r.Header[echo.HeaderXForwardedFor] {
+		for hop := range strings.SplitSeq(line, ",") {
+			hops = append(hops, strings.TrimSpace(hop))
+		}
+	}
+	return hops
+}
+
+// isForwarded reports whether the peer is one whose word on scheme and host is taken.
+func (s *Server) isForwarded(r *http.Request) bool {
+	return s.isProxy(parseAddress(r.RemoteAddr)) || fromIngress(r)
 }
 
 func (s *Server) isProxy(address netip.Addr) bool {
@@ -84,7 +103,7 @@ func (s *Server) scheme(r *http.Request) string {
 	if r.TLS != nil {
 		return "https"
 	}
-	if lines := r.Header[echo.HeaderXForwardedProto]; len(lines) > 0 && s.isProxy(parseAddress(r.RemoteAddr)) {
+	if lines := r.Header[echo.HeaderXForwardedProto]; len(lines) > 0 && s.isForwarded(r) {
 		// The last value is the nearest proxy's own.
 		last := lines[len(lines)-1]
 		switch strings.ToLower(strings.TrimSpace(last[strings.LastIndexByte(last, ',')+1:])) {

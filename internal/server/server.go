@@ -8,10 +8,7 @@ package server
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"log/slog"
-	"net"
 	"net/http"
 	"net/netip"
 	"sync/atomic"
@@ -21,23 +18,32 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/session"
 	"latchkey/internal/token"
 )
 
 // MaxBodyBytes is the largest request body.
 const MaxBodyBytes = 2 << 20
 
-const (
-	maxHeaderBytes = 64 << 10
-	idleTimeout    = 2 * time.Minute
-	// stopTimeout leaves time to flush before a supervisor loses patience, at 10 s.
-	stopTimeout = 5 * time.Second
-)
-
 // Options configure a [Server].
 type Options struct {
-	Tokens *token.Store
-	Audit  *audit.Log
+	Tokens   *token.Store
+	Audit    *audit.Log
+	Sessions *session.Store
+	// Holding returns what a user holds now, without I/O.
+	Holding func(userID string) (policy.Holding, bool)
+
+	// IngressPeers are the Supervisor's addresses. They count only on an [IngressListener].
+	IngressPeers []netip.Addr
+	// IngressUser returns the account of a Home Assistant user, or [ErrUnknownHAUser].
+	// When it is nil, ingress signs nobody in.
+	IngressUser func(ctx context.Context, haUserID string) (userID string, err error)
+	// Networks give a role to requests with no credential, under AllowedHosts and local names.
+	Networks     []Network
+	AllowedHosts []string
+	// AdmitAll makes every request with no credential an admin's, on any listener.
+	AdmitAll bool
+
 	// Zone returns the home's time zone, or nil while it is unknown. It is called for every request.
 	Zone func() *time.Location
 	// Connected and Version are shown by /health.
@@ -95,42 +101,3 @@ func (s *Server) health(c echo.Context, _ policy.Caller) error {
 
 // Closing is closed when the server begins to stop. Streams and sockets must then end.
 func (s *Server) Closing() <-chan struct{} { return s.closing }
-
-// Serve answers requests on listener until ctx ends, and then gives those in
-// progress a few seconds to finish. Call it once.
-func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
-	requests, abort := context.WithCancel(context.WithoutCancel(ctx))
-	defer abort()
-	server := &http.Server{
-		Handler:           s,
-		BaseContext:       func(net.Listener) context.Context { return requests },
-		ReadHeaderTimeout: s.opts.ReadTimeout / 3,
-		// net/http lifts this deadline once a request has been read, so it cuts no stream.
-		ReadTimeout:    s.opts.ReadTimeout,
-		IdleTimeout:    idleTimeout,
-		MaxHeaderBytes: maxHeaderBytes,
-		ErrorLog:       slog.NewLogLogger(s.opts.Logger.Handler(), slog.LevelWarn),
-	}
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
-
-	var err error
-	select {
-	case err = <-failed:
-		err = fmt.Errorf("serve on %s: %w", listener.Addr(), err)
-	case <-ctx.Done():
-	}
-	close(s.closing)
-	patience, cancel := context.WithTimeout(requests, stopTimeout)
-	defer cancel()
-	if errors.Is(server.Shutdown(patience), context.DeadlineExceeded) {
-		_ = server.Close()
-	}
-	for s.handling.Load() > 0 && patience.Err() == nil {
-		time.Sleep(5 * time.Millisecond)
-	}
-	if left := s.handling.Load(); left > 0 {
-		s.opts.Logger.Warn("stopped before every request had ended", "requests", left)
-	}
-	return err
-}

@@ -9,37 +9,79 @@ import (
 	"latchkey/internal/policy"
 )
 
-// Limits on the tokens that tokens make.
+// Limits on how many tokens there can be.
 const (
 	maxDepth  = 4      // makers above a token
 	maxFamily = 20_000 // working tokens that descend from one with no maker
+	maxOwned  = 200    // working tokens of a person who is not an admin
 )
 
 // CodeTooMany is the code of a refusal to make a token beyond those limits.
 const CodeTooMany = "too_many_tokens"
 
-// authority is a caller's standing over tokens.
-type authority struct {
-	// self is nil on the command line, where whoever can write the database may do anything.
-	self *state
-	now  time.Time
+// limit is the most that a token may be given.
+type limit struct {
+	scopes policy.Scopes
+	access *policy.Access
+	end    time.Time
 }
 
-// authorityOf looks at the caller's token afresh: it may have changed since the
-// request began.
+// authority is a caller's standing over tokens.
+type authority struct {
+	limit
+	// self is the calling token, and nil for any other caller.
+	self *state
+	// owner is the user who is calling, or who owns the calling token.
+	owner string
+	now   time.Time
+}
+
+// authorityOf looks at the caller afresh: it may have changed since the request began.
 func (s *Store) authorityOf(by policy.Caller) (authority, error) {
 	a := authority{now: asStored(s.opts.Now())}
-	if by.Source == policy.SourceCLI {
+	switch by.Source {
+	case policy.SourceToken:
+		if a.self = s.find(by.ID); a.self == nil || a.self.ended(a.now) != nil {
+			return a, forbidden("Only a working token can manage tokens.")
+		}
+		a.limit, a.owner = a.self.limit(), a.self.Owner
+	case policy.SourceSession, policy.SourceIngress:
+		// Everyone may manage their own tokens, with no scope.
+		holding, ok := s.opts.Holding(by.UserID)
+		if !ok {
+			return a, forbidden("This account is disabled or gone.")
+		}
+		a.limit, a.owner = limit{scopes: holding.Scopes, access: holding.Access}, by.UserID
 		return a, nil
+	case policy.SourceCLI:
+		// Whoever can write the database may do anything.
+		a.limit = limit{scopes: policy.AllScopes, access: policy.Everything()}
+	default:
+		// Such a caller is nobody in particular, so it has no tokens of its own.
+		a.limit = limit{scopes: by.Scopes, access: by.Access}
 	}
-	if by.Source == policy.SourceToken {
-		a.self = s.find(by.ID)
-	}
-	if a.self == nil || a.self.ended(a.now) != nil {
-		return a, forbidden("Only a working token can manage tokens.")
-	}
-	by.Scopes = a.self.scopes
+	by.Scopes = a.scopes
 	return a, by.Need(policy.TokensWrite)
+}
+
+func (s *state) limit() limit {
+	scopes, access, _ := s.held()
+	return limit{scopes, access, s.endOfLife()}
+}
+
+// limitOver returns what bounds a token that exists: its maker, or else its owner.
+func (s *Store) limitOver(t *state) limit {
+	if t.maker != nil {
+		return t.maker.limit()
+	}
+	role := policy.RoleAdmin.Holding("")
+	if t.Owner != "" {
+		var ok bool
+		if role, ok = s.opts.Holding(t.Owner); !ok {
+			return limit{access: policy.Compile(policy.Grant{})}
+		}
+	}
+	return limit{scopes: role.Scopes, access: role.Access}
 }
 
 func forbidden(message string) error {
@@ -49,19 +91,24 @@ func forbidden(message string) error {
 // sees also decides who may revoke. A grant names entities, so only a caller
 // that reads them all may see the tokens of others.
 func (a authority) sees(t *state) bool {
-	return a.self == nil || t.key == a.self.key || t.descendsFrom(a.self.KeyID) || a.self.access.get().ReadsAll()
+	if a.self == nil {
+		return a.commands(t, t.Spec)
+	}
+	return t.key == a.self.key || t.descendsFrom(a.self.KeyID) || a.access.ReadsAll()
 }
 
 // commands reports whether the caller may give t this spec, or have t's secret.
 func (a authority) commands(t *state, spec Spec) bool {
-	return a.self == nil || t.descendsFrom(a.self.KeyID) || a.holdsAll(spec)
+	if a.self == nil {
+		return a.scopes.Has(policy.TokensWrite) || t.Owner == a.owner
+	}
+	return t.descendsFrom(a.self.KeyID) || a.holdsAll(spec)
 }
 
 // holdsAll reports whether the caller can already do all that spec allows. Only
 // a whole-home grant can be sure to hold another's selectors in every future home.
 func (a authority) holdsAll(spec Spec) bool {
-	access := a.self.access.get()
-	if !access.ControlsAll() || !a.self.scopes.Has(spec.HeldScopes()) || len(access.Lacks(spec.Grant)) > 0 {
+	if !a.access.ControlsAll() || !a.scopes.Has(spec.HeldScopes()) || len(a.access.Lacks(spec.Grant)) > 0 {
 		return false
 	}
 	for link := range a.self.chain {
@@ -85,20 +132,17 @@ type carried struct {
 
 // bound gives spec its maker's expiry if it has none, and returns an *Exceeds if
 // it asks for more than the maker holds.
-func bound(spec *Spec, had carried, maker *state) error {
-	if maker == nil {
-		return nil
-	}
+func bound(spec *Spec, had carried, maker limit) error {
 	var faults []policy.Fault
 	if missing := spec.HeldScopes() &^ had.scopes &^ maker.scopes; missing != 0 {
 		faults = append(faults, policy.Fault{Field: "scopes", Reason: "the maker does not hold " + missing.String()})
 	}
 	if !reflect.DeepEqual(spec.Grant, had.grant) {
-		for _, fault := range GrantFaults(maker.access.get().Lacks(spec.Grant)) {
+		for _, fault := range GrantFaults(maker.access.Lacks(spec.Grant)) {
 			faults = append(faults, policy.Fault{Field: fault.Field, Reason: "the maker does not hold this"})
 		}
 	}
-	switch end, wanted := maker.endOfLife(), spec.Terms.ExpiresAt; {
+	switch end, wanted := maker.end, spec.Terms.ExpiresAt; {
 	case wanted.IsZero():
 		spec.Terms.ExpiresAt = end
 	case !end.IsZero() && wanted.After(end) && !wanted.Equal(had.expiresAt):
@@ -114,21 +158,24 @@ func bound(spec *Spec, had carried, maker *state) error {
 	return nil
 }
 
-// checkRoom returns a refusal when maker may make no more tokens.
-func (s *Store) checkRoom(maker *state, now time.Time) error {
-	if maker == nil {
-		return nil
+// checkRoom returns a refusal when the caller may make no more tokens.
+func (s *Store) checkRoom(a authority) error {
+	var makers []*state
+	if a.self != nil {
+		makers = slices.Collect(a.self.chain)
 	}
-	makers := slices.Collect(maker.chain)
 	if len(makers) > maxDepth {
 		message := fmt.Sprintf("This token cannot make tokens: a chain of makers may be %d long.", maxDepth)
 		return &policy.Refusal{Code: CodeTooMany, Message: message}
 	}
-	if len(s.all()) <= maxFamily {
-		return nil
+	working := func(tokens []*state) int {
+		return len(slices.DeleteFunc(tokens, func(t *state) bool { return t.ended(a.now) != nil }))
 	}
-	descendants := s.family(makers[len(makers)-1])[1:]
-	if len(slices.DeleteFunc(descendants, func(t *state) bool { return t.ended(now) != nil })) >= maxFamily {
+	if !a.scopes.Has(policy.TokensWrite) && working(s.ownedBy(a.owner)) >= maxOwned {
+		message := fmt.Sprintf("You may have %d working tokens. Revoke some first.", maxOwned)
+		return &policy.Refusal{Code: CodeTooMany, Message: message}
+	}
+	if len(makers) > 0 && len(s.all()) > maxFamily && working(s.family(makers[len(makers)-1])[1:]) >= maxFamily {
 		message := fmt.Sprintf("At most %d working tokens may descend from one token. Revoke some first.", maxFamily)
 		return &policy.Refusal{Code: CodeTooMany, Message: message}
 	}

@@ -36,13 +36,16 @@ type Temporary struct {
 func (s *Store) CreateTemporary(ctx context.Context, by policy.Caller, t Temporary) (Issued, error) {
 	return s.create(ctx, by, func(a authority) (asked Spec, held carried) {
 		end := a.now.Add(TemporaryLife)
-		if a.self != nil {
-			held = carried{scopes: a.self.scopes, grant: a.self.Grant}
-			asked = Spec{Scopes: held.scopes, Grant: held.grant, ReportAdmin: a.self.ReportAdmin}
-			if makerEnd := a.self.endOfLife(); !makerEnd.IsZero() && makerEnd.Before(end) {
-				end = makerEnd
-			}
+		if !a.end.IsZero() && a.end.Before(end) {
+			end = a.end
 		}
+		// All that a person holds is the whole home, as their holding bounds it.
+		wholeHome := []string{policy.WholeHome}
+		asked = Spec{Scopes: a.scopes, Grant: policy.Grant{Control: wholeHome, Set: wholeHome}}
+		if a.self != nil {
+			asked.Grant, asked.ReportAdmin = a.self.Grant, a.self.ReportAdmin
+		}
+		held = carried{scopes: asked.Scopes, grant: asked.Grant}
 		if t.Grant != nil {
 			asked.Grant, asked.Scopes = *t.Grant, held.scopes&t.Grant.Scopes()
 		}
@@ -62,11 +65,11 @@ func (s *Store) create(ctx context.Context, by policy.Caller, choose func(author
 			return &Invalid{faults}
 		}
 		spec = spec.tidied()
-		if err := cmp.Or(s.checkRoom(c.self, c.now), bound(&spec, held, c.self)); err != nil {
+		if err := cmp.Or(s.checkRoom(c.authority), bound(&spec, held, c.limit)); err != nil {
 			return err
 		}
 
-		r.Token = Token{Spec: spec, CreatedAt: c.now, CreatedBy: string(by.Source)}
+		r.Token = Token{Spec: spec, CreatedAt: c.now, Owner: c.owner, CreatedBy: cmp.Or(c.owner, string(by.Source))}
 		if c.self != nil {
 			r.Maker, r.CreatedBy = c.self.KeyID, c.self.KeyID
 		}

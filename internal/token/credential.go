@@ -44,7 +44,7 @@ func (c *Credential) Identity() (keyID, name string) {
 }
 
 // Caller returns what the credential holds now, with no door. Its error is
-// [ErrRevoked], [ErrExpired], [ErrRotated] or one of [policy.Terms.Admit].
+// [ErrRevoked], [ErrExpired], [ErrRotated], [ErrSuspended] or one of [policy.Terms.Admit].
 func (c *Credential) Caller(now time.Time, from netip.Addr, zone *time.Location) (policy.Caller, error) {
 	current := c.key.state.Load()
 	if err := current.ended(now); err != nil {
@@ -53,6 +53,10 @@ func (c *Credential) Caller(now time.Time, from netip.Addr, zone *time.Location)
 	if !c.hash.equal(&current.hash) && (!c.hash.equal(&current.oldHash) || !now.Before(current.GraceEndsAt)) {
 		return policy.Caller{}, ErrRotated
 	}
+	scopes, access, ok := current.held()
+	if !ok {
+		return policy.Caller{}, ErrSuspended
+	}
 	for link := range current.chain {
 		if err := link.Terms.Admit(now, from, zone); err != nil {
 			return policy.Caller{}, err
@@ -60,7 +64,7 @@ func (c *Credential) Caller(now time.Time, from netip.Addr, zone *time.Location)
 	}
 	return policy.Caller{
 		Source: policy.SourceToken, ID: current.KeyID, Name: current.Name, Address: from,
-		Scopes: current.scopes, Access: current.access.get(), ReportAdmin: current.ReportAdmin,
+		UserID: current.Owner, Scopes: scopes, Access: access, ReportAdmin: current.ReportAdmin,
 	}, nil
 }
 

@@ -9,10 +9,11 @@ import (
 
 // Why a secret does not work, and why a token cannot be changed.
 var (
-	ErrUnknown = errors.New("the token is not known")
-	ErrRevoked = errors.New("the token has been revoked")
-	ErrExpired = errors.New("the token has expired")
-	ErrRotated = errors.New("the token's secret has been replaced")
+	ErrUnknown   = errors.New("the token is not known")
+	ErrRevoked   = errors.New("the token has been revoked")
+	ErrExpired   = errors.New("the token has expired")
+	ErrSuspended = errors.New("the token's owner is disabled or gone")
+	ErrRotated   = errors.New("the token's secret has been replaced")
 
 	// ErrNotFound is also the answer for a token that the caller may not see.
 	ErrNotFound = errors.New("no token has this key id")

@@ -16,6 +16,8 @@ type key struct {
 	state atomic.Pointer[state]
 	// lastUsed and storedUse are in microseconds, and 0 for never.
 	lastUsed, storedUse atomic.Int64
+	holding             func(userID string) (policy.Holding, bool)
+	owned               atomic.Pointer[ownedAccess]
 
 	// These belong to Store.mu.
 	latest *record
@@ -28,7 +30,7 @@ type state struct {
 	*record
 	key   *key
 	maker *state
-	// scopes and access are bounded by the makers.
+	// scopes and access are bounded by the makers, but not yet by the owner: see held.
 	scopes  policy.Scopes
 	access  *lazyAccess
 	limiter *rate.Limiter // nil without a rate limit
@@ -145,6 +147,11 @@ func (s *state) token(now time.Time) Token {
 			t.Status = Expired
 		case now.Before(link.Terms.NotBefore) && t.Status == Active:
 			t.Status = Pending
+		}
+	}
+	if (t.Status == Active || t.Status == Pending) && s.Owner != "" {
+		if _, ok := s.key.holding(s.Owner); !ok {
+			t.Status = Suspended
 		}
 	}
 	return t

@@ -77,7 +77,7 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, keyID string, edit
 			return &Invalid{faults}
 		}
 		r.Spec = r.tidied()
-		if err := bound(&r.Spec, carried{t.HeldScopes(), t.Grant, t.Terms.ExpiresAt}, t.maker); err != nil {
+		if err := bound(&r.Spec, carried{t.HeldScopes(), t.Grant, t.Terms.ExpiresAt}, s.limitOver(t)); err != nil {
 			return err
 		}
 		if !c.commands(t, r.Spec) {

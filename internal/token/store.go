@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/policy"
 	"latchkey/internal/store"
 )
 
@@ -20,8 +21,10 @@ const (
 
 // Options configure a [Store].
 type Options struct {
-	Now    func() time.Time // default: time.Now
-	Logger *slog.Logger     // default: none
+	// Holding returns what a user holds now, without I/O. Default: there are no users.
+	Holding func(userID string) (policy.Holding, bool)
+	Now     func() time.Time // default: time.Now
+	Logger  *slog.Logger     // default: none
 }
 
 // Store holds the tokens. It is safe for concurrent use.
@@ -42,6 +45,9 @@ type Store struct {
 func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Store, error) {
 	if opts.Now == nil {
 		opts.Now = time.Now
+	}
+	if opts.Holding == nil {
+		opts.Holding = func(string) (policy.Holding, bool) { return policy.Holding{}, false }
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	s := &Store{db: db, audit: log, opts: opts, keys: map[string]*key{}}
@@ -126,7 +132,7 @@ func (s *Store) apply(records []record) {
 }
 
 func (s *Store) addKey(r *record) *key {
-	k := &key{maker: s.keys[r.Maker]}
+	k := &key{maker: s.keys[r.Maker], holding: s.opts.Holding}
 	if k.maker != nil {
 		k.maker.made = append(k.maker.made, k)
 	} else if r.Maker != "" {

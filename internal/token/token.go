@@ -6,7 +6,8 @@
 // process by asking for the revisions that it has not seen.
 //
 // A token made by a token is bounded by its makers as they are at each request,
-// so narrowing or revoking one reaches all that descend from it.
+// so narrowing or revoking one reaches all that descend from it. In the same way,
+// a token made by a person is bounded by what that person holds.
 package token
 
 import (
@@ -46,6 +47,8 @@ const (
 	Pending Status = "pending"
 	Expired Status = "expired"
 	Revoked Status = "revoked"
+	// Suspended is for a token whose owner is disabled or gone.
+	Suspended Status = "suspended"
 )
 
 // Token is all that is known of a token but its secret. A zero time means
@@ -55,7 +58,9 @@ type Token struct {
 	Spec
 	// Maker is the key id of the token that made this one, if a token did.
 	Maker string
-	// CreatedBy is the maker, or else the source of the caller, such as "cli".
+	// Owner is the id of the user whose holding bounds the token, if there is one.
+	Owner string
+	// CreatedBy is the maker or the user who made it, or else the source of the caller, such as "cli".
 	CreatedBy string
 	// Status takes the token's makers into account.
 	Status Status

@@ -30,7 +30,7 @@ type handlers struct{ Options }
 // log. The other groups of operations are added to the router that it returns.
 func Register(srv *server.Server, opts Options) *Router {
 	r, h := newRouter(srv, opts.Version, opts.Logger), handlers{opts}
-	tokensWrite, auditRead := server.Needs(policy.TokensWrite), server.Needs(policy.AuditRead)
+	tokensWrite, auditRead := server.Needs(policy.TokensWrite).OrPerson(), server.Needs(policy.AuditRead)
 
 	handle(r, "POST /api-tokens", tokensWrite, "create-token", http.StatusCreated, h.createToken)
 	handle(r, "POST /api-tokens/temp", tokensWrite, "create-temporary-token", http.StatusCreated, h.createTemporaryToken)

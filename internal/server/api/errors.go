@@ -137,6 +137,7 @@ func knownFailure(err error) *Error {
 func refused(refusal *policy.Refusal) *Error {
 	shown := []string{
 		policy.CodeMissingScope, policy.CodeNotYetValid, policy.CodeOffSchedule, policy.CodeWrongNetwork, token.CodeTooMany,
+		server.CodeOtherOrigin, server.CodeCSRF, server.CodeUnknownHost,
 	}
 	if slices.Contains(shown, refusal.Code) {
 		return newError(http.StatusForbidden, strings.ToUpper(refusal.Code), refusal.Message)

@@ -13,9 +13,10 @@ import (
 type Token struct {
 	KeyID       string          `json:"key_id" example:"lk_a1b2c3d4"`
 	Name        string          `json:"name"`
-	Status      token.Status    `json:"status" enum:"active,pending,expired,revoked"`
+	Status      token.Status    `json:"status" enum:"active,pending,expired,revoked,suspended"`
 	CreatedAt   time.Time       `json:"created_at"`
-	CreatedBy   string          `json:"created_by" doc:"The key id of the token that made it, or cli"`
+	CreatedBy   string          `json:"created_by" doc:"The key id of the token or the id of the user that made it, or cli or network"`
+	Owner       *string         `json:"owner" doc:"The id of the user whose rights bound it"`
 	NotBefore   *time.Time      `json:"not_before"`
 	ExpiresAt   *time.Time      `json:"expires_at"`
 	LastUsedAt  *time.Time      `json:"last_used_at"`
@@ -36,7 +37,7 @@ func ShowToken(t token.Token) Token {
 		networks[i] = network.String()
 	}
 	return Token{
-		KeyID: t.KeyID, Name: t.Name, Status: t.Status, CreatedAt: t.CreatedAt, CreatedBy: t.CreatedBy,
+		KeyID: t.KeyID, Name: t.Name, Status: t.Status, CreatedAt: t.CreatedAt, CreatedBy: t.CreatedBy, Owner: orNull(t.Owner),
 		NotBefore: timeOrNull(t.Terms.NotBefore), ExpiresAt: timeOrNull(t.Terms.ExpiresAt),
 		LastUsedAt: timeOrNull(t.LastUsedAt), RevokedAt: timeOrNull(t.RevokedAt), GraceEndsAt: timeOrNull(t.GraceEndsAt),
 		Scopes: t.HeldScopes().Names(), Grant: t.Grant, Schedule: t.Terms.Schedule.Windows(), Networks: networks,

@@ -10,6 +10,7 @@ CREATE TABLE tokens (
     old_secret_hash BLOB NOT NULL,       -- the secret before the last rotation, or zeros
     grace_ends_at   INTEGER,
     maker           TEXT REFERENCES tokens (key_id),
+    owner           TEXT NOT NULL,       -- a user's id, or empty
     created_by      TEXT NOT NULL,
     created_at      INTEGER NOT NULL,
     revoked_at      INTEGER,
