@@ -4,13 +4,16 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"time"
 	_ "time/tzdata" // Schedules need the home's time zone, and a container may have no zone files.
 
+	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
 	"latchkey/internal/directory"
 	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
+	"latchkey/internal/session"
 	"latchkey/internal/store"
 	"latchkey/internal/token"
 )
@@ -18,29 +21,57 @@ import (
 // Data is an open data directory. Commands use it with or without a server beside them.
 type Data struct {
 	Tokens    *token.Store
+	Accounts  *account.Store
+	Sessions  *session.Store
 	Audit     *audit.Log
 	Directory *directory.Directory
 
 	db     *store.DB
 	cfg    config.Config
 	logger *slog.Logger
+	now    func() time.Time
 }
 
+// An Option changes how a gateway is built.
+type Option func(*Data)
+
+// WithClock replaces the clock by which credentials and limits are judged.
+func WithClock(now func() time.Time) Option { return func(d *Data) { d.now = now } }
+
 // OpenData opens cfg.DataDir, and makes it if need be.
-func OpenData(ctx context.Context, cfg config.Config, logger *slog.Logger) (*Data, error) {
+func OpenData(ctx context.Context, cfg config.Config, logger *slog.Logger, options ...Option) (*Data, error) {
 	db, err := store.Open(ctx, cfg.DataDir)
 	if err != nil {
 		return nil, err
 	}
-	d := &Data{db: db, cfg: cfg, logger: logger}
-	d.Audit = audit.New(db, audit.Options{MaxAge: cfg.AuditRetention, MaxBytes: int64(cfg.AuditMaxSize), Logger: logger})
-	if d.Tokens, err = token.Open(ctx, db, d.Audit, token.Options{Logger: logger}); err != nil {
-		return nil, errors.Join(err, db.Close())
+	d := &Data{db: db, cfg: cfg, logger: logger, now: time.Now}
+	for _, apply := range options {
+		apply(d)
 	}
-	if d.Directory, err = directory.Open(ctx, db, directory.Hooks{RenameTx: d.Tokens.RenameTx, Renamed: d.Tokens.Reload}); err != nil {
+	if err := d.openStores(ctx); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	return d, nil
+}
+
+func (d *Data) openStores(ctx context.Context) (err error) {
+	cfg := d.cfg
+	d.Audit = audit.New(d.db, audit.Options{MaxAge: cfg.AuditRetention, MaxBytes: int64(cfg.AuditMaxSize), Now: d.now, Logger: d.logger})
+	d.Sessions, err = session.Open(ctx, d.db, d.Audit, session.Options{
+		Secret: cfg.JWTSecret, BearerLifetime: cfg.BearerLifetime, CookieLifetime: cfg.CookieLifetime,
+		SessionLifetime: cfg.SessionLifetime, RememberLifetime: cfg.RememberLifetime, Now: d.now, Logger: d.logger,
+	})
+	if err != nil {
+		return err
+	}
+	if d.Accounts, err = account.Open(ctx, d.db, d.Audit, account.Options{Sessions: d.Sessions, Now: d.now, Logger: d.logger}); err != nil {
+		return err
+	}
+	if d.Tokens, err = token.Open(ctx, d.db, d.Audit, token.Options{Holding: d.Accounts.Holding, Now: d.now, Logger: d.logger}); err != nil {
+		return err
+	}
+	d.Directory, err = directory.Open(ctx, d.db, directory.Hooks{RenameTx: d.Tokens.RenameTx, Renamed: d.Tokens.Reload})
+	return err
 }
 
 // Close closes the database.
@@ -52,7 +83,7 @@ func (d *Data) newMirror() (*mirror.Mirror, error) {
 		return nil, err
 	}
 	return mirror.New(mirror.Options{
-		URL: d.cfg.HAURL, Token: d.cfg.HAToken, RootCAs: roots, Logger: d.logger, OnCatalog: d.Directory.Save,
+		URL: d.cfg.HAURL, SocketURL: d.cfg.HASocketURL, Token: d.cfg.HAToken, RootCAs: roots, Logger: d.logger, OnCatalog: d.Directory.Save,
 	}), nil
 }
 

@@ -25,14 +25,16 @@ type Gateway struct {
 	mirror *mirror.Mirror
 	server *server.Server
 	lock   io.Closer
+	// ingress is nil unless the Supervisor may call.
+	ingress net.Listener
 	// tasks run for as long as the server does.
 	tasks []func(context.Context)
 }
 
 // New opens the data directory and claims it against a second server. It does
 // not need Core to be up. The caller must Close the gateway.
-func New(ctx context.Context, cfg config.Config, logger *slog.Logger) (*Gateway, error) {
-	data, err := OpenData(ctx, cfg, logger)
+func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ...Option) (*Gateway, error) {
+	data, err := OpenData(ctx, cfg, logger, options...)
 	if err != nil {
 		return nil, err
 	}
@@ -45,13 +47,11 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger) (*Gateway,
 	}
 
 	house := home.New(g.mirror, g.Audit, logger)
-	g.server = server.New(server.Options{
-		Tokens: g.Tokens, Audit: g.Audit, Zone: g.Directory.Location, Connected: g.mirror.Connected,
-		Version: Version(), TrustedProxies: cfg.TrustedProxies, Logger: logger,
-	})
+	house.ReachCoreBy(cfg.HADirect)
+	g.server = server.New(g.gateOptions(house))
 	haapi.Register(g.server, house, logger)
 	router := api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
-	if err := errors.Join(g.openHomeAPI(ctx, router, house), g.openAgentDoors(router, house)); err != nil {
+	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx, router, house), g.openHomeAPI(ctx, router, house), g.openAgentDoors(router, house)); err != nil {
 		return nil, errors.Join(err, g.Close())
 	}
 	return g, nil
@@ -59,11 +59,25 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger) (*Gateway,
 
 // Run serves on listener until ctx ends, and returns once all is on record. Call it once.
 func (g *Gateway) Run(ctx context.Context, listener net.Listener) error {
+	if g.cfg.TLSCertFile != "" {
+		secure, err := server.TLSListener(listener, g.cfg.TLSCertFile, g.cfg.TLSKeyFile, g.logger)
+		if err != nil {
+			return errors.Join(err, listener.Close())
+		}
+		listener = secure
+	}
+	listeners := []net.Listener{listener}
+	if g.ingress != nil {
+		listeners = append(listeners, server.IngressListener(g.ingress))
+	}
+	for _, warning := range g.Warnings() {
+		g.logger.Warn(warning)
+	}
 	// Requests need Core while they finish, and all of them write to the log, so
 	// the parts stop in that order.
-	defer background(ctx, g.Audit.Run, g.Tokens.Run)()
+	defer background(ctx, g.Audit.Run, g.Tokens.Run, g.Accounts.Run, g.Sessions.Run)()
 	defer background(ctx, append(g.tasks, g.mirror.Run)...)()
-	return g.server.Serve(ctx, listener)
+	return g.server.Serve(ctx, listeners...)
 }
 
 // background runs tasks until stop is called, which waits for them.
@@ -91,4 +105,9 @@ func (g *Gateway) WaitConnected(ctx context.Context) error {
 func (g *Gateway) Routes() []server.Route { return g.server.Routes() }
 
 // Close closes the database and frees the data directory. Run must have returned.
-func (g *Gateway) Close() error { return errors.Join(g.Data.Close(), g.lock.Close()) }
+func (g *Gateway) Close() error {
+	if g.ingress != nil {
+		_ = g.ingress.Close() // Run has closed it already, if it ran.
+	}
+	return errors.Join(g.Data.Close(), g.lock.Close())
+}

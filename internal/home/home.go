@@ -7,6 +7,7 @@
 package home
 
 import (
+	"context"
 	"errors"
 	"log/slog"
 
@@ -14,6 +15,7 @@ import (
 	"latchkey/internal/hass"
 	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
+	"latchkey/internal/wire"
 )
 
 var (
@@ -49,14 +51,25 @@ type Home struct {
 	feed      *feed
 	listings  listings
 	templates *templates
+
+	direct       func(context.Context) (baseURL string, err error)
+	usersChanged chan struct{}
 }
 
 // New returns the home that m mirrors, and becomes its listener.
 func New(m *mirror.Mirror, log *audit.Log, logger *slog.Logger) *Home {
 	h := &Home{mirror: m, audit: log, logger: logger, feed: newFeed(), templates: newTemplates(m)}
+	h.usersChanged = make(chan struct{}, 1)
 	m.Listen(mirror.Listener{
-		OnState: h.feed.onState, OnEvent: h.feed.onEvent, OnUpdate: h.feed.onUpdate,
-		OnConnection: h.templates.onConnection,
+		OnState: h.feed.onState, OnUpdate: h.feed.onUpdate,
+		OnEvent: func(house *mirror.House, event wire.Event) {
+			h.noteUserEvent(event)
+			h.feed.onEvent(house, event)
+		},
+		OnConnection: func(socket *hass.Socket) {
+			h.noteUsersChanged()
+			h.templates.onConnection(socket)
+		},
 	})
 	return h
 }

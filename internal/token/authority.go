@@ -56,9 +56,11 @@ func (s *Store) authorityOf(by policy.Caller) (authority, error) {
 	case policy.SourceCLI:
 		// Whoever can write the database may do anything.
 		a.limit = limit{scopes: policy.AllScopes, access: policy.Everything()}
-	default:
+	case policy.SourceNetwork:
 		// Such a caller is nobody in particular, so it has no tokens of its own.
 		a.limit = limit{scopes: by.Scopes, access: by.Access}
+	default:
+		return a, forbidden("Sign in to manage tokens.")
 	}
 	by.Scopes = a.scopes
 	return a, by.Need(policy.TokensWrite)
