@@ -8,6 +8,7 @@ import (
 	"os"
 	"syscall"
 
+	"latchkey/addon"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/logging"
@@ -16,7 +17,7 @@ import (
 type serveCommand struct{ config.Flags }
 
 func (c *serveCommand) Run(ctx context.Context) (err error) {
-	cfg, err := c.Load(os.Getenv, "ha_url", "ha_token")
+	cfg, err := addon.Load(c.Flags, os.Getenv, "ha_url", "ha_token")
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,7 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"latchkey/addon"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/logging"
@@ -21,7 +22,7 @@ import (
 
 // withData calls use with the data directory that the settings name.
 func withData(ctx context.Context, flags config.Flags, use func(data *gateway.Data, dir string) error) error {
-	cfg, err := flags.Load(os.Getenv)
+	cfg, err := addon.Load(flags, os.Getenv)
 	if err != nil {
 		return err
 	}

@@ -49,6 +49,16 @@ func newFlags(settings []Setting, names []string) Flags {
 	return flags
 }
 
+// Given returns the text that a flag or else the environment gives a setting, for
+// finding the files that hold the rest. It is not checked, and is empty for none.
+func (f Flags) Given(name string, getenv func(string) string) string {
+	text := getenv(Setting{Name: name}.Env())
+	if flag := f.values[name]; flag != nil && len(flag.texts) > 0 {
+		text = flag.texts[len(flag.texts)-1]
+	}
+	return unquote(trim(text))
+}
+
 func mustExist(settings []Setting, names []string) {
 	for _, name := range names {
 		if !slices.ContainsFunc(settings, func(s Setting) bool { return s.Name == name }) {
