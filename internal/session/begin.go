@@ -58,11 +58,7 @@ func (s *Store) makeRoom(tx *sql.Tx, userID string, now time.Time) error {
 
 // rotate gives a session its next refresh token and a full life, and saves it.
 func (s *Store) rotate(tx *sql.Tx, session *Session, by policy.Caller, now time.Time) error {
-	life := s.opts.SessionLifetime
-	if session.Remember {
-		life = s.opts.RememberLifetime
-	}
-	if end := now.Add(max(life, s.opts.BearerLifetime, s.opts.CookieLifetime)); end.After(session.ExpiresAt) {
+	if end := now.Add(max(s.refreshLifetime(session.Remember), s.opts.BearerLifetime)); end.After(session.ExpiresAt) {
 		session.ExpiresAt = end
 	}
 	session.generation++
@@ -70,10 +66,17 @@ func (s *Store) rotate(tx *sql.Tx, session *Session, by policy.Caller, now time.
 	return session.save(tx)
 }
 
+func (s *Store) refreshLifetime(remember bool) time.Duration {
+	if remember {
+		return s.opts.RememberLifetime
+	}
+	return s.opts.SessionLifetime
+}
+
 func (s *Store) proofs(of Session, now time.Time) (Proofs, error) {
 	p := Proofs{
 		Session: of, Refresh: s.keys.refreshToken(of.ID, of.generation), CSRF: s.keys.csrfValue(of.ID),
-		BearerLifetime: s.opts.BearerLifetime, CookieLifetime: s.opts.CookieLifetime,
+		BearerLifetime: s.opts.BearerLifetime, CookieLifetime: min(s.opts.CookieLifetime, s.refreshLifetime(of.Remember)),
 	}
 	if of.Remember {
 		p.RefreshLifetime = s.opts.RememberLifetime

@@ -37,6 +37,18 @@ func (s *Store) EndAll(ctx context.Context, by policy.Caller) error {
 	})
 }
 
+// EndMethod ends every session that began in a way that has been turned off.
+func (s *Store) EndMethod(ctx context.Context, method Method) error {
+	return s.write(ctx, func(tx *sql.Tx) error {
+		ended, err := deleteSessions(tx, `method = ?`, string(method))
+		if err != nil || ended == 0 {
+			return err
+		}
+		what := fmt.Sprintf("Sign-in by %s is turned off. Sessions ended: %d.", method, ended)
+		return s.audit.RecordTx(tx, AuditEntry(policy.Caller{}, "session.end", string(method), what))
+	})
+}
+
 // EndAllTx ends a user's sessions, but for the one to keep, as part of a change
 // that the caller records.
 func (s *Store) EndAllTx(tx *sql.Tx, userID, keep string) (ended int64, err error) {

@@ -14,7 +14,7 @@ import (
 // reuseGrace is how long a replaced refresh token is taken for a second tab's, and not a thief's.
 const reuseGrace = 30 * time.Second
 
-// Why a refresh fails, besides [ErrInvalid] and [ErrEnded].
+// Why a refresh fails, besides [ErrInvalid], [ErrExpired] and [ErrEnded].
 var (
 	ErrReused = errors.New("the refresh token had been replaced, so the session has been ended")
 	ErrCSRF   = errors.New("the CSRF value is not this session's")
@@ -39,6 +39,8 @@ func (s *Store) Refresh(ctx context.Context, by policy.Caller, token, csrf strin
 		return s.proofs(found, now)
 	case generation != found.generation:
 		return Proofs{}, s.endForReuse(ctx, by, found)
+	case now.Sub(found.rotatedAt) >= s.refreshLifetime(found.Remember):
+		return Proofs{}, ErrExpired
 	}
 	err = s.write(ctx, func(tx *sql.Tx) (err error) {
 		if found, err = s.find(context.WithoutCancel(ctx), tx, id); err != nil || found.generation != generation {

@@ -17,7 +17,6 @@ type Method string
 const (
 	MethodPassword Method = "password"
 	MethodHAToken  Method = "ha_token"
-	MethodSetup    Method = "setup"
 )
 
 // Origin is how and where a session began.

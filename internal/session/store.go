@@ -35,8 +35,8 @@ type Options struct {
 	Secret         string        // default: one that is made once and kept in the database
 	BearerLifetime time.Duration // of a Bearer JWT; default: 24 hours
 	CookieLifetime time.Duration // of a cookie's JWT; default: 15 minutes
-	// A session ends when it has not been renewed for SessionLifetime (default: 24
-	// hours), or for RememberLifetime (default: 30 days), but never before its JWTs.
+	// A refresh token lasts for SessionLifetime (default: 24 hours), or when remembered
+	// for RememberLifetime (default: 30 days). A session lasts as long as any of its proofs.
 	SessionLifetime, RememberLifetime time.Duration
 
 	Now    func() time.Time // default: time.Now

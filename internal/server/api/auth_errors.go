@@ -1,0 +1,86 @@
+package api
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/account"
+	"latchkey/internal/session"
+	"latchkey/internal/signin"
+)
+
+// explainAuth gives the replies for the errors of accounts, sessions and sign-in.
+func explainAuth(err error) *Error {
+	if e, ok := errors.AsType[*account.Invalid](err); ok {
+		return invalid(detailsOf(e.Faults, "INVALID"))
+	}
+	if e, ok := errors.AsType[*account.Taken](err); ok {
+		return newError(http.StatusConflict, "CONFLICT", "Another user has this "+e.Field+".", Detail{e.Field, e.Error(), "TAKEN"})
+	}
+	if e, ok := errors.AsType[*account.Locked](err); ok {
+		return newError(http.StatusLocked, "ACCOUNT_LOCKED", "This account is locked after too many wrong passwords."+tryAgainIn(e.Left))
+	}
+	if e, ok := errors.AsType[*signin.Limited](err); ok {
+		return newError(http.StatusTooManyRequests, "RATE_LIMITED", e.Why+tryAgainIn(e.RetryAfter))
+	}
+	for _, known := range []struct {
+		err           error
+		status        int
+		code, message string
+	}{
+		{account.ErrWrongPassword, http.StatusUnauthorized, "INVALID_CREDENTIALS", "The name or the password is wrong."},
+		{account.ErrDisabled, http.StatusForbidden, "ACCOUNT_DISABLED", "This account is disabled."},
+		{account.ErrNotFound, http.StatusNotFound, "NOT_FOUND", "No user has this id or username."},
+		{account.ErrLastAdmin, http.StatusConflict, "LAST_ADMIN", "This is the last admin. Make another one first."},
+		{account.ErrHAAdmin, http.StatusConflict, "HA_ADMINISTRATOR", "An administrator of Home Assistant is always an admin. Change that in Home Assistant."},
+		{account.ErrNoPassword, http.StatusConflict, "NO_PASSWORD", "This account does not sign in with a password."},
+		{account.ErrBusy, http.StatusServiceUnavailable, "UNAVAILABLE", "Too many passwords are being checked. Try again in a moment."},
+		{signin.ErrBadHAToken, http.StatusUnauthorized, "INVALID_CREDENTIALS", "The Home Assistant token is not valid."},
+		{signin.ErrCoreSlow, http.StatusServiceUnavailable, "UNAVAILABLE", "Home Assistant did not answer in time."},
+		{signin.ErrPasswordsOff, http.StatusForbidden, "PASSWORDS_OFF", "Sign-in with a password is off. The setting local_accounts turns it on."},
+		{signin.ErrBadSetupToken, http.StatusUnauthorized, "INVALID_CREDENTIALS", "The setup token is wrong. Latchkey's log has the one of this start."},
+		{signin.ErrSetupDone, http.StatusConflict, "SETUP_DONE", "The first account has already been made."},
+		{session.ErrInvalid, http.StatusUnauthorized, "UNAUTHORIZED", "The refresh cookie is missing or not valid. Sign in again."},
+		{session.ErrExpired, http.StatusUnauthorized, "UNAUTHORIZED", "The session has expired. Sign in again."},
+		{session.ErrEnded, http.StatusUnauthorized, "UNAUTHORIZED", "The session has ended. Sign in again."},
+		{session.ErrReused, http.StatusUnauthorized, "UNAUTHORIZED", "The refresh cookie was used twice, so the session has been ended. Sign in again."},
+		{session.ErrCSRF, http.StatusForbidden, "FORBIDDEN", "Send the value of the cookie lk_csrf in the header X-CSRF-Token."},
+		{session.ErrNotFound, http.StatusNotFound, "NOT_FOUND", "You have no session with this id."},
+	} {
+		if errors.Is(err, known.err) {
+			return newError(known.status, known.code, known.message)
+		}
+	}
+	return nil
+}
+
+func tryAgainIn(wait time.Duration) string {
+	if wait > time.Minute {
+		return fmt.Sprintf(" Try again in %.0f minutes.", math.Ceil(wait.Minutes()))
+	}
+	return fmt.Sprintf(" Try again in %.0f s.", math.Ceil(wait.Seconds()))
+}
+
+// withAuthHeaders sets the headers that go with one of those errors, and returns it.
+func withAuthHeaders(r request, err error) error {
+	header := r.echo.Response().Header()
+	retryAfter := func(wait time.Duration) {
+		header.Set(echo.HeaderRetryAfter, strconv.Itoa(int(math.Ceil(wait.Seconds()))))
+	}
+	if e, ok := errors.AsType[*account.Locked](err); ok {
+		retryAfter(e.Left)
+	} else if e, ok := errors.AsType[*signin.Limited](err); ok {
+		retryAfter(e.RetryAfter)
+	} else if known := explainAuth(err); known != nil && known.status == http.StatusServiceUnavailable {
+		retryAfter(5 * time.Second)
+	} else if known != nil && known.status == http.StatusUnauthorized {
+		header.Set(echo.HeaderWWWAuthenticate, "Bearer")
+	}
+	return err
+}

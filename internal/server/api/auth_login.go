@@ -1,0 +1,124 @@
+package api
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/server"
+	"latchkey/internal/session"
+)
+
+// Login asks for a session, with a name and a password or with a Home Assistant token.
+type Login struct {
+	Username   string `json:"username,omitempty" doc:"An email address will do too"`
+	Email      string `json:"email,omitempty"`
+	Password   string `json:"password,omitempty"`
+	HAToken    string `json:"ha_token,omitempty" doc:"An access token of Home Assistant, in place of a name and a password"`
+	RememberMe bool   `json:"remember_me,omitempty" doc:"Stay signed in when the browser closes"`
+	Next       string `json:"next,omitempty" doc:"The page to go back to"`
+}
+
+// SignedIn is the reply to every way of signing in.
+type SignedIn struct {
+	Token       string `json:"token" doc:"A JWT to send as a Bearer token"`
+	AccessToken string `json:"access_token" doc:"The same as token"`
+	TokenType   string `json:"token_type" enum:"Bearer"`
+	ExpiresIn   int    `json:"expires_in" doc:"Seconds until the token expires"`
+	User        User   `json:"user"`
+	Next        string `json:"next,omitempty" doc:"The request's next if that is a local path, and otherwise /"`
+}
+
+func (l *Login) faults() []Detail {
+	var details []Detail
+	switch named := strings.TrimSpace(l.Username+l.Email) != ""; {
+	case l.HAToken != "" && (named || l.Password != ""):
+		return []Detail{{"ha_token", "send either this, or a name and a password", "INVALID"}}
+	case l.HAToken != "":
+		return nil
+	case !named:
+		details = append(details, Detail{"username", "a username, an email or an ha_token is required", "REQUIRED"})
+	case l.Username != "" && l.Email != "" && l.Username != l.Email:
+		details = append(details, Detail{"email", "send either this or username", "INVALID"})
+	}
+	if l.Password == "" {
+		details = append(details, Detail{"password", "this field is required", "REQUIRED"})
+	}
+	return details
+}
+
+func (h authHandlers) login(r request, in *struct{ Body Login }) (*reply[SignedIn], error) {
+	if err := h.SignIn.Charge(r.caller); err != nil {
+		return nil, withAuthHeaders(r, err)
+	}
+	body := in.Body
+	if details := body.faults(); details != nil {
+		return nil, invalid(details)
+	}
+	var proofs session.Proofs
+	var err error
+	if origin := originOf(r, body.RememberMe); body.HAToken != "" {
+		proofs, err = h.SignIn.HAToken(r.ctx, r.caller, body.HAToken, origin)
+	} else {
+		proofs, err = h.SignIn.Password(r.ctx, r.caller, cmp.Or(body.Username, body.Email), body.Password, origin)
+	}
+	out, err := h.welcome(r, proofs, err)
+	if err == nil && body.Next != "" {
+		out.Body.Next = server.LocalPath(body.Next)
+	}
+	return out, err
+}
+
+func (h authHandlers) refresh(r request, _ *struct{}) (*reply[SignedIn], error) {
+	var token string
+	if cookie, err := r.echo.Cookie(server.RefreshCookie); err == nil {
+		token = cookie.Value
+	}
+	proofs, err := h.SignIn.Refresh(r.ctx, r.caller, token, r.echo.Request().Header.Get(server.CSRFHeader))
+	for _, dead := range []error{session.ErrInvalid, session.ErrExpired, session.ErrEnded, session.ErrReused} {
+		if token != "" && errors.Is(err, dead) {
+			clearSessionCookies(r.echo)
+		}
+	}
+	return h.welcome(r, proofs, err)
+}
+
+func originOf(r request, remember bool) session.Origin {
+	return session.Origin{Remember: remember, UserAgent: r.echo.Request().UserAgent()}
+}
+
+// welcome answers for any way of signing in: it sets the cookies and builds the reply.
+func (h authHandlers) welcome(r request, proofs session.Proofs, err error) (*reply[SignedIn], error) {
+	if err != nil {
+		return nil, withAuthHeaders(r, err)
+	}
+	u, err := h.Accounts.Find(proofs.Session.UserID)
+	if err != nil {
+		return nil, withAuthHeaders(r, session.ErrEnded)
+	}
+	setCookie(r.echo, server.SessionCookie, proofs.Cookie, proofs.CookieLifetime)
+	setCookie(r.echo, server.RefreshCookie, proofs.Refresh, proofs.RefreshLifetime)
+	setCookie(r.echo, server.CSRFCookie, proofs.CSRF, proofs.RefreshLifetime)
+	return &reply[SignedIn]{SignedIn{
+		Token: proofs.Bearer, AccessToken: proofs.Bearer, TokenType: "Bearer",
+		ExpiresIn: int(proofs.BearerLifetime / time.Second), User: showUser(u),
+	}}, nil
+}
+
+func clearSessionCookies(c echo.Context) {
+	for _, name := range []string{server.SessionCookie, server.RefreshCookie, server.CSRFCookie} {
+		setCookie(c, name, "", -time.Second)
+	}
+}
+
+// setCookie sets one that goes with the browser when life is zero, and clears it when life is negative.
+func setCookie(c echo.Context, name, value string, life time.Duration) {
+	c.SetCookie(&http.Cookie{ //nolint:gosec // A Secure cookie would not come back over plain HTTP on a LAN.
+		Name: name, Value: value, Path: server.IngressPath(c) + "/", MaxAge: int(life / time.Second),
+		HttpOnly: name != server.CSRFCookie, Secure: c.Scheme() == "https", SameSite: http.SameSiteLaxMode,
+	})
+}

@@ -1,0 +1,58 @@
+package api
+
+import (
+	"errors"
+	"net/http"
+
+	"latchkey/internal/account"
+	"latchkey/internal/policy"
+)
+
+// Whoami says how the caller was recognised.
+type Whoami struct {
+	Authenticated bool          `json:"authenticated"`
+	Source        policy.Source `json:"source" doc:"Such as token, session, ingress, network or anonymous"`
+	User          *Identity     `json:"user" doc:"Null for an anonymous caller"`
+}
+
+// PasswordChange asks for a new password.
+type PasswordChange struct {
+	CurrentPassword string `json:"current_password"`
+	NewPassword     string `json:"new_password" doc:"10 to 256 characters"`
+}
+
+// ProfileChange changes the caller's own account. An absent field is kept, and null clears it.
+type ProfileChange struct {
+	DisplayName optional[string] `json:"display_name,omitzero"`
+}
+
+func (h authHandlers) whoami(r request, _ *struct{}) (*reply[Whoami], error) {
+	caller := r.caller
+	if caller.Source == policy.SourceAnonymous {
+		return &reply[Whoami]{Whoami{Source: caller.Source}}, nil
+	}
+	identity := Identity{ID: caller.ID, Name: caller.Name}
+	// A token tells nothing of its owner.
+	if u, err := h.Accounts.Find(caller.UserID); err == nil && caller.Source != policy.SourceToken {
+		identity = showUser(u).Identity
+	}
+	identity.Role, identity.Scopes = orNull(caller.Role), caller.Scopes.Names()
+	return &reply[Whoami]{Whoami{Authenticated: true, Source: caller.Source, User: &identity}}, nil
+}
+
+func (h authHandlers) changePassword(r request, in *struct{ Body PasswordChange }) (*struct{}, error) {
+	err := h.Accounts.ChangePassword(r.ctx, r.caller, in.Body.CurrentPassword, in.Body.NewPassword)
+	if errors.Is(err, account.ErrWrongPassword) {
+		// A 401 would tell the client that its session is over.
+		return nil, newError(http.StatusForbidden, "WRONG_PASSWORD", "The current password is wrong.",
+			Detail{"current_password", "this is not the current password", "INVALID"})
+	}
+	return &struct{}{}, withAuthHeaders(r, err)
+}
+
+func (h authHandlers) changeProfile(r request, in *struct{ Body ProfileChange }) (*reply[User], error) {
+	if !in.Body.DisplayName.given {
+		return shownUser(h.Accounts.Find(r.caller.UserID))
+	}
+	return shownUser(h.Accounts.SetDisplayName(r.ctx, r.caller, in.Body.DisplayName.value))
+}

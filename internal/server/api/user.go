@@ -1,0 +1,118 @@
+package api
+
+import (
+	"strings"
+	"time"
+
+	"latchkey/internal/account"
+	"latchkey/internal/policy"
+)
+
+// Identity is a caller. For one that has no account, only the id, name, role and scopes are set.
+type Identity struct {
+	ID            string       `json:"id" doc:"A user's id, or a token's key id"`
+	Name          string       `json:"name" doc:"What to call them: the display name, or failing that another"`
+	Username      *string      `json:"username"`
+	Email         *string      `json:"email"`
+	EmailVerified bool         `json:"email_verified"`
+	DisplayName   *string      `json:"display_name"`
+	Role          *policy.Role `json:"role" doc:"admin, user, readonly or guest; null for a token"`
+	Scopes        []string     `json:"scopes" nullable:"false"`
+	HasPassword   bool         `json:"has_password"`
+	HAUser        bool         `json:"ha_user" doc:"Whether the account belongs to a user of Home Assistant"`
+}
+
+// User is an account.
+type User struct {
+	Identity
+	HAAdmin   bool      `json:"ha_admin" doc:"Whether Home Assistant calls them an administrator, which fixes the role at admin"`
+	Disabled  bool      `json:"disabled"`
+	Active    bool      `json:"active" doc:"False when disabled, or when the user of Home Assistant is deactivated or gone"`
+	CreatedAt time.Time `json:"created_at"`
+}
+
+func showUser(u account.User) User {
+	return User{
+		Identity: Identity{
+			ID: u.ID, Name: u.Name(), Username: orNull(u.Username), Email: orNull(u.Email), EmailVerified: u.EmailVerified,
+			DisplayName: orNull(u.DisplayName), Role: new(u.Role()), Scopes: u.Role().Holding("").Scopes.Names(),
+			HasPassword: u.HasPassword(), HAUser: u.HA.ID != "",
+		},
+		HAAdmin: u.HA.Admin, Disabled: u.Disabled, Active: u.Working(), CreatedAt: u.CreatedAt,
+	}
+}
+
+func shownUser(u account.User, err error) (*reply[User], error) {
+	if err != nil {
+		return nil, err
+	}
+	return &reply[User]{showUser(u)}, nil
+}
+
+// NewUser asks for an account.
+type NewUser struct {
+	Username    string `json:"username,omitempty" doc:"Required unless there is an email"`
+	Password    string `json:"password" doc:"10 to 256 characters"`
+	Role        string `json:"role" doc:"admin, user, readonly or guest, in any letter case"`
+	Email       string `json:"email,omitempty"`
+	DisplayName string `json:"display_name,omitempty"`
+}
+
+// UserChange changes an account. An absent field is kept, and null clears it.
+type UserChange struct {
+	Username      optional[string] `json:"username,omitzero"`
+	Email         optional[string] `json:"email,omitzero"`
+	EmailVerified optional[bool]   `json:"email_verified,omitzero" doc:"Default: false when the email changes"`
+	DisplayName   optional[string] `json:"display_name,omitzero"`
+	Role          optional[string] `json:"role,omitzero"`
+	Disabled      optional[bool]   `json:"disabled,omitzero" doc:"Disabling ends the user's sessions, and stops their tokens"`
+	Password      optional[string] `json:"password,omitzero" doc:"It also unlocks the account, and ends its sessions"`
+}
+
+func (c *UserChange) applyTo(p *account.Profile) {
+	if c.Email.given && !strings.EqualFold(strings.TrimSpace(c.Email.value), p.Email) {
+		p.EmailVerified = false
+	}
+	c.Username.applyTo(&p.Username)
+	c.Email.applyTo(&p.Email)
+	c.EmailVerified.applyTo(&p.EmailVerified)
+	c.DisplayName.applyTo(&p.DisplayName)
+	c.Role.applyTo((*string)(&p.GivenRole))
+	c.Disabled.applyTo(&p.Disabled)
+}
+
+// UserPath names a user in a route.
+type UserPath struct {
+	User string `path:"user" doc:"An id or a username"`
+}
+
+func (h authHandlers) listUsers(_ request, in *Paging) (*page[User], error) {
+	return pageOf(h.Accounts.List(), *in, showUser), nil
+}
+
+func (h authHandlers) getUser(_ request, in *UserPath) (*reply[User], error) {
+	return shownUser(h.Accounts.Find(in.User))
+}
+
+func (h authHandlers) createUser(r request, in *struct{ Body NewUser }) (*reply[User], error) {
+	body := in.Body
+	profile := account.Profile{Username: body.Username, Email: body.Email, DisplayName: body.DisplayName, GivenRole: policy.Role(body.Role)}
+	return shownUser(h.Accounts.Create(r.ctx, r.caller, profile, body.Password))
+}
+
+type userChangeInput struct {
+	UserPath
+	Body UserChange
+}
+
+func (h authHandlers) changeUser(r request, in *userChangeInput) (*reply[User], error) {
+	change := account.Change{Edit: in.Body.applyTo}
+	if in.Body.Password.given {
+		change.Password = &in.Body.Password.value
+	}
+	return shownUser(h.Accounts.Update(r.ctx, r.caller, in.User, change))
+}
+
+func (h authHandlers) deleteUser(r request, in *UserPath) (*struct{}, error) {
+	return &struct{}{}, h.Accounts.Delete(r.ctx, r.caller, in.User)
+}

@@ -1,0 +1,137 @@
+package signin
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"latchkey/internal/account"
+	"latchkey/internal/follow"
+	"latchkey/internal/policy"
+	"latchkey/internal/session"
+)
+
+// SetupFile is the name of the setup token's file in the data directory.
+const SetupFile = "setup.token"
+
+// Why setup cannot be completed.
+var (
+	ErrSetupDone     = errors.New("the first account has already been made")
+	ErrBadSetupToken = errors.New("the setup token is wrong")
+)
+
+func (s *Service) setupPath() string { return filepath.Join(s.opts.DataDir, SetupFile) }
+
+// offerSetup makes a new token at each start, so that an old log holds none that
+// works. Home Assistant's users do not count as accounts here: any of them can get
+// one by opening the panel, and would so close setup before the owner came.
+func (s *Service) offerSetup() error {
+	if err := s.withdrawSetup(); err != nil || !s.opts.Passwords || s.opts.Accounts.HasOwnUsers() {
+		return err
+	}
+	token := rand.Text()
+	if err := os.WriteFile(s.setupPath(), []byte(token+"\n"), 0o600); err != nil {
+		return fmt.Errorf("write the setup token: %w", err)
+	}
+	s.setup.Store(&token)
+	s.opts.Logger.Warn("there is no account yet; make the first admin with this setup token, or with latchkey user-add",
+		"setup_token", token, "file", s.setupPath())
+	return nil
+}
+
+func (s *Service) withdrawSetup() error {
+	s.setup.Store(nil)
+	// It looks first, since removing nothing also fails on a read-only disk.
+	if _, err := os.Lstat(s.setupPath()); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err := os.Remove(s.setupPath()); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("remove the setup token: %w", err)
+	}
+	return nil
+}
+
+// Run withdraws the setup token once an account has been made in another way. It
+// returns when setup is closed or ctx ends.
+func (s *Service) Run(ctx context.Context) {
+	ctx, done := context.WithCancel(ctx)
+	defer done()
+	follow.Run(ctx, s.opts.Logger, func(context.Context) error {
+		if !s.SetupOpen() {
+			s.closeSetup()
+			done()
+		}
+		return nil
+	})
+}
+
+func (s *Service) closeSetup() {
+	if err := s.withdrawSetup(); err != nil {
+		s.opts.Logger.Warn("the setup token no longer works, but its file remains", "error", err)
+	}
+}
+
+// SetupOpen reports whether the first account is still to be made.
+func (s *Service) SetupOpen() bool { return s.setup.Load() != nil && !s.opts.Accounts.HasOwnUsers() }
+
+// CompleteSetup makes the first account, an admin, and signs it in. Its error is
+// [ErrSetupDone], [ErrBadSetupToken], [ErrPasswordsOff], a *Limited, or one of [account.Store.Create].
+func (s *Service) CompleteSetup(
+	ctx context.Context, by policy.Caller, token string, profile account.Profile, password string, origin session.Origin,
+) (proofs session.Proofs, err error) {
+	defer func() { s.auditFailure(by, actionSetup, account.User{}, err) }()
+	if err := s.checkSetupToken(by, token); err != nil {
+		return proofs, err
+	}
+	profile.GivenRole, origin.Method = policy.RoleAdmin, session.MethodPassword
+	if faults := append(profile.Faults(), account.PasswordFaults("password", password)...); len(faults) > 0 {
+		return proofs, &account.Invalid{Faults: faults}
+	}
+	accounts := s.opts.Accounts
+	hash, err := accounts.HashPassword(ctx, password)
+	if err != nil {
+		return proofs, err
+	}
+	err = accounts.Write(ctx, func(tx *sql.Tx) error {
+		if taken, err := accounts.HasOwnUsersTx(tx); err != nil {
+			return err
+		} else if taken {
+			return ErrSetupDone
+		}
+		u, err := accounts.CreateTx(tx, by, profile, hash)
+		if err != nil {
+			return err
+		}
+		if err := s.opts.Audit.RecordTx(tx, session.AuditEntry(u.As(by), actionSetup, u.ID, "Used the setup token.")); err != nil {
+			return err
+		}
+		proofs, err = s.opts.Sessions.BeginTx(tx, u.As(by), origin)
+		return err
+	})
+	if err == nil {
+		s.closeSetup()
+	}
+	return proofs, err
+}
+
+func (s *Service) checkSetupToken(by policy.Caller, given string) error {
+	token := s.setup.Load()
+	switch {
+	case !s.opts.Passwords:
+		return ErrPasswordsOff
+	case token == nil || s.opts.Accounts.HasOwnUsers():
+		return ErrSetupDone
+	}
+	right := subtle.ConstantTimeCompare([]byte(strings.TrimSpace(given)), []byte(*token)) == 1
+	if err := s.addresses.settle(by.Address, right); err != nil || right {
+		return err
+	}
+	return ErrBadSetupToken
+}
