@@ -29,7 +29,9 @@ type commands struct {
 		List   tokenListCommand   `cmd:"" help:"List the tokens."`
 		Revoke tokenRevokeCommand `cmd:"" help:"End a token, and every token that it made."`
 	} `cmd:"" help:"Make, list and revoke tokens."`
-	Version versionCommand `cmd:"" help:"Print the version."`
+	UserAdd   userAddCommand   `cmd:"" help:"Make an account that signs in with a password."`
+	UserReset userResetCommand `cmd:"" help:"Set a user's password, unlock the account and end its sessions."`
+	Version   versionCommand   `cmd:"" help:"Print the version."`
 }
 
 type versionCommand struct{}
@@ -51,6 +53,8 @@ func run(args []string) (exitCode int) {
 	cli.Token.Create.Flags = config.NewFlags("data_dir", "ha_url", "ha_token", "ha_ca_file")
 	cli.Token.List.Flags = config.NewFlags("data_dir")
 	cli.Token.Revoke.Flags = config.NewFlags("data_dir")
+	cli.UserAdd.Flags = config.NewFlags("data_dir")
+	cli.UserReset.Flags = config.NewFlags("data_dir")
 	parser := kong.Must(&cli,
 		kong.Name("latchkey"),
 		kong.Description("Give every app, guest and agent its own key to Home Assistant, and decide what each key opens."),

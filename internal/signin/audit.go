@@ -52,7 +52,7 @@ func describe(err error) (code, reason string) {
 		{session.ErrInvalid, "invalid_token", "The refresh token is missing or not valid."},
 		{session.ErrExpired, "expired", "The refresh token has expired."},
 		{session.ErrEnded, "session_ended", "The session has ended."},
-		{session.ErrCSRF, "csrf", "The X-CSRF-Token header is missing or wrong."},
+		{session.ErrCSRF, "csrf_failed", "The X-CSRF-Token header is missing or wrong."},
 	} {
 		if errors.Is(err, known.err) {
 			return known.code, known.reason

@@ -41,7 +41,7 @@ func (s *Service) offerSetup() error {
 		return fmt.Errorf("write the setup token: %w", err)
 	}
 	s.setup.Store(&token)
-	s.opts.Logger.Warn("there is no account yet; make the first admin with this setup token, or with latchkey user-add",
+	s.opts.Logger.Info("there is no account yet; make the first admin with this setup token, or with latchkey user-add",
 		"setup_token", token, "file", s.setupPath())
 	return nil
 }

@@ -49,6 +49,12 @@ func Start(t testing.TB, coreURL, coreToken string, adjust ...func(*config.Confi
 // the test failed. adjust may change the default settings.
 func Launch(t testing.TB, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
 	t.Helper()
+	return LaunchWithClock(t, time.Now, coreURL, coreToken, adjust...)
+}
+
+// LaunchWithClock is [Launch] for a gateway that asks now for the time, such as a [Clock]'s.
+func LaunchWithClock(t testing.TB, now func() time.Time, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
+	t.Helper()
 	cfg, err := gateway.DefaultConfig(t.TempDir(), coreURL, coreToken)
 	if err != nil {
 		t.Fatal(err)
@@ -58,7 +64,7 @@ func Launch(t testing.TB, coreURL, coreToken string, adjust ...func(*config.Conf
 		change(&cfg)
 	}
 	g := &Gateway{DataDir: cfg.DataDir}
-	if g.Gateway, err = gateway.New(t.Context(), cfg, logging.New(&g.log, cfg.LogLevel, cfg.LogFormat)); err != nil {
+	if g.Gateway, err = gateway.New(t.Context(), cfg, logging.New(&g.log, cfg.LogLevel, cfg.LogFormat), gateway.WithClock(now)); err != nil {
 		t.Fatal(err)
 	}
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", cfg.Listen)

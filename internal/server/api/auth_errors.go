@@ -6,11 +6,13 @@ import (
 	"math"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/account"
+	"latchkey/internal/server"
 	"latchkey/internal/session"
 	"latchkey/internal/signin"
 )
@@ -44,13 +46,13 @@ func explainAuth(err error) *Error {
 		{signin.ErrBadHAToken, http.StatusUnauthorized, "INVALID_CREDENTIALS", "The Home Assistant token is not valid."},
 		{signin.ErrCoreSlow, http.StatusServiceUnavailable, "UNAVAILABLE", "Home Assistant did not answer in time."},
 		{signin.ErrPasswordsOff, http.StatusForbidden, "PASSWORDS_OFF", "Sign-in with a password is off. The setting local_accounts turns it on."},
-		{signin.ErrBadSetupToken, http.StatusUnauthorized, "INVALID_CREDENTIALS", "The setup token is wrong. Latchkey's log has the one of this start."},
+		{signin.ErrBadSetupToken, http.StatusUnauthorized, "INVALID_CREDENTIALS", "The setup token is wrong. The file setup.token and the log have the present one."},
 		{signin.ErrSetupDone, http.StatusConflict, "SETUP_DONE", "The first account has already been made."},
 		{session.ErrInvalid, http.StatusUnauthorized, "UNAUTHORIZED", "The refresh cookie is missing or not valid. Sign in again."},
 		{session.ErrExpired, http.StatusUnauthorized, "UNAUTHORIZED", "The session has expired. Sign in again."},
 		{session.ErrEnded, http.StatusUnauthorized, "UNAUTHORIZED", "The session has ended. Sign in again."},
 		{session.ErrReused, http.StatusUnauthorized, "UNAUTHORIZED", "The refresh cookie was used twice, so the session has been ended. Sign in again."},
-		{session.ErrCSRF, http.StatusForbidden, "FORBIDDEN", "Send the value of the cookie lk_csrf in the header X-CSRF-Token."},
+		{session.ErrCSRF, http.StatusForbidden, strings.ToUpper(server.CodeCSRF), "Send the value of the cookie lk_csrf in the header X-CSRF-Token."},
 		{session.ErrNotFound, http.StatusNotFound, "NOT_FOUND", "You have no session with this id."},
 	} {
 		if errors.Is(err, known.err) {

@@ -118,7 +118,7 @@ func clearSessionCookies(c echo.Context) {
 // setCookie sets one that goes with the browser when life is zero, and clears it when life is negative.
 func setCookie(c echo.Context, name, value string, life time.Duration) {
 	c.SetCookie(&http.Cookie{ //nolint:gosec // A Secure cookie would not come back over plain HTTP on a LAN.
-		Name: name, Value: value, Path: server.IngressPath(c) + "/", MaxAge: int(life / time.Second),
+		Name: name, Value: value, Path: server.CookiePath(c), MaxAge: int(life / time.Second),
 		HttpOnly: name != server.CSRFCookie, Secure: c.Scheme() == "https", SameSite: http.SameSiteLaxMode,
 	})
 }
