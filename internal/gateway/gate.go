@@ -15,7 +15,7 @@ import (
 // gateOptions turns the settings into who the gate lets in.
 func (g *Gateway) gateOptions(house *home.Home) server.Options {
 	cfg, users := g.cfg, &haUsers{house: house, accounts: g.Accounts, logger: g.logger}
-	g.tasks = append(g.tasks, users.follow)
+	g.haUsers, g.tasks = users, append(g.tasks, users.follow)
 	opts := server.Options{
 		Tokens: g.Tokens, Sessions: g.Sessions, Holding: g.Accounts.Holding, Audit: g.Audit,
 		Zone: g.Directory.Location, Connected: g.mirror.Connected, Version: Version(), Now: g.now, Logger: g.logger,

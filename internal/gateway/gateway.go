@@ -22,9 +22,11 @@ import (
 // Gateway is a whole Latchkey.
 type Gateway struct {
 	*Data
-	mirror *mirror.Mirror
-	server *server.Server
-	lock   io.Closer
+	mirror  *mirror.Mirror
+	server  *server.Server
+	lock    io.Closer
+	router  *api.Router
+	haUsers *haUsers
 	// ingress is nil unless the Supervisor may call.
 	ingress net.Listener
 	// tasks run for as long as the server does.
@@ -51,6 +53,7 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	g.server = server.New(g.gateOptions(house))
 	haapi.Register(g.server, house, logger)
 	router := api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
+	g.router = router
 	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx, router, house), g.openHomeAPI(ctx, router, house), g.openAgentDoors(router, house)); err != nil {
 		return nil, errors.Join(err, g.Close())
 	}

@@ -19,7 +19,7 @@ type Area struct {
 // Areas returns the areas that the caller may know of, in Core's order: all of
 // them, or those that hold an entity which it may read.
 func (h *Home) Areas(c policy.Caller) ([]Area, error) {
-	return read(h, func(house *mirror.House) ([]Area, error) {
+	return readAs(h, &c, func(house *mirror.House) ([]Area, error) {
 		devices := map[string][]string{}
 		for _, slot := range h.listings.of(house, c.Access) {
 			if e := house.Entities[slot.State.ID]; e.Area != "" {

@@ -17,7 +17,7 @@ import (
 // mean every entity to Core: an id that nothing has stands in, so that the
 // reply for hidden entities is Core's own for missing ones.
 func (h *Home) askable(c policy.Caller, action string, ids []string) ([]string, error) {
-	return read(h, func(house *mirror.House) ([]string, error) {
+	return readAs(h, &c, func(house *mirror.House) ([]string, error) {
 		if readable := h.keepReadable(house, c, action, ids); len(readable) > 0 {
 			return readable, nil
 		}

@@ -28,7 +28,7 @@ func (h *Home) CalendarEvents(ctx context.Context, c policy.Caller, text string,
 
 // entityOf returns the id of a readable entity of one domain, or ErrNotFound.
 func (h *Home) entityOf(c policy.Caller, action, domain, text string) (string, error) {
-	return read(h, func(house *mirror.House) (string, error) {
+	return readAs(h, &c, func(house *mirror.House) (string, error) {
 		id, ok := policy.ParseEntityID(text)
 		if !ok || policy.Domain(id) != domain {
 			return "", ErrNotFound

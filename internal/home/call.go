@@ -43,7 +43,7 @@ func (h *Home) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sent,
 	if err := c.Need(call.Scope()); err != nil {
 		return nil, h.Refuse(c, action, call.Name(), err)
 	}
-	plan, err := read(h, func(house *mirror.House) (policy.Plan, error) {
+	plan, err := readAs(h, &c, func(house *mirror.House) (policy.Plan, error) {
 		plan, err := c.Access.Plan(&house.House, call.Call)
 		if err == nil {
 			err = checkResponse(house.Services[call.Name()], call.ReturnResponse)

@@ -15,7 +15,7 @@ import (
 
 // Config returns the home's settings, as get_config gives them.
 func (h *Home) Config(c policy.Caller) (wire.Raw, error) {
-	return read(h, func(house *mirror.House) (wire.Raw, error) { return redactConfig(house, c.Access, house.Config), nil })
+	return readAs(h, &c, func(house *mirror.House) (wire.Raw, error) { return redactConfig(house, c.Access, house.Config), nil })
 }
 
 // redactConfig withholds Core's folders and its own addresses from everyone:

@@ -39,7 +39,7 @@ type DeviceFilter struct {
 
 // Devices returns the devices that the caller may read and that match, by id.
 func (h *Home) Devices(c policy.Caller, filter DeviceFilter) ([]Device, error) {
-	devices, err := read(h, func(house *mirror.House) ([]Device, error) {
+	devices, err := readAs(h, &c, func(house *mirror.House) ([]Device, error) {
 		var devices []Device
 		words := strings.Fields(strings.ToLower(filter.Search))
 		for _, slot := range h.listings.of(house, c.Access) {
@@ -59,7 +59,7 @@ func (h *Home) Devices(c policy.Caller, filter DeviceFilter) ([]Device, error) {
 
 // Device returns one device. The id may be in any letter case.
 func (h *Home) Device(c policy.Caller, text string) (Device, error) {
-	return read(h, func(house *mirror.House) (Device, error) {
+	return readAs(h, &c, func(house *mirror.House) (Device, error) {
 		id, ok := policy.ParseEntityID(text)
 		if !ok {
 			return Device{}, ErrNotFound

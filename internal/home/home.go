@@ -82,7 +82,7 @@ func (h *Home) Version() (string, error) {
 // CanRead reports whether the caller may know of an entity. While Core is away,
 // only those who read everything can.
 func (h *Home) CanRead(c policy.Caller, id string) bool {
-	readable, _ := read(h, func(house *mirror.House) (bool, error) { return canRead(house, c.Access)(id), nil })
+	readable, _ := readAs(h, &c, func(house *mirror.House) (bool, error) { return canRead(house, c.Access)(id), nil })
 	return readable || c.Access.ReadsAll()
 }
 
@@ -93,6 +93,18 @@ func read[T any](h *Home, get func(*mirror.House) (T, error)) (value T, err erro
 		return err
 	})
 	return value, err
+}
+
+// readAs is read for a caller, whose access it first brings up to date. Under
+// the grant that a request came with, a denied entity that has been renamed
+// since would show by its new id.
+func readAs[T any](h *Home, c *policy.Caller, get func(*mirror.House) (T, error)) (T, error) {
+	return read(h, func(house *mirror.House) (T, error) {
+		if c.Pass != nil {
+			c.Access = c.Pass.AccessNow()
+		}
+		return get(house)
+	})
 }
 
 func canRead(house *mirror.House, access *policy.Access) func(id string) bool {

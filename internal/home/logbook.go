@@ -33,7 +33,7 @@ func (h *Home) Logbook(ctx context.Context, c policy.Caller, ids []string, start
 // LogbookEvents returns the logbook as the WebSocket gives it.
 func (h *Home) LogbookEvents(ctx context.Context, c policy.Caller, ids, devices []string, options Options) (wire.Raw, error) {
 	command := options.command("logbook/get_events", "start_time end_time context_id")
-	known, err := read(h, func(house *mirror.House) ([]string, error) {
+	known, err := readAs(h, &c, func(house *mirror.House) ([]string, error) {
 		var known []string
 		visible := visibleRows(house, c.Access, mirror.Devices)
 		for _, id := range devices {

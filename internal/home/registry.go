@@ -12,7 +12,7 @@ import (
 // Registry lists the rows of a registry that the caller may know of: its
 // entities, and the devices, areas, floors and labels that they belong to.
 func (h *Home) Registry(c policy.Caller, kind mirror.Kind) (wire.Raw, error) {
-	return read(h, func(house *mirror.House) (wire.Raw, error) {
+	return readAs(h, &c, func(house *mirror.House) (wire.Raw, error) {
 		visible, redact := visibleRows(house, c.Access, kind), rowFilter(house, c.Access, kind)
 		var rows []wire.Raw
 		for _, row := range house.Registries[kind].Rows {
@@ -134,7 +134,7 @@ func (h *Home) RegistryForDisplay(ctx context.Context, c policy.Caller) (wire.Ra
 // Resolver finds places by id or name, among those that the caller may know of.
 func (h *Home) Resolver(c policy.Caller) policy.Resolver {
 	return func(kind policy.PlaceKind, text string) (string, error) {
-		return read(h, func(house *mirror.House) (string, error) {
+		return readAs(h, &c, func(house *mirror.House) (string, error) {
 			places := map[string]string{}
 			for id := range visibleRows(house, c.Access, mirror.Kind(kind)) {
 				places[id] = house.Registries.Row(mirror.Kind(kind), id).Name

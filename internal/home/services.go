@@ -8,7 +8,7 @@ import (
 
 // Services returns the services that the caller could call, as get_services gives them.
 func (h *Home) Services(c policy.Caller) (wire.Raw, error) {
-	return read(h, func(house *mirror.House) (wire.Raw, error) {
+	return readAs(h, &c, func(house *mirror.House) (wire.Raw, error) {
 		offered := offeredServices(house, c.Access)
 		return wire.MapObject(house.ServiceList, func(domain string, services wire.Raw) wire.Raw {
 			kept := wire.MapObject(services, func(name string, description wire.Raw) wire.Raw {

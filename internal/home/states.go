@@ -10,7 +10,7 @@ import (
 
 // State returns one entity's state. The id may be in any letter case.
 func (h *Home) State(c policy.Caller, text string) (*wire.State, error) {
-	return read(h, func(house *mirror.House) (*wire.State, error) {
+	return readAs(h, &c, func(house *mirror.House) (*wire.State, error) {
 		id, ok := policy.ParseEntityID(text)
 		if !ok {
 			return nil, ErrNotFound
@@ -24,7 +24,7 @@ func (h *Home) State(c policy.Caller, text string) (*wire.State, error) {
 
 // States returns every state that the caller may read, in Core's order.
 func (h *Home) States(c policy.Caller) ([]*wire.State, error) {
-	return read(h, func(house *mirror.House) ([]*wire.State, error) {
+	return readAs(h, &c, func(house *mirror.House) ([]*wire.State, error) {
 		slots := h.listings.of(house, c.Access)
 		states := make([]*wire.State, len(slots))
 		for i, slot := range slots {

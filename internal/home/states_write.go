@@ -40,7 +40,7 @@ func (h *Home) DeleteState(ctx context.Context, c policy.Caller, text string) er
 	if !ok {
 		return ErrNotFound
 	}
-	if err := h.mirror.Read(func(house *mirror.House) error { return h.needEntity(house, c, "delete_state", id) }); err != nil {
+	if _, err := h.entityOf(c, "delete_state", policy.Domain(id), id); err != nil {
 		return err
 	}
 	_, err := h.writeRecord(ctx, c, "delete_state", id, nil, hass.Request{Method: http.MethodDelete, Path: "states/" + id})
@@ -71,10 +71,10 @@ func (h *Home) checkSet(ctx context.Context, c policy.Caller, id string, attribu
 		}
 		return false, nil
 	}
-	unplaced, err := read(h, check)
+	unplaced, err := readAs(h, &c, check)
 	if unplaced {
 		h.Settle(ctx)
-		_, err = read(h, check)
+		_, err = readAs(h, &c, check)
 	}
 	return err
 }

@@ -35,6 +35,9 @@ type Caller struct {
 	Scopes Scopes
 	// Access is never nil. It is the same pointer for as long as it is unchanged.
 	Access *Access
+	// Pass, if set, tells without I/O what the caller holds later on. Whoever
+	// narrows Access must narrow this too. It is no func, so that callers can be compared.
+	Pass interface{ AccessNow() *Access }
 	// ReportAdmin tells clients that they are administrators. It grants nothing.
 	ReportAdmin bool
 }

@@ -53,8 +53,16 @@ func (p *Pass) callerAt(now time.Time) (caller policy.Caller, err error) {
 	if err != nil {
 		return policy.Caller{}, gateError(err)
 	}
-	caller.Door = p.door
+	caller.Door, caller.Pass = p.door, p
 	return caller, nil
+}
+
+// AccessNow returns what the caller holds, which is nothing once its credential has stopped working.
+func (p *Pass) AccessNow() *policy.Access {
+	if caller, err := p.Caller(); err == nil {
+		return caller.Access
+	}
+	return p.server.nothing
 }
 
 func (p *Pass) person(now time.Time) (policy.Caller, error) {
