@@ -34,7 +34,7 @@ func WithoutLinkTokens(value Raw) Raw {
 
 // Mentions appends the entity ids that value names, in strings or keys at any depth.
 func Mentions(ids []string, value Raw) []string {
-	if bytes.IndexByte(value, '.') < 0 {
+	if !containsAny(value, ".", `\u002`) {
 		return ids
 	}
 	switch value.Kind() {

@@ -2,6 +2,7 @@ package haapi
 
 import (
 	"latchkey/internal/home"
+	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
@@ -22,7 +23,11 @@ func logbookEvents(r *request) (wire.Raw, error) {
 }
 
 func statisticsDuringPeriod(r *request) (wire.Raw, error) {
-	return r.home.StatisticsDuringPeriod(r.ctx, r.caller, textsOf(r.params, "statistic_ids"), r.params)
+	ids := textsOf(r.params, "statistic_ids")
+	if len(ids) == 0 {
+		return nil, policy.Invalidf("statistic_ids must name at least one statistic.")
+	}
+	return r.home.StatisticsDuringPeriod(r.ctx, r.caller, ids, r.params)
 }
 
 func statisticDuringPeriod(r *request) (wire.Raw, error) {

@@ -1,0 +1,3 @@
+// Package clients takes real, unmodified clients through the latchkey binary to
+// a real Core, with a token made on the command line for the kitchen lights.
+package clients

@@ -1,0 +1,197 @@
+package resilience
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/gorilla/websocket"
+
+	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/policy"
+	"latchkey/internal/token"
+	"latchkey/test/haclient"
+)
+
+func TestCoreServesOneSubscriptionHoweverManyClients(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	var all []*haclient.Subscription
+	for i := range 20 {
+		client := clientOf(t, r.Gateway, policy.Grant{Read: []string{lamp, fmt.Sprint("sensor.own_", i)}, Templates: everything.Templates})
+		openStream(t, client, "/api/stream")
+		socket := connect(t, client)
+		all = append(all,
+			subscribe(t, socket, object{"type": "subscribe_entities"}),
+			subscribe(t, socket, object{"type": "subscribe_events"}),
+			subscribe(t, socket, object{"type": "render_template", "template": lampTemplate}))
+	}
+	r.home.SetState(lamp, "on", nil)
+	for _, subscription := range all {
+		hear(t, subscription, `"on"`)
+	}
+	must(t, equal("sockets at Core", r.home.Sockets(), 1))
+	must(t, equal("subscriptions at Core, one to events and one to the template", r.home.Subscriptions(), 2))
+}
+
+func TestBulkRepliesDoNotDelayEvents(t *testing.T) {
+	t.Parallel()
+	h := newHome()
+	var holding atomic.Bool
+	var held atomic.Int32
+	released := make(chan struct{})
+	// Once the gateway has its socket for events, Core answers nothing else until it is released.
+	g := gatewaytest.Start(t, serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if holding.Load() {
+			held.Add(1)
+			<-released
+		}
+		h.ServeHTTP(w, r)
+	})), h.Token())
+	release := sync.OnceFunc(func() { close(released) })
+	defer release()
+	client := clientOf(t, g, everything)
+	socket := connect(t, client)
+	entities := subscribe(t, socket, object{"type": "subscribe_entities"})
+
+	holding.Store(true)
+	answers := make(chan error, 3)
+	for _, path := range []string{"/api/history/period?filter_entity_id=" + lamp, "/api/camera_proxy/" + camera} {
+		go func() { answers <- client.JSON(t.Context(), http.MethodGet, path, nil, nil) }()
+	}
+	go func() {
+		answers <- socket.Call(t.Context(), object{"type": "logbook/get_events", "start_time": "2026-01-01T00:00:00Z"}, nil)
+	}()
+	eventually(t, func() error { return equal("requests held at Core", int(held.Load()), cap(answers)) })
+
+	must(t, socket.Call(t.Context(), object{"type": "call_service", "domain": "light", "service": "turn_on", "target": object{"entity_id": lamp}}, nil))
+	hear(t, entities, `"s":"on"`)
+	must(t, equal("bulk replies so far", len(answers), 0))
+	release()
+	for range cap(answers) {
+		must(t, <-answers)
+	}
+}
+
+// The tests below count what the whole process holds, so they do not run in parallel.
+
+func goroutinesIn(function string) (count int) {
+	stacks := make([]byte, 16<<20)
+	for stack := range strings.SplitSeq(string(stacks[:runtime.Stack(stacks, true)]), "\n\n") {
+		if strings.Contains(stack, function) {
+			count++
+		}
+	}
+	return count
+}
+
+// liveObjectsFrom counts the objects in use that a function allocated.
+func liveObjectsFrom(function string) (count int64) {
+	runtime.GC()
+	size, _ := runtime.MemProfile(nil, false)
+	records := make([]runtime.MemProfileRecord, 2*size)
+	size, _ = runtime.MemProfile(records, false)
+	for _, record := range records[:min(size, len(records))] {
+		frames := runtime.CallersFrames(record.Stack())
+		for frame, more := frames.Next(); more; frame, more = frames.Next() {
+			if strings.HasSuffix(frame.Function, function) {
+				count += record.InUseObjects()
+				break
+			}
+		}
+	}
+	return count
+}
+
+// dialDeaf signs in and subscribes, and reads nothing after the last result.
+func dialDeaf(t *testing.T, r rig, subscriptions int) *websocket.Conn {
+	t.Helper()
+	conn, resp, err := new(websocket.Dialer).DialContext(t.Context(), "ws"+strings.TrimPrefix(r.URL, "http")+"/api/websocket", nil)
+	must(t, err)
+	resp.Body.Close()
+	t.Cleanup(func() { conn.Close() })
+	must(t, conn.WriteJSON(object{"type": "auth", "access_token": r.Token(t, everything)}))
+	for id := range subscriptions {
+		must(t, conn.WriteJSON(object{"id": id + 1, "type": "subscribe_events"}))
+	}
+	for range subscriptions + len([]string{"auth_required", "auth_ok"}) {
+		_, _, err := conn.ReadMessage()
+		must(t, err)
+	}
+	return conn
+}
+
+func TestASocketThatStopsReadingIsDroppedAndOthersLoseNothing(t *testing.T) {
+	r := newRig(t)
+	events := subscribe(t, connect(t, clientOf(t, r.Gateway, everything)), object{"type": "subscribe_events"})
+	const subscriptions, changes, handler = 100, 150, "haapi.(*door).websocket("
+	dialDeaf(t, r, subscriptions)
+	must(t, equal("sockets", goroutinesIn(handler), 2))
+
+	// That makes 120 MB for the deaf client.
+	for i := range changes {
+		r.home.FireEvent(customEvent, object{"number": strconv.Itoa(i), "padding": strings.Repeat("x", 8<<10)})
+		event, err := events.Next(t.Context())
+		must(t, errors.Join(err, equal("the next event is in order", strings.Contains(string(event.Event), fmt.Sprintf(`"%d"`, i)), true)))
+	}
+	eventually(t, func() error { return equal("sockets", goroutinesIn(handler), 1) })
+	must(t, events.Unsubscribe(t.Context()))
+}
+
+func TestAStreamThatStopsReadingStillEndsWithItsToken(t *testing.T) {
+	r := newRig(t)
+	issued := r.Issue(t, token.Spec{Grant: everything})
+	deaf := openStream(t, haclient.New(r.URL, issued.Wire), "/api/stream")
+	eventually(t, func() error {
+		r.home.FireEvent(customEvent, object{"padding": strings.Repeat("x", 256<<10)})
+		return equal("writes that wait for the client", goroutinesIn("poll.(*pollDesc).waitWrite"), 1)
+	})
+	r.Revoke(t, issued.Token.KeyID)
+	eventually(t, func() error { return equal("streams", goroutinesIn("haapi.(*door).eventStream("), 0) })
+	if _, err := io.Copy(io.Discard, deaf); deaf.ctx.Err() != nil {
+		t.Errorf("the connection stayed open: %v", err)
+	}
+}
+
+func TestClosedClientsLeaveNothingBehind(t *testing.T) {
+	r := newRig(t)
+	client := clientOf(t, r.Gateway, everything)
+	rate := runtime.MemProfileRate
+	runtime.MemProfileRate = 1
+	defer func() { runtime.MemProfileRate = rate }()
+
+	var closers []func()
+	for range 5 {
+		socket, rude := connect(t, client), dialDeaf(t, r, 1)
+		subscribe(t, socket, object{"type": "subscribe_entities", "entity_ids": lamp})
+		subscribe(t, socket, object{"type": "subscribe_events"})
+		subscribe(t, socket, object{"type": "render_template", "template": lampTemplate})
+		silent, err := client.Dial(t.Context())
+		must(t, err)
+		closers = append(closers, socket.Close, silent.Close, func() { rude.Close() },
+			openStream(t, client, "/api/stream").close, openStream(t, client, "/api/camera_proxy_stream/"+camera).close)
+	}
+	// Whatever still pointed at a client, such as a subscription, would keep its outbox alive.
+	const outbox = "haapi.newOutbox"
+	eventually(t, func() error { return equal("outboxes are counted", liveObjectsFrom(outbox) > 0, true) })
+	must(t, equal("goroutines are counted", goroutinesIn("server/haapi.") > 0, true))
+
+	for _, closeOne := range closers {
+		closeOne()
+	}
+	eventually(t, func() error {
+		return errors.Join(
+			equal("goroutines of clients", goroutinesIn("server/haapi."), 0),
+			equal("goroutines that watch tokens", goroutinesIn("(*watcher).run"), 0),
+			equal("subscriptions at Core", r.home.Subscriptions(), 1),
+			equal("live objects of outboxes", liveObjectsFrom(outbox), 0),
+		)
+	})
+}

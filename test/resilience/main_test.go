@@ -1,0 +1,210 @@
+package resilience
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync"
+	"testing"
+
+	"latchkey/internal/demo"
+	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/policy"
+	"latchkey/test/fixture"
+	"latchkey/test/haclient"
+	"latchkey/test/hacore"
+)
+
+type object = haclient.Object
+
+const (
+	lamp, fan, secret = "light.lamp", "switch.fan", "light.secret"
+	camera            = "camera.door"
+	customEvent       = "doorbell_pressed"
+	lampTemplate      = "{{ states('" + lamp + "') }}"
+)
+
+var everything = policy.Grant{
+	Control: []string{policy.WholeHome}, Set: []string{"*"},
+	Events: []string{customEvent}, Fire: []string{customEvent}, Templates: []string{lampTemplate},
+}
+
+var (
+	core      *fixture.Home
+	startCore = sync.OnceValue(func() (err error) {
+		core, err = fixture.Start(context.Background(), hacore.Options{})
+		return err
+	})
+)
+
+func TestMain(m *testing.M) {
+	m.Run()
+	if core != nil {
+		_ = core.Close()
+	}
+}
+
+// newHome returns a small simulated home: lamp and fan in the kitchen, and secret in the study.
+func newHome() *demo.Home {
+	h := demo.New(demo.Options{Empty: true})
+	h.PutArea(demo.Area{ID: "kitchen"})
+	h.PutArea(demo.Area{ID: "study"})
+	put(h, lamp, "off", "kitchen")
+	put(h, fan, "off", "kitchen")
+	put(h, secret, "off", "study")
+	h.PutEntity(demo.Entity{ID: camera, State: "idle"})
+	return h
+}
+
+func put(h *demo.Home, id, state, area string) {
+	h.PutEntity(demo.Entity{ID: id, State: state, Entry: &demo.Entry{AreaID: area}})
+}
+
+func serve(t *testing.T, handler http.Handler) string {
+	t.Helper()
+	server := httptest.NewServer(handler)
+	t.Cleanup(server.Close)
+	return server.URL
+}
+
+// rig is a gateway in front of a simulated home.
+type rig struct {
+	*gatewaytest.Gateway
+	home *demo.Home
+}
+
+func newRig(t *testing.T) rig {
+	t.Helper()
+	h := newHome()
+	return rig{gatewaytest.Start(t, serve(t, h), h.Token()), h}
+}
+
+func clientOf(t *testing.T, g *gatewaytest.Gateway, grant policy.Grant) *haclient.Client {
+	t.Helper()
+	return haclient.New(g.URL, g.Token(t, grant))
+}
+
+func (r rig) down(t *testing.T) {
+	t.Helper()
+	r.home.Down()
+	waitForHealth(t, r.Gateway, "disconnected")
+}
+
+func (r rig) up(t *testing.T) {
+	t.Helper()
+	r.home.Up()
+	waitForHealth(t, r.Gateway, "connected")
+}
+
+func waitForHealth(t *testing.T, g *gatewaytest.Gateway, want string) {
+	t.Helper()
+	eventually(t, func() error {
+		var health struct {
+			Core string `json:"home_assistant"`
+		}
+		err := haclient.New(g.URL, "").JSON(t.Context(), http.MethodGet, "/health", nil, &health)
+		return errors.Join(err, equal("home_assistant", health.Core, want))
+	})
+}
+
+func waitForLog(t *testing.T, g *gatewaytest.Gateway, want string) {
+	t.Helper()
+	eventually(t, func() error { return equal("a log with "+want, strings.Contains(g.Log(), want), true) })
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func equal[T comparable](what string, got, want T) error {
+	if got != want {
+		return fmt.Errorf("%s: got %v, want %v", what, got, want)
+	}
+	return nil
+}
+
+func eventually(t *testing.T, check func() error) {
+	t.Helper()
+	must(t, haclient.Poll(t.Context(), check))
+}
+
+func connect(t *testing.T, client *haclient.Client) *haclient.Socket {
+	t.Helper()
+	socket, err := client.Connect(t.Context())
+	must(t, err)
+	t.Cleanup(socket.Close)
+	return socket
+}
+
+func subscribe(t *testing.T, socket *haclient.Socket, command object) *haclient.Subscription {
+	t.Helper()
+	subscription, err := socket.Subscribe(t.Context(), command)
+	must(t, err)
+	return subscription
+}
+
+// hear waits for an event that holds all the texts.
+func hear(t *testing.T, subscription *haclient.Subscription, texts ...string) {
+	t.Helper()
+	_, err := subscription.WaitFor(t.Context(), func(m haclient.Message) bool {
+		for _, text := range texts {
+			if !strings.Contains(string(m.Event), text) {
+				return false
+			}
+		}
+		return true
+	})
+	if err != nil {
+		t.Fatalf("wait for an event with %q: %v", texts, err)
+	}
+}
+
+// stream is a reply that does not end by itself.
+type stream struct {
+	*bufio.Reader
+	ctx   context.Context
+	close func()
+}
+
+func openStream(t *testing.T, client *haclient.Client, path string) stream {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), 3*haclient.Patience)
+	t.Cleanup(cancel)
+	request, err := client.NewRequest(ctx, http.MethodGet, path, nil)
+	must(t, err)
+	resp, err := client.Stream(request)
+	must(t, err)
+	t.Cleanup(func() { resp.Body.Close() })
+	must(t, equal("the status of "+path, resp.StatusCode, http.StatusOK))
+	return stream{bufio.NewReader(resp.Body), ctx, cancel}
+}
+
+// eventsUntil returns the server-sent events before the first that holds text.
+func (s stream) eventsUntil(t *testing.T, text string) (events []string) {
+	t.Helper()
+	for {
+		line, err := s.ReadString('\n')
+		must(t, err)
+		if strings.Contains(line, text) {
+			return events
+		}
+		if event, ok := strings.CutPrefix(line, "data: {"); ok {
+			events = append(events, "{"+event)
+		}
+	}
+}
+
+func (s stream) waitEnded(t *testing.T) {
+	t.Helper()
+	if _, err := io.Copy(io.Discard, s); s.ctx.Err() != nil {
+		t.Fatalf("the stream did not end: %v", err)
+	}
+}
