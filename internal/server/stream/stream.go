@@ -1,0 +1,88 @@
+// Package stream sends messages to a client that stays connected, over a
+// WebSocket or as server-sent events. Whoever has a message puts it in the
+// client's [Outbox], which never blocks, and one goroutine writes from there.
+//
+// A stream lasts as long as its context. A cause that is a *Closing is told to the client.
+package stream
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/gorilla/websocket"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+)
+
+const (
+	// BatchBytes is where a write of several messages is cut.
+	BatchBytes = 256 << 10
+
+	// A write may take writeTimeout, and what its size takes at the slowest rate.
+	writeTimeout          = 30 * time.Second
+	slowestBytesPerSecond = 100 << 10
+	heartbeatInterval     = 15 * time.Second
+	// closeTimeout is how long an ended stream may take over its last words.
+	closeTimeout = 500 * time.Millisecond
+)
+
+func writeDeadline(size int) time.Time {
+	return time.Now().Add(writeTimeout + time.Duration(size/slowestBytesPerSecond)*time.Second)
+}
+
+// Closing says why a stream ends, in the words of a WebSocket's close frame.
+type Closing struct {
+	Code   int
+	Reason string
+	// Patience is extra time for a client that has stopped reading to get as far as the reason.
+	Patience time.Duration
+}
+
+func (c *Closing) Error() string { return c.Reason }
+
+// TooSlow closes a stream whose outbox has overflowed.
+func TooSlow(patience time.Duration) *Closing {
+	return &Closing{websocket.CloseTryAgainLater, "The client is too far behind.", patience}
+}
+
+// Dismissed closes a stream whose credential does not allow it.
+func Dismissed(why error) *Closing {
+	return &Closing{Code: websocket.ClosePolicyViolation, Reason: why.Error()}
+}
+
+// Stopping closes a stream because the server stops.
+func Stopping() *Closing {
+	return &Closing{Code: websocket.CloseGoingAway, Reason: "Latchkey is stopping."}
+}
+
+// lastWords returns why an ended stream closes, if the client is to be told, and how long that may take.
+func lastWords(ctx context.Context) (*Closing, time.Duration) {
+	if why, ok := errors.AsType[*Closing](context.Cause(ctx)); ok {
+		return why, closeTimeout + why.Patience
+	}
+	return nil, closeTimeout
+}
+
+// afterLastWords calls giveUp once ctx has ended and the time for last words is over.
+func afterLastWords(ctx context.Context, giveUp func()) {
+	context.AfterFunc(ctx, func() {
+		_, allowed := lastWords(ctx)
+		time.AfterFunc(allowed, giveUp)
+	})
+}
+
+// Watch ends a stream when its pass stops working or the server stops. Until
+// then it reports each change of the caller, as [server.Pass.Watch] does.
+func Watch(ctx context.Context, end context.CancelCauseFunc, s *server.Server, pass *server.Pass, onChange func(policy.Caller)) {
+	stop := pass.Watch(onChange, func(err error) { end(Dismissed(err)) })
+	go func() {
+		defer stop()
+		select {
+		case <-s.Closing():
+			end(Stopping())
+		case <-ctx.Done():
+		}
+	}()
+}
