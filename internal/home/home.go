@@ -49,6 +49,7 @@ type Home struct {
 	audit     *audit.Log
 	logger    *slog.Logger
 	feed      *feed
+	journal   *journal
 	listings  listings
 	templates *templates
 
@@ -60,7 +61,8 @@ type Home struct {
 func New(m *mirror.Mirror, log *audit.Log, logger *slog.Logger) *Home {
 	h := &Home{mirror: m, audit: log, logger: logger, feed: newFeed(), templates: newTemplates(m)}
 	h.usersChanged = make(chan struct{}, 1)
-	m.Listen(mirror.Listener{
+	h.journal = newJournal(h.feed)
+	m.Listen(h.journal.around(mirror.Listener{
 		OnState: h.feed.onState, OnUpdate: h.feed.onUpdate,
 		OnEvent: func(house *mirror.House, event wire.Event) {
 			h.noteUserEvent(event)
@@ -70,7 +72,7 @@ func New(m *mirror.Mirror, log *audit.Log, logger *slog.Logger) *Home {
 			h.noteUsersChanged()
 			h.templates.onConnection(socket)
 		},
-	})
+	}))
 	return h
 }
 

@@ -28,6 +28,9 @@ type Watch struct {
 	// OnEvent, if set, gets the other events that Hears accepts and the caller may hear.
 	OnEvent func(event wire.Raw)
 	Hears   func(eventType string) bool
+
+	// reader is set when the subscription serves one, which also hears of scenes and automations.
+	reader *EventReader
 }
 
 // Subscription is a Watch in force. It outlasts Core's outages.
