@@ -27,6 +27,7 @@ func init() { huma.ValidateStrictCasing = true }
 // Router joins huma to a door. huma adds its routes to an Echo that serves
 // nothing, and each is taken from there and put behind the gate.
 type Router struct {
+	server  *server.Server
 	door    *server.Door
 	staging *echo.Echo
 	huma    huma.API
@@ -45,23 +46,25 @@ type request struct {
 type requestKey struct{}
 
 func newRouter(srv *server.Server, version string, logger *slog.Logger) *Router {
-	r := &Router{staging: echo.New(), logger: logger}
+	r := &Router{server: srv, staging: echo.New(), logger: logger}
 	r.door = srv.Door("api", func(c echo.Context, err error) {
 		failure := r.failure(c, err)
 		_ = c.JSON(failure.status, failure)
 	})
 	r.door.Fallback(prefix)
 	r.huma = humaecho.NewV4(r.staging, huma.Config{
-		OpenAPI:                      &huma.OpenAPI{Info: &huma.Info{Title: "Latchkey", Version: version}},
+		OpenAPI:                      newDocument(version),
 		Formats:                      map[string]huma.Format{echo.MIMEApplicationJSON: huma.DefaultJSONFormat, "json": huma.DefaultJSONFormat},
 		Transformers:                 []huma.Transformer{reshapeError},
 		RejectUnknownQueryParameters: true,
 	})
 	r.huma.OpenAPI().Components.Schemas.RegisterTypeAlias(reflect.TypeFor[huma.ErrorModel](), reflect.TypeFor[Error]())
+	r.huma.OpenAPI().Components.Schemas.RegisterTypeAlias(reflect.TypeFor[jsontext.Value](), reflect.TypeFor[any]())
 	return r
 }
 
-// handle adds an operation. route is a method and a path under /api/v1.
+// handle adds an operation. route is a method and a path under /api/v1. Its
+// summary comes from id, as "List tokens" from list-tokens, unless [Router.describe] gives a better.
 func handle[In, Out any](r *Router, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) {
 	r.staging.OnAddRouteHandler = func(_ string, added echo.Route, serve echo.HandlerFunc, _ []echo.MiddlewareFunc) {
 		r.door.Handle(added.Method, added.Path, guard, func(c echo.Context, caller policy.Caller) error {
@@ -82,6 +85,7 @@ func handle[In, Out any](r *Router, route string, guard server.Guard, id string,
 			"default": {Description: "Error", Content: map[string]*huma.MediaType{echo.MIMEApplicationJSON: {Schema: errorSchema}}},
 		},
 	}
+	deriveDescription(&operation, guard)
 	huma.Register(r.huma, operation, func(ctx context.Context, in *In) (*Out, error) {
 		req := ctx.Value(requestKey{}).(request)
 		out, err := h(req, in)

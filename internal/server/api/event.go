@@ -1,0 +1,110 @@
+package api
+
+import (
+	"fmt"
+	"net/http"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"latchkey/internal/home"
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+	"latchkey/internal/server/stream"
+)
+
+const maxFilteredDevices = 1000
+
+type eventHandlers struct {
+	router *Router
+	home   *home.Home
+}
+
+// RegisterEvents adds the recent events and their stream.
+func RegisterEvents(r *Router, h *home.Home) {
+	e, read := eventHandlers{r, h}, server.Needs(policy.DevicesRead)
+	schemas := r.huma.OpenAPI().Components.Schemas
+
+	handle(r, "GET /events", read, "list-events", http.StatusOK, e.list)
+	r.describe("list-events", "List recent events", "Newest first. They are kept in memory, so a restart forgets them.")
+
+	handle(r, "GET /events/stream", read.WithQueryToken(), "stream-events", http.StatusOK, e.stream)
+	op := r.describe("stream-events", "Follow events as they happen",
+		"A WebSocket when the request asks to upgrade, and otherwise server-sent events. Each message is one event. "+
+			"This reply never ends, so try it with `curl -N` and not from this page.")
+	op.Responses["101"] = &huma.Response{
+		Description: "A WebSocket. Each text message is an event, as under 200.",
+	}
+	op.Responses["200"] = &huma.Response{
+		Description: "Server-sent events. The data of each is an event, and its id is that event's seq.",
+		Content:     map[string]*huma.MediaType{stream.EventStreamType: {Schema: encodedEvent{}.Schema(schemas)}},
+	}
+}
+
+// Event is something that happened in the home.
+type Event home.EventBody
+
+// encodedEvent puts an event's shared bytes in a reply.
+type encodedEvent struct{ event *home.Event }
+
+// MarshalJSON implements [encoding/json.Marshaler].
+func (e encodedEvent) MarshalJSON() ([]byte, error) { return e.event.JSON(), nil }
+
+// Schema implements [huma.SchemaProvider].
+func (encodedEvent) Schema(registry huma.Registry) *huma.Schema {
+	return registry.Schema(reflect.TypeFor[Event](), true, "")
+}
+
+// EventQuery picks events.
+type EventQuery struct {
+	Types   []string `query:"type,explode" doc:"Only these types. Repeat it, or separate them with commas"`
+	Devices []string `query:"device_id,explode" doc:"Only about these entities, in the same way"`
+}
+
+func (q EventQuery) filter() (home.EventFilter, error) {
+	filter, details := home.EventFilter{Types: itemsOf(q.Types), Devices: itemsOf(q.Devices)}, []Detail(nil)
+	for _, eventType := range filter.Types {
+		if !slices.Contains(home.EventTypes(), eventType) {
+			details = append(details, Detail{"type", "the types are " + strings.Join(home.EventTypes(), ", "), "INVALID"})
+			break
+		}
+	}
+	for i, text := range filter.Devices {
+		var ok bool
+		if filter.Devices[i], ok = policy.ParseEntityID(text); !ok || i >= maxFilteredDevices {
+			details = append(details, Detail{"device_id", fmt.Sprintf("give up to %d entity ids, such as light.hall", maxFilteredDevices), "INVALID"})
+			break
+		}
+	}
+	if details != nil {
+		return filter, invalid(details)
+	}
+	return filter, nil
+}
+
+func itemsOf(values []string) (items []string) {
+	for _, value := range values {
+		items = append(items, strings.FieldsFunc(value, func(r rune) bool { return r == ',' || r == ' ' })...)
+	}
+	return items
+}
+
+type eventsInput struct {
+	EventQuery
+	Since int64 `query:"since" minimum:"0" doc:"Only events after this seq. If some are lost, the list is one resync event"`
+	Paging
+}
+
+func (e eventHandlers) list(r request, in *eventsInput) (*page[encodedEvent], error) {
+	filter, err := in.filter()
+	if err != nil {
+		return nil, err
+	}
+	events, err := e.home.RecentEvents(r.caller, filter, in.Since)
+	if err != nil {
+		return nil, err
+	}
+	return pageOf(events, in.Paging, func(event *home.Event) encodedEvent { return encodedEvent{event} }), nil
+}

@@ -1,0 +1,133 @@
+package api
+
+import (
+	"encoding/json"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+	"latchkey/internal/token"
+)
+
+// The names of the security schemes.
+const (
+	bearerScheme = "bearer"
+	cookieScheme = "cookie"
+	queryScheme  = "query"
+)
+
+func newDocument(version string) *huma.OpenAPI {
+	return &huma.OpenAPI{
+		Info: &huma.Info{
+			Title: "Latchkey", Version: version,
+			Description: "Scoped keys to Home Assistant. A request is allowed when the caller holds the operation's " +
+				"scope and its grant covers the entity. What is outside the grant looks as if it did not exist.",
+		},
+		Components: &huma.Components{SecuritySchemes: map[string]*huma.SecurityScheme{
+			bearerScheme: {Type: "http", Scheme: "bearer", Description: "An API token (`lk_…`), or a session's token."},
+			cookieScheme: {
+				Type: "apiKey", In: "cookie", Name: server.SessionCookie,
+				Description: "Signing in sets it. A write must also send the value of the cookie `" + server.CSRFCookie + "` as `" + server.CSRFHeader + "`.",
+			},
+			queryScheme: {Type: "apiKey", In: "query", Name: "token", Description: "A Bearer token, for the event stream only."},
+		}},
+	}
+}
+
+// deriveDescription fills in what follows from an operation's id, path and guard.
+func deriveDescription(op *huma.Operation, guard server.Guard) {
+	op.Summary, op.Tags = sentenceOf(op.OperationID), []string{tagOf(op.Path)}
+	if !guard.NeedsCredential() {
+		op.Description, op.Security = "Needs no credential.", []map[string][]string{{}}
+		if guard != server.Unguarded && guard != server.SameOrigin {
+			op.Security = append(op.Security, map[string][]string{bearerScheme: {}}, map[string][]string{cookieScheme: {}})
+		}
+		return
+	}
+	scopes := guard.Scopes().Names()
+	op.Security = []map[string][]string{{bearerScheme: scopes}, {cookieScheme: scopes}}
+	if guard == guard.WithQueryToken() {
+		op.Security = append(op.Security, map[string][]string{queryScheme: scopes})
+	}
+	switch needed := "Needs the scope `" + strings.Join(scopes, "` and `") + "`"; {
+	case guard == server.Person:
+		op.Description = "Needs a person who has signed in, not an API token."
+	case len(scopes) == 0:
+		op.Description = "Needs a credential, with any scopes."
+	case guard == guard.OrPerson():
+		op.Description = needed + ", or a person who has signed in."
+	default:
+		op.Description = needed + "."
+	}
+}
+
+func sentenceOf(name string) string {
+	words := strings.Split(name, "-")
+	for i, word := range words {
+		if slices.Contains([]string{"api", "ha", "csrf", "oidc", "ui"}, word) {
+			words[i] = strings.ToUpper(word)
+		}
+	}
+	text := strings.Join(words, " ")
+	return strings.ToUpper(text[:1]) + text[1:]
+}
+
+func tagOf(path string) string {
+	group, _, _ := strings.Cut(strings.TrimPrefix(path, prefix+"/"), "/")
+	return sentenceOf(group)
+}
+
+// describe gives an operation that has been added a summary, and a description to go before what it needs.
+func (r *Router) describe(id, summary, description string) *huma.Operation {
+	i := slices.IndexFunc(r.operations(), func(op *huma.Operation) bool { return op.OperationID == id })
+	op := r.operations()[i]
+	op.Summary, op.Description = summary, strings.TrimSpace(description+"\n\n"+op.Description)
+	return op
+}
+
+func (r *Router) operations() (all []*huma.Operation) {
+	paths := r.huma.OpenAPI().Paths
+	for _, path := range slices.Sorted(maps.Keys(paths)) {
+		item := paths[path]
+		all = append(all, item.Get, item.Post, item.Put, item.Patch, item.Delete, item.Head)
+	}
+	return slices.DeleteFunc(all, func(op *huma.Operation) bool { return op == nil })
+}
+
+// OpenAPI returns the description of the operations added so far, as JSON.
+func (r *Router) OpenAPI() ([]byte, error) {
+	document := *r.huma.OpenAPI()
+	var tags []string
+	for _, op := range r.operations() {
+		tags = append(tags, op.Tags...)
+	}
+	slices.Sort(tags)
+	for _, name := range slices.Compact(tags) {
+		document.Tags = append(document.Tags, &huma.Tag{Name: name})
+	}
+	return json.Marshal(&document)
+}
+
+// RegisterDocs adds the OpenAPI description and Swagger UI. They cover operations that are added later too.
+func RegisterDocs(r *Router, tokens *token.Store) {
+	document := sync.OnceValues(r.OpenAPI)
+	r.door.Handle(http.MethodGet, prefix+"/openapi.json", server.Unguarded, func(c echo.Context, _ policy.Caller) error {
+		text, err := document()
+		if err != nil {
+			return err
+		}
+		return c.JSONBlob(http.StatusOK, text)
+	})
+	r.door.Handle(http.MethodGet, prefix+"/docs", server.Unguarded, swaggerPage)
+	r.door.Handle(http.MethodGet, prefix+"/docs/*", server.Unguarded, swaggerFile)
+
+	handle(r, "GET /api-tokens/swagger-config", server.Needs(policy.TokensWrite).OrPerson(), "get-swagger-config", http.StatusOK, handlers{Options{Tokens: tokens}}.swaggerConfig)
+	r.describe("get-swagger-config", "Tell Swagger UI the caller's tokens", "No secret is among them.")
+}

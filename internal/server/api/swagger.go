@@ -1,0 +1,101 @@
+package api
+
+import (
+	"bytes"
+	"compress/gzip"
+	"embed"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"net/http"
+	"path"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+	swaggerui "github.com/swaggest/swgui/v5/static"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/token"
+)
+
+//go:embed swagger/page.html swagger/page.js swagger/page.css
+var swaggerPageFiles embed.FS
+
+// swaggerPolicy allows no inline script, as under ingress the page shares Home Assistant's origin.
+const swaggerPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; " +
+	"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
+
+// SwaggerConfig is what Swagger UI tells its user about their tokens.
+type SwaggerConfig struct {
+	Tokens             []Token `json:"tokens" nullable:"false" doc:"The caller's tokens that work now"`
+	SecretsRetrievable bool    `json:"secrets_retrievable" doc:"Always false: only a hash of each secret is kept"`
+	Message            string  `json:"message"`
+}
+
+func (h handlers) swaggerConfig(r request, _ *struct{}) (*reply[SwaggerConfig], error) {
+	tokens, err := h.Tokens.List(r.caller)
+	if err != nil {
+		return nil, err
+	}
+	config := SwaggerConfig{
+		Tokens:  []Token{},
+		Message: "A token's secret cannot be shown again. Paste one under Authorize, or make a one-hour token.",
+	}
+	for _, t := range tokens {
+		if t.Status == token.Active {
+			config.Tokens = append(config.Tokens, ShowToken(t))
+		}
+	}
+	return &reply[SwaggerConfig]{config}, nil
+}
+
+func swaggerPage(c echo.Context, _ policy.Caller) error {
+	page, err := swaggerPageFiles.ReadFile("swagger/page.html")
+	if err != nil {
+		return err
+	}
+	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, swaggerPolicy)
+	return c.HTMLBlob(http.StatusOK, page)
+}
+
+func swaggerFile(c echo.Context, _ policy.Caller) error {
+	var content []byte
+	var err error
+	name, header := c.Param("*"), c.Response().Header()
+	switch name {
+	case "":
+		// Relative, so that it holds under a proxy's prefix.
+		return c.Redirect(http.StatusFound, "../docs")
+	case "page.js", "page.css":
+		content, err = swaggerPageFiles.ReadFile("swagger/" + name)
+	case "swagger-ui-bundle.js", "swagger-ui.css":
+		content, err = swaggerui.FS.ReadFile(name + ".gz")
+		header.Set(echo.HeaderVary, echo.HeaderAcceptEncoding)
+		if strings.Contains(c.Request().Header.Get(echo.HeaderAcceptEncoding), "gzip") {
+			header.Set(echo.HeaderContentEncoding, "gzip")
+		} else if err == nil {
+			content, err = gunzip(content)
+		}
+	default:
+		return echo.ErrNotFound
+	}
+	if err != nil {
+		return err
+	}
+	tag := fmt.Sprintf(`"%08x"`, crc32.ChecksumIEEE(content))
+	header.Set(echo.HeaderCacheControl, "no-cache")
+	header.Set("ETag", tag)
+	if c.Request().Header.Get("If-None-Match") == tag {
+		return c.NoContent(http.StatusNotModified)
+	}
+	mediaType := map[string]string{".js": "text/javascript", ".css": "text/css"}[path.Ext(name)]
+	return c.Blob(http.StatusOK, mediaType+"; charset=utf-8", content)
+}
+
+func gunzip(packed []byte) ([]byte, error) {
+	reader, err := gzip.NewReader(bytes.NewReader(packed))
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(reader)
+}
