@@ -13,13 +13,13 @@ import (
 
 // What a route needs, where that is not a scope.
 const (
-	nothing    = "nothing"     // credentials are not looked at
-	ownOrigin  = "own origin"  // nor here, but another site's page is refused
-	optional   = "optional"    // a bad credential counts as none
-	public     = "public"      // no credential is needed, and a bad one is refused
-	credential = "credential"  // any
-	person     = "person"      // a session or ingress
-	ownTokens  = "own tokens"  // a person, or tokens:write
+	nothing    = "nothing"    // credentials are not looked at
+	ownOrigin  = "own origin" // nor here, but another site's page is refused
+	optional   = "optional"   // a bad credential counts as none
+	public     = "public"     // no credential is needed, and a bad one is refused
+	credential = "credential" // any
+	person     = "person"     // a session or ingress
+	ownTokens  = "own tokens" // a person, or tokens:write
 )
 
 // roleScopes is written out, so that it can disagree with the code.
@@ -137,9 +137,11 @@ var pathParameter = regexp.MustCompile(`:[a-z_]+|\*`)
 func TestEveryRouteWithEveryKindOfCaller(t *testing.T) {
 	h := start(t)
 	needs := map[string]string{}
-	for need, routes := range routesByNeed {
-		for _, route := range routes {
-			needs[route] = need
+	for _, table := range routeTables {
+		for need, routes := range table {
+			for _, route := range routes {
+				needs[route] = need
+			}
 		}
 	}
 	kinds := h.kinds()
@@ -147,7 +149,7 @@ func TestEveryRouteWithEveryKindOfCaller(t *testing.T) {
 		name := route.Method + " " + route.Path
 		need, listed := needs[name]
 		if delete(needs, name); !listed {
-			t.Errorf("%s is missing from routesByNeed", name)
+			t.Errorf("%s is missing from routeTables", name)
 			continue
 		}
 		for _, k := range kinds {
@@ -158,6 +160,6 @@ func TestEveryRouteWithEveryKindOfCaller(t *testing.T) {
 		}
 	}
 	for name := range needs {
-		t.Errorf("%s is in routesByNeed, but is not a route", name)
+		t.Errorf("%s is in routeTables, but is not a route", name)
 	}
 }

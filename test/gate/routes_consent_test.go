@@ -1,0 +1,3 @@
+package gate
+
+var consentRoutes = map[string][]string{}

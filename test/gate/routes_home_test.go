@@ -1,0 +1,3 @@
+package gate
+
+var homeRoutes = map[string][]string{}
