@@ -1,0 +1,73 @@
+package account
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"testing"
+	"testing/synctest"
+)
+
+func TestPasswordMatches(t *testing.T) {
+	s := &Store{hasher: newHasher()}
+	const password = "caf\u00e9 au lait"
+	hash, err := s.HashPassword(t.Context(), password)
+	again, againErr := s.HashPassword(t.Context(), password)
+	if err != nil || againErr != nil || hash == again {
+		t.Fatalf("the hashes are %v (%v) and %v (%v)", hash, err, again, againErr)
+	}
+	for _, test := range []struct {
+		name, stored, typed string
+		want                bool
+	}{
+		{"the same", hash.encoded, password, true},
+		{"a separate accent", hash.encoded, "cafe\u0301 au lait", true},
+		{"no accent", hash.encoded, "cafe au lait", false},
+		{"no password", "", "", false},
+		{"an empty sum", hash.encoded[:strings.LastIndex(hash.encoded, "$")+1], password, false},
+		{"no passes", strings.Replace(hash.encoded, "t=2", "t=0", 1), password, false},
+		{"too much memory", strings.Replace(hash.encoded, "m=19456", "m=4000000000", 1), password, false},
+	} {
+		if got, err := s.hasher.matches(t.Context(), PasswordHash{test.stored}, test.typed); got != test.want || err != nil {
+			t.Errorf("%s: %t, %v", test.name, got, err)
+		}
+	}
+}
+
+func TestNoHashCostsAsMuchAsARealOne(t *testing.T) {
+	hash, err := (&Store{hasher: newHasher()}).HashPassword(t.Context(), "a long enough password")
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, _ := hash.parse()
+	if got, _ := (PasswordHash{}).parse(); got.memoryKiB != want.memoryKiB || got.passes != want.passes {
+		t.Errorf("the cost is %+v, want %+v", got, want)
+	}
+}
+
+func TestTheQueueForHashingIsBounded(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		h := newHasher()
+		for range cap(h.running) {
+			h.admitted <- struct{}{}
+			h.running <- struct{}{}
+		}
+		ctx, giveUp := context.WithCancel(t.Context())
+		for range maxWaiting {
+			go func() {
+				if _, err := h.matches(ctx, PasswordHash{}, ""); !errors.Is(err, context.Canceled) {
+					t.Errorf("one that waited got %v", err)
+				}
+			}()
+		}
+		synctest.Wait()
+		if _, err := h.matches(ctx, PasswordHash{}, ""); !errors.Is(err, ErrBusy) {
+			t.Errorf("one too many got %v", err)
+		}
+		giveUp()
+		synctest.Wait()
+		if len(h.admitted) != cap(h.running) {
+			t.Errorf("%d places are still taken", len(h.admitted))
+		}
+	})
+}
