@@ -53,6 +53,20 @@ func (s *Store) Attempt(ctx context.Context, name string) (*Attempt, error) {
 	return a, err
 }
 
+// Target is a password that was guessed at. The zero value is no account's.
+type Target struct {
+	userID   string
+	password PasswordHash
+}
+
+// Target returns what the attempt is made at.
+func (a *Attempt) Target() Target { return Target{a.User.ID, a.User.password} }
+
+// Replaces reports whether t is the same account as earlier, with another password.
+func (t Target) Replaces(earlier Target) bool {
+	return t.userID == earlier.userID && t.password != earlier.password
+}
+
 // Try hashes the password. Tell nobody the result until [Attempt.Settle] has
 // passed it: guesses that run side by side are counted only there.
 func (a *Attempt) Try(ctx context.Context, password string) (right bool, err error) {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/home"
 	"latchkey/internal/server/api"
@@ -12,17 +11,11 @@ import (
 )
 
 // openAuth adds sign-in, sessions, users and the first run to the API.
-func (g *Gateway) openAuth(ctx context.Context, router *api.Router, house *home.Home) error {
+func (g *Gateway) openAuth(ctx context.Context, router *api.Router, _ *home.Home) error {
 	service, err := signin.Open(ctx, signin.Options{
 		Accounts: g.Accounts, Sessions: g.Sessions, Audit: g.Audit, DataDir: g.cfg.DataDir, Now: g.now, Logger: g.logger,
-		Passwords: g.cfg.AuthStrategy != config.StrategyIngress || g.cfg.LocalAccounts,
-		IdentifyHAToken: func(ctx context.Context, token string) (account.HAUser, error) {
-			user, err := house.IdentifyHAToken(ctx, token)
-			if errors.Is(err, home.ErrBadHAToken) {
-				err = signin.ErrBadHAToken
-			}
-			return account.HAUser(user), err
-		},
+		Passwords:       g.cfg.AuthStrategy != config.StrategyIngress || g.cfg.LocalAccounts,
+		IdentifyHAToken: g.haUsers.accountOfToken,
 	})
 	if err != nil {
 		return err
@@ -30,4 +23,16 @@ func (g *Gateway) openAuth(ctx context.Context, router *api.Router, house *home.
 	g.tasks = append(g.tasks, service.Run)
 	api.RegisterAuth(router, api.AuthOptions{Accounts: g.Accounts, Sessions: g.Sessions, SignIn: service, Strategy: g.cfg.AuthStrategy})
 	return nil
+}
+
+// accountOfToken links the account through sync, so that a role that Core has just changed is not put back.
+func (u *haUsers) accountOfToken(ctx context.Context, token string) (userID string, err error) {
+	user, err := u.house.IdentifyHAToken(ctx, token)
+	if err == nil {
+		userID, err = u.sync(ctx, user.ID)
+	}
+	if errors.Is(err, home.ErrBadHAToken) || err == nil && userID == "" {
+		return "", signin.ErrBadHAToken
+	}
+	return userID, err
 }

@@ -36,31 +36,27 @@ var haIssuerPattern = regexp.MustCompile(`^[0-9a-f]{32}$`)
 // [ErrBadHAToken], a *Limited, [account.ErrDisabled], or that Core is away,
 // which counts as no failure.
 func (s *Service) HAToken(ctx context.Context, by policy.Caller, token string, origin session.Origin) (session.Proofs, error) {
-	ha, err := s.identify(ctx, by, strings.TrimSpace(token))
+	userID, err := s.identify(ctx, by, strings.TrimSpace(token))
 	if err != nil {
 		s.auditFailure(by, actionLogin, account.User{}, err)
-		return session.Proofs{}, err
-	}
-	userID, err := s.opts.Accounts.ForHAUser(ctx, ha)
-	if err != nil {
 		return session.Proofs{}, err
 	}
 	origin.Method = session.MethodHAToken
 	return s.Begin(ctx, by, userID, origin)
 }
 
-func (s *Service) identify(ctx context.Context, by policy.Caller, token string) (ha account.HAUser, err error) {
-	if err := s.addresses.check(by.Address); err != nil {
-		return ha, err
+func (s *Service) identify(ctx context.Context, by policy.Caller, token string) (userID string, err error) {
+	if err := s.addresses.check(by.Address, account.Target{}); err != nil {
+		return "", err
 	}
 	err = ErrBadHAToken
 	if shapedLikeHAToken(token, s.opts.Now()) {
-		ha, err = s.core.ask(ctx, token, s.opts.IdentifyHAToken)
+		userID, err = s.core.ask(ctx, token, s.opts.IdentifyHAToken)
 	}
-	if limited := s.addresses.settle(by.Address, !errors.Is(err, ErrBadHAToken)); limited != nil {
-		return ha, limited
+	if limited := s.addresses.settle(by.Address, account.Target{}, !errors.Is(err, ErrBadHAToken)); limited != nil {
+		return "", limited
 	}
-	return ha, err
+	return userID, err
 }
 
 // shapedLikeHAToken reports whether Core could have made the token, and it has not
@@ -98,32 +94,32 @@ func newCoreLimit(now func() time.Time) *coreLimit {
 	return &coreLimit{now: now, turn: make(chan struct{}, 1)}
 }
 
-func (l *coreLimit) ask(ctx context.Context, token string, identify func(context.Context, string) (account.HAUser, error)) (account.HAUser, error) {
+func (l *coreLimit) ask(ctx context.Context, token string, identify func(context.Context, string) (string, error)) (string, error) {
 	select {
 	case l.turn <- struct{}{}:
 		defer func() { <-l.turn }()
 	case <-time.After(coreTimeout):
-		return account.HAUser{}, ErrCoreSlow
+		return "", ErrCoreSlow
 	case <-ctx.Done():
-		return account.HAUser{}, ctx.Err()
+		return "", ctx.Err()
 	}
 	now, hash := l.now(), sha256.Sum256([]byte(token))
 	l.refused = slices.DeleteFunc(l.refused, func(r refusedToken) bool { return now.Sub(r.at).Abs() >= window })
 	if slices.ContainsFunc(l.refused, func(r refusedToken) bool { return r.hash == hash }) {
-		return account.HAUser{}, ErrBadHAToken
+		return "", ErrBadHAToken
 	}
 	if len(l.refused) >= maxBadAtCore {
-		return account.HAUser{}, &Limited{"Home Assistant has refused too many tokens.", l.refused[0].at.Add(window).Sub(now)}
+		return "", &Limited{"Home Assistant has refused too many tokens.", l.refused[0].at.Add(window).Sub(now)}
 	}
 	// A client that hangs up must not keep Core's refusal from being counted.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), coreTimeout)
 	defer cancel()
-	ha, err := identify(ctx, token)
+	userID, err := identify(ctx, token)
 	switch {
 	case errors.Is(err, ErrBadHAToken):
 		l.refused = append(l.refused, refusedToken{hash, now})
 	case err != nil && ctx.Err() != nil:
 		err = ErrCoreSlow
 	}
-	return ha, err
+	return userID, err
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"latchkey/internal/account"
 )
 
 // What one address may do in a window. The failures lock it out for another.
@@ -13,7 +15,7 @@ const (
 	maxRequests = 25
 	maxFailures = 5
 
-	// maxAddresses holds the table to about 2 MB.
+	// maxAddresses holds the table to a few megabytes.
 	maxAddresses = 4096
 )
 
@@ -26,19 +28,28 @@ type Limited struct {
 
 func (e *Limited) Error() string { return e.Why }
 
-// recent is when something happened within the window, oldest first, in nanoseconds since 1970.
-type recent []int64
+// moment is nanoseconds since 1970, which take a third of the room of a time.
+type moment int64
 
-// at drops what is out of the window, on either side, since a clock can step back.
-func (r recent) at(now time.Time) recent {
-	return slices.DeleteFunc(r, func(then int64) bool { return now.Sub(time.Unix(0, then)).Abs() >= window })
+// lapsed looks both ways, since a clock can step back.
+func (m moment) lapsed(now time.Time) bool { return now.Sub(time.Unix(0, int64(m))).Abs() >= window }
+
+func (m moment) lapsesIn(now time.Time) time.Duration {
+	return time.Unix(0, int64(m)).Add(window).Sub(now)
 }
 
-func (r recent) leavesIn(i int, now time.Time) time.Duration {
-	return time.Unix(0, r[i]).Add(window).Sub(now)
+type failure struct {
+	at     moment
+	target account.Target
 }
 
-type tally struct{ requests, failures, lock recent }
+// tally is what one address has done lately, oldest first.
+type tally struct {
+	requests []moment
+	failures []failure
+}
+
+func (t *tally) locked() bool { return len(t.failures) >= maxFailures }
 
 // addressLimits counts in memory alone, so a restart clears it.
 type addressLimits struct {
@@ -56,28 +67,29 @@ func newAddressLimits(now func() time.Time) *addressLimits {
 func (l *addressLimits) charge(address netip.Addr) error {
 	return l.with(address, func(t *tally, now time.Time) error {
 		if len(t.requests) >= maxRequests {
-			return &Limited{"This address has made too many sign-in requests.", t.requests.leavesIn(0, now)}
+			return &Limited{"This address has made too many sign-in requests.", t.requests[0].lapsesIn(now)}
 		}
-		t.requests = append(t.requests, now.UnixNano())
+		t.requests = append(t.requests, moment(now.UnixNano()))
 		return nil
 	})
 }
 
-// check returns a *Limited while the address is locked out.
-func (l *addressLimits) check(address netip.Addr) error { return l.settle(address, true) }
+// check returns a *Limited while the address is locked out of a guess at target.
+func (l *addressLimits) check(address netip.Addr, target account.Target) error {
+	return l.settle(address, target, true)
+}
 
 // settle counts a guess that was wrong. After an error its result must stay
 // untold: guesses that ran beside it have locked the address out.
-func (l *addressLimits) settle(address netip.Addr, right bool) error {
+func (l *addressLimits) settle(address netip.Addr, target account.Target, right bool) error {
 	return l.with(address, func(t *tally, now time.Time) error {
-		if len(t.lock) > 0 {
-			return &Limited{"Sign-in has failed too often from this address.", t.lock.leavesIn(0, now)}
+		// Whoever forgot a password must be able to use the new one at once.
+		t.failures = slices.DeleteFunc(t.failures, func(f failure) bool { return target.Replaces(f.target) })
+		if t.locked() {
+			return &Limited{"Sign-in has failed too often from this address.", t.failures[maxFailures-1].at.lapsesIn(now)}
 		}
-		if right {
-			return nil
-		}
-		if t.failures = append(t.failures, now.UnixNano()); len(t.failures) >= maxFailures {
-			t.failures, t.lock = nil, recent{now.UnixNano()}
+		if !right {
+			t.failures = append(t.failures, failure{moment(now.UnixNano()), target})
 		}
 		return nil
 	})
@@ -104,8 +116,11 @@ func (l *addressLimits) with(address netip.Addr, use func(*tally, time.Time) err
 
 // age forgets what no longer counts, and returns how much the rest matters.
 func (t *tally) age(now time.Time) (weight int) {
-	t.requests, t.failures, t.lock = t.requests.at(now), t.failures.at(now), t.lock.at(now)
-	return len(t.requests) + maxRequests*(len(t.failures)+maxFailures*len(t.lock))
+	t.requests = slices.DeleteFunc(t.requests, func(at moment) bool { return at.lapsed(now) })
+	if !t.locked() || t.failures[maxFailures-1].at.lapsed(now) {
+		t.failures = slices.DeleteFunc(t.failures, func(f failure) bool { return f.at.lapsed(now) })
+	}
+	return len(t.requests) + maxRequests*len(t.failures)
 }
 
 // evict drops the lightest of a few tallies, so that a crowd of new addresses

@@ -4,12 +4,14 @@ import (
 	"net/netip"
 	"testing"
 	"time"
+
+	"latchkey/internal/account"
 )
 
 func TestACrowdOfAddressesIsBoundedAndFreesNobody(t *testing.T) {
 	limits, locked := newAddressLimits(time.Now), netip.MustParseAddr("192.0.2.1")
 	for range maxFailures {
-		_ = limits.settle(locked, false)
+		_ = limits.settle(locked, account.Target{}, false)
 	}
 	address := netip.MustParseAddr("198.18.0.0")
 	for range 5 * maxAddresses {
@@ -18,8 +20,8 @@ func TestACrowdOfAddressesIsBoundedAndFreesNobody(t *testing.T) {
 			t.Fatalf("%s is shut out: %v", address, err)
 		}
 	}
-	if len(limits.tallies) > maxAddresses || limits.check(locked) == nil {
-		t.Errorf("the table holds %d, and the locked address gets %v", len(limits.tallies), limits.check(locked))
+	if len(limits.tallies) > maxAddresses || limits.check(locked, account.Target{}) == nil {
+		t.Errorf("the table holds %d, and the locked address gets %v", len(limits.tallies), limits.check(locked, account.Target{}))
 	}
 }
 
@@ -37,10 +39,10 @@ func TestFailuresCountOnlyWithinTheWindow(t *testing.T) {
 		limits := newAddressLimits(func() time.Time { return now })
 		for range maxFailures {
 			now = now.Add(test.between)
-			_ = limits.settle(address, false)
+			_ = limits.settle(address, account.Target{}, false)
 		}
 		now = now.Add(test.at)
-		if err := limits.check(address); (err != nil) != test.locked {
+		if err := limits.check(address, account.Target{}); (err != nil) != test.locked {
 			t.Errorf("%s: %v", test.name, err)
 		}
 	}

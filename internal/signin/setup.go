@@ -130,7 +130,7 @@ func (s *Service) checkSetupToken(by policy.Caller, given string) error {
 		return ErrSetupDone
 	}
 	right := subtle.ConstantTimeCompare([]byte(strings.TrimSpace(given)), []byte(*token)) == 1
-	if err := s.addresses.settle(by.Address, right); err != nil || right {
+	if err := s.addresses.settle(by.Address, account.Target{}, right); err != nil || right {
 		return err
 	}
 	return ErrBadSetupToken

@@ -28,8 +28,9 @@ type Options struct {
 	Accounts *account.Store
 	Sessions *session.Store
 	Audit    *audit.Log
-	// IdentifyHAToken asks Core whose token this is. Its error for a token that Core refuses is [ErrBadHAToken].
-	IdentifyHAToken func(ctx context.Context, token string) (account.HAUser, error)
+	// IdentifyHAToken asks Core whose token this is, and returns their account. Its
+	// error for a token that Core refuses is [ErrBadHAToken].
+	IdentifyHAToken func(ctx context.Context, token string) (userID string, err error)
 	// Passwords turns on sign-in with a password, and the first-run setup.
 	Passwords bool
 	DataDir   string
@@ -85,14 +86,14 @@ func (s *Service) Password(ctx context.Context, by policy.Caller, name, password
 	if err != nil {
 		return proofs, err
 	}
-	if err := s.addresses.check(by.Address); err != nil {
+	if err := s.addresses.check(by.Address, attempt.Target()); err != nil {
 		return proofs, err
 	}
 	right, err := attempt.Try(ctx, password)
 	if err != nil {
 		return proofs, err
 	}
-	if err := s.addresses.settle(by.Address, right); err != nil {
+	if err := s.addresses.settle(by.Address, attempt.Target(), right); err != nil {
 		return proofs, err
 	}
 	origin.Method = session.MethodPassword

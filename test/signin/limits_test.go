@@ -100,6 +100,20 @@ func TestFiveFailuresLockAnAddressOut(t *testing.T) {
 	c.login("owner", password).want(http.StatusOK)
 }
 
+func TestANewPasswordForgivesOnlyTheGuessesAtTheOldOne(t *testing.T) {
+	s := newSite(t)
+	s.addUser("owner", policy.RoleAdmin)
+	c := s.signedIn("lodger", policy.RoleGuest)
+	for _, name := range []string{"owner", "owner", "nobody", "nobody", "lodger"} {
+		c.login(name, "a wrong guess").want(http.StatusUnauthorized)
+	}
+	c.login("lodger", password).want(http.StatusTooManyRequests)
+	c.do("PUT /auth/change-password", object{"current_password": password, "new_password": otherPassword}).want(http.StatusNoContent)
+	c.login("lodger", otherPassword).want(http.StatusOK)
+	c.login("owner", "a wrong guess").want(http.StatusUnauthorized)
+	c.login("owner", password).want(http.StatusTooManyRequests)
+}
+
 func TestWhoCountsAsOneAddress(t *testing.T) {
 	for _, test := range []struct {
 		name, first, second string
