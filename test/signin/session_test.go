@@ -1,6 +1,8 @@
 package signin
 
 import (
+	"context"
+	"io"
 	"net/http"
 	"strings"
 	"testing"
@@ -8,6 +10,7 @@ import (
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
+	"latchkey/test/haclient"
 )
 
 func TestRefreshRotatesAndReuseEndsTheSession(t *testing.T) {
@@ -101,12 +104,24 @@ func TestLogoutLastsThroughARestart(t *testing.T) {
 	s := newSite(t)
 	leaving, staying := s.signedIn("owner", policy.RoleAdmin), s.browserOf("owner")
 	socket, kept := s.socket(leaving.jwt), s.socket(staying.jwt)
+	events := haclient.New(s.URL, leaving.jwt)
+	ctx, cancel := context.WithTimeout(t.Context(), haclient.Patience)
+	defer cancel()
+	req, err := events.NewRequest(ctx, http.MethodGet, "/api/stream", nil)
+	s.must(err)
+	stream, err := events.Stream(req)
+	s.must(err)
+	defer stream.Body.Close()
+
 	tab := leaving.tab()
 	if tab.do("POST /auth/logout", nil).want(http.StatusNoContent); len(tab.cookies) > 0 {
 		t.Errorf("the cookies %v remain", tab.cookies)
 	}
 	leaving.wantEnded()
 	s.wantClosed(socket)
+	if _, _ = io.Copy(io.Discard, stream.Body); ctx.Err() != nil || stream.StatusCode != http.StatusOK {
+		t.Errorf("the event stream (%s) did not end", stream.Status)
+	}
 	s.must(kept.Ping(t.Context()))
 	s.wantRow("auth.logout", "")
 
