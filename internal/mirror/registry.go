@@ -68,10 +68,7 @@ type Row struct {
 var extendedKeys = []string{"aliases", "capabilities", "device_class", "original_device_class", "original_icon"}
 
 func parseRow(kind Kind, raw wire.Raw) *Row {
-	row, fields := &Row{JSON: raw.Clone()}, map[string]wire.Raw{}
-	for key, value := range wire.Members(raw) {
-		fields[key] = value
-	}
+	row, fields := &Row{JSON: raw.Clone()}, maps.Collect(wire.Members(raw))
 	text := func(key string) string { return wire.Text(fields[key]) }
 	row.ID, row.Name = text(kind.IDKey()), cmp.Or(text("name_by_user"), text("name"))
 	row.area, row.floor, row.parent = text("area_id"), text("floor_id"), text("parent_device_id")

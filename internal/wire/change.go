@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"maps"
 	"slices"
 	"strconv"
 )
@@ -128,10 +129,7 @@ func appendContextDifference(out []byte, old, now Context) []byte {
 }
 
 func attributeDifference(old, now Raw) (added Raw, removed []string) {
-	before := map[string]Raw{}
-	for key, value := range Members(old) {
-		before[key] = value
-	}
+	before := maps.Collect(Members(old))
 	added = MapObject(now, func(key string, value Raw) Raw {
 		same := bytes.Equal(before[key], value)
 		delete(before, key)

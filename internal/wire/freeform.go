@@ -51,6 +51,7 @@ func Mentions(ids []string, value Raw) []string {
 				ids = appendEntityIDs(ids, member)
 			}
 		}
+	default:
 	}
 	return ids
 }
@@ -123,6 +124,7 @@ func (h hiddenSet) conceal(value Raw) Raw {
 			}
 			return h.concealRecord(member)
 		})
+	default:
 	}
 	return value
 }

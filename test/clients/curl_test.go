@@ -97,10 +97,10 @@ func TestCurl(t *testing.T) {
 	must(t, equal("the marker at Core", stateAtCore(t, fixture.Marker), "off"))
 	must(t, equal("the back door at Core", stateAtCore(t, fixture.WrapperLock), "locked"))
 
-	ownerMoves(t, fixture.GarageLight, fixture.Kitchen)
+	ownerMovesGarageLight(t, fixture.Kitchen)
 	awaitLine(fixture.GarageLight + `","old_state":null`)
 	must(t, equal("entities", c.entities("/api/states"), kitchenLightsAnd(fixture.GarageLight)))
-	ownerMoves(t, fixture.GarageLight, fixture.Garage)
+	ownerMovesGarageLight(t, fixture.Garage)
 	awaitLine(`"new_state":null`)
 	must(t, equal("entities", c.entities("/api/states"), kitchenLights))
 

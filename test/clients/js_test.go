@@ -110,11 +110,11 @@ func TestJSWebSocket(t *testing.T) {
 	must(t, equal("the marker at Core", stateAtCore(t, fixture.Marker), "off"))
 	must(t, equal("the back door at Core", stateAtCore(t, fixture.WrapperLock), "locked"))
 
-	ownerMoves(t, fixture.GarageLight, fixture.Kitchen)
+	ownerMovesGarageLight(t, fixture.Kitchen)
 	awaitEntities(kitchenLightsAnd(fixture.GarageLight))
 	must(t, node(nil, "call", "light", "turn_on", object{"entity_id": fixture.GarageLight}))
 	awaitState(fixture.GarageLight, "on")
-	ownerMoves(t, fixture.GarageLight, fixture.Garage)
+	ownerMovesGarageLight(t, fixture.Garage)
 	awaitEntities(kitchenLights)
 	refused("light", "turn_off", fixture.GarageLight)
 

@@ -127,12 +127,12 @@ func ownerTurns(t *testing.T, state, id string) {
 	must(t, home.Client().CallService(t.Context(), "light", "turn_"+state, object{"entity_id": id}))
 }
 
-func ownerMoves(t *testing.T, id, area string) {
+func ownerMovesGarageLight(t *testing.T, area string) {
 	t.Helper()
 	socket, err := home.Client().Connect(t.Context())
 	must(t, err)
 	defer socket.Close()
-	must(t, socket.Call(t.Context(), object{"type": "config/entity_registry/update", "entity_id": id, "area_id": area}, nil))
+	must(t, socket.Call(t.Context(), object{"type": "config/entity_registry/update", "entity_id": fixture.GarageLight, "area_id": area}, nil))
 }
 
 func stateAtCore(t *testing.T, id string) string {
