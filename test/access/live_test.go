@@ -1,0 +1,211 @@
+package access
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"latchkey/internal/audit"
+	"latchkey/internal/config"
+	"latchkey/internal/demo"
+	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/token"
+	"latchkey/test/fixture"
+)
+
+// reaches checks whether a key can read and control a light.
+func (c *client) reaches(t *testing.T, id string, want bool) {
+	t.Helper()
+	read, call := c.request(t, "GET /api/states/"+id), c.call(t, fmt.Sprintf(`homeassistant.update_entity "entity_id":%q`, id))
+	if (read.Status == http.StatusOK) != want || call.Success != want {
+		t.Errorf("%s should be within reach: %v; a read gave %.80s, and a call %s", id, want, read, call)
+	}
+}
+
+func TestMembershipIsLive(t *testing.T) {
+	s := onCore(t)
+	const lamp = fixture.BedLight
+	device := core.Devices[lamp]
+	for name, tc := range map[string]struct{ grant, kind, id, change, undo string }{
+		"an entity moves":        {"control area:garage", "entity", lamp, `"area_id":"garage"`, `"area_id":null`},
+		"a device moves":         {"control area:garage", "device", device, `"area_id":"garage"`, `"area_id":"bedroom"`},
+		"an area changes floor":  {"control floor:ground", "area", fixture.Bedroom, `"floor_id":"ground"`, `"floor_id":"upstairs"`},
+		"an entity gets a label": {"control label:cosy", "entity", lamp, `"labels":["guest","cosy"]`, `"labels":["guest"]`},
+		"a device gets a label":  {"control label:cosy", "device", device, `"labels":["cosy"]`, `"labels":[]`},
+		"an area gets a label":   {"control label:cosy", "area", fixture.Bedroom, `"labels":["cosy"]`, `"labels":[]`},
+		"it leaves a denied area": {
+			"control light.*; deny area:bedroom", "entity", lamp, `"area_id":"garage"`, `"area_id":null`,
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			l := s.listen(t, tc.grant)
+			news := func(state, row string) []string {
+				return []string{
+					state + " " + lamp, "entity_registry_updated " + row + " " + lamp,
+					"device_registry_updated " + row + " " + device, "label_registry_updated " + row + " guest",
+				}
+			}
+			s.owner.mustCall(t, `light.toggle "entity_id":%q`, lamp)
+			s.settle(t)
+			must(t, l.socket.Ping(t.Context()))
+			l.neverReceived(t, lamp)
+			l.reaches(t, lamp, false)
+			t.Run("inside", func(t *testing.T) {
+				s.update(t, tc.kind, tc.id, tc.change, tc.undo)
+				l.expect(t, news("add", "create")...)
+				l.reaches(t, lamp, true)
+				s.owner.mustCall(t, `light.toggle "entity_id":%q`, lamp)
+				l.expect(t, "change "+lamp)
+			})
+			l.expect(t, news("remove", "remove")...)
+			l.reaches(t, lamp, false)
+		})
+	}
+}
+
+func TestAChangeOfGrantReachesOpenConnections(t *testing.T) {
+	s := onCore(t)
+	l := s.listen(t, "control light.bed_light")
+	s.Regrant(t, l.keyID, grantOf("control cover.kitchen_window; services notify.household"))
+	l.expect(t, "remove light.bed_light", "add cover.kitchen_window", "component_loaded cover",
+		"service_removed light", "service_registered cover", "service_registered notify",
+		"area_registry_updated remove bedroom", "area_registry_updated create kitchen",
+		"floor_registry_updated remove upstairs", "floor_registry_updated create ground")
+	l.reaches(t, fixture.BedLight, false)
+	l.reaches(t, fixture.KitchenWindow, true)
+
+	s.Regrant(t, l.keyID, grantOf("read cover.kitchen_window"))
+	l.expect(t, "service_removed cover", "service_removed notify")
+}
+
+func TestNarrowingAMakerNarrowsItsTokens(t *testing.T) {
+	s := onCore(t)
+	made, maker := s.keyMadeByAToken(t, grantOf("control light.*"))
+	l := listenAs(t, made)
+	s.Regrant(t, maker, grantOf(kitchen))
+	l.expect(t, "remove "+fixture.BedLight)
+	l.reaches(t, fixture.BedLight, false)
+	l.reaches(t, fixture.KitchenSwitch, false)
+	l.reaches(t, fixture.KitchenLight, true)
+}
+
+func TestAnIDFollowsARename(t *testing.T) {
+	s := onCore(t)
+	const old, renamed = fixture.GarageLight, "light.lathe"
+	allows, denies := s.listen(t, "control "+old), s.listen(t, "control light.*; deny "+old)
+	renameForNow(t, s.owner, old, renamed)
+	allows.expect(t, "remove "+old, "add "+renamed, "entity_registry_updated remove "+old, "entity_registry_updated create "+renamed)
+	s.owner.mustCall(t, `light.toggle "entity_id":[%q,%q]`, renamed, fixture.BedLight)
+	denies.expect(t, "change "+fixture.BedLight)
+	allows.reaches(t, renamed, true)
+	denies.reaches(t, renamed, false)
+	denies.neverReceived(t, old, renamed)
+	if rows := s.rows(t, audit.Filter{Action: "token.follow_rename", EntityID: renamed}); len(rows) != 2 {
+		t.Errorf("the rename is on record as %+v", rows)
+	}
+
+	// The grant has left the old id, so whatever takes it is not in the grant.
+	renameForNow(t, s.owner, fixture.HiddenLight, old)
+	s.settle(t)
+	allows.reaches(t, old, false)
+	denies.reaches(t, old, true)
+}
+
+func TestAnIDFollowsARenameMadeWhileStopped(t *testing.T) {
+	const old, renamed = fixture.GarageLight, "light.lathe"
+	first := gatewaytest.Start(t, core.URL, core.Token)
+	allows := first.Issue(t, token.Spec{Grant: grantOf("control " + old)})
+	denies := first.Issue(t, token.Spec{Grant: grantOf("control light.*; deny " + old)})
+	first.Stop()
+
+	owner := connect(t, core.URL, core.Token)
+	renameForNow(t, owner, old, renamed)
+	renameForNow(t, owner, fixture.HiddenLight, old)
+	second := gatewaytest.Start(t, core.URL, core.Token, func(c *config.Config) { c.DataDir = first.DataDir })
+	for id, allowed := range map[string]bool{renamed: true, old: false} {
+		connect(t, second.URL, allows.Wire).reaches(t, id, allowed)
+		connect(t, second.URL, denies.Wire).reaches(t, id, !allowed)
+	}
+}
+
+func TestARenamedEntityIsNeverShownEarly(t *testing.T) {
+	s := onCore(t)
+	byArea, byGlob := s.listen(t, "read light.*; deny area:garage"), s.listen(t, "read light.lathe*")
+	renameForNow(t, s.owner, fixture.GarageLight, "light.lathe")
+	byGlob.expect(t, "add light.lathe")
+	s.owner.mustCall(t, `light.toggle "entity_id":%q`, fixture.BedLight)
+	byArea.expect(t, "change "+fixture.BedLight)
+	byArea.neverReceived(t, "light.lathe", fixture.GarageLight)
+}
+
+// Only the simulated home can make an entity that has an area from its first moment.
+func TestANewEntityIsNeverShownEarly(t *testing.T) {
+	t.Parallel()
+	home := newerHome()
+	l := onSimulated(t, home).listen(t, "read *; deny area:den, label:power")
+	for i := range 20 {
+		home.PutEntity(demo.Entity{ID: fmt.Sprint("light.private_a", i), State: "on", Entry: &demo.Entry{AreaID: "den"}})
+		home.PutEntity(demo.Entity{ID: fmt.Sprint("light.private_b", i), State: "on", Entry: &demo.Entry{DeviceID: "right"}})
+		home.PutEntity(demo.Entity{ID: fmt.Sprint("light.open", i), State: "on", Entry: &demo.Entry{AreaID: "hall"}})
+		l.request(t, "GET /api/states")
+		l.expect(t, fmt.Sprint("add light.open", i))
+	}
+	l.neverReceived(t, "private")
+}
+
+// A deny list takes the new id before the registry has lost the old one.
+func TestRenameNeverShowsADeniedEntity(t *testing.T) {
+	t.Parallel()
+	home := newerHome()
+	home.PutEntity(demo.Entity{ID: "light.private_0", State: "on", Entry: &demo.Entry{}})
+	s := onSimulated(t, home)
+	l := s.listen(t, "read light.*; deny light.private_0")
+	go func() {
+		for l.socket.Call(t.Context(), object{"type": "config/entity_registry/list"}, nil) == nil {
+			time.Sleep(100 * time.Microsecond)
+		}
+	}()
+	for i := range 40 {
+		must(t, home.Rename(fmt.Sprint("light.private_", i), fmt.Sprint("light.private_", i+1)))
+		s.settle(t)
+	}
+	home.SetState("light.a", "on", nil)
+	l.expect(t, "change light.a")
+	l.neverReceived(t, "private")
+}
+
+// A request is admitted with the grant of that moment, and answered about the house of a later one.
+func TestARenameDuringASlowReadShowsNothingDenied(t *testing.T) {
+	t.Parallel()
+	home := newerHome()
+	home.PutEntity(demo.Entity{ID: "light.private", State: "off", Entry: &demo.Entry{}})
+	asked, renamed := make(chan struct{}), make(chan struct{})
+	slow := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.HasPrefix(r.URL.Path, "/api/logbook") {
+			close(asked)
+			<-renamed
+		}
+		home.ServeHTTP(w, r)
+	}))
+	t.Cleanup(slow.Close)
+	s := newStage(t, slow.URL, home.Token())
+	key := s.key(t, "read light.*; deny light.private")
+	answered := make(chan error)
+	go func() { answered <- key.JSON(t.Context(), http.MethodGet, "/api/logbook", nil, nil) }()
+
+	<-asked
+	err := home.Rename("light.private", "light.private_too")
+	home.SetState("light.private_too", "on", nil)
+	home.SetState("light.a", "on", nil)
+	s.settle(t)
+	close(renamed)
+	must(t, errors.Join(err, <-answered))
+	key.neverReceived(t, "private")
+	if !strings.Contains(string(key.Received()), `"entity_id":"light.a"`) {
+		t.Error("the logbook lacks the light that the key may read")
+	}
+}

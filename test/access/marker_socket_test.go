@@ -1,0 +1,103 @@
+package access
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+var messageID = regexp.MustCompile(`"id":\d+`)
+
+// askSocket sends "TYPE MEMBERS". The reply to subscribe_entities includes its first event.
+func askSocket(t *testing.T, c *client, line string) (reply string, ok bool) {
+	t.Helper()
+	name, fields, _ := strings.Cut(line, " ")
+	if name == "subscribe_entities" {
+		subscription := c.subscribe(t, strings.TrimSuffix(fmt.Sprintf(`"type":%q,%s`, name, fields), ","))
+		first, err := subscription.Next(t.Context())
+		must(t, err)
+		must(t, subscription.Unsubscribe(t.Context()))
+		return string(first.Event), true
+	}
+	message := c.command(t, name, fields)
+	return messageID.ReplaceAllString(message.String(), ""), message.Error == nil
+}
+
+func init() { addDoor(socketDoor) }
+
+var socketDoor = door{
+	name: "websocket", ask: askSocket, routeOf: func(string) string { return "GET /api/websocket" },
+	open: `
+		ping
+		supported_features "features":{"coalesce_messages":1}
+		auth/current_user
+		get_states
+		get_config
+		get_services
+		subscribe_entities
+		subscribe_entities "entity_ids":[]
+		subscribe_events "event_type":"*"
+		subscribe_events "event_type":"call_service"
+		subscribe_events "event_type":"logbook_entry"
+		subscribe_events "event_type":"automation_triggered"
+		subscribe_events "event_type":"zqxmarker_event"
+		render_template "template":"{{ 1 }}","entity_ids":["$light"]
+		fire_event "event_type":"gossip","event_data":{"entity_id":"$light"}
+		config/area_registry/list
+		config/floor_registry/list
+		config/label_registry/list
+		config/device_registry/list
+		config/entity_registry/list
+		config/entity_registry/list_for_display
+		config/entity_registry/get "entity_id":"light.mixed_group"
+		config/entity_registry/get_entries "entity_ids":["light.mixed_group","scene.evening"]
+		config/entity_registry/get_entries "entity_ids":[]
+		history/history_during_period "start_time":"$start","entity_ids":["group.mixed","light.mixed_group","sensor.scratch"]
+		history/history_during_period "start_time":"$start","entity_ids":[]
+		logbook/get_events "start_time":"$start"
+		logbook/get_events "start_time":"$start","entity_ids":[],"device_ids":[]
+		logbook/get_events "start_time":"$start","entity_ids":["light.ceiling_lights","light.mixed_group"]
+		recorder/list_statistic_ids
+		recorder/get_statistics_metadata
+		recorder/get_statistics_metadata "statistic_ids":[]
+		recorder/statistics_during_period "start_time":"$start","period":"hour","statistic_ids":[]
+		call_service "domain":"homeassistant","service":"turn_on","target":{"entity_id":"input_boolean.guest_mode"},"service_data":{"entity_id":"$light","area_id":"$area"}`,
+	naming: `
+		subscribe_entities "entity_ids":["$light"]
+		subscribe_entities "entity_ids":"input_text.message,$LIGHT"
+		subscribe_entities "include":{"entities":["$text"]}
+		subscribe_entities "include":{"entity_globs":["$sensor*"]}
+		config/entity_registry/get "entity_id":"$light"
+		config/entity_registry/get_entries "entity_ids":["$light","$text","input_text.message"]
+		history/history_during_period "start_time":"$start","entity_ids":["$light"]
+		history/history_during_period "start_time":"$start","entity_ids":["input_text.message","$text"],"minimal_response":true
+		logbook/get_events "start_time":"$start","entity_ids":["$light"]
+		recorder/statistics_during_period "start_time":"$start","period":"hour","statistic_ids":["$sensor"]
+		recorder/statistic_during_period "statistic_id":"$sensor"
+		recorder/get_statistics_metadata "statistic_ids":["$sensor"]
+		call_service "domain":"light","service":"turn_on","target":{"entity_id":"$light"}
+		call_service "domain":"light","service":"turn_on","service_data":{"entity_id":["$LIGHT"]},"target":{"area_id":"kitchen"}
+		call_service "domain":"homeassistant","service":"toggle","target":{"entity_id":{"$light":1}}
+		call_service "domain":"text","service":"set_value","target":{"entity_id":"$text"},"service_data":{"value":"1"}
+		call_service "domain":"script","service":"$script","return_response":true
+		call_service "domain":"script","service":"turn_on","target":{"entity_id":"script.flash"},"service_data":{"variables":{"lamp":"$light"}}
+		call_service "domain":"scene","service":"apply","service_data":{"entities":{"$LIGHT":{"state":"on"}}}`,
+	other: `
+		unsubscribe_events "subscription":999999
+		logbook/get_events "start_time":"$start","device_ids":["$device"]
+		render_template "template":"{{ states('$text') }}"
+		render_template "template":"{{ 1 }}","variables":{"id":"$text"}
+		fire_event "event_type":"call_service","event_data":{"service_data":{"entity_id":"$light"}}
+		call_service "domain":"script","service":"fail"
+		call_service "domain":"light","service":"turn_on","target":{"floor_id":"upstairs"}
+		call_service "domain":"light","service":"turn_on","target":{"area_id":["$area"],"label_id":"$label"}
+		call_service "domain":"light","service":"turn_on","target":{"entity_id":"ALL"}
+		call_service "domain":"light","service":"turn_on","target":{"entity_id":"group.mixed"}
+		call_service "domain":"text","service":"set_value","target":{"device_id":"$device"},"service_data":{"value":"changed"}
+		execute_script "sequence":[{"action":"light.turn_on","target":{"entity_id":"$light"}}]
+		config/entity_registry/update "entity_id":"$light","area_id":"kitchen"
+		search/related "item_type":"entity","item_id":"$light"
+		extract_from_target "target":{"area_id":"$area"}
+		entity/source`,
+}

@@ -1,0 +1,133 @@
+package access
+
+import (
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"latchkey/internal/policy"
+)
+
+// A model is a home as the oracle knows it. The oracle restates the rules of
+// docs/access.md as plainly as it can, and shares no code with the gateway.
+type model struct {
+	Things         map[string]thing
+	Areas, Devices map[string]place
+}
+
+type thing struct {
+	Area, Device string
+	Labels       []string
+	Hidden       bool
+	Secondary    bool // It has an entity_category.
+	Garage       bool
+	HasPosition  bool
+	Wraps        string
+	Group        bool
+	Members      []string
+}
+
+// place is an area, which is in a floor, or a device, which is in an area.
+type place struct {
+	In     string
+	Labels []string
+}
+
+func domainOf(id string) string { return strings.Split(id, ".")[0] }
+
+func (m model) ids() []string { return slices.Sorted(maps.Keys(m.Things)) }
+
+func (m model) areaOf(id string) string {
+	if own := m.Things[id].Area; own != "" {
+		return own
+	}
+	return m.Devices[m.Things[id].Device].In
+}
+
+func (m model) labelsOf(id string) []string {
+	return slices.Concat(m.Things[id].Labels, m.Devices[m.Things[id].Device].Labels, m.Areas[m.areaOf(id)].Labels)
+}
+
+func (m model) wrapperOf(id string) string {
+	for wrapper, t := range m.Things {
+		if t.Wraps == id {
+			return wrapper
+		}
+	}
+	return ""
+}
+
+func (m model) matches(selector, id string) bool {
+	for term := range strings.SplitSeq(selector, " & ") {
+		kind, value, _ := strings.Cut(term, ":")
+		globbed, _ := path.Match(term, id)
+		if !globbed && term != "whole_home" && !map[string]bool{
+			"area": m.areaOf(id) == value, "floor": m.Areas[m.areaOf(id)].In == value,
+			"device": m.Things[id].Device == value, "label": slices.Contains(m.labelsOf(id), value),
+		}[kind] {
+			return false
+		}
+	}
+	return true
+}
+
+func (m model) guarded(id string) bool {
+	return m.Things[id].Garage || slices.Contains(strings.Fields("lock alarm_control_panel valve siren script scene automation update"), domainOf(id))
+}
+
+// controls reports whether every grant, a token's and its makers', lets it control id.
+func (m model) controls(grants []policy.Grant, id string) bool {
+	t, exists := m.Things[id]
+	wrapper := m.wrapperOf(id)
+	behindGuarded := wrapper != "" && m.guarded(wrapper)
+	for _, g := range grants {
+		denies := func(s string) bool { return m.matches(s, id) || wrapper != "" && m.matches(s, wrapper) }
+		allows := func(s string) bool {
+			named := slices.ContainsFunc(strings.Split(s, " & "), func(term string) bool {
+				return term == "whole_home" || term == id || !behindGuarded && domainOf(term) == domainOf(id)
+			})
+			return m.matches(s, id) && (named || !m.guarded(id) && !behindGuarded)
+		}
+		wholeHome := len(g.Deny) == 0 && slices.Contains(g.Control, "whole_home")
+		if slices.ContainsFunc(g.Deny, denies) || !slices.ContainsFunc(g.Control, allows) || t.Group && len(t.Members) == 0 && !wholeHome {
+			return false
+		}
+	}
+	return exists && !slices.ContainsFunc(t.Members, func(member string) bool { return !m.controls(grants, member) })
+}
+
+// expand replaces group.* with its members.
+func (m model) expand(ids []string) (expanded []string) {
+	for _, id := range ids {
+		if domainOf(id) == "group" {
+			expanded = append(expanded, m.expand(m.Things[id].Members)...)
+		} else {
+			expanded = append(expanded, id)
+		}
+	}
+	return expanded
+}
+
+// expected returns the entities that a call should be sent for. None means a refusal.
+func (m model) expected(grants []policy.Grant, c randomCall) []string {
+	if slices.ContainsFunc(c.Named, func(id string) bool { return !m.controls(grants, id) }) {
+		return nil
+	}
+	if c.Service == "scene.apply" {
+		return slices.Compact(slices.Sorted(slices.Values(c.Named)))
+	}
+	ids := m.expand(c.Named)
+	for id, t := range m.Things {
+		reached := c.All || !t.Hidden && slices.ContainsFunc(c.Places, func(place string) bool {
+			label, isLabel := strings.CutPrefix(place, "label:")
+			return m.matches(place, id) && (!t.Secondary || isLabel && slices.Contains(t.Labels, label))
+		})
+		suits := domainOf(id) == domainOf(c.Service) && (c.Service != "cover.set_cover_position" || t.HasPosition) ||
+			c.Service == "homeassistant.toggle" && slices.Contains([]string{"light", "switch", "cover", "valve"}, domainOf(id))
+		if reached && suits && m.controls(grants, id) {
+			ids = append(ids, id)
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(ids)))
+}
