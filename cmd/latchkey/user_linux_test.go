@@ -71,5 +71,5 @@ func TestPromptHidesThePasswordAndRestoresTheTerminal(t *testing.T) {
 
 	house, coreURL := gatewaytest.Simulate(t, demo.Options{})
 	_, url := m.serve(coreURL, house.Token())
-	m.login(url, "owner", firstPassword, http.StatusOK)
+	m.loginAsOwner(url, firstPassword, http.StatusOK)
 }

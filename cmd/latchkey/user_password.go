@@ -21,7 +21,7 @@ type passwordSource struct {
 
 // read returns a password, or gives up when ctx ends and leaves the terminal as it was.
 func (s passwordSource) read(ctx context.Context) (string, error) {
-	stdin := int(os.Stdin.Fd()) //nolint:gosec // A descriptor fits.
+	stdin := int(os.Stdin.Fd())
 	lines := bufio.NewReader(io.LimitReader(os.Stdin, 64<<10))
 	readLine := func() (string, error) {
 		line, err := lines.ReadString('\n')

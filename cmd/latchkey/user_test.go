@@ -35,13 +35,13 @@ func (m *machine) pipe(input, command string, code int, texts ...string) {
 	}
 }
 
-// login returns a client with the session, if there is one.
-func (m *machine) login(url, username, password string, status int) *haclient.Client {
+// loginAsOwner returns a client with the session, if there is one.
+func (m *machine) loginAsOwner(url, password string, status int) *haclient.Client {
 	m.t.Helper()
-	response, err := haclient.New(url, "").Post(m.ctx, "/api/auth/login", haclient.Object{"username": username, "password": password})
+	response, err := haclient.New(url, "").Post(m.ctx, "/api/auth/login", haclient.Object{"username": "owner", "password": password})
 	var reply struct{ Token string }
 	if err != nil || response.Status != status || response.Decode(&reply) != nil {
-		m.t.Fatalf("signing in as %s: %v, %v, want %d", username, response, err, status)
+		m.t.Fatalf("signing in: %v, %v, want %d", response, err, status)
 	}
 	return haclient.New(url, reply.Token)
 }
@@ -76,16 +76,16 @@ func TestUserCommandsReachARunningServer(t *testing.T) {
 	house, coreURL := gatewaytest.Simulate(t, demo.Options{})
 	_, url := m.serve(coreURL, house.Token())
 	m.pipe(firstPassword+"\r\n", "user-add --username owner --stdin-password", 0)
-	client := m.login(url, "owner", firstPassword, http.StatusOK)
+	client := m.loginAsOwner(url, firstPassword, http.StatusOK)
 	socket, err := client.Connect(m.ctx)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer socket.Close()
 	for range 5 {
-		m.login(url, "owner", secondPassword, http.StatusUnauthorized)
+		m.loginAsOwner(url, secondPassword, http.StatusUnauthorized)
 	}
-	m.login(url, "owner", firstPassword, http.StatusLocked)
+	m.loginAsOwner(url, firstPassword, http.StatusLocked)
 
 	m.pipe(secondPassword+"\n", "user-reset --username owner --stdin-password", 0)
 	m.awaitStatus(client, "/api/states", http.StatusUnauthorized)
@@ -93,7 +93,7 @@ func TestUserCommandsReachARunningServer(t *testing.T) {
 		t.Error(err)
 	}
 	// The slips came from this address too, and the reset must not leave the owner waiting.
-	client = m.login(url, "owner", secondPassword, http.StatusOK)
+	client = m.loginAsOwner(url, secondPassword, http.StatusOK)
 	var rows []struct{ Action string }
 	if err := client.JSON(m.ctx, http.MethodGet, "/api/audit?source=cli", nil, &rows); err != nil ||
 		len(rows) != 2 || rows[0].Action != "user.password" || rows[1].Action != "user.create" {

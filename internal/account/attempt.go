@@ -94,7 +94,7 @@ func (a *Attempt) Settle(ctx context.Context, by policy.Caller, then func(*sql.T
 		case !u.Working():
 			return ErrDisabled
 		}
-		if _, err := tx.Exec(`DELETE FROM password_failures WHERE target = ? AND purpose = ?`, a.target, a.purpose); err != nil {
+		if _, err := tx.ExecContext(ctx, `DELETE FROM password_failures WHERE target = ? AND purpose = ?`, a.target, a.purpose); err != nil {
 			return err
 		}
 		return then(tx, u)
@@ -122,11 +122,11 @@ func (a *Attempt) countFailure(ctx context.Context, tx *sql.Tx, by policy.Caller
 		return err
 	}
 	now := a.store.opts.Now()
-	if _, err := tx.Exec(`DELETE FROM password_failures WHERE last_at <= ?`, now.Add(-lockTime).UnixMicro()); err != nil {
+	if _, err := tx.ExecContext(ctx, `DELETE FROM password_failures WHERE last_at <= ?`, now.Add(-lockTime).UnixMicro()); err != nil {
 		return err
 	}
 	count++
-	_, err = tx.Exec(`INSERT OR REPLACE INTO password_failures VALUES (?, ?, ?, ?)`, a.target, a.purpose, count, now.UnixMicro())
+	_, err = tx.ExecContext(ctx, `INSERT OR REPLACE INTO password_failures VALUES (?, ?, ?, ?)`, a.target, a.purpose, count, now.UnixMicro())
 	if err == nil && count == maxFailures && a.User.ID != "" {
 		entry := session.AuditEntry(by, "user.lock", a.User.ID, fmt.Sprintf("Locked %q after %d wrong passwords.", a.User.label(), count))
 		entry.Code = "account_locked"

@@ -81,7 +81,7 @@ func (s *Store) SetPasswordTx(tx *sql.Tx, by policy.Caller, userID string, passw
 	if err := u.save(tx); err != nil {
 		return err
 	}
-	if _, err := tx.Exec(`DELETE FROM password_failures WHERE target = ?`, u.ID); err != nil {
+	if _, err := tx.ExecContext(context.Background(), `DELETE FROM password_failures WHERE target = ?`, u.ID); err != nil {
 		return err
 	}
 	ended, err := s.opts.Sessions.EndAllTx(tx, u.ID, by.SessionID)

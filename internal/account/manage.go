@@ -85,7 +85,7 @@ func (s *Store) Delete(ctx context.Context, by policy.Caller, idOrUsername strin
 		if err := checkDispensable(tx, u); err != nil {
 			return err
 		}
-		if _, err := tx.Exec(`DELETE FROM users WHERE id = ?`, u.ID); err != nil {
+		if _, err := tx.ExecContext(context.Background(), `DELETE FROM users WHERE id = ?`, u.ID); err != nil {
 			return err
 		}
 		return s.audit.RecordTx(tx, session.AuditEntry(by, "user.delete", u.ID, fmt.Sprintf("Deleted %q.", u.label())))

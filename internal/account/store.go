@@ -113,6 +113,6 @@ func (s *Store) HasOwnUsers() bool {
 
 // HasOwnUsersTx is [Store.HasOwnUsers] for a decision that must not be overtaken.
 func (s *Store) HasOwnUsersTx(tx *sql.Tx) (has bool, err error) {
-	err = tx.QueryRow(`SELECT EXISTS (SELECT 1 FROM users WHERE ha_user_id IS NULL)`).Scan(&has)
+	err = tx.QueryRowContext(context.Background(), `SELECT EXISTS (SELECT 1 FROM users WHERE ha_user_id IS NULL)`).Scan(&has)
 	return has, err
 }

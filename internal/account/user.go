@@ -96,7 +96,7 @@ func (s *Store) FindTx(tx *sql.Tx, idOrUsername string) (User, error) {
 }
 
 func (u *User) save(tx *sql.Tx) error {
-	_, err := tx.Exec(`
+	_, err := tx.ExecContext(context.Background(), `
 		INSERT INTO users (id, created_at, ha_user_id, username, email, email_verified, display_name, role, disabled,
 			password_hash, ha_name, ha_admin, ha_active)
 		VALUES (?1, ?2, nullif(?3, ''), nullif(?4, ''), nullif(?5, ''), ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13)

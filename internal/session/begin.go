@@ -1,6 +1,7 @@
 package session
 
 import (
+	"context"
 	"crypto/rand"
 	"database/sql"
 	"errors"
@@ -49,7 +50,7 @@ func (s *Store) BeginTx(tx *sql.Tx, by policy.Caller, origin Origin) (Proofs, er
 // makeRoom is also the only clean-up, so that an idle gateway writes nothing. It
 // spares what has only just run out, since a renewal may be on its way.
 func (s *Store) makeRoom(tx *sql.Tx, userID string, now time.Time) error {
-	_, err := tx.Exec(`
+	_, err := tx.ExecContext(context.Background(), `
 		DELETE FROM sessions WHERE expires_at < ?
 		OR id IN (SELECT id FROM sessions WHERE user_id = ? ORDER BY expires_at DESC, rowid DESC LIMIT -1 OFFSET ?)`,
 		now.Add(-time.Minute).UnixMicro(), userID, maxPerUser-1)

@@ -56,7 +56,7 @@ func (s *Store) EndAllTx(tx *sql.Tx, userID, keep string) (ended int64, err erro
 }
 
 func deleteSessions(tx *sql.Tx, condition string, args ...any) (int64, error) {
-	result, err := tx.Exec(`DELETE FROM sessions WHERE `+condition, args...) //nolint:gosec // Conditions are constants.
+	result, err := tx.ExecContext(context.Background(), `DELETE FROM sessions WHERE `+condition, args...) //nolint:gosec // Conditions are constants.
 	if err != nil {
 		return 0, err
 	}

@@ -59,7 +59,7 @@ func (s *Store) saveRenewals(ctx context.Context) error {
 	}
 	err := s.db.WriteFast(ctx, func(tx *sql.Tx) error {
 		for id, end := range ends {
-			_, err := tx.Exec(`UPDATE sessions SET expires_at = ?1, renewed_at = ?2 WHERE id = ?3 AND expires_at < ?1`,
+			_, err := tx.ExecContext(ctx, `UPDATE sessions SET expires_at = ?1, renewed_at = ?2 WHERE id = ?3 AND expires_at < ?1`,
 				end.UnixMicro(), s.opts.Now().UnixMicro(), id)
 			if err != nil {
 				return err

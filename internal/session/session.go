@@ -56,7 +56,7 @@ func selectSessions(ctx context.Context, from follow.Querier, condition string, 
 }
 
 func (s *Session) save(tx *sql.Tx) error {
-	_, err := tx.Exec(`
+	_, err := tx.ExecContext(context.Background(), `
 		INSERT INTO sessions (id, user_id, method, provider, id_token, remember, user_agent, created_at,
 			address, renewed_at, expires_at, generation, rotated_at)
 		VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13)

@@ -84,7 +84,7 @@ func keptSecret(ctx context.Context, db *store.DB) (secret string, err error) {
 	}
 	err = db.Write(ctx, func(tx *sql.Tx) error {
 		// Of two processes that start together, the first one's stays.
-		return tx.QueryRow(`INSERT INTO session_secret VALUES (1, ?) ON CONFLICT DO UPDATE SET id = 1 RETURNING secret`,
+		return tx.QueryRowContext(context.Background(), `INSERT INTO session_secret VALUES (1, ?) ON CONFLICT DO UPDATE SET id = 1 RETURNING secret`,
 			rand.Text()+rand.Text()).Scan(&secret)
 	})
 	return secret, err

@@ -2,6 +2,7 @@ package signin
 
 import (
 	"fmt"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
@@ -26,9 +27,7 @@ func (c *client) loginWithHA(token string) answer {
 // badHAToken is shaped like Core's own, but for the claims given.
 func badHAToken(t *testing.T, n int, claims jwt.MapClaims) string {
 	all := jwt.MapClaims{"iss": fmt.Sprintf("%032x", n), "iat": time.Now().Unix(), "exp": time.Now().AddDate(1, 0, 0).Unix()}
-	for name, value := range claims {
-		all[name] = value
-	}
+	maps.Copy(all, claims)
 	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, all).SignedString([]byte("not Core's key"))
 	if err != nil {
 		t.Fatal(err)
