@@ -61,7 +61,7 @@ var socketDoor = door{
 		recorder/list_statistic_ids
 		recorder/get_statistics_metadata
 		recorder/get_statistics_metadata "statistic_ids":[]
-		recorder/statistics_during_period "start_time":"$start","period":"hour","statistic_ids":[]
+		recorder/statistics_during_period "start_time":"$start","period":"hour","statistic_ids":["sensor.outside_temperature"]
 		call_service "domain":"homeassistant","service":"turn_on","target":{"entity_id":"input_boolean.guest_mode"},"service_data":{"entity_id":"$light","area_id":"$area"}`,
 	naming: `
 		subscribe_entities "entity_ids":["$light"]
@@ -84,6 +84,7 @@ var socketDoor = door{
 		call_service "domain":"script","service":"turn_on","target":{"entity_id":"script.flash"},"service_data":{"variables":{"lamp":"$light"}}
 		call_service "domain":"scene","service":"apply","service_data":{"entities":{"$LIGHT":{"state":"on"}}}`,
 	other: `
+		recorder/statistics_during_period "start_time":"$start","period":"hour","statistic_ids":[]
 		unsubscribe_events "subscription":999999
 		logbook/get_events "start_time":"$start","device_ids":["$device"]
 		render_template "template":"{{ states('$text') }}"
