@@ -1,0 +1,22 @@
+# The Supervisor passes BUILD_FROM from build.yaml. The default serves both architectures.
+ARG BUILD_FROM=ghcr.io/home-assistant/base:3.24
+
+# Go compiles for the target and the last stage runs nothing, so no emulator is needed.
+FROM --platform=$BUILDPLATFORM docker.io/library/golang:1.26-alpine AS build
+ARG TARGETARCH
+WORKDIR /src
+COPY . .
+RUN version=$(sed -n 's/^version: "\(.*\)".*/\1/p' config.yaml) && test -n "$version" \
+    && CGO_ENABLED=0 GOARCH=$TARGETARCH go build -trimpath -buildvcs=false \
+        -ldflags "-s -w -X latchkey/internal/gateway.version=$version" -o /latchkey ./cmd/latchkey \
+    && rm -rf /go/pkg /root/.cache
+
+FROM $BUILD_FROM
+# A copy over a network share loses the scripts' modes.
+COPY --chmod=755 rootfs/ /
+COPY --from=build /latchkey /usr/bin/latchkey
+# The grace time, in milliseconds, lets requests finish and the audit log be written.
+ENV LATCHKEY_DATA_DIR=/data S6_SERVICES_GRACETIME=20000
+VOLUME /data
+EXPOSE 8124
+LABEL org.opencontainers.image.title="Latchkey" org.opencontainers.image.licenses="Apache-2.0"
