@@ -1,11 +1,12 @@
 # Narrow a run with, for example: make test PKG=./internal/policy TESTFLAGS='-run Selector'
 PKG ?= ./...
 TESTFLAGS ?=
+VERSION := $(shell sed -n 's/^version: "\(.*\)".*/\1/p' config.yaml)
 
-.PHONY: build test test-deps lint
+.PHONY: build test test-deps test-image lint
 
 build:
-	CGO_ENABLED=0 go build -trimpath -o bin/latchkey ./cmd/latchkey
+	CGO_ENABLED=0 go build -trimpath -ldflags '-X latchkey/internal/gateway.version=$(VERSION)' -o bin/latchkey ./cmd/latchkey
 
 # Go's test cache cannot see Core or the Node clients, hence -count=1.
 test: test-deps
@@ -14,6 +15,10 @@ test: test-deps
 test-deps:
 	scripts/install-core.sh >/dev/null
 	scripts/install-clients.sh
+
+test-image:
+	scripts/install-image-tools.sh
+	go test -tags image -count=1 -timeout 40m $(TESTFLAGS) ./test/image
 
 lint:
 	PKG='$(PKG)' scripts/lint.sh

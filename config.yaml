@@ -28,7 +28,7 @@ hassio_api: true
 map:
   - type: ssl
     read_only: true
-  # The start script makes secrets.yaml here.
+  # The start script makes secrets.yaml here. Supervisors before 2026.07 refuse its newer name, app_config.
   - type: addon_config
     read_only: false
 

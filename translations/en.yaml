@@ -32,10 +32,10 @@ configuration:
     description: How long a browser's session cookie lasts before it is renewed. The default is 15m.
   session_lifetime:
     name: Sign-in lifetime
-    description: How long a sign-in lasts without "Remember me". The default is 24h.
+    description: How long an unused browser stays signed in without "Remember me". The default is 24h.
   remember_lifetime:
     name: Remembered sign-in lifetime
-    description: How long a sign-in lasts with "Remember me". The default is 30d.
+    description: How long an unused browser stays signed in with "Remember me". The default is 30d.
   audit_retention:
     name: Keep the audit log for
     description: Older records are deleted. The default is 90d.

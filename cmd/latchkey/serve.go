@@ -33,7 +33,11 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 
-	logger.Info("serving", "address", listener.Addr().String(), "version", gateway.Version(), "data_dir", cfg.DataDir, "ha_url", cfg.HAURL)
+	logger.Info("serving", "address", listener.Addr().String(), "tls", cfg.TLSCertFile != "", "version", gateway.Version(),
+		"auth_strategy", cfg.AuthStrategy, "data_dir", cfg.DataDir, "ha_url", cfg.HAURL)
+	if address := g.IngressAddress(); address != "" {
+		logger.Info("listening for ingress", "on", address, "peers", cfg.IngressPeers)
+	}
 	defer logger.Info("stopped")
 	return g.Run(ctx, listener)
 }

@@ -44,8 +44,8 @@ type Config struct {
 	JWTSecret        string           `setting:"jwt_secret" as:"key" secret:"true" help:"Key that signs sessions, of 32 characters or more; by default, one is made and kept."`
 	BearerLifetime   time.Duration    `setting:"bearer_lifetime" default:"24h" min:"1s" help:"How long the Bearer token of a sign-in lasts."`
 	CookieLifetime   time.Duration    `setting:"cookie_lifetime" default:"15m" min:"1s" help:"How long the session cookie lasts before the browser must refresh it."`
-	SessionLifetime  time.Duration    `setting:"session_lifetime" default:"24h" min:"1s" help:"How long a sign-in without remember_me lasts."`
-	RememberLifetime time.Duration    `setting:"remember_lifetime" default:"30d" min:"1s" help:"How long a sign-in with remember_me lasts."`
+	SessionLifetime  time.Duration    `setting:"session_lifetime" default:"24h" min:"1s" help:"How long a browser stays signed in after its last refresh, without remember_me."`
+	RememberLifetime time.Duration    `setting:"remember_lifetime" default:"30d" min:"1s" help:"How long a browser stays signed in after its last refresh, with remember_me."`
 	TLSCertFile      string           `setting:"tls_cert_file" as:"pem" help:"PEM certificate chain with which to serve HTTPS."`
 	TLSKeyFile       string           `setting:"tls_key_file" as:"pem" help:"PEM private key of tls_cert_file."`
 

@@ -133,6 +133,9 @@ func (l *loader) set(field reflect.Value, s Setting, in input) {
 	}
 }
 
+// minMasked is the length below which a value is found in a message by chance, and masking it only garbles the words.
+const minMasked = 6
+
 func (l *loader) setOne(target reflect.Value, s Setting, in input, text string) {
 	if text = trim(text); !s.Secret {
 		text = unquote(text)
@@ -145,7 +148,11 @@ func (l *loader) setOne(target reflect.Value, s Setting, in input, text string) 
 	switch {
 	case err == nil:
 	case s.Secret || mayBeSecret(text):
-		l.fault("%s (%s): %s", s.Name, in.origin, strings.ReplaceAll(err.Error(), text, "[masked]"))
+		problem := err.Error()
+		if len(text) >= minMasked {
+			problem = strings.ReplaceAll(problem, text, "[masked]")
+		}
+		l.fault("%s (%s): %s", s.Name, in.origin, problem)
 	default:
 		l.fault("%s (%s) is %q: %s", s.Name, in.origin, text, err)
 	}
