@@ -6,9 +6,7 @@ FROM --platform=$BUILDPLATFORM docker.io/library/golang:1.26-alpine AS build
 ARG TARGETARCH
 WORKDIR /src
 COPY . .
-RUN version=$(sed -n 's/^version: "\(.*\)".*/\1/p' config.yaml) && test -n "$version" \
-    && CGO_ENABLED=0 GOARCH=$TARGETARCH go build -trimpath -buildvcs=false \
-        -ldflags "-s -w -X latchkey/internal/gateway.version=$version" -o /latchkey ./cmd/latchkey \
+RUN CGO_ENABLED=0 GOARCH=$TARGETARCH go build -trimpath -buildvcs=false -ldflags "-s -w" -o /latchkey ./cmd/latchkey \
     && rm -rf /go/pkg /root/.cache
 
 FROM $BUILD_FROM

@@ -1,12 +1,11 @@
 # Narrow a run with, for example: make test PKG=./internal/policy TESTFLAGS='-run Selector'
 PKG ?= ./...
 TESTFLAGS ?=
-VERSION := $(shell sed -n 's/^version: "\(.*\)".*/\1/p' config.yaml)
 
 .PHONY: build test test-deps test-image lint
 
 build:
-	CGO_ENABLED=0 go build -trimpath -ldflags '-X latchkey/internal/gateway.version=$(VERSION)' -o bin/latchkey ./cmd/latchkey
+	CGO_ENABLED=0 go build -trimpath -o bin/latchkey ./cmd/latchkey
 
 # Go's test cache cannot see Core or the Node clients, hence -count=1.
 test: test-deps

@@ -38,6 +38,9 @@ options:
   trusted_networks: []
   trusted_proxies: []
   allowed_hosts: []
+  oidc_group_tenants: []
+  public_grant: []
+  endpoint_access: []
   log_level: info
 schema:
   auth_strategy: list(ha-ingress|local)
@@ -54,6 +57,35 @@ schema:
   cookie_lifetime: str?
   session_lifetime: str?
   remember_lifetime: str?
+  public_url: url?
+  registration: list(off|invitation|open)?
+  require_email_verification: bool?
+  smtp_host: str?
+  smtp_port: port?
+  smtp_security: list(starttls|tls|none)?
+  smtp_username: str?
+  smtp_from: str?
+  smtp_ca_file: str?
+  oidc_name: str?
+  oidc_discovery_url: url?
+  oidc_client_id: str?
+  oidc_redirect_uri: url?
+  oidc_post_logout_redirect_uri: url?
+  oidc_scopes: str?
+  oidc_roles_claim: str?
+  oidc_admin_role: str?
+  oidc_operator_role: str?
+  oidc_member_role: str?
+  oidc_groups_claim: str?
+  oidc_group_tenants:
+    - str
+  oidc_admit_guests: bool?
+  oidc_ca_file: str?
+  public_grant:
+    - str
+  endpoint_access:
+    - str
+  oauth_server: bool?
   audit_retention: str?
   audit_max_size: str?
   log_level: list(debug|info|warn|error)

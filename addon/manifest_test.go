@@ -163,14 +163,9 @@ func TestRightsAndPorts(t *testing.T) {
 	}
 }
 
-// A build that is not stamped says "dev". The image test checks one that is.
 func TestVersion(t *testing.T) {
-	version := readYAML[manifest](t, "config.yaml").Version
-	if !regexp.MustCompile(`(?m)^version: "\d+\.\d+\.\d+"$`).MatchString(read(t, "config.yaml")) {
-		t.Errorf("the Makefile and the Dockerfile need the form version: \"1.2.3\", not %q", version)
-	}
-	if got := gateway.Version(); got != "dev" && got != version {
-		t.Errorf("the program says %s, and config.yaml %s", got, version)
+	if got, want := gateway.Version(), readYAML[manifest](t, "config.yaml").Version; got != want {
+		t.Errorf("the program says %s, and config.yaml %s", got, want)
 	}
 }
 

@@ -36,6 +36,84 @@ configuration:
   remember_lifetime:
     name: Remembered sign-in lifetime
     description: How long an unused browser stays signed in with "Remember me". The default is 30d.
+  public_url:
+    name: Public address
+    description: Where people reach Latchkey, such as https://keys.example.com. Links in mail and single sign-on use it.
+  registration:
+    name: Registration
+    description: Who may make their own account. A new account sees nothing until it is given something. The default is off.
+  require_email_verification:
+    name: Require a verified email address
+    description: A registered account cannot sign in until its owner has followed the link in a mail.
+  smtp_host:
+    name: Mail server
+    description: Sends invitations and password resets. Put smtp_password in secrets.yaml.
+  smtp_port:
+    name: Mail server port
+    description: The default is the usual port for the chosen security.
+  smtp_security:
+    name: Mail server security
+    description: How the connection is protected. The default is starttls.
+  smtp_username:
+    name: Mail server username
+    description: Its password goes in secrets.yaml, as smtp_password.
+  smtp_from:
+    name: Mail sender
+    description: Such as Latchkey <keys@example.com>.
+  smtp_ca_file:
+    name: Mail server certificate
+    description: A file in Home Assistant's ssl folder, for a server with a private certificate.
+  oidc_name:
+    name: Provider name
+    description: What the sign-in page calls your identity provider.
+  oidc_discovery_url:
+    name: Provider discovery URL
+    description: Your identity provider's OpenID Connect discovery address.
+  oidc_client_id:
+    name: Provider client id
+    description: Its secret goes in secrets.yaml, as oidc_client_secret.
+  oidc_redirect_uri:
+    name: Redirect after sign-in
+    description: Needed only when it does not follow from the public address.
+  oidc_post_logout_redirect_uri:
+    name: Redirect after sign-out
+    description: Where the provider sends people who have signed out.
+  oidc_scopes:
+    name: Provider scopes
+    description: With spaces between them. The default is openid profile email.
+  oidc_roles_claim:
+    name: Roles claim
+    description: The claim that holds a person's roles. The default is roles.
+  oidc_admin_role:
+    name: Role for admins
+    description: The provider's role that gives full control. The default is admin.
+  oidc_operator_role:
+    name: Role for users
+    description: The provider's role that may operate the whole home. The default is operator.
+  oidc_member_role:
+    name: Role for viewers
+    description: The provider's role that may see the whole home. The default is member.
+  oidc_groups_claim:
+    name: Groups claim
+    description: The claim that holds a person's groups. The default is groups.
+  oidc_group_tenants:
+    name: Groups and their tenants
+    description: Each entry is group=tenant, or group=tenant:role with viewer, operator or admin.
+  oidc_admit_guests:
+    name: Admit guests
+    description: Lets people with none of these roles sign in, as guests.
+  oidc_ca_file:
+    name: Provider certificate
+    description: A file in Home Assistant's ssl folder, for a provider with a private certificate.
+  public_grant:
+    name: Public entities
+    description: What anyone may read with no key, such as sensor.garden_*. Begin an entry with ! to leave something out.
+  endpoint_access:
+    name: Extra endpoints
+    description: Further routes of Home Assistant, passed on unfiltered, such as GET|POST /api/my_integration=user. Use =open for anyone.
+  oauth_server:
+    name: Let apps ask for a key
+    description: An app can send you to Latchkey to approve a key for it. On by default.
   audit_retention:
     name: Keep the audit log for
     description: Older records are deleted. The default is 90d.

@@ -127,8 +127,8 @@ func TestKeyPair(t *testing.T) {
 	check(t, loadPair, map[string]string{
 		"+":                             "+",
 		"a.crt+" + dir + "/a.key":       dir + "/a.crt+" + dir + "/a.key",
-		"a.crt+":                        "fault: tls_key_file is not",
-		"+a.key":                        "fault: tls_cert_file is not",
+		"a.crt+":                        "fault: needs tls_key_file",
+		"+a.key":                        "fault: needs tls_cert_file",
 		"a.crt+b.key":                   "fault: are not a pair",
 		"a.key+a.crt":                   "fault: are not a pair",
 		"a.crt+c.key":                   "fault: it must be a PEM file in " + dir,

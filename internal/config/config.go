@@ -9,10 +9,12 @@
 //	as       a stricter reading of a string: see parseString
 //	oneof    the words that a string may be
 //	min      the least that a number, duration or size may be
+//	split    "spaces" also parts a list at spaces; "never" keeps the commas in an item of a file's list
 //	secret   "true" keeps the value out of every message
 //
 // The field may be a string, bool, int, [time.Duration], [netip.Addr],
 // [netip.Prefix] or [encoding.TextUnmarshaler], or a slice of one of these.
+// A [policy.Grant] is written as a list.
 package config
 
 import (
@@ -20,6 +22,8 @@ import (
 	"log/slog"
 	"net/netip"
 	"time"
+
+	"latchkey/internal/policy"
 )
 
 // Config holds every setting, checked and in its normal form. Paths are
@@ -48,6 +52,38 @@ type Config struct {
 	RememberLifetime time.Duration    `setting:"remember_lifetime" default:"30d" min:"1s" help:"How long a browser stays signed in after its last refresh, with remember_me."`
 	TLSCertFile      string           `setting:"tls_cert_file" as:"pem" help:"PEM certificate chain with which to serve HTTPS."`
 	TLSKeyFile       string           `setting:"tls_key_file" as:"pem" help:"PEM private key of tls_cert_file."`
+
+	PublicURL                string `setting:"public_url" as:"origin" help:"The address at which people reach Latchkey, for links and redirects, such as https://keys.example.com."`
+	Registration             string `setting:"registration" oneof:"off,invitation,open" default:"off" help:"Who may make their own account: off, invitation or open."`
+	RequireEmailVerification bool   `setting:"require_email_verification" default:"false" help:"Refuse a registered account's sign-in until its address is verified."`
+
+	SMTPHost     string `setting:"smtp_host" as:"host" help:"Mail server for invitations, verification and password resets."`
+	SMTPPort     int    `setting:"smtp_port" as:"port" help:"The mail server's port; by default, the usual one for smtp_security."`
+	SMTPSecurity string `setting:"smtp_security" oneof:"starttls,tls,none" default:"starttls" help:"How the connection to the mail server is protected: starttls, tls or none."`
+	SMTPUsername string `setting:"smtp_username" help:"User name at the mail server."`
+	SMTPPassword string `setting:"smtp_password" secret:"true" help:"Password at the mail server."`
+	SMTPFrom     string `setting:"smtp_from" as:"mailbox" help:"Sender of the mail, such as Latchkey <keys@example.com>."`
+	SMTPCAFile   string `setting:"smtp_ca_file" as:"certificates" help:"PEM file of extra certificates to trust for the mail server."`
+
+	OIDCName                  string   `setting:"oidc_name" default:"Single sign-on" help:"The identity provider's name on the sign-in page."`
+	OIDCDiscoveryURL          string   `setting:"oidc_discovery_url" as:"link" help:"The identity provider's OpenID Connect discovery URL."`
+	OIDCClientID              string   `setting:"oidc_client_id" help:"Latchkey's client id at the provider."`
+	OIDCClientSecret          string   `setting:"oidc_client_secret" secret:"true" help:"Latchkey's client secret at the provider."`
+	OIDCRedirectURI           string   `setting:"oidc_redirect_uri" as:"link" help:"Where the provider sends people after sign-in; by default, it follows from public_url."`
+	OIDCPostLogoutRedirectURI string   `setting:"oidc_post_logout_redirect_uri" as:"link" help:"Where the provider sends people after sign-out."`
+	OIDCScopes                []string `setting:"oidc_scopes" split:"spaces" default:"openid profile email" help:"Scopes to ask of the provider."`
+	OIDCRolesClaim            string   `setting:"oidc_roles_claim" default:"roles" help:"The claim that holds a person's roles."`
+	OIDCAdminRole             string   `setting:"oidc_admin_role" default:"admin" help:"The provider's role that makes an admin."`
+	OIDCOperatorRole          string   `setting:"oidc_operator_role" default:"operator" help:"The provider's role that makes a user."`
+	OIDCMemberRole            string   `setting:"oidc_member_role" default:"member" help:"The provider's role that makes a readonly user."`
+	OIDCGroupsClaim           string   `setting:"oidc_groups_claim" default:"groups" help:"The claim that holds a person's groups."`
+	OIDCGroupTenants          []string `setting:"oidc_group_tenants" as:"membership" split:"never" help:"The tenants that groups join, as group=tenant or group=tenant:role."`
+	OIDCAdmitGuests           bool     `setting:"oidc_admit_guests" default:"false" help:"Let people with no matching role sign in, as guests."`
+	OIDCCAFile                string   `setting:"oidc_ca_file" as:"certificates" help:"PEM file of extra certificates to trust for the provider."`
+
+	PublicGrant    policy.Grant `setting:"public_grant" split:"never" help:"Selectors of what anyone may read with no credential; !selector leaves something out."`
+	EndpointAccess []Endpoint   `setting:"endpoint_access" help:"Further routes of Home Assistant to pass on unfiltered, as GET|POST /api/name=ROLE or GET /api/name=open."`
+	OAuthServer    bool         `setting:"oauth_server" default:"true" help:"Let apps ask a person for a key, through OAuth."`
 
 	IngressListen string       `setting:"ingress_listen" as:"address" default:":8099" help:"Address and port for Home Assistant's ingress."`
 	IngressPeers  []netip.Addr `setting:"ingress_peers" default:"172.30.32.2" help:"Exact addresses from which ingress headers are believed."`

@@ -42,11 +42,11 @@ func (l *loader) readFile(path, origin string) {
 		}
 		seen[s.Name] = key.Line
 
-		texts, err := scalars(value, s.isList())
+		texts, err := s.texts(value)
 		if err != nil {
 			l.fault("%s (%s): %s", s.Name, origin, err)
 		} else if len(texts) != 1 || trim(texts[0]) != "" {
-			l.inputs[s.Name] = input{texts: texts, origin: origin, dir: filepath.Dir(absolute)}
+			l.inputs[s.Name] = input{texts: texts, origin: origin, listed: value.Kind != yaml.ScalarNode, dir: filepath.Dir(absolute)}
 		}
 	}
 }
@@ -67,39 +67,14 @@ func (l *loader) unknownKey(key, origin string) {
 	l.fault("%q (%s) is not a setting: %s", key, origin, fix)
 }
 
-// scalars returns a value's text exactly as written, so that YAML's guesses at
-// types never change it. Null is the empty text.
-func scalars(node *yaml.Node, list bool) ([]string, error) {
-	switch {
-	case node.Kind == yaml.AliasNode:
-		return scalars(node.Alias, list)
-	case strings.HasPrefix(node.Tag, "!") && !strings.HasPrefix(node.Tag, "!!"):
-		return nil, errors.New("tags such as !secret and !include do not work here: write the value, in quotes if it begins with \"!\", or use the environment")
-	case node.Kind == yaml.ScalarNode && node.Tag == "!!null":
-		return []string{""}, nil
-	case node.Kind == yaml.ScalarNode:
-		return []string{node.Value}, nil
-	case node.Kind != yaml.SequenceNode || !list:
-		return nil, errors.New("it holds a list or mapping where a single value belongs: write the value alone, in quotes if it has brackets or a colon")
-	}
-	texts := []string{}
-	for _, item := range node.Content {
-		text, err := scalars(item, false)
-		if err != nil {
-			return nil, err
-		}
-		texts = append(texts, text...)
-	}
-	return texts, nil
-}
-
 // readPairs returns the file's keys and values, alternating.
 func readPairs(path string) ([]*yaml.Node, error) {
 	text, err := readText(path)
 	if err != nil {
 		return nil, err
 	}
-	decoder := yaml.NewDecoder(strings.NewReader(tidy(text)))
+	text = tidy(text)
+	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var pairs []*yaml.Node
 	for {
 		var document yaml.Node
@@ -114,6 +89,7 @@ func readPairs(path string) ([]*yaml.Node, error) {
 			return nil, fmt.Errorf("it is not valid YAML (%s): begin each \"name: value\" at the margin, with a space after the colon, "+
 				"and put a value that begins with punctuation in quotes", problem)
 		}
+		restoreBareTags(&document, strings.Split(text, "\n"))
 		switch root := document.Content[0]; {
 		case root.Kind == yaml.MappingNode:
 			pairs = append(pairs, root.Content...)

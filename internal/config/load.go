@@ -29,6 +29,7 @@ func (f FaultsError) Error() string {
 type input struct {
 	texts  []string // several for a list in the file, or a repeated flag
 	origin string   // "from --listen"
+	listed bool     // the file gave a list or a mapping
 	dir    string   // where a relative path starts; empty for the working directory
 }
 
@@ -70,6 +71,7 @@ func (f Flags) LoadOver(base Base, getenv func(string) string, required ...strin
 	l.load(reflect.ValueOf(&config).Elem(), f, required)
 	l.settleStrategy(&config)
 	l.checkKeyPair(config)
+	l.checkNeeds(config)
 	if config.DataDir == "" {
 		dir, err := userDataDir(getenv, runtime.GOOS)
 		if err != nil {
@@ -122,15 +124,27 @@ func (l *loader) set(field reflect.Value, s Setting, in input) {
 		l.setOne(field, s, in, in.texts[len(in.texts)-1])
 		return
 	}
-	for _, text := range in.texts {
-		for item := range strings.FieldsFuncSeq(unquote(trim(text)), func(r rune) bool { return r == ',' || r == '\n' }) {
-			if trim(item) != "" {
-				element := reflect.New(field.Type().Elem()).Elem()
-				l.setOne(element, s, in, item)
-				field.Set(reflect.Append(field, element))
-			}
+	for _, item := range in.items(s.field.Tag.Get("split")) {
+		if field.Kind() != reflect.Slice { // A grant gathers its items itself.
+			l.setOne(field, s, in, item)
+			continue
 		}
+		element := reflect.New(field.Type().Elem()).Elem()
+		l.setOne(element, s, in, item)
+		field.Set(reflect.Append(field, element))
 	}
+}
+
+// items are the parts of a list that are not blank.
+func (in input) items(split string) []string {
+	parts := func(r rune) bool {
+		return r == '\n' || r == ',' && (split != "never" || !in.listed) || split == "spaces" && isBlank(r)
+	}
+	var items []string
+	for _, text := range in.texts {
+		items = append(items, strings.FieldsFunc(unquote(trim(text)), parts)...)
+	}
+	return slices.DeleteFunc(items, func(item string) bool { return trim(item) == "" })
 }
 
 // minMasked is the length below which a value is found in a message by chance, and masking it only garbles the words.

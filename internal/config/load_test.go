@@ -69,6 +69,9 @@ func defaults() Config {
 		SessionLifetime: 24 * time.Hour, RememberLifetime: 30 * 24 * time.Hour,
 		IngressListen: ":8099", IngressPeers: []netip.Addr{netip.MustParseAddr("172.30.32.2")},
 		SupervisorURL: "http://supervisor", HADirectHost: "homeassistant",
+		Registration: "off", SMTPSecurity: "starttls", OAuthServer: true,
+		OIDCName: "Single sign-on", OIDCScopes: []string{"openid", "profile", "email"}, OIDCRolesClaim: "roles", OIDCGroupsClaim: "groups",
+		OIDCAdminRole: "admin", OIDCOperatorRole: "operator", OIDCMemberRole: "member",
 	}
 }
 

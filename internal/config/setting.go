@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"latchkey/internal/policy"
 )
 
 const envPrefix = "LATCHKEY_"
@@ -48,7 +50,7 @@ func (s Setting) Env() string { return envPrefix + strings.ToUpper(s.Name) }
 func (s Setting) Flag() string { return "--" + strings.ReplaceAll(s.Name, "_", "-") }
 
 func (s Setting) isList() bool {
-	return s.field.Type.Kind() == reflect.Slice &&
+	return s.field.Type == reflect.TypeFor[policy.Grant]() || s.field.Type.Kind() == reflect.Slice &&
 		!reflect.PointerTo(s.field.Type).Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
 }
 

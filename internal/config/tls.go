@@ -34,17 +34,11 @@ func (p parser) pemFile(text string) (string, error) {
 }
 
 func (l *loader) checkKeyPair(c Config) {
-	cert, hasCert := l.inputs["tls_cert_file"]
-	key, hasKey := l.inputs["tls_key_file"]
-	switch {
-	case hasCert && !hasKey && l.complete:
-		l.fault("tls_cert_file (%s) is set, but tls_key_file is not: give both, or neither", cert.origin)
-	case hasKey && !hasCert && l.complete:
-		l.fault("tls_key_file (%s) is set, but tls_cert_file is not: give both, or neither", key.origin)
-	case c.TLSCertFile != "" && c.TLSKeyFile != "":
-		if _, err := tls.LoadX509KeyPair(c.TLSCertFile, c.TLSKeyFile); err != nil {
-			l.fault("tls_cert_file (%s) and tls_key_file (%s) are not a pair (%s): name a PEM certificate chain and its own key, with no passphrase",
-				cert.origin, key.origin, strings.TrimPrefix(err.Error(), "tls: "))
-		}
+	if c.TLSCertFile == "" || c.TLSKeyFile == "" {
+		return
+	}
+	if _, err := tls.LoadX509KeyPair(c.TLSCertFile, c.TLSKeyFile); err != nil {
+		l.fault("tls_cert_file (%s) and tls_key_file (%s) are not a pair (%s): name a PEM certificate chain and its own key, with no passphrase",
+			l.inputs["tls_cert_file"].origin, l.inputs["tls_key_file"].origin, strings.TrimPrefix(err.Error(), "tls: "))
 	}
 }

@@ -13,6 +13,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"latchkey/internal/policy"
 )
 
 // parser reads one value. Its errors give the fix, and leave it to the caller
@@ -49,7 +51,11 @@ func (p parser) parseInto(target any, text string) (err error) {
 	case *int:
 		if *target, err = strconv.Atoi(text); err != nil {
 			err = errors.New("use a whole number, in digits alone")
+		} else if p.tags.Get("as") == "port" && !isPort(text) {
+			err = errors.New("use a port, up to 65535")
 		}
+	case *policy.Grant:
+		err = addSelector(target, text)
 	case *time.Duration:
 		*target, err = ParseDuration(text)
 	case *netip.Addr:
@@ -88,6 +94,12 @@ func (p parser) parseString(text string) (string, error) {
 		return parseHost(text)
 	case "origin":
 		return parseOrigin(text)
+	case "link":
+		return parseLink(text)
+	case "mailbox":
+		return parseMailbox(text)
+	case "membership":
+		return parseMembership(text)
 	case "key":
 		return parseKey(text)
 	case "address":
