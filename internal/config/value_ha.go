@@ -1,9 +1,7 @@
 package config
 
 import (
-	"crypto/x509"
 	"errors"
-	"fmt"
 	"net/netip"
 	"net/url"
 	"regexp"
@@ -86,39 +84,4 @@ func parseHAToken(text string) (string, error) {
 		return "", errors.New("it has a quote or another character that no token has: paste the token again, whole")
 	}
 	return text, nil
-}
-
-func (p parser) certificates(text string) (string, error) {
-	path, err := p.pemPath(text)
-	if err != nil {
-		return "", err
-	}
-	return path, addCertificates(x509.NewCertPool(), path)
-}
-
-func addCertificates(pool *x509.CertPool, path string) error {
-	pem, err := readText(path)
-	if err != nil {
-		return fmt.Errorf("it must be a PEM file, but %w", err)
-	}
-	if !pool.AppendCertsFromPEM([]byte(pem)) {
-		return errors.New("it holds no certificate: name a PEM file with a \"BEGIN CERTIFICATE\" block")
-	}
-	return nil
-}
-
-// HARootCAs returns the certificates to trust for Core: the system's and those
-// of HACAFile. With no such file it returns nil, which to TLS means the system's.
-func (c Config) HARootCAs() (*x509.CertPool, error) {
-	if c.HACAFile == "" {
-		return nil, nil
-	}
-	pool, err := x509.SystemCertPool()
-	if err != nil {
-		pool = x509.NewCertPool()
-	}
-	if err := addCertificates(pool, c.HACAFile); err != nil {
-		return nil, fmt.Errorf("ha_ca_file %s: %w", c.HACAFile, err)
-	}
-	return pool, nil
 }
