@@ -10,9 +10,9 @@ import (
 	"fmt"
 	"time"
 
+	"latchkey/internal/audit"
 	"latchkey/internal/follow"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 )
 
 // An account is locked by maxFailures wrong passwords, each within lockTime of the last.
@@ -128,7 +128,7 @@ func (a *Attempt) countFailure(ctx context.Context, tx *sql.Tx, by policy.Caller
 	count++
 	_, err = tx.ExecContext(ctx, `INSERT OR REPLACE INTO password_failures VALUES (?, ?, ?, ?)`, a.target, a.purpose, count, now.UnixMicro())
 	if err == nil && count == maxFailures && a.User.ID != "" {
-		entry := session.AuditEntry(by, "user.lock", a.User.ID, fmt.Sprintf("Locked %q after %d wrong passwords.", a.User.label(), count))
+		entry := audit.EntryFor(by, "user.lock", a.User.ID, fmt.Sprintf("Locked %q after %d wrong passwords.", a.User.label(), count))
 		entry.Code = "account_locked"
 		a.store.audit.Refuse(entry)
 	}

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/audit"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 )
 
 // The methods in this file are for use in [Store.Write]. They keep the rules of
@@ -25,7 +25,7 @@ func (s *Store) CreateTx(tx *sql.Tx, by policy.Caller, profile Profile, password
 		return User{}, err
 	}
 	what := fmt.Sprintf("Made %q with the role %s.", u.label(), u.Role())
-	return u, s.audit.RecordTx(tx, session.AuditEntry(by, "user.create", u.ID, what))
+	return u, s.audit.RecordTx(tx, audit.EntryFor(by, "user.create", u.ID, what))
 }
 
 // UpdateTx changes a profile to what edit makes of it. Disabling an account ends its sessions.
@@ -61,7 +61,7 @@ func (s *Store) UpdateTx(tx *sql.Tx, by policy.Caller, idOrUsername string, edit
 		return User{}, err
 	}
 	what := fmt.Sprintf("Changed %q: %s.", before.label(), strings.Join(changed, ", "))
-	return u, s.audit.RecordTx(tx, session.AuditEntry(by, "user.update", u.ID, what))
+	return u, s.audit.RecordTx(tx, audit.EntryFor(by, "user.update", u.ID, what))
 }
 
 // SetPasswordTx replaces a password, unlocks the account, and ends its sessions
@@ -89,7 +89,7 @@ func (s *Store) SetPasswordTx(tx *sql.Tx, by policy.Caller, userID string, passw
 		return err
 	}
 	what := fmt.Sprintf("Set the password of %q. Sessions ended: %d.", u.label(), ended)
-	return s.audit.RecordTx(tx, session.AuditEntry(by, "user.password", u.ID, what))
+	return s.audit.RecordTx(tx, audit.EntryFor(by, "user.password", u.ID, what))
 }
 
 // check tidies the profile, and returns an *Invalid or a *Taken.

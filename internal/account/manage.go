@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
+	"latchkey/internal/audit"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 )
 
 // Create makes an account with a password. Its error is a *policy.Refusal, an
@@ -88,7 +88,7 @@ func (s *Store) Delete(ctx context.Context, by policy.Caller, idOrUsername strin
 		if _, err := tx.ExecContext(context.Background(), `DELETE FROM users WHERE id = ?`, u.ID); err != nil {
 			return err
 		}
-		return s.audit.RecordTx(tx, session.AuditEntry(by, "user.delete", u.ID, fmt.Sprintf("Deleted %q.", u.label())))
+		return s.audit.RecordTx(tx, audit.EntryFor(by, "user.delete", u.ID, fmt.Sprintf("Deleted %q.", u.label())))
 	})
 }
 
@@ -108,7 +108,7 @@ func mayManage(by policy.Caller) error {
 
 // auditRefusal records err if it is a matter of rights, and not of bad input or the disk.
 func (s *Store) auditRefusal(by policy.Caller, action, subject string, err error) {
-	entry := session.AuditEntry(by, action, subject, "")
+	entry := audit.EntryFor(by, action, subject, "")
 	_, locked := errors.AsType[*Locked](err)
 	switch refusal, refused := errors.AsType[*policy.Refusal](err); {
 	case refused:

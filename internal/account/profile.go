@@ -68,6 +68,12 @@ func disturbs(r rune) bool {
 	return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control)
 }
 
+// ParseEmail returns an address as accounts hold it, and whether it is one.
+func ParseEmail(text string) (email string, ok bool) {
+	email = fold(text)
+	return email, isEmail(email)
+}
+
 func isEmail(text string) bool {
 	parsed, err := mail.ParseAddress(text)
 	return err == nil && parsed.Address == text && len(text) <= maxEmailBytes && !strings.ContainsFunc(text, disturbs)

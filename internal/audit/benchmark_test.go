@@ -55,7 +55,7 @@ func BenchmarkLargeLog(b *testing.B) {
 					WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ?1)
 					INSERT INTO audit SELECT i, ?2 + i * 1000000, ?2 + i * 1000000, 1, NULL, 'token', 'lk_0000000' || (i % 10),
 						'192.0.2.' || (i % 10), iif(i % 2, 'rest', 'websocket'), 'call_service', iif(i % 100, 'allowed', 'failed'),
-						'Hall tablet', 'light.turn_on', '', format('%026d', i), '', '', '', json_array('light.n' || (i % 100)) FROM n;
+						'Hall tablet', 'light.turn_on', '', format('%026d', i), '', '', '', json_array('light.n' || (i % 100)), '' FROM n;
 					INSERT INTO audit_entities SELECT entities ->> 0, time, id FROM audit ORDER BY 1, 2`, rows, start.UnixMicro())
 				return err
 			}))

@@ -60,11 +60,12 @@ func (l *Log) insert(ctx context.Context, tx *sql.Tx, row Row, refusal bool) (id
 	size := int64(row.size())
 	inserted, err := tx.ExecContext(ctx, `
 		INSERT INTO audit (time, last_time, count, refusal_size, source, actor_id, actor_name, address, door, action,
-			subject, entities, outcome, code, reason, missing_kind, missing_value, context_id)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+			subject, entities, outcome, code, reason, missing_kind, missing_value, context_id, tenant)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		row.Time.UnixMicro(), row.LastTime.UnixMicro(), row.Count, sql.NullInt64{Int64: size, Valid: refusal},
 		row.Actor.Source, row.Actor.ID, row.Actor.Name, row.Actor.Address, row.Door, row.Action,
-		row.Subject, string(entities), string(row.Outcome), row.Code, row.Reason, row.MissingKind, row.MissingValue, row.ContextID)
+		row.Subject, string(entities), string(row.Outcome), row.Code, row.Reason, row.MissingKind, row.MissingValue, row.ContextID,
+		string(row.Actor.Tenant))
 	if err != nil {
 		return 0, err
 	}

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"latchkey/internal/logging"
+	"latchkey/internal/policy"
 )
 
 // Outcome is how a request ended.
@@ -25,6 +26,17 @@ type Actor struct {
 	ID      string // a key id or user id; empty when the credential names nobody we know
 	Name    string
 	Address string
+	// Tenant is the one in or on which they acted. Its admins may read the row.
+	Tenant policy.TenantID
+}
+
+// ActorOf returns the actor that a caller is.
+func ActorOf(by policy.Caller) Actor {
+	actor := Actor{Source: string(by.Source), ID: by.ID, Name: by.Name, Tenant: by.Tenant}
+	if by.Address.IsValid() {
+		actor.Address = by.Address.String()
+	}
+	return actor
 }
 
 // Entry is what happened. Its text may come straight from a client: the log
@@ -45,6 +57,18 @@ type Entry struct {
 	MissingValue string
 
 	ContextID string // Home Assistant's context id
+}
+
+// EntryFor starts the entry of something that a caller does.
+func EntryFor(by policy.Caller, action, subject, reason string) Entry {
+	return Entry{Actor: ActorOf(by), Door: by.Door, Action: action, Subject: subject, Reason: reason}
+}
+
+// Refusing returns e with what a refusal says.
+func (e Entry) Refusing(r *policy.Refusal) Entry {
+	e.Code, e.Reason, e.Entities = r.Code, r.Reason(), r.Entities
+	e.MissingKind, e.MissingValue = r.Missing.Kind, r.Missing.Value
+	return e
 }
 
 // Row is a stored entry. Count is above 1 when refusals were folded into it;
@@ -70,7 +94,7 @@ const (
 // cleaned returns a copy that is fit to store, and shares no memory with e.
 func (e Entry) cleaned(maxEntities int) Entry {
 	for _, name := range []*string{
-		&e.Actor.Source, &e.Actor.ID, &e.Actor.Name, &e.Actor.Address,
+		&e.Actor.Source, &e.Actor.ID, &e.Actor.Name, &e.Actor.Address, (*string)(&e.Actor.Tenant),
 		&e.Door, &e.Action, &e.Subject, &e.Code, &e.MissingKind, &e.ContextID,
 	} {
 		*name = cleanText(*name, maxNameBytes)
@@ -111,17 +135,17 @@ func cut(text string, limit int) string {
 }
 
 // texts lists every field but the entities.
-func (e Entry) texts() [13]string {
+func (e Entry) texts() [14]string {
 	return [...]string{
 		e.Actor.Source, e.Actor.ID, e.Actor.Name, e.Actor.Address, e.Door, e.Action, e.Subject,
-		string(e.Outcome), e.Code, e.Reason, e.MissingKind, e.MissingValue, e.ContextID,
+		string(e.Outcome), e.Code, e.Reason, e.MissingKind, e.MissingValue, e.ContextID, string(e.Actor.Tenant),
 	}
 }
 
 // size is a generous guess at the bytes that e takes on disk, with its index
 // entries and half-empty pages. It is also more than e takes in memory.
 func (e Entry) size() int {
-	size := 256 + 4*(len(e.Actor.ID)+len(e.Actor.Address)+len(e.Action))
+	size := 256 + 4*(len(e.Actor.ID)+len(e.Actor.Address)+len(e.Action)+len(e.Actor.Tenant))
 	for _, text := range e.texts() {
 		size += 2 * len(text)
 	}

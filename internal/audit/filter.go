@@ -3,6 +3,8 @@ package audit
 import (
 	"strings"
 	"time"
+
+	"latchkey/internal/policy"
 )
 
 // Filter selects the rows that match all of its fields, exactly. A zero field
@@ -16,6 +18,7 @@ type Filter struct {
 	Outcome   Outcome
 	EntityID  string
 	ContextID string
+	Tenant    policy.TenantID
 
 	// Since is inclusive and Until is not. A folded row matches when the time
 	// from its first refusal to its last overlaps them.
@@ -58,6 +61,9 @@ func (f Filter) selection() selection {
 	case f.EntityID != "":
 		s = selection{from: "audit_entities e CROSS JOIN audit a ON a.id = e.audit_id", time: "e.time", id: "e.audit_id"}
 		s.where("e.entity_id = ?", f.EntityID)
+	case f.Tenant != "":
+		s.from += "audit_by_tenant"
+		s.where("a.tenant <> ''")
 	case f.Outcome != "" && f.Outcome != Allowed:
 		s.from += "audit_by_outcome"
 		s.where("a.outcome <> 'allowed'")
@@ -79,6 +85,7 @@ func (f Filter) selection() selection {
 		{"action", f.Action},
 		{"outcome", string(f.Outcome)},
 		{"context_id", f.ContextID},
+		{"tenant", string(f.Tenant)},
 	} {
 		if field.value != "" {
 			s.where("a."+field.column+" = ?", field.value)

@@ -86,7 +86,7 @@ type queryFunc func(ctx context.Context, query string, args ...any) (*sql.Rows, 
 func (s *selection) page(ctx context.Context, query queryFunc, limit, offset int) ([]Row, error) {
 	found, err := query(ctx, `
 		SELECT a.id, a.time, a.last_time, a.count, a.source, a.actor_id, a.actor_name, a.address, a.door, a.action,
-			a.subject, a.entities, a.outcome, a.code, a.reason, a.missing_kind, a.missing_value, a.context_id`+
+			a.subject, a.entities, a.outcome, a.code, a.reason, a.missing_kind, a.missing_value, a.context_id, a.tenant`+
 		s.sql()+fmt.Sprintf(" ORDER BY %s DESC, %s DESC LIMIT %d OFFSET %d", s.time, s.id, limit, offset), s.args...)
 	if err != nil {
 		return nil, err
@@ -100,7 +100,7 @@ func (s *selection) page(ctx context.Context, query queryFunc, limit, offset int
 		var entities []byte
 		err := found.Scan(&row.ID, &first, &last, &row.Count, &row.Actor.Source, &row.Actor.ID, &row.Actor.Name,
 			&row.Actor.Address, &row.Door, &row.Action, &row.Subject, &entities, &row.Outcome, &row.Code, &row.Reason,
-			&row.MissingKind, &row.MissingValue, &row.ContextID)
+			&row.MissingKind, &row.MissingValue, &row.ContextID, &row.Actor.Tenant)
 		if err != nil {
 			return nil, err
 		}

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"log/slog"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/session"
 	"latchkey/internal/store"
+	"latchkey/internal/tenant"
 	"latchkey/internal/token"
 )
 
@@ -22,6 +24,7 @@ import (
 type Data struct {
 	Tokens    *token.Store
 	Accounts  *account.Store
+	Tenants   *tenant.Store
 	Sessions  *session.Store
 	Audit     *audit.Log
 	Directory *directory.Directory
@@ -67,10 +70,19 @@ func (d *Data) openStores(ctx context.Context) (err error) {
 	if d.Accounts, err = account.Open(ctx, d.db, d.Audit, account.Options{Sessions: d.Sessions, Now: d.now, Logger: d.logger}); err != nil {
 		return err
 	}
-	if d.Tokens, err = token.Open(ctx, d.db, d.Audit, token.Options{Holding: d.Accounts.Holding, Now: d.now, Logger: d.logger}); err != nil {
+	if d.Tenants, err = tenant.Open(ctx, d.db, d.Audit, tenant.Options{Accounts: d.Accounts, Now: d.now, Logger: d.logger}); err != nil {
 		return err
 	}
-	d.Directory, err = directory.Open(ctx, d.db, directory.Hooks{RenameTx: d.Tokens.RenameTx, Renamed: d.Tokens.Reload})
+	d.Tokens, err = token.Open(ctx, d.db, d.Audit, token.Options{Holding: d.Tenants.Holding, Tenants: d.Tenants, Now: d.now, Logger: d.logger})
+	if err != nil {
+		return err
+	}
+	d.Directory, err = directory.Open(ctx, d.db, directory.Hooks{
+		RenameTx: func(tx *sql.Tx, renames map[string]string) error {
+			return errors.Join(d.Tokens.RenameTx(tx, renames), d.Tenants.RenameTx(tx, renames))
+		},
+		Renamed: func(ctx context.Context) error { return errors.Join(d.Tokens.Reload(ctx), d.Tenants.Reload(ctx)) },
+	})
 	return err
 }
 

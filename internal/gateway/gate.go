@@ -17,7 +17,7 @@ func (g *Gateway) gateOptions(house *home.Home) server.Options {
 	cfg, users := g.cfg, &haUsers{house: house, accounts: g.Accounts, logger: g.logger}
 	g.haUsers, g.tasks = users, append(g.tasks, users.follow)
 	opts := server.Options{
-		Tokens: g.Tokens, Sessions: g.Sessions, Holding: g.Accounts.Holding, Audit: g.Audit,
+		Tokens: g.Tokens, Sessions: g.Sessions, Holding: g.Tenants.Holding, Tenants: g.Tenants, Audit: g.Audit,
 		Zone: g.Directory.Location, Connected: g.mirror.Connected, Version: Version(), Now: g.now, Logger: g.logger,
 		TrustedProxies: cfg.TrustedProxies, IngressPeers: cfg.IngressPeers, AllowedHosts: cfg.AllowedHosts,
 		AdmitAll: cfg.AuthStrategy == config.StrategyNone,

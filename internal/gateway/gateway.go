@@ -79,7 +79,7 @@ func (g *Gateway) Run(ctx context.Context, listener net.Listener) error {
 	}
 	// Requests need Core while they finish, and all of them write to the log, so
 	// the parts stop in that order.
-	defer background(ctx, g.Audit.Run, g.Tokens.Run, g.Accounts.Run, g.Sessions.Run)()
+	defer background(ctx, g.Audit.Run, g.Tokens.Run, g.Accounts.Run, g.Tenants.Run, g.Sessions.Run)()
 	defer background(ctx, append(g.tasks, g.mirror.Run)...)()
 	return g.server.Serve(ctx, listeners...)
 }

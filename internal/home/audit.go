@@ -14,14 +14,6 @@ import (
 // refusalsPerRequest bounds the rows for one request that names many hidden entities.
 const refusalsPerRequest = 10
 
-func actorOf(c policy.Caller) audit.Actor {
-	actor := audit.Actor{Source: string(c.Source), ID: c.ID, Name: c.Name}
-	if c.Address.IsValid() {
-		actor.Address = c.Address.String()
-	}
-	return actor
-}
-
 // CountRead counts a read that the gate has not seen, such as one on an open socket.
 func (h *Home) CountRead(c policy.Caller) {
 	h.audit.CountRead(audit.Actor{Source: string(c.Source), ID: c.ID, Name: c.Name})
@@ -31,7 +23,7 @@ func (h *Home) CountRead(c policy.Caller) {
 func (h *Home) Refuse(c policy.Caller, action, subject string, err error) error {
 	if r := (*policy.Refusal)(nil); errors.As(err, &r) {
 		h.audit.Refuse(audit.Entry{
-			Actor: actorOf(c), Door: c.Door, Action: action, Subject: subject, Entities: r.Entities,
+			Actor: audit.ActorOf(c), Door: c.Door, Action: action, Subject: subject, Entities: r.Entities,
 			Code: r.Code, Reason: r.Reason(), MissingKind: r.Missing.Kind, MissingValue: r.Missing.Value,
 		})
 	}
@@ -41,7 +33,7 @@ func (h *Home) Refuse(c policy.Caller, action, subject string, err error) error 
 // begin puts a change on record. Nothing is sent to Core unless it succeeds.
 func (h *Home) begin(ctx context.Context, c policy.Caller, action, subject string, entities []string) (*audit.Pending, error) {
 	pending, err := h.audit.Begin(ctx, audit.Entry{
-		Actor: actorOf(c), Door: c.Door, Action: action, Subject: subject, Entities: entities,
+		Actor: audit.ActorOf(c), Door: c.Door, Action: action, Subject: subject, Entities: entities,
 	})
 	if err != nil && ctx.Err() == nil {
 		h.logger.Error("refusing a change that cannot be audited", "action", action, "error", err)

@@ -139,9 +139,10 @@ func (e entry) seenAs(was, now *wire.State) *Event {
 type readerKey struct {
 	source policy.Source
 	id     string
+	tenant policy.TenantID
 }
 
-func readerKeyOf(c policy.Caller) readerKey { return readerKey{c.Source, c.ID} }
+func readerKeyOf(c policy.Caller) readerKey { return readerKey{c.Source, c.ID, c.Tenant} }
 
 // A horizon is the earliest position from which a caller can resume: before it,
 // the caller read other entities, or was sent events that the journal does not hold.

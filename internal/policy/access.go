@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Access is a compiled grant, or several that bound each other. It never
+// Access is a compiled grant, or several that bound or add to each other. It never
 // changes, and is safe for concurrent use.
 type Access struct {
 	// bounds must all allow a thing. A bound allows what any of its rules do.
@@ -29,6 +29,17 @@ func Everything() *Access {
 // Within returns what both a and outer allow.
 func (a *Access) Within(outer *Access) *Access {
 	return newAccess(slices.Concat(a.bounds, outer.bounds))
+}
+
+// Or returns what either a or other allows. The deny list of each limits only its own grant.
+func (a *Access) Or(other *Access) *Access {
+	var bounds [][]*rules
+	for _, own := range a.bounds {
+		for _, others := range other.bounds {
+			bounds = append(bounds, slices.Concat(own, others))
+		}
+	}
+	return newAccess(bounds)
 }
 
 func newAccess(bounds [][]*rules) *Access {

@@ -30,6 +30,8 @@ type Caller struct {
 	Role      Role
 	SessionID string
 	Address   netip.Addr
+	// Tenant is set when the caller is confined to one, by its token or by the route.
+	Tenant TenantID
 	// Door names the protocol in use, for the audit log.
 	Door   string
 	Scopes Scopes
@@ -41,6 +43,9 @@ type Caller struct {
 	// ReportAdmin tells clients that they are administrators. It grants nothing.
 	ReportAdmin bool
 }
+
+// IsPerson reports whether the caller is a user in person, and not their token.
+func (c Caller) IsPerson() bool { return c.Source == SourceSession || c.Source == SourceIngress }
 
 // Need returns a *Refusal unless the caller holds the scopes.
 func (c Caller) Need(scopes Scopes) error {

@@ -23,6 +23,7 @@ const (
 	CodeRotated           = "rotated"
 	CodeSessionEnded      = "session_ended"
 	CodeNoAccount         = "no_account"
+	CodeNoTenant          = "no_tenant"
 	CodeUnknownHAUser     = "unknown_ha_user"
 )
 
@@ -71,6 +72,8 @@ func gateError(err error) error {
 		return &Unauthenticated{CodeSessionEnded, "The session has ended. Sign in again."}
 	case errors.Is(err, token.ErrSuspended):
 		return &Unauthenticated{CodeNoAccount, "The token's owner is disabled or gone."}
+	case errors.Is(err, token.ErrNoTenant):
+		return &Unauthenticated{CodeNoTenant, "The token's tenant is gone, or its owner is no longer in it."}
 	case errors.Is(err, token.ErrUnknown), errors.Is(err, session.ErrInvalid):
 		return &Unauthenticated{CodeInvalidToken, "The token is not valid."}
 	case errors.Is(err, token.ErrRevoked):

@@ -11,6 +11,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/tenant"
 )
 
 // The actions of the gate's audit rows.
@@ -42,6 +43,11 @@ func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
 	}
 	if err := p.spend(now); err != nil {
 		return policy.Caller{}, err
+	}
+	if guard.inTenant {
+		if err := p.enter(c.Param(TenantParam)); err != nil {
+			return policy.Caller{}, p.refuse(actionRequest, err)
+		}
 	}
 	if err := cmp.Or(p.checkCSRF(r), guard.admit(p.admitted)); err != nil {
 		return policy.Caller{}, p.refuse(actionRequest, err)
@@ -148,12 +154,14 @@ func (p *Pass) refuse(action string, err error) error {
 	if entry.Actor.ID, entry.Actor.Name = p.credential.Identity(); p.userID != "" {
 		entry.Actor.ID, entry.Actor.Name = p.userID, p.admitted.Name
 	}
+	entry.Actor.Tenant = cmp.Or(p.admitted.Tenant, p.credential.Tenant())
 
 	if failed, ok := errors.AsType[*Unauthenticated](err); ok {
 		entry.Code = failed.Code
 	} else if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
-		entry.Code, entry.Reason = refusal.Code, refusal.Reason()
-		entry.Entities, entry.MissingKind, entry.MissingValue = refusal.Entities, refusal.Missing.Kind, refusal.Missing.Value
+		entry = entry.Refusing(refusal)
+	} else if errors.Is(err, tenant.ErrNotFound) {
+		entry.Code = tenant.ErrNotFound.Code
 	} else if _, ok := errors.AsType[*RateLimited](err); ok {
 		entry.Code, entry.Reason = "rate_limited", "This key has reached its rate limit."
 	} else {

@@ -8,6 +8,7 @@ type Guard struct {
 	scopes     policy.Scopes
 	orPerson   bool
 	queryToken bool
+	inTenant   bool
 }
 
 type guardKind int
@@ -59,11 +60,10 @@ func (g Guard) Scopes() policy.Scopes { return g.scopes }
 func (g Guard) NeedsCredential() bool { return g.kind >= guardSignedIn }
 
 func (g Guard) admit(caller policy.Caller) error {
-	isPerson := caller.Source == policy.SourceSession || caller.Source == policy.SourceIngress
 	switch {
-	case g.kind == guardPerson && !isPerson:
+	case g.kind == guardPerson && !caller.IsPerson():
 		return &policy.Refusal{Code: CodeNeedsPerson, Message: "This is for a person who has signed in, not for a token or a trusted network."}
-	case g.orPerson && isPerson:
+	case g.orPerson && caller.IsPerson():
 		return nil
 	default:
 		return caller.Need(g.scopes)

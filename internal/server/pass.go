@@ -25,6 +25,7 @@ type Pass struct {
 	claims     session.Claims   // of a session
 	byCookie   bool             // of a session
 	role       policy.Role      // of a trusted network
+	narrowing  *narrowing       // of a route inside a tenant
 }
 
 // PassOf returns the pass of the context that a [Handler] was given, or nil for
@@ -37,7 +38,8 @@ func PassOf(c echo.Context) *Pass {
 }
 
 // Caller returns the caller as of now, without I/O or an audit row. Its error
-// is an *Unauthenticated, a *policy.Refusal for the terms, or an *Unavailable.
+// is an *Unauthenticated, a *policy.Refusal for the terms, an *Unavailable, or
+// [tenant.ErrNotFound] on a route inside a tenant.
 func (p *Pass) Caller() (policy.Caller, error) { return p.callerAt(p.server.opts.Now()) }
 
 func (p *Pass) callerAt(now time.Time) (caller policy.Caller, err error) {
@@ -54,6 +56,9 @@ func (p *Pass) callerAt(now time.Time) (caller policy.Caller, err error) {
 		return policy.Caller{}, gateError(err)
 	}
 	caller.Door, caller.Pass = p.door, p
+	if p.narrowing != nil {
+		return p.narrowing.apply(p.server.opts.Tenants, caller)
+	}
 	return caller, nil
 }
 

@@ -19,6 +19,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/session"
+	"latchkey/internal/tenant"
 	"latchkey/internal/token"
 )
 
@@ -32,6 +33,8 @@ type Options struct {
 	Sessions *session.Store
 	// Holding returns what a user holds now, without I/O.
 	Holding func(userID string) (policy.Holding, bool)
+	// Tenants is needed for routes with [Guard.InTenant].
+	Tenants *tenant.Store
 
 	// IngressPeers are the Supervisor's addresses. They count only on an [IngressListener].
 	IngressPeers []netip.Addr

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 )
 
@@ -41,7 +42,7 @@ func (s *Store) BeginTx(tx *sql.Tx, by policy.Caller, origin Origin) (Proofs, er
 		return Proofs{}, err
 	}
 	how := strings.TrimSpace(fmt.Sprintf("%s %s", origin.Method, origin.Provider))
-	if err := s.audit.RecordTx(tx, AuditEntry(by, "auth.login", begun.ID, "Signed in by "+how+".")); err != nil {
+	if err := s.audit.RecordTx(tx, audit.EntryFor(by, "auth.login", begun.ID, "Signed in by "+how+".")); err != nil {
 		return Proofs{}, err
 	}
 	return s.proofs(begun, now)

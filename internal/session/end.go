@@ -5,12 +5,13 @@ import (
 	"database/sql"
 	"fmt"
 
+	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 )
 
 // End ends one of by's own sessions, or returns [ErrNotFound].
 func (s *Store) End(ctx context.Context, by policy.Caller, sessionID string) error {
-	entry := AuditEntry(by, "session.end", sessionID, "Ended another session.")
+	entry := audit.EntryFor(by, "session.end", sessionID, "Ended another session.")
 	if sessionID == by.SessionID {
 		entry.Action, entry.Reason = "auth.logout", "Signed out."
 	}
@@ -33,7 +34,7 @@ func (s *Store) EndAll(ctx context.Context, by policy.Caller) error {
 		if err != nil {
 			return err
 		}
-		return s.audit.RecordTx(tx, AuditEntry(by, "auth.logout_all", by.UserID, fmt.Sprintf("Signed out everywhere. Sessions ended: %d.", ended)))
+		return s.audit.RecordTx(tx, audit.EntryFor(by, "auth.logout_all", by.UserID, fmt.Sprintf("Signed out everywhere. Sessions ended: %d.", ended)))
 	})
 }
 
@@ -45,7 +46,7 @@ func (s *Store) EndMethod(ctx context.Context, method Method) error {
 			return err
 		}
 		what := fmt.Sprintf("Sign-in by %s is turned off. Sessions ended: %d.", method, ended)
-		return s.audit.RecordTx(tx, AuditEntry(policy.Caller{}, "session.end", string(method), what))
+		return s.audit.RecordTx(tx, audit.EntryFor(policy.Caller{}, "session.end", string(method), what))
 	})
 }
 

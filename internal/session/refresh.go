@@ -68,7 +68,7 @@ func (s *Store) find(ctx context.Context, from follow.Querier, id string) (Sessi
 
 func (s *Store) endForReuse(ctx context.Context, by policy.Caller, reused Session) error {
 	by.ID = reused.UserID
-	entry := AuditEntry(by, "auth.refresh", reused.ID, "A refresh token was used again after it had been replaced. The session was ended.")
+	entry := audit.EntryFor(by, "auth.refresh", reused.ID, "A refresh token was used again after it had been replaced. The session was ended.")
 	entry.Outcome, entry.Code = audit.Refused, "refresh_reused"
 	// Hanging up must not save the session.
 	err := s.write(context.WithoutCancel(ctx), func(tx *sql.Tx) error {

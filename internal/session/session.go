@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"time"
 
-	"latchkey/internal/audit"
 	"latchkey/internal/follow"
 	"latchkey/internal/policy"
 )
@@ -69,12 +68,6 @@ func (s *Session) save(tx *sql.Tx) error {
 // List returns a user's live sessions, newest first.
 func (s *Store) List(ctx context.Context, userID string) ([]Session, error) {
 	return selectSessions(ctx, s.db.Reader(), `user_id = ? AND expires_at > ?`, userID, s.opts.Now().UnixMicro())
-}
-
-// AuditEntry starts the audit row of something that by does to an account or a session.
-func AuditEntry(by policy.Caller, action, subject, reason string) audit.Entry {
-	actor := audit.Actor{Source: string(by.Source), ID: by.ID, Name: by.Name, Address: addressOf(by)}
-	return audit.Entry{Actor: actor, Door: by.Door, Action: action, Subject: subject, Reason: reason}
 }
 
 func addressOf(by policy.Caller) string {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"latchkey/internal/account"
+	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/session"
 )
@@ -25,7 +26,7 @@ func (s *Service) auditFailure(by policy.Caller, action string, target account.U
 	if target.ID != "" {
 		reason += fmt.Sprintf(" The account is that of %q.", target.Name())
 	}
-	entry := session.AuditEntry(by, action, target.ID, reason)
+	entry := audit.EntryFor(by, action, target.ID, reason)
 	entry.Code = code
 	s.opts.Audit.Refuse(entry)
 }

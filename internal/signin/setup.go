@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"latchkey/internal/account"
+	"latchkey/internal/audit"
 	"latchkey/internal/follow"
 	"latchkey/internal/policy"
 	"latchkey/internal/session"
@@ -109,7 +110,7 @@ func (s *Service) CompleteSetup(
 		if err != nil {
 			return err
 		}
-		if err := s.opts.Audit.RecordTx(tx, session.AuditEntry(u.As(by), actionSetup, u.ID, "Used the setup token.")); err != nil {
+		if err := s.opts.Audit.RecordTx(tx, audit.EntryFor(u.As(by), actionSetup, u.ID, "Used the setup token.")); err != nil {
 			return err
 		}
 		proofs, err = s.opts.Sessions.BeginTx(tx, u.As(by), origin)

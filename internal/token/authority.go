@@ -33,7 +33,9 @@ type authority struct {
 	self *state
 	// owner is the user who is calling, or who owns the calling token.
 	owner string
-	now   time.Time
+	// administers reports whether a person who is calling is an admin of a tenant. It is nil for other callers.
+	administers func(policy.TenantID) bool
+	now         time.Time
 }
 
 // authorityOf looks at the caller afresh: it may have changed since the request began.
@@ -52,6 +54,9 @@ func (s *Store) authorityOf(by policy.Caller) (authority, error) {
 			return a, forbidden("This account is disabled or gone.")
 		}
 		a.limit, a.owner = limit{scopes: holding.Scopes, access: holding.Access}, by.UserID
+		a.administers = func(id policy.TenantID) bool {
+			return s.opts.Tenants != nil && s.opts.Tenants.Administers(id, by.UserID)
+		}
 		return a, nil
 	case policy.SourceCLI:
 		// Whoever can write the database may do anything.
@@ -71,19 +76,21 @@ func (s *state) limit() limit {
 	return limit{scopes, access, s.endOfLife()}
 }
 
-// limitOver returns what bounds a token that exists: its maker, or else its owner.
+// limitOver returns what bounds a token that exists: its maker, its owner and its tenant.
 func (s *Store) limitOver(t *state) limit {
+	most := limit{scopes: policy.AllScopes, access: policy.Everything()}
 	if t.maker != nil {
-		return t.maker.limit()
+		most = t.maker.limit()
 	}
-	role := policy.RoleAdmin.Holding("")
-	if t.Owner != "" {
-		var ok bool
-		if role, ok = s.opts.Holding(t.Owner); !ok {
-			return limit{access: policy.Compile(policy.Grant{})}
-		}
+	holding, err := s.holding(t.Owner, t.TenantID)
+	if err != nil {
+		return limit{access: policy.Compile(policy.Grant{}), end: most.end}
 	}
-	return limit{scopes: role.Scopes, access: role.Access}
+	return most.within(holding)
+}
+
+func (l limit) within(holding policy.Holding) limit {
+	return limit{l.scopes & holding.Scopes, l.access.Within(holding.Access), l.end}
 }
 
 func forbidden(message string) error {
@@ -94,9 +101,14 @@ func forbidden(message string) error {
 // that reads them all may see the tokens of others.
 func (a authority) sees(t *state) bool {
 	if a.self == nil {
-		return a.commands(t, t.Spec)
+		return a.commands(t, t.Spec) || t.TenantID != "" && a.administers != nil && a.administers(t.TenantID)
 	}
-	return t.key == a.self.key || t.descendsFrom(a.self.KeyID) || a.access.ReadsAll()
+	return t.key == a.self.key || t.descendsFrom(a.self.KeyID) || a.access.ReadsAll() && a.reaches(t)
+}
+
+// reaches reports whether t is inside the tenant that confines the calling token, if one does.
+func (a authority) reaches(t *state) bool {
+	return a.self.TenantID == "" || a.self.TenantID == t.TenantID
 }
 
 // commands reports whether the caller may give t this spec, or have t's secret.
@@ -104,7 +116,7 @@ func (a authority) commands(t *state, spec Spec) bool {
 	if a.self == nil {
 		return a.scopes.Has(policy.TokensWrite) || t.Owner == a.owner
 	}
-	return t.descendsFrom(a.self.KeyID) || a.holdsAll(spec)
+	return t.descendsFrom(a.self.KeyID) || a.reaches(t) && a.holdsAll(spec)
 }
 
 // holdsAll reports whether the caller can already do all that spec allows. Only
@@ -140,7 +152,7 @@ func bound(spec *Spec, had carried, maker limit) error {
 		faults = append(faults, policy.Fault{Field: "scopes", Reason: "the maker does not hold " + missing.String()})
 	}
 	if !reflect.DeepEqual(spec.Grant, had.grant) {
-		for _, fault := range GrantFaults(maker.access.Lacks(spec.Grant)) {
+		for _, fault := range GrantFaults(maker.access.Lacks(spec.asked())) {
 			faults = append(faults, policy.Fault{Field: fault.Field, Reason: "the maker does not hold this"})
 		}
 	}

@@ -27,13 +27,14 @@ func (c *change) save(r record, what string) error {
 	c.saved = append(c.saved, r)
 	entry := c.entry
 	entry.Subject, entry.Reason = r.KeyID, what
+	entry.Actor.Tenant = r.TenantID
 	return c.log.RecordTx(c.tx, entry)
 }
 
 // change commits what do saves, and has it in memory before it returns. It
 // audits a refusal.
 func (s *Store) change(ctx context.Context, by policy.Caller, action, keyID string, do func(*change) error) error {
-	c := &change{log: s.audit, entry: entryFor(by, action, keyID)}
+	c := &change{log: s.audit, entry: audit.EntryFor(by, action, keyID, "")}
 	err := s.db.Write(ctx, func(tx *sql.Tx) (err error) {
 		c.tx = tx
 		if err := s.load(context.WithoutCancel(ctx), tx); err != nil {
@@ -52,19 +53,10 @@ func (s *Store) change(ctx context.Context, by policy.Caller, action, keyID stri
 	return nil
 }
 
-func entryFor(by policy.Caller, action, keyID string) audit.Entry {
-	actor := audit.Actor{Source: string(by.Source), ID: by.ID, Name: by.Name}
-	if by.Address.IsValid() {
-		actor.Address = by.Address.String()
-	}
-	return audit.Entry{Actor: actor, Door: by.Door, Action: action, Subject: keyID}
-}
-
 // auditRefusal records err if it is a matter of rights, and not of bad input or the disk.
 func (s *Store) auditRefusal(entry audit.Entry, err error) {
 	if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
-		entry.Code, entry.Reason = refusal.Code, refusal.Reason()
-		entry.MissingKind, entry.MissingValue = refusal.Missing.Kind, refusal.Missing.Value
+		entry = entry.Refusing(refusal)
 	} else if _, ok := errors.AsType[*Exceeds](err); ok {
 		entry.Code, entry.Reason = "exceeds_maker", err.Error()
 	} else if errors.Is(err, ErrNotFound) {

@@ -25,6 +25,8 @@ func (s *Store) Faults(spec Spec) []policy.Fault { return spec.faults(Spec{}, s.
 // Temporary is what a temporary token may leave out of what its maker holds.
 type Temporary struct {
 	Name string
+	// Tenant is as in [Spec].
+	Tenant string
 	// Grant is the maker's when nil.
 	Grant *policy.Grant
 	// Scopes, when zero, are the maker's; with a Grant, those of them that it needs.
@@ -50,7 +52,7 @@ func (s *Store) CreateTemporary(ctx context.Context, by policy.Caller, t Tempora
 			asked.Grant, asked.Scopes = *t.Grant, held.scopes&t.Grant.Scopes()
 		}
 		asked.Name, asked.Scopes = cmp.Or(t.Name, "Temporary token"), cmp.Or(t.Scopes, asked.Scopes)
-		asked.Terms.ExpiresAt = end
+		asked.Terms.ExpiresAt, asked.Tenant = end, t.Tenant
 		return asked, held
 	})
 }
@@ -65,11 +67,22 @@ func (s *Store) create(ctx context.Context, by policy.Caller, choose func(author
 			return &Invalid{faults}
 		}
 		spec = spec.tidied()
-		if err := cmp.Or(s.checkRoom(c.authority), bound(&spec, held, c.limit)); err != nil {
+		in, most, err := s.confine(by, c.authority, spec.Tenant)
+		if err != nil {
+			return err
+		}
+		if spec.Tenant = in.Slug(); in != "" {
+			// Of the scopes that were copied from the maker, only those that count in the tenant stay.
+			if spec.Scopes == held.scopes {
+				spec.Scopes &= most.scopes
+			}
+			held.scopes &= most.scopes
+		}
+		if err := cmp.Or(s.checkRoom(c.authority), bound(&spec, held, most)); err != nil {
 			return err
 		}
 
-		r.Token = Token{Spec: spec, CreatedAt: c.now, Owner: c.owner, CreatedBy: cmp.Or(c.owner, string(by.Source))}
+		r.Token = Token{Spec: spec, CreatedAt: c.now, Owner: c.owner, TenantID: in, CreatedBy: cmp.Or(c.owner, string(by.Source))}
 		if c.self != nil {
 			r.Maker, r.CreatedBy = c.self.KeyID, c.self.KeyID
 		}

@@ -43,8 +43,16 @@ func (c *Credential) Identity() (keyID, name string) {
 	return current.KeyID, current.Name
 }
 
+// Tenant returns the tenant that confines the token, if it is known and has one.
+func (c *Credential) Tenant() policy.TenantID {
+	if c.key == nil {
+		return ""
+	}
+	return c.key.state.Load().TenantID
+}
+
 // Caller returns what the credential holds now, with no door. Its error is
-// [ErrRevoked], [ErrExpired], [ErrRotated], [ErrSuspended] or one of [policy.Terms.Admit].
+// [ErrRevoked], [ErrExpired], [ErrRotated], [ErrSuspended], [ErrNoTenant] or one of [policy.Terms.Admit].
 func (c *Credential) Caller(now time.Time, from netip.Addr, zone *time.Location) (policy.Caller, error) {
 	current := c.key.state.Load()
 	if err := current.ended(now); err != nil {
@@ -53,9 +61,9 @@ func (c *Credential) Caller(now time.Time, from netip.Addr, zone *time.Location)
 	if !c.hash.equal(&current.hash) && (!c.hash.equal(&current.oldHash) || !now.Before(current.GraceEndsAt)) {
 		return policy.Caller{}, ErrRotated
 	}
-	scopes, access, ok := current.held()
-	if !ok {
-		return policy.Caller{}, ErrSuspended
+	scopes, access, err := current.held()
+	if err != nil {
+		return policy.Caller{}, err
 	}
 	for link := range current.chain {
 		if err := link.Terms.Admit(now, from, zone); err != nil {
@@ -64,7 +72,7 @@ func (c *Credential) Caller(now time.Time, from netip.Addr, zone *time.Location)
 	}
 	return policy.Caller{
 		Source: policy.SourceToken, ID: current.KeyID, Name: current.Name, Address: from,
-		UserID: current.Owner, Scopes: scopes, Access: access, ReportAdmin: current.ReportAdmin,
+		UserID: current.Owner, Tenant: current.TenantID, Scopes: scopes, Access: access, ReportAdmin: current.ReportAdmin,
 	}, nil
 }
 

@@ -13,6 +13,7 @@ var (
 	ErrRevoked   = errors.New("the token has been revoked")
 	ErrExpired   = errors.New("the token has expired")
 	ErrSuspended = errors.New("the token's owner is disabled or gone")
+	ErrNoTenant  = errors.New("the token's tenant is gone, or its owner is not in it")
 	ErrRotated   = errors.New("the token's secret has been replaced")
 
 	// ErrNotFound is also the answer for a token that the caller may not see.

@@ -16,7 +16,7 @@ type key struct {
 	state atomic.Pointer[state]
 	// lastUsed and storedUse are in microseconds, and 0 for never.
 	lastUsed, storedUse atomic.Int64
-	holding             func(userID string) (policy.Holding, bool)
+	holding             func(userID string, in policy.TenantID) (policy.Holding, error)
 	owned               atomic.Pointer[ownedAccess]
 
 	// These belong to Store.mu.
@@ -149,8 +149,8 @@ func (s *state) token(now time.Time) Token {
 			t.Status = Pending
 		}
 	}
-	if (t.Status == Active || t.Status == Pending) && s.Owner != "" {
-		if _, ok := s.key.holding(s.Owner); !ok {
+	if t.Status == Active || t.Status == Pending {
+		if _, err := s.key.holding(s.Owner, s.TenantID); err != nil {
 			t.Status = Suspended
 		}
 	}

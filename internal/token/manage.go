@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 )
 
@@ -17,7 +18,7 @@ const MaxGrace = 30 * 24 * time.Hour
 func (s *Store) List(by policy.Caller) ([]Token, error) {
 	a, err := s.authorityOf(by)
 	if err != nil {
-		s.auditRefusal(entryFor(by, "token.list", ""), err)
+		s.auditRefusal(audit.EntryFor(by, "token.list", "", ""), err)
 		return nil, err
 	}
 	tokens := []Token{}
@@ -37,7 +38,7 @@ func (s *Store) Get(by policy.Caller, keyID string) (Token, error) {
 		t, err = s.visible(a, keyID)
 	}
 	if err != nil {
-		s.auditRefusal(entryFor(by, "token.read", keyID), err)
+		s.auditRefusal(audit.EntryFor(by, "token.read", keyID, ""), err)
 		return Token{}, err
 	}
 	return t.token(a.now), nil
@@ -59,6 +60,13 @@ func (s *Store) changeable(a authority, keyID string) (*state, error) {
 	return t, err
 }
 
+func (a authority) notInCommand(what string) error {
+	if a.self == nil {
+		return forbidden("A tenant's admin may see and revoke the tokens of others, but not change or rotate them.")
+	}
+	return forbidden("A token may " + what + " the tokens that descend from it, or, with a whole-home grant, those that hold nothing it lacks.")
+}
+
 // Update changes a token to what edit makes of its spec. edit replaces fields,
 // and returns the faults of its own input. The errors are those of
 // [Store.Create], [ErrNotFound] and [ErrRevoked].
@@ -69,10 +77,13 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, keyID string, edit
 			return err
 		}
 		if !c.commands(t, t.Spec) {
-			return forbidden("A token may change only the tokens that descend from it, or, with a whole-home grant, those that hold nothing it lacks.")
+			return c.notInCommand("change only")
 		}
 		r := *t.record
 		faults := edit(&r.Spec)
+		if r.Tenant != t.Tenant {
+			faults = append(faults, policy.Fault{Field: "tenant", Reason: "a token's tenant cannot be changed"})
+		}
 		if faults = append(faults, r.faults(t.Spec, c.now)...); len(faults) > 0 {
 			return &Invalid{faults}
 		}
@@ -109,7 +120,7 @@ func (s *Store) Rotate(ctx context.Context, by policy.Caller, keyID string, grac
 			return err
 		}
 		if keyID != by.ID && !c.commands(t, t.Spec) {
-			return forbidden("A token may rotate only itself, the tokens that descend from it, or, with a whole-home grant, those that hold nothing it lacks.")
+			return c.notInCommand("rotate only itself,")
 		}
 		r := *t.record
 		// Without a grace there is no time to compare, so a clock that steps back revives nothing.

@@ -5,22 +5,42 @@ import "latchkey/internal/policy"
 // ownedAccess remembers own within owner, so that it stays one pointer until either changes.
 type ownedAccess struct{ own, owner, both *policy.Access }
 
-// held returns what the token holds now. It holds nothing while its owner is disabled or gone.
-func (s *state) held() (scopes policy.Scopes, access *policy.Access, ok bool) {
-	own := s.access.get()
-	if s.Owner == "" {
-		return s.scopes, own, true
+// holding returns the most that a token of this owner and tenant can hold. Either
+// may be empty. Its error is [ErrSuspended] or [ErrNoTenant].
+func (s *Store) holding(owner string, in policy.TenantID) (policy.Holding, error) {
+	holding, ok := policy.RoleAdmin.Holding(""), true
+	if owner != "" {
+		if holding, ok = s.opts.Holding(owner); !ok {
+			return policy.Holding{}, ErrSuspended
+		}
 	}
-	owner, ok := s.key.holding(s.Owner)
-	if !ok {
-		return 0, policy.Compile(policy.Grant{}), false
+	if in == "" {
+		return holding, nil
+	}
+	if s.opts.Tenants != nil {
+		if holding, ok = s.opts.Tenants.HoldingIn(in, owner); ok {
+			return holding, nil
+		}
+	}
+	return policy.Holding{}, ErrNoTenant
+}
+
+// held returns what the token holds now. With an error of [Store.holding], that is nothing.
+func (s *state) held() (scopes policy.Scopes, access *policy.Access, err error) {
+	own := s.access.get()
+	if s.Owner == "" && s.TenantID == "" {
+		return s.scopes, own, nil
+	}
+	owner, err := s.key.holding(s.Owner, s.TenantID)
+	if err != nil {
+		return 0, policy.Compile(policy.Grant{}), err
 	}
 	owned := s.key.owned.Load()
 	if owned == nil || owned.own != own || owned.owner != owner.Access {
 		owned = &ownedAccess{own, owner.Access, own.Within(owner.Access)}
 		s.key.owned.Store(owned)
 	}
-	return s.scopes & owner.Scopes, owned.both, true
+	return s.scopes & owner.Scopes, owned.both, nil
 }
 
 func (s *Store) ownedBy(userID string) []*state {

@@ -4,8 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
-	"maps"
-	"slices"
 
 	"latchkey/internal/audit"
 )
@@ -18,21 +16,22 @@ func (s *Store) RenameTx(tx *sql.Tx, renames map[string]string) error {
 	if err != nil {
 		return fmt.Errorf("read the tokens: %w", err)
 	}
-	c := change{tx: tx, log: s.audit, entry: audit.Entry{Actor: audit.Actor{Source: "system"}, Action: "token.follow_rename"}}
 	for _, r := range records {
-		grant, changed := r.Grant.Rename(renames)
-		if !changed || !r.RevokedAt.IsZero() {
+		followed := r.Grant.Renamed(renames)
+		if followed == nil || !r.RevokedAt.IsZero() {
 			continue
 		}
-		c.entry.Entities = nil
-		for _, from := range slices.Sorted(maps.Keys(renames)) {
-			if _, named := r.Grant.Rename(map[string]string{from: renames[from]}); named {
-				c.entry.Entities = append(c.entry.Entities, from, renames[from])
-			}
-		}
-		r.Grant = grant
-		if err := c.save(r, fmt.Sprintf("The grant of %q followed a renamed entity.", r.Name)); err != nil {
+		r.Grant, _ = r.Grant.Rename(renames)
+		if err := r.save(tx); err != nil {
 			return fmt.Errorf("rename entities in %s: %w", r.KeyID, err)
+		}
+		// The row is not a tenant's to read: the entity may be on a deny list.
+		err := s.audit.RecordTx(tx, audit.Entry{
+			Actor: audit.Actor{Source: "system"}, Action: "token.follow_rename", Subject: r.KeyID, Entities: followed,
+			Reason: fmt.Sprintf("The grant of %q followed a renamed entity.", r.Name),
+		})
+		if err != nil {
+			return err
 		}
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
+	"latchkey/internal/tenant"
 )
 
 const (
@@ -23,6 +24,8 @@ const (
 type Options struct {
 	// Holding returns what a user holds now, without I/O. Default: there are no users.
 	Holding func(userID string) (policy.Holding, bool)
+	// Tenants holds the tenants that tokens can be confined to. Default: there are none.
+	Tenants *tenant.Store
 	Now     func() time.Time // default: time.Now
 	Logger  *slog.Logger     // default: none
 }
@@ -132,7 +135,7 @@ func (s *Store) apply(records []record) {
 }
 
 func (s *Store) addKey(r *record) *key {
-	k := &key{maker: s.keys[r.Maker], holding: s.opts.Holding}
+	k := &key{maker: s.keys[r.Maker], holding: s.holding}
 	if k.maker != nil {
 		k.maker.made = append(k.maker.made, k)
 	} else if r.Maker != "" {

@@ -7,7 +7,8 @@
 //
 // A token made by a token is bounded by its makers as they are at each request,
 // so narrowing or revoking one reaches all that descend from it. In the same way,
-// a token made by a person is bounded by what that person holds.
+// a token made by a person is bounded by what that person holds, and one that is
+// confined to a tenant by what they hold in it.
 package token
 
 import (
@@ -33,6 +34,9 @@ type Spec struct {
 	Scopes      policy.Scopes
 	Terms       policy.Terms
 	ReportAdmin bool
+	// Tenant is the slug of the tenant that confines the token, for good. By
+	// default it is that of the token's maker.
+	Tenant string
 }
 
 // HeldScopes returns the scopes with their default filled in.
@@ -47,7 +51,7 @@ const (
 	Pending Status = "pending"
 	Expired Status = "expired"
 	Revoked Status = "revoked"
-	// Suspended is for a token whose owner is disabled or gone.
+	// Suspended is for a token whose owner is disabled or gone, or no longer has its tenant.
 	Suspended Status = "suspended"
 )
 
@@ -60,6 +64,8 @@ type Token struct {
 	Maker string
 	// Owner is the id of the user whose holding bounds the token, if there is one.
 	Owner string
+	// TenantID is the tenant that Tenant named when the token was made.
+	TenantID policy.TenantID
 	// CreatedBy is the maker or the user who made it, or else the source of the caller, such as "cli".
 	CreatedBy string
 	// Status takes the token's makers into account.

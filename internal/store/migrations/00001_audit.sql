@@ -21,7 +21,8 @@ CREATE TABLE audit (
     reason        TEXT NOT NULL,
     missing_kind  TEXT NOT NULL,
     missing_value TEXT NOT NULL,
-    entities      TEXT NOT NULL -- a JSON array
+    entities      TEXT NOT NULL, -- a JSON array
+    tenant        TEXT NOT NULL  -- its id, or empty
 ) STRICT;
 
 -- Each index costs every service call one more page, so the columns with few
@@ -32,6 +33,7 @@ CREATE INDEX audit_by_address ON audit (address, time);
 CREATE INDEX audit_by_action  ON audit (action, time);
 CREATE INDEX audit_by_outcome ON audit (outcome, time) WHERE outcome <> 'allowed';
 CREATE INDEX audit_by_context ON audit (context_id, time) WHERE context_id <> '';
+CREATE INDEX audit_by_tenant  ON audit (tenant, time) WHERE tenant <> '';
 CREATE INDEX audit_refusals   ON audit (actor_id, time, refusal_size) WHERE refusal_size IS NOT NULL;
 
 -- The index of audit.entities.

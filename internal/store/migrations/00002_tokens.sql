@@ -11,6 +11,7 @@ CREATE TABLE tokens (
     grace_ends_at   INTEGER,
     maker           TEXT REFERENCES tokens (key_id),
     owner           TEXT NOT NULL,       -- a user's id, or empty
+    tenant          TEXT NOT NULL,       -- a tenant's id, or empty; it stays when the tenant is deleted
     created_by      TEXT NOT NULL,
     created_at      INTEGER NOT NULL,
     revoked_at      INTEGER,

@@ -1,0 +1,16 @@
+package home
+
+import (
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+)
+
+// RevealGrant returns someone else's grant without what would tell the caller of
+// anything hidden. While Core is away, that leaves nothing of it.
+func (h *Home) RevealGrant(c policy.Caller, grant policy.Grant) policy.Grant {
+	if c.Access.ReadsAll() {
+		return grant
+	}
+	shown, _ := readAs(h, &c, func(house *mirror.House) (policy.Grant, error) { return c.Access.Reveal(&house.House, grant), nil })
+	return shown
+}

@@ -1,0 +1,50 @@
+package tenant
+
+import (
+	"strings"
+
+	"latchkey/internal/policy"
+)
+
+// Error is one of the values below. Code is for the audit log, and Message for the caller.
+type Error struct{ Code, Message string }
+
+func (e *Error) Error() string { return e.Message }
+
+// Why something cannot be done to a tenant, a member or an invitation.
+var (
+	// ErrNotFound is also the answer for a tenant that is not the caller's.
+	ErrNotFound  = &Error{"no_such_tenant", "You have no tenant with this slug."}
+	ErrSlugTaken = &Error{"slug_taken", "Another tenant has this slug."}
+
+	ErrNoMember  = &Error{"no_such_member", "This tenant has no such member."}
+	ErrLastAdmin = &Error{"last_admin", "This is the tenant's last admin. Make another one first."}
+	ErrProvided  = &Error{"provided_role", "An identity provider gives this member a higher role. Change it there."}
+
+	ErrNoInvitation  = &Error{"no_such_invitation", "This invitation is not valid. It may have been used or withdrawn, or be over 7 days old."}
+	ErrOtherAddress  = &Error{"other_address", "This invitation is for another email address."}
+	ErrUnverified    = &Error{"email_not_verified", "This invitation needs a verified email address. Verify yours, or ask for an invitation that names none."}
+	ErrAlreadyMember = &Error{"already_member", "You are already a member, with this role or a higher one. The invitation has not been used."}
+)
+
+// CodeTooMany is the code of a refusal to make another tenant or invitation.
+const CodeTooMany = "too_many"
+
+// Invalid is the error for fields that nobody could ask for.
+type Invalid struct{ Faults []policy.Fault }
+
+func (e *Invalid) Error() string {
+	texts := make([]string, len(e.Faults))
+	for i, fault := range e.Faults {
+		texts[i] = fault.Field + ": " + fault.Reason
+	}
+	return strings.Join(texts, "; ")
+}
+
+func invalidField(field, reason string) error {
+	return &Invalid{[]policy.Fault{{Field: field, Reason: reason}}}
+}
+
+func forbidden(message string) error {
+	return &policy.Refusal{Code: policy.CodeNotGranted, Message: message}
+}

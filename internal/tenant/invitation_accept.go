@@ -1,0 +1,74 @@
+package tenant
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+
+	"latchkey/internal/account"
+	"latchkey/internal/link"
+	"latchkey/internal/policy"
+)
+
+const actionAccept = "invitation.accept"
+
+// Preview returns the invitation that a secret opens, or [ErrNoInvitation].
+func (s *Store) Preview(by policy.Caller, secret link.Secret) (Invitation, error) {
+	inv, err := s.selectInvitation(s.db.Reader(), `secret_hash = ?`, secret.Hash())
+	s.auditRefusal(by, nil, "invitation.read", "", err)
+	return inv, err
+}
+
+// Accept makes the person who calls a member, and uses the invitation up. Its
+// errors are those of [Store.AcceptTx].
+func (s *Store) Accept(ctx context.Context, by policy.Caller, secret link.Secret) (Standing, error) {
+	var inv Invitation
+	err := s.Write(ctx, func(tx *sql.Tx) (err error) {
+		if inv, err = s.selectInvitation(tx, `secret_hash = ?`, secret.Hash()); err != nil {
+			return err
+		}
+		return s.AcceptTx(tx, by, inv.ID)
+	})
+	if err != nil {
+		s.auditRefusal(by, nil, actionAccept, inv.ID, err)
+		return Standing{}, err
+	}
+	return s.Find(by, inv.Tenant.Slug())
+}
+
+// AcceptTx is [Store.Accept] inside [Store.Write], for a caller who has shown the
+// invitation's secret. After [ErrNoInvitation], [ErrOtherAddress], [ErrUnverified]
+// or [ErrAlreadyMember], it has written nothing.
+func (s *Store) AcceptTx(tx *sql.Tx, by policy.Caller, invitationID string) error {
+	inv, err := s.selectInvitation(tx, `id = ?`, invitationID)
+	if err != nil {
+		return err
+	}
+	t, err := selectTenant(tx, `id = ?`, string(inv.Tenant.ID))
+	if err != nil {
+		return err
+	}
+	u, err := s.opts.Accounts.FindTx(tx, by.UserID)
+	switch {
+	case err != nil:
+		return err
+	case inv.Email != "" && inv.Email != u.Email:
+		return ErrOtherAddress
+	case inv.Email != "" && !inv.Mailed && !u.EmailVerified:
+		return ErrUnverified
+	case t.member(u.ID).byHand.rank() >= inv.Role.rank():
+		return ErrAlreadyMember
+	}
+	if inv.Mailed {
+		if _, err := s.opts.Accounts.UpdateTx(tx, by, u.ID, func(p *account.Profile) { p.EmailVerified = true }); err != nil {
+			return err
+		}
+	}
+	if _, err := tx.Exec(`DELETE FROM invitations WHERE id = ?`, inv.ID); err != nil {
+		return err
+	}
+	if err := s.saveMember(tx, t.ID, u.ID, "", inv.Role); err != nil {
+		return err
+	}
+	return s.record(tx, by, t, actionAccept, inv.ID, fmt.Sprintf("%q joined %q as %s.", u.Name(), t.Name, inv.Role))
+}

@@ -1,0 +1,78 @@
+package tenant
+
+import "latchkey/internal/policy"
+
+// Standing is a tenant as one caller stands to it.
+type Standing struct {
+	*Tenant
+	// Role is the caller's own as a member, or its owner's. It is empty for others.
+	Role Role
+	// Manages is true for a platform admin, and for an admin of the tenant in person.
+	// A token of theirs could otherwise invite its way past its own grant.
+	Manages bool
+}
+
+// IsPlatformAdmin reports whether the caller may do anything to any tenant.
+func IsPlatformAdmin(by policy.Caller) bool {
+	return by.Tenant == "" && by.Scopes.Has(policy.UsersWrite) && by.Access.ControlsAll()
+}
+
+// admits reports whether a tenant is the caller's, given its user's role there.
+func admits(id policy.TenantID, role Role, by policy.Caller) bool {
+	if by.Tenant != "" {
+		return by.Tenant == id
+	}
+	return role != "" || IsPlatformAdmin(by)
+}
+
+func standingIn(t *Tenant, by policy.Caller) (Standing, error) {
+	role := t.member(by.UserID).Role
+	if !admits(t.ID, role, by) {
+		return Standing{}, ErrNotFound
+	}
+	return Standing{t, role, IsPlatformAdmin(by) || role == Admin && by.IsPerson()}, nil
+}
+
+func (st Standing) mayManage() error {
+	if !st.Manages {
+		return forbidden("This is for the tenant's admins, when they have signed in, and for platform admins.")
+	}
+	return nil
+}
+
+// List returns the caller's tenants, oldest first. For a platform admin, those are all.
+func (s *Store) List(by policy.Caller) []Standing {
+	var own []Standing
+	for _, c := range s.index.Get().ordered {
+		if st, err := standingIn(c.Tenant, by); err == nil {
+			own = append(own, st)
+		}
+	}
+	return own
+}
+
+// Find returns a tenant of the caller's, or [ErrNotFound]. It writes no audit row.
+func (s *Store) Find(by policy.Caller, slug string) (Standing, error) {
+	c := s.index.Get().bySlug[slug]
+	if c == nil {
+		return Standing{}, ErrNotFound
+	}
+	return standingIn(c.Tenant, by)
+}
+
+// Get is [Store.Find] for a request, whose refusal is audited.
+func (s *Store) Get(by policy.Caller, slug string) (Standing, error) {
+	st, err := s.Find(by, slug)
+	s.auditRefusal(by, nil, "tenant.read", slug, err)
+	return st, err
+}
+
+// managed is [Store.Get] for what only those who manage the tenant may read.
+func (s *Store) managed(by policy.Caller, slug string) (Standing, error) {
+	st, err := s.Get(by, slug)
+	if err == nil {
+		err = st.mayManage()
+		s.auditRefusal(by, st.Tenant, "tenant.read", slug, err)
+	}
+	return st, err
+}
