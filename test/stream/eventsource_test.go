@@ -1,0 +1,55 @@
+package stream
+
+import (
+	"bufio"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"os"
+	"os/exec"
+	"testing"
+
+	"latchkey/internal/token"
+	"latchkey/test/fixture"
+)
+
+func TestEventSourceResumesByItself(t *testing.T) {
+	if output, err := exec.Command("bash", "../../scripts/install-clients.sh", "test/stream").CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	call(t, "light", "turn_off", fixture.KitchenLight)
+	g := startOnCore(t)
+	key := g.Issue(t, token.Spec{Grant: kitchen})
+	target, err := url.Parse(g.URL)
+	must(t, err)
+	proxy := httptest.NewServer(httputil.NewSingleHostReverseProxy(target))
+	t.Cleanup(proxy.Close)
+
+	node := exec.CommandContext(deadline(t), "node", "eventsource.js")
+	node.Env = []string{"STREAM_URL=" + proxy.URL + streamPath + "?device_id=" + fixture.KitchenLight + "&token=" + key.Wire}
+	node.Stderr = os.Stderr
+	output, err := node.StdoutPipe()
+	must(t, err)
+	must(t, node.Start())
+	lines := bufio.NewScanner(output)
+	expect := func(want ...string) {
+		t.Helper()
+		for _, line := range want {
+			if lines.Scan(); lines.Text() != line {
+				t.Fatalf("the EventSource said %q, want %q", lines.Text(), line)
+			}
+		}
+	}
+
+	expect("open")
+	call(t, "light", "toggle", fixture.KitchenLight)
+	expect("off to on")
+	proxy.CloseClientConnections()
+	expect("lost")
+	call(t, "light", "toggle", fixture.KitchenLight)
+	call(t, "light", "toggle", fixture.KitchenLight)
+	expect("open", "on to off", "off to on")
+	g.Revoke(t, key.Token.KeyID)
+	expect("The token has been revoked.", "lost", "gave up on 401")
+	must(t, node.Wait())
+}

@@ -1,0 +1,86 @@
+package stream
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+	"testing"
+
+	"latchkey/internal/config"
+	"latchkey/internal/gateway"
+	"latchkey/internal/policy"
+	"latchkey/internal/token"
+	"latchkey/test/haclient"
+)
+
+func (f *flat) down() {
+	f.house.Down()
+	await(f.t, f.Gateway, f.owner, "/api/states", http.StatusServiceUnavailable)
+}
+
+func (f *flat) up() {
+	f.house.Up()
+	await(f.t, f.Gateway, f.owner, "/api/states", http.StatusOK)
+}
+
+// flood makes changes of 100 kB each, and waits until the gateway has them.
+func (f *flat) flood(id string, changes int) {
+	f.t.Helper()
+	for range changes {
+		f.marks++
+		f.house.SetState(id, fmt.Sprint(f.marks), map[string]any{"text": strings.Repeat("a", 100_000)})
+	}
+	must(f.t, haclient.New(f.URL, f.owner).WaitState(deadline(f.t), id, fmt.Sprint(f.marks)))
+}
+
+func inDataDir(dir string) func(*config.Config) { return func(c *config.Config) { c.DataDir = dir } }
+
+func firstData(t *testing.T, body io.Reader) string {
+	t.Helper()
+	for lines := bufio.NewScanner(body); lines.Scan(); {
+		if data, ok := strings.CutPrefix(lines.Text(), "data: "); ok {
+			return data
+		}
+	}
+	t.Fatal("the stream ended with no event")
+	return ""
+}
+
+func TestSlowReaderIsClosedAndHoldsUpNobody(t *testing.T) {
+	f := startFlat(t)
+	stalled := []*follower{overSSE(t, f.Gateway, "token="+f.owner), overSocket(t, f.Gateway, "token="+f.owner)}
+	brisk := overSocket(t, f.Gateway, "token="+f.Token(t, kitchen))
+	for range 8 {
+		f.flood("light.attic", 25)
+		same(t, "the other reader", f.drain(brisk), nil)
+	}
+	for _, s := range stalled {
+		same(t, "the end", s.end(), "1013 The client is too far behind.")
+	}
+}
+
+func TestHugeEventFitsThroughIngress(t *testing.T) {
+	f := startFlat(t)
+	s := overSocket(t, f.Gateway, "token="+f.owner)
+	f.house.SetState("light.table", "on", map[string]any{"text": strings.Repeat("a", 1500_000)})
+	e := s.first()
+	if !e.Truncated || e.String() != "state_changed light.table on" || s.received.Len() > 1000 {
+		t.Errorf("%d bytes: %.500s", s.received.Len(), s.received.Bytes())
+	}
+}
+
+func TestStreamEndsWithItsScope(t *testing.T) {
+	eachTransport(t, func(t *testing.T, open transport) {
+		f := startFlat(t)
+		key := f.Issue(t, token.Spec{Grant: kitchen})
+		s := open(t, f.Gateway, "token="+key.Wire)
+		_, err := f.Tokens.Update(t.Context(), gateway.Operator(), key.Token.KeyID, func(spec *token.Spec) []policy.Fault {
+			spec.Scopes = policy.AuditRead
+			return nil
+		})
+		must(t, err)
+		same(t, "the end", s.end(), "1008 This needs the scope devices:read.")
+	})
+}

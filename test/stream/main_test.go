@@ -1,0 +1,142 @@
+package stream
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"latchkey/internal/config"
+	"latchkey/internal/demo"
+	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/policy"
+	"latchkey/test/haclient"
+	"latchkey/test/hacore"
+	"latchkey/test/fixture"
+)
+
+var (
+	core      *fixture.Home
+	wholeHome = policy.Grant{Read: []string{policy.WholeHome}}
+	kitchen   = policy.Grant{Read: []string{"area:kitchen"}}
+)
+
+func TestMain(m *testing.M) {
+	var err error
+	if core, err = fixture.Start(context.Background(), hacore.Options{}); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	defer core.Close()
+	m.Run()
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func same[T any](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
+		t.Errorf("%s (-want +got):\n%s", what, diff)
+	}
+}
+
+func deadline(t *testing.T) context.Context {
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	t.Cleanup(cancel)
+	return ctx
+}
+
+func startOnCore(t *testing.T, adjust ...func(*config.Config)) *gatewaytest.Gateway {
+	t.Helper()
+	return gatewaytest.Start(t, core.URL, core.Token, adjust...)
+}
+
+// call calls a service on Core itself.
+func call(t *testing.T, domain, service, id string) {
+	t.Helper()
+	must(t, core.Client().CallService(t.Context(), domain, service, haclient.Object{"entity_id": id}))
+}
+
+func updateEntity(t *testing.T, id, field string, value any) {
+	t.Helper()
+	socket, err := core.Client().Connect(deadline(t))
+	must(t, err)
+	defer socket.Close()
+	must(t, socket.Call(t.Context(), haclient.Object{"type": "config/entity_registry/update", "entity_id": id, field: value}, nil))
+}
+
+// flat is a simulated home with two lights in the kitchen and one in the attic, behind a gateway.
+type flat struct {
+	*gatewaytest.Gateway
+	house *demo.Home
+	url   string
+	t     *testing.T
+	owner string
+	marks int
+}
+
+func startFlat(t *testing.T) *flat {
+	t.Helper()
+	t.Parallel()
+	f := &flat{t: t}
+	f.house, f.url = gatewaytest.Simulate(t, demo.Options{Empty: true})
+	for _, area := range []string{"kitchen", "attic"} {
+		f.house.PutArea(demo.Area{ID: area, Name: area})
+	}
+	f.put("light.counter", "kitchen")
+	f.put("light.table", "kitchen")
+	f.put("light.attic", "attic")
+	f.put(markID, "kitchen")
+	f.Gateway = gatewaytest.Start(t, f.url, f.house.Token())
+	f.owner = f.Token(t, wholeHome)
+	return f
+}
+
+func (f *flat) put(id, area string) {
+	f.house.PutEntity(demo.Entity{ID: id, State: "off", Entry: &demo.Entry{AreaID: area}})
+}
+
+const markID = "sensor.mark"
+
+// mark changes an entity that every grant here reads, and waits until the gateway has that.
+func (f *flat) mark() {
+	f.t.Helper()
+	f.marks++
+	f.house.SetState(markID, fmt.Sprint(f.marks), nil)
+	must(f.t, haclient.New(f.URL, f.owner).WaitState(deadline(f.t), markID, fmt.Sprint(f.marks)))
+}
+
+// drain returns in brief all that a follower has been sent up to now.
+func (f *flat) drain(s *follower) []string {
+	f.t.Helper()
+	f.mark()
+	events := s.until(func(e event) bool { return e.DeviceID == markID && e.Current.State == fmt.Sprint(f.marks) })
+	var briefs []string
+	for _, e := range events {
+		if e.DeviceID != markID {
+			briefs = append(briefs, e.String())
+		}
+	}
+	return briefs
+}
+
+// await waits until a path gives a status.
+func await(t *testing.T, g *gatewaytest.Gateway, token, path string, status int) {
+	t.Helper()
+	must(t, haclient.Poll(deadline(t), func() error {
+		reply, err := haclient.New(g.URL, token).Get(t.Context(), path)
+		if err == nil && reply.Status != status {
+			err = fmt.Errorf("%s: %s", path, reply)
+		}
+		return err
+	}))
+}
