@@ -169,24 +169,28 @@ func TestSeqDoesNotCountHiddenEvents(t *testing.T) {
 }
 
 func TestHeartbeatsKeepAQuietReaderInTheJournal(t *testing.T) {
-	eachTransport(t, func(t *testing.T, open transport) {
-		f := startFlat(t)
-		secret := f.Token(t, kitchen)
-		plain, asking := open(t, f.Gateway, "token="+secret), open(t, f.Gateway, "heartbeat=true&token="+secret)
-		start := asking.first()
-		f.flood("light.attic", 60)
-		flooded := recent(t, haclient.New(f.URL, f.owner), "limit=1")[0].Seq
-		beats := asking.until(func(e event) bool { return e.Seq > flooded })
-		if slices.ContainsFunc(append(beats, start), func(e event) bool { return e.Type != home.EventHeartbeat }) {
+	f := startFlat(t)
+	secret := f.Token(t, kitchen)
+	plain := []*follower{overSSE(t, f.Gateway, "token="+secret), overSocket(t, f.Gateway, "token="+secret)}
+	asking := []*follower{overSSE(t, f.Gateway, "heartbeat=true&token="+secret), overSocket(t, f.Gateway, "heartbeat=true&token="+secret)}
+	f.flood("light.attic", 60)
+	flooded := recent(t, haclient.New(f.URL, f.owner), "limit=1")[0].Seq
+	for _, s := range asking {
+		beats := s.until(func(e event) bool { return e.Seq > flooded })
+		if len(beats) < 2 || slices.ContainsFunc(beats, func(e event) bool { return e.Type != home.EventHeartbeat }) {
 			t.Errorf("a quiet reader got %q", briefly(beats))
 		}
-		same(t, "resuming from a heartbeat", f.drain(open(t, f.Gateway, asking.leave(secret))), nil)
-		// Its heartbeat was due before the other's, but it may have been written later.
+	}
+	for _, s := range asking {
+		same(t, "resuming from a heartbeat", f.drain(overSSE(t, f.Gateway, s.leave(secret))), nil)
+	}
+	// Server-sent events begin with a heartbeat, and a socket does not.
+	for i, want := range []int{2, 1} {
 		must(t, haclient.Poll(deadline(t), func() error {
-			if same(t, "without asking", f.drain(plain), nil); plain.beats == 0 {
-				return fmt.Errorf("%d heartbeats", plain.beats)
+			if same(t, "without asking", f.drain(plain[i]), nil); plain[i].beats < want {
+				return fmt.Errorf("%d heartbeats", plain[i].beats)
 			}
 			return nil
 		}))
-	})
+	}
 }
