@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs the Node packages of the real-client tests, unless they match the lock file already.
+# Usage: scripts/install-clients.sh [FOLDER]...
+# Installs the Node packages of the tests in these folders, or in all, unless they match the lock file already.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -7,11 +8,18 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 source "$root/scripts/lib.sh"
 
 have npm || install_system_packages nodejs npm
-cd "$root/test/clients"
-recipe=$(recipe_of package.json package-lock.json)
+cd "$root"
+if (($# == 0)); then
+	locks=(test/*/package-lock.json)
+	set -- "${locks[@]%/*}"
+fi
 
 lock clients
-if ! is_current node_modules "$recipe"; then
-	npm ci --ignore-scripts --no-audit --no-fund >&2
-	echo "$recipe" >node_modules/stamp
-fi
+for folder; do
+	cd "$root/$folder"
+	recipe=$(recipe_of package.json package-lock.json)
+	if ! is_current node_modules "$recipe"; then
+		npm ci --ignore-scripts --no-audit --no-fund >&2
+		echo "$recipe" >node_modules/stamp
+	fi
+done

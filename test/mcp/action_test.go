@@ -55,11 +55,11 @@ func TestListActions(t *testing.T) {
 	}))
 	for id, want := range map[string]string{
 		fixture.KitchenLight:     "light.toggle light.turn_off light.turn_on",
-		fixture.KitchenWindow:    "cover.close_cover cover.open_cover cover.toggle", // It has no position.
+		fixture.KitchenWindow:    "cover.close_cover cover.open_cover cover.stop_cover cover.toggle", // It has no position.
 		fixture.Group:            "homeassistant.toggle homeassistant.turn_off homeassistant.turn_on",
 		fixture.ResponseScript:   "script.greet script.toggle script.turn_off script.turn_on",
 		fixture.TodoList:         "todo.get_items",
-		"":                       fixture.NotifyService + " scene.apply",
+		"":                       fixture.NotifyService,
 		fixture.Thermometer:      "",
 		fixture.FrontDoor:        "",
 		fixture.WrapperLock:      "", // Guarded, though in the kitchen.
