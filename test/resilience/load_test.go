@@ -179,7 +179,7 @@ func TestClosedClientsLeaveNothingBehind(t *testing.T) {
 			openStream(t, client, "/api/stream").close, openStream(t, client, "/api/camera_proxy_stream/"+camera).close)
 	}
 	// Whatever still pointed at a client, such as a subscription, would keep its outbox alive.
-	const outbox = "haapi.newOutbox"
+	const outbox = "stream.NewOutbox[...]"
 	eventually(t, func() error { return equal("outboxes are counted", liveObjectsFrom(outbox) > 0, true) })
 	must(t, equal("goroutines are counted", goroutinesIn("server/haapi.") > 0, true))
 
@@ -189,6 +189,7 @@ func TestClosedClientsLeaveNothingBehind(t *testing.T) {
 	eventually(t, func() error {
 		return errors.Join(
 			equal("goroutines of clients", goroutinesIn("server/haapi."), 0),
+			equal("goroutines of their writers", goroutinesIn("server/stream."), 0),
 			equal("goroutines that watch tokens", goroutinesIn("(*watcher).run"), 0),
 			equal("subscriptions at Core", r.home.Subscriptions(), 1),
 			equal("live objects of outboxes", liveObjectsFrom(outbox), 0),

@@ -84,7 +84,7 @@ func (r *request) keep(watch home.Watch, start func(home.Watch) (subscription, e
 	return nil
 }
 
-func (r *request) sendEvent(event wire.Raw) { r.out.put(message{eventMessage, r.id, event}) }
+func (r *request) sendEvent(event wire.Raw) { r.out.Put(message{eventMessage, r.id, event}) }
 
 func unsubscribe(r *request) error {
 	id, _ := positiveInteger(r.params["subscription"])

@@ -11,6 +11,7 @@ import (
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
+	"latchkey/internal/server/stream"
 	"latchkey/internal/wire"
 )
 
@@ -30,7 +31,7 @@ func announceBody(c echo.Context, contentType string, length int) {
 	header := c.Response().Header()
 	header.Set(echo.HeaderContentType, contentType)
 	header.Set(echo.HeaderContentLength, strconv.Itoa(length))
-	_ = http.NewResponseController(c.Response()).SetWriteDeadline(writeDeadline(length))
+	_ = http.NewResponseController(c.Response()).SetWriteDeadline(stream.WriteDeadline(length))
 }
 
 func sendMessage(c echo.Context, status int, message string) error {

@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
+	"latchkey/internal/server/stream"
 )
 
 // The time between the stills of a stream. The least is Core's too, and the default.
@@ -36,9 +37,9 @@ func (d *door) pictureStream(domain string) server.Handler {
 		if !ok {
 			return echo.ErrBadRequest
 		}
-		ctx, end := context.WithCancel(c.Request().Context())
-		defer end()
-		d.watchStream(ctx, c, func() {}, end)
+		ctx, end := context.WithCancelCause(c.Request().Context())
+		defer end(nil)
+		stream.Watch(ctx, end, d.server, server.PassOf(c), func(policy.Caller) {})
 		ticker := time.NewTicker(interval)
 		defer ticker.Stop()
 		access := d.accessOf(server.PassOf(c))
@@ -52,7 +53,7 @@ func (d *door) pictureStream(domain string) server.Handler {
 			if first := !c.Response().Committed; first || !bytes.Equal(picture.Bytes, last) {
 				contentType, frames := streamFrames(domain, picture, first)
 				c.Response().Header().Set(echo.HeaderContentType, contentType)
-				if err := writeNow(ctx, c, frames); err != nil {
+				if err := stream.WriteNow(ctx, c.Response(), frames); err != nil {
 					return err
 				}
 				last = picture.Bytes

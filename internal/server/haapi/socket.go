@@ -13,6 +13,7 @@ import (
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
+	"latchkey/internal/server/stream"
 	"latchkey/internal/wire"
 )
 
@@ -28,9 +29,9 @@ const (
 type socket struct {
 	*door
 	conn *websocket.Conn
-	out  *outbox
+	out  *stream.Outbox[message]
 	pass *server.Pass
-	// ctx ends with the socket. Its cause is a *closing.
+	// ctx ends with the socket. Its cause is a *stream.Closing.
 	ctx context.Context //nolint:containedctx // The socket is the request.
 	end context.CancelCauseFunc
 
@@ -43,14 +44,6 @@ type socket struct {
 	mu            sync.Mutex
 	subscriptions map[int64]subscription
 }
-
-// closing says why a socket ends, in the words of its close frame.
-type closing struct {
-	code   int
-	reason string
-}
-
-func (c *closing) Error() string { return c.reason }
 
 func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 	// A refused upgrade is what clients see of Core itself when it is down, and they retry.
@@ -72,26 +65,23 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 	}
 	s := &socket{door: d, conn: conn, running: make(chan struct{}, maxRunning), subscriptions: map[int64]subscription{}}
 	s.ctx, s.end = context.WithCancelCause(context.Background())
-	s.out = newOutbox(func() { s.end(&closing{websocket.CloseTryAgainLater, "The client is too far behind."}) })
-	// A client that neither reads nor answers the close must not keep the socket open.
-	context.AfterFunc(s.ctx, func() { time.AfterFunc(closeTimeout, func() { _ = conn.Close() }) })
-	written := make(chan struct{})
-	go func() {
-		defer close(written)
-		s.write()
-	}()
-	defer func() {
-		s.end(&closing{websocket.CloseNormalClosure, ""})
-		s.unsubscribeAll()
-		<-written
-		s.awaitClose()
-	}()
+	s.out = stream.NewOutbox[message](func() { s.end(stream.TooSlow(0)) })
+	stream.Socket[message]{
+		Conn: conn, Out: s.out, Stopping: d.server.Closing(),
+		AppendFrame: func(frame []byte, messages []message) ([]byte, []message) {
+			return appendFrame(frame, messages, s.coalesce.Load())
+		},
+	}.Run(s.ctx, s.end, func() { s.serve(c, version) })
+	return nil
+}
 
+func (s *socket) serve(c echo.Context, version string) {
+	defer s.unsubscribeAll()
+	defer s.end(&stream.Closing{Code: websocket.CloseNormalClosure})
 	if s.authenticate(c, version) {
 		defer s.pass.Watch(func(policy.Caller) { s.refreshAll() }, s.dismiss)()
 		s.read()
 	}
-	return nil
 }
 
 // authenticate runs the handshake. What a client sends before it is asked just waits to be read.
@@ -126,18 +116,7 @@ func (s *socket) authenticate(c echo.Context, version string) bool {
 	return true
 }
 
-// awaitClose reads on until the client closes too. Closing with input unread
-// would reset the connection, and the client could lose our last words.
-func (s *socket) awaitClose() {
-	defer s.conn.Close()
-	for {
-		if _, _, err := s.conn.NextReader(); err != nil {
-			return
-		}
-	}
-}
-
 // dismiss ends a socket whose credential does not work.
-func (s *socket) dismiss(err error) { s.end(&closing{websocket.ClosePolicyViolation, err.Error()}) }
+func (s *socket) dismiss(err error) { s.end(stream.Dismissed(err)) }
 
-func (s *socket) send(whole map[string]any) { s.out.put(message{body: wire.Marshal(whole)}) }
+func (s *socket) send(whole map[string]any) { s.out.Put(message{body: wire.Marshal(whole)}) }

@@ -11,6 +11,7 @@ import (
 
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
+	"latchkey/internal/server/stream"
 	"latchkey/internal/wire"
 )
 
@@ -48,7 +49,7 @@ func (s *socket) refuseInput(input wire.Raw, closeCode int, err error) {
 		return
 	}
 	s.fail(nil, err)
-	s.end(&closing{closeCode, err.Error()})
+	s.end(&stream.Closing{Code: closeCode, Reason: err.Error()})
 }
 
 func positiveInteger(value any) (int64, bool) {
@@ -58,7 +59,7 @@ func positiveInteger(value any) (int64, bool) {
 }
 
 func (s *socket) handle(input wire.Raw) {
-	if s.out.waitForRoom(s.ctx.Done()); s.ctx.Err() != nil {
+	if s.out.WaitForRoom(s.ctx.Done()); s.ctx.Err() != nil {
 		return
 	}
 	value, err := wire.DecodeInput(input)
@@ -139,7 +140,7 @@ type request struct {
 // answer sends a result, or returns the error that came in its place.
 func (r *request) answer(result wire.Raw, err error) error {
 	if err == nil {
-		r.out.put(message{resultMessage, r.id, result})
+		r.out.Put(message{resultMessage, r.id, result})
 	}
 	return err
 }

@@ -59,7 +59,7 @@ func (s Socket[M]) write(ctx context.Context, end context.CancelCauseFunc) {
 		case <-s.Out.ready:
 			s.flush(end)
 		case <-heartbeat.C:
-			_ = s.Conn.WriteControl(websocket.PingMessage, nil, writeDeadline(0))
+			_ = s.Conn.WriteControl(websocket.PingMessage, nil, WriteDeadline(0))
 			if s.OnHeartbeat != nil {
 				s.OnHeartbeat()
 			}
@@ -81,7 +81,7 @@ func (s Socket[M]) flush(end context.CancelCauseFunc) {
 		if *buffer, messages = s.AppendFrame((*buffer)[:0], messages); len(*buffer) == 0 {
 			continue
 		}
-		_ = s.Conn.SetWriteDeadline(writeDeadline(len(*buffer)))
+		_ = s.Conn.SetWriteDeadline(WriteDeadline(len(*buffer)))
 		if err := s.Conn.WriteMessage(websocket.TextMessage, *buffer); err != nil {
 			end(err)
 			break

@@ -63,7 +63,7 @@ func (e Events[M]) flush(ctx context.Context, w http.ResponseWriter) error {
 // WriteNow sends part of a reply. It gives up on a client that has stopped reading, and when ctx ends.
 func WriteNow(ctx context.Context, w http.ResponseWriter, part []byte) error {
 	controller := http.NewResponseController(w)
-	_ = controller.SetWriteDeadline(writeDeadline(len(part)))
+	_ = controller.SetWriteDeadline(WriteDeadline(len(part)))
 	interrupted := make(chan struct{})
 	stop := context.AfterFunc(ctx, func() {
 		defer close(interrupted)

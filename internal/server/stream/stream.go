@@ -28,7 +28,8 @@ const (
 	closeTimeout = 500 * time.Millisecond
 )
 
-func writeDeadline(size int) time.Time {
+// WriteDeadline is when a write of this many bytes, begun now, has taken too long.
+func WriteDeadline(size int) time.Time {
 	return time.Now().Add(writeTimeout + time.Duration(size/slowestBytesPerSecond)*time.Second)
 }
 

@@ -1,10 +1,17 @@
-package haapi
+package stream
 
 import (
 	"slices"
 	"testing"
 	"testing/synctest"
 )
+
+type message struct {
+	id   int64
+	body []byte
+}
+
+func (m message) Size() int { return len(m.body) }
 
 func TestAnOutboxDropsItsClientOnceAndLeavesNoHole(t *testing.T) {
 	for name, c := range map[string]struct{ size, fit int }{
@@ -13,11 +20,11 @@ func TestAnOutboxDropsItsClientOnceAndLeavesNoHole(t *testing.T) {
 		"one large message": {maxQueuedBytes + 1, 1},
 	} {
 		drops := 0
-		out := newOutbox(func() { drops++ })
+		out := NewOutbox[message](func() { drops++ })
 		fill := func(count int) {
 			body := make([]byte, c.size)
 			for id := range count {
-				out.put(message{id: int64(id), body: body})
+				out.Put(message{id: int64(id), body: body})
 			}
 		}
 		fill(c.fit)
@@ -36,14 +43,14 @@ func TestAnOutboxDropsItsClientOnceAndLeavesNoHole(t *testing.T) {
 
 func TestABusyOutboxHoldsUpTheNextCommand(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		out, done := newOutbox(func() {}), make(chan struct{})
+		out, done := NewOutbox[message](func() {}), make(chan struct{})
 		for i, release := range []func(){func() { out.take() }, func() { close(done) }} {
-			out.put(message{body: make([]byte, busyBytes)})
-			out.waitForRoom(done)
-			out.put(message{body: []byte("1")})
+			out.Put(message{body: make([]byte, busyBytes)})
+			out.WaitForRoom(done)
+			out.Put(message{body: []byte("1")})
 			waiting := true
 			go func() {
-				out.waitForRoom(done)
+				out.WaitForRoom(done)
 				waiting = false
 			}()
 			if synctest.Wait(); !waiting {
@@ -55,21 +62,4 @@ func TestABusyOutboxHoldsUpTheNextCommand(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestCoalescingLeavesLargeMessagesAlone(t *testing.T) {
-	large := slices.Repeat([]byte("1"), coalescedBytes+1)
-	messages := []message{
-		{resultMessage, 1, []byte("null")}, {eventMessage, 1, []byte("{}")}, {body: large}, {body: []byte("2")},
-	}
-	want := []string{`[{"id":1,"type":"result","success":true,"result":null},{"id":1,"type":"event","event":{}}]`, string(large), "2"}
-	var got []string
-	for len(messages) > 0 {
-		var frame []byte
-		frame, messages = appendFrame(nil, messages, true)
-		got = append(got, string(frame))
-	}
-	if !slices.Equal(got, want) {
-		t.Errorf("got %.120q, want %.120q", got, want)
-	}
 }
