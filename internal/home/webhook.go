@@ -1,0 +1,150 @@
+package home
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"sync/atomic"
+	"time"
+
+	"latchkey/internal/hass"
+	"latchkey/internal/policy"
+	"latchkey/internal/webhook"
+	"latchkey/internal/wire"
+)
+
+const (
+	actionCallWebhook = "webhook.call"
+	// These bound the calls that wait for Core.
+	maxQueuedWebhooks     = 256
+	maxQueuedWebhookBytes = 8 << 20
+	webhookTimeout        = 30 * time.Second
+)
+
+// Webhooks passes calls from outside to Core, for the ids that have been listed.
+//
+// A call is answered before it is passed on, and Core's reply is dropped. So
+// neither the answer nor its timing tells a listed id from any other.
+type Webhooks struct {
+	home        *Home
+	listed      *webhook.Store
+	queue       chan webhookCall
+	queuedBytes atomic.Int64
+}
+
+type webhookCall struct {
+	by      policy.Caller
+	listing webhook.Listing
+	secret  string
+	payload webhook.Payload
+}
+
+// NewWebhooks returns the webhooks of h. Nothing is passed on until Run.
+func NewWebhooks(h *Home, listed *webhook.Store) *Webhooks {
+	return &Webhooks{home: h, listed: listed, queue: make(chan webhookCall, maxQueuedWebhooks)}
+}
+
+// Listings returns the listed webhooks, oldest first.
+func (w *Webhooks) Listings(c policy.Caller) ([]webhook.Listing, error) {
+	if err := w.home.needWholeHome(c, "webhook.read"); err != nil {
+		return nil, err
+	}
+	return w.listed.List(), nil
+}
+
+// Allow lists a webhook id.
+func (w *Webhooks) Allow(ctx context.Context, c policy.Caller, name, secret string) (webhook.Listing, error) {
+	const action = "webhook.list"
+	if err := w.home.needWholeHome(c, action); err != nil {
+		return webhook.Listing{}, err
+	}
+	if err := invalidFields(webhook.Faults(name, secret)); err != nil {
+		return webhook.Listing{}, err
+	}
+	listing, err := w.listed.Add(ctx, entryOf(c, action), name, secret)
+	switch {
+	case errors.Is(err, webhook.ErrListed):
+		err = &Conflict{CodeExists, "This webhook id is listed already."}
+	case errors.Is(err, webhook.ErrTooMany):
+		err = &Conflict{CodeTooMany, fmt.Sprintf("A home may list %d webhook ids. Remove one first.", webhook.MaxListings)}
+	}
+	return listing, err
+}
+
+// Disallow ends the listing with that public id.
+func (w *Webhooks) Disallow(ctx context.Context, c policy.Caller, id string) error {
+	const action = "webhook.unlist"
+	if err := w.home.needWholeHome(c, action); err != nil {
+		return err
+	}
+	err := w.listed.Remove(ctx, entryOf(c, action), id)
+	if errors.Is(err, webhook.ErrNotFound) {
+		return &Missing{"listed webhook"}
+	}
+	return err
+}
+
+// Receive takes a call. Its only error is ErrUnavailable, whatever the id, so that the sender tries again.
+func (w *Webhooks) Receive(c policy.Caller, secret string, payload webhook.Payload) error {
+	if !w.home.mirror.Connected() {
+		return ErrUnavailable
+	}
+	refuse := func(subject, code, reason string) {
+		_ = w.home.Refuse(c, actionCallWebhook, subject, &policy.Refusal{Code: code, Message: reason})
+	}
+	listing, ok := w.listed.Find(secret)
+	if !ok {
+		refuse("", "not_listed", "The webhook id is not listed.")
+		return nil
+	}
+	size := int64(payload.Size())
+	if w.queuedBytes.Add(size) <= maxQueuedWebhookBytes {
+		select {
+		case w.queue <- webhookCall{c, listing, secret, payload}:
+			return nil
+		default:
+		}
+	}
+	w.queuedBytes.Add(-size)
+	refuse(listing.ID, "overloaded", "Too many calls were waiting for Home Assistant.")
+	return nil
+}
+
+// Run passes calls on, one at a time and in order, until ctx ends.
+func (w *Webhooks) Run(ctx context.Context) {
+	for {
+		select {
+		case call := <-w.queue:
+			if err := w.deliver(ctx, call); err != nil {
+				w.home.logger.Warn("a webhook call was not passed on", "listing", call.listing.ID, "error", err)
+			}
+			w.queuedBytes.Add(-int64(call.payload.Size()))
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// deliver uses the socket and not Core's route, whose path would put the id in the log of every proxy on the way.
+func (w *Webhooks) deliver(ctx context.Context, call webhookCall) error {
+	ctx, cancel := context.WithTimeout(ctx, webhookTimeout)
+	defer cancel()
+	row, err := w.home.begin(ctx, call.by, actionCallWebhook, call.listing.ID, nil)
+	if err != nil {
+		return err
+	}
+	reply, err := w.home.mirror.Core().BulkCommand(ctx, hass.Command{
+		"type": "webhook/handle", "webhook_id": call.secret, "method": http.MethodPost,
+		"headers": map[string]string{"Content-Type": call.payload.ContentType}, "body": call.payload.Body, "query": call.payload.Query,
+	})
+	var status int
+	if refused, ok := errors.AsType[*CoreError](err); ok {
+		// Its message may repeat the id.
+		err = errors.New("the call was refused with the code " + refused.Code)
+	} else if wire.Unmarshal(wire.Member(reply, "status"), &status) == nil && status >= http.StatusBadRequest {
+		err = fmt.Errorf("the call was answered with the status %d", status)
+	}
+	row.Finish("", err)
+	return err
+}
