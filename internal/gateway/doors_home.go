@@ -3,8 +3,19 @@ package gateway
 import (
 	"context"
 
+	"latchkey/internal/automationgroup"
 	"latchkey/internal/home"
 	"latchkey/internal/server/api"
+	"latchkey/internal/webhook"
 )
 
-func (g *Gateway) openHomeAPI(_ context.Context, _ *api.Router, _ *home.Home) error { return nil }
+func (g *Gateway) openHomeAPI(ctx context.Context, router *api.Router, house *home.Home) error {
+	listed, err := webhook.Open(ctx, g.db, g.Audit)
+	if err != nil {
+		return err
+	}
+	webhooks := home.NewWebhooks(house, listed)
+	g.tasks = append(g.tasks, webhooks.Run)
+	api.RegisterHome(router, home.NewManager(house, automationgroup.New(g.db, g.Audit)), webhooks)
+	return nil
+}

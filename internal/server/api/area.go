@@ -1,0 +1,42 @@
+package api
+
+import "latchkey/internal/home"
+
+// Area is a room, or another part of the home.
+type Area struct {
+	ID        string   `json:"id" example:"kitchen"`
+	Name      string   `json:"name" example:"Kitchen"`
+	Icon      *string  `json:"icon" example:"mdi:stove"`
+	Floor     *string  `json:"floor" doc:"The id of its floor"`
+	FloorName *string  `json:"floor_name"`
+	Labels    []string `json:"labels" nullable:"false" doc:"The ids of its labels"`
+	DeviceIDs []string `json:"device_ids" nullable:"false" doc:"The devices in it that the grant covers"`
+}
+
+func showArea(a home.Area) Area {
+	return Area{a.ID, a.Name, orNull(a.Icon), orNull(a.Floor), orNull(a.FloorName), orEmpty(a.Labels), orEmpty(a.Devices)}
+}
+
+func (h homeHandlers) listAreas(r request, in *Paging) (*page[Area], error) {
+	return paging(*in, showArea)(h.home.Areas(r.caller))
+}
+
+// NewArea asks for an area.
+type NewArea struct {
+	Name  string `json:"name" maxLength:"100" example:"Study" doc:"Home Assistant makes the id from it"`
+	Floor string `json:"floor,omitempty" doc:"A floor's id or name"`
+	Icon  string `json:"icon,omitempty" maxLength:"100" pattern:"^[\\w-]+:[\\w-]+$" patternDescription:"an icon such as mdi:desk"`
+}
+
+func (h homeHandlers) createArea(r request, in *struct{ Body NewArea }) (*reply[Area], error) {
+	return showing(showArea)(h.home.CreateArea(r.ctx, r.caller, home.NewArea(in.Body)))
+}
+
+// AreaDevices are all the devices that an area is to hold.
+type AreaDevices struct {
+	IDs []string `json:"ids" nullable:"false" maxItems:"1000" doc:"Entity ids. An empty list empties the area"`
+}
+
+func (h homeHandlers) setAreaDevices(r request, in *itemInput[AreaDevices]) (*reply[Area], error) {
+	return showing(showArea)(h.home.SetAreaDevices(r.ctx, r.caller, in.ID, in.Body.IDs))
+}

@@ -1,0 +1,107 @@
+package api
+
+import (
+	"maps"
+	"net/http"
+	"slices"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/automation"
+	"latchkey/internal/home"
+	"latchkey/internal/server"
+	"latchkey/internal/wire"
+)
+
+const mimeYAML = "application/yaml"
+
+type exportInput struct {
+	Format string `query:"format" enum:"json,yaml" doc:"With yaml, the reply is an automations.yaml, which cannot say that an automation is disabled. Default: json"`
+}
+
+func (h homeHandlers) exportAutomations(r request, in *exportInput) (*reply[[]verbatim[AutomationConfig]], error) {
+	all, err := h.home.Automations(r.ctx, r.caller)
+	if err == nil {
+		all, err = h.home.WithConfigs(r.ctx, r.caller, all)
+	}
+	if err != nil {
+		return nil, err
+	}
+	header := r.echo.Response().Header()
+	if in.Format != "yaml" {
+		header.Set(echo.HeaderContentDisposition, `attachment; filename="automations.json"`)
+		return &reply[[]verbatim[AutomationConfig]]{each(all, exported)}, nil
+	}
+	file, err := automation.WriteYAML(each(all, func(a home.Automation) automation.Config { return a.Config }))
+	if err != nil {
+		return nil, err
+	}
+	header.Set(echo.HeaderContentDisposition, `attachment; filename="automations.yaml"`)
+	return nil, r.echo.Blob(http.StatusOK, mimeYAML, file)
+}
+
+// exported marks a disabled automation, so that importing the file does not set it off.
+func exported(a home.Automation) verbatim[AutomationConfig] {
+	if a.Available && !a.Enabled && a.Config.Get("initial_state") == nil {
+		a.Config = a.Config.With("enabled", wire.Raw("false"))
+	}
+	return verbatim[AutomationConfig]{wire.Raw(a.Config)}
+}
+
+// ImportResult is what an import saved.
+type ImportResult struct {
+	Created     int                  `json:"created" doc:"How many are new"`
+	Replaced    int                  `json:"replaced" doc:"How many took the place of one with the same id"`
+	Automations []ImportedAutomation `json:"automations" nullable:"false" doc:"In the order of the file"`
+}
+
+// ImportedAutomation is one automation that an import saved.
+type ImportedAutomation struct {
+	ID       string `json:"id"`
+	EntityID string `json:"entity_id"`
+	Alias    string `json:"alias"`
+	Enabled  bool   `json:"enabled"`
+	Replaced bool   `json:"replaced"`
+}
+
+func (h homeHandlers) offerImport(s section, guard server.Guard) {
+	content := contentOf[[]verbatim[AutomationConfig]](s.router, echo.MIMEApplicationJSON)
+	maps.Copy(content, contentOf[string](s.router, mimeYAML))
+	offerUpload(s, guard, huma.Operation{
+		OperationID: "import-automations", Path: "/automations/import", DefaultStatus: http.StatusOK,
+		Summary: "Import automations from a file",
+		Description: controlsAll + "The body is JSON or an automations.yaml, in any Unicode encoding and with any Content-Type. " +
+			"It saves all of them or none, and names each fault.",
+		Parameters: []*huma.Param{{
+			Name: "replace", In: "query", Schema: &huma.Schema{Type: huma.TypeBoolean},
+			Description: "Let an automation take the place of one with the same id. Otherwise that is a fault",
+		}},
+		RequestBody: &huma.RequestBody{Required: true, Content: content},
+	}, h.importAutomations)
+}
+
+func (h homeHandlers) importAutomations(r request) (result ImportResult, _ error) {
+	query := r.echo.QueryParams()
+	for _, name := range slices.Sorted(maps.Keys(query)) {
+		if name != "replace" {
+			return result, invalid([]Detail{{name, "there is no such field", "UNKNOWN_FIELD"}})
+		}
+		if value := query.Get(name); value != "true" && value != "false" {
+			return result, invalid([]Detail{{name, "must be true or false", "INVALID"}})
+		}
+	}
+	file, err := r.upload()
+	if err != nil {
+		return result, err
+	}
+	imported, err := h.home.ImportAutomations(r.ctx, r.caller, file, query.Get("replace") == "true")
+	result.Automations = each(imported, func(a home.Imported) ImportedAutomation {
+		if a.Replaced {
+			result.Replaced++
+		}
+		return ImportedAutomation{a.ID, a.EntityID, a.Name, a.Enabled, a.Replaced}
+	})
+	result.Created = len(imported) - result.Replaced
+	return result, err
+}

@@ -1,0 +1,94 @@
+package api
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/server"
+	"latchkey/internal/webhook"
+)
+
+// Webhook is a listed webhook, without its id.
+type Webhook struct {
+	ID        string    `json:"id" example:"wh_0a1b2c3d4e5f" doc:"The listing's id, which is no secret"`
+	Name      string    `json:"name" example:"Doorbell"`
+	CreatedAt time.Time `json:"created_at"`
+	CreatedBy string    `json:"created_by" doc:"The id of the user or token that listed it"`
+}
+
+func showWebhook(l webhook.Listing) Webhook { return Webhook{l.ID, l.Name, l.CreatedAt, l.CreatedBy} }
+
+// NewWebhook asks for calls to a webhook id to be passed on.
+type NewWebhook struct {
+	Name      string `json:"name" maxLength:"100" example:"Doorbell"`
+	WebhookID string `json:"webhook_id,omitempty" doc:"The webhook_id of a trigger in Home Assistant, of 16 characters or more. Default: one is made, to put in a trigger"`
+}
+
+// IssuedWebhook is a listed webhook with its id.
+type IssuedWebhook struct {
+	Webhook
+	WebhookID string `json:"webhook_id" doc:"A secret. It is shown only now"`
+	Path      string `json:"path" doc:"Where senders post"`
+}
+
+func (h homeHandlers) listWebhooks(r request, in *Paging) (*page[Webhook], error) {
+	return paging(*in, showWebhook)(h.webhooks.Listings(r.caller))
+}
+
+func (h homeHandlers) addWebhook(r request, in *struct{ Body NewWebhook }) (*reply[IssuedWebhook], error) {
+	secret := cmp.Or(strings.TrimSpace(in.Body.WebhookID), webhook.NewSecret())
+	return showing(func(l webhook.Listing) IssuedWebhook {
+		return IssuedWebhook{showWebhook(l), secret, prefix + "/webhooks/" + secret}
+	})(h.webhooks.Allow(r.ctx, r.caller, in.Body.Name, secret))
+}
+
+func (h homeHandlers) removeWebhook(r request, in *ItemPath) (*struct{}, error) {
+	return &struct{}{}, h.webhooks.Disallow(r.ctx, r.caller, in.ID)
+}
+
+// WebhookReceipt is the reply to every call.
+type WebhookReceipt struct {
+	Status string `json:"status" enum:"received"`
+}
+
+func (h homeHandlers) offerWebhookCall(s section, guard server.Guard) {
+	content := contentOf[map[string]any](s.router, echo.MIMEApplicationJSON, echo.MIMEApplicationForm, echo.MIMEMultipartForm)
+	maps.Copy(content, contentOf[string](s.router, echo.MIMETextPlain))
+	offerUpload(s, guard, huma.Operation{
+		OperationID: "call-webhook", Path: "/webhooks/{path}", DefaultStatus: http.StatusOK,
+		Summary: "Call a webhook",
+		Description: "The body and the query are passed to Home Assistant if an admin has listed the id, " +
+			"and the reply is the same either way. Each address may call " + strconv.Itoa(sendsPerMinute) + " times a minute.",
+		Parameters:  []*huma.Param{{Name: "path", In: "path", Required: true, Description: "The webhook id", Schema: &huma.Schema{Type: huma.TypeString}}},
+		RequestBody: &huma.RequestBody{Content: content},
+	}, h.callWebhook)
+}
+
+// callWebhook looks at the id last, so that no refusal depends on it.
+func (h homeHandlers) callWebhook(r request) (none WebhookReceipt, _ error) {
+	if !h.senders.allow(r.caller.Address, time.Now()) {
+		r.echo.Response().Header().Set(echo.HeaderRetryAfter, "1")
+		return none, newError(http.StatusTooManyRequests, "RATE_LIMITED", "This address has called too many webhooks. Try again in 1 s.")
+	}
+	body, err := r.upload()
+	if err != nil {
+		return none, err
+	}
+	call := r.echo.Request()
+	payload, err := webhook.Rebuild(call.Header.Get(echo.HeaderContentType), body, call.URL.RawQuery)
+	if errors.Is(err, webhook.ErrTooLarge) {
+		return none, newError(http.StatusRequestEntityTooLarge, "TOO_LARGE", "The request is too large: "+err.Error()+".")
+	}
+	if err != nil {
+		return none, malformed("The request body cannot be read: " + err.Error() + ".")
+	}
+	return WebhookReceipt{"received"}, h.webhooks.Receive(r.caller, unescaped(call.URL, r.echo.Param("path")), payload)
+}
