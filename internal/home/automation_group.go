@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/audit"
 	"latchkey/internal/automationgroup"
 	"latchkey/internal/policy"
 )
@@ -69,7 +70,7 @@ func (m *Manager) CreateGroup(ctx context.Context, c policy.Caller, change Group
 	return m.saveGroup(c, action, change, func(apply func(*automationgroup.Group)) (automationgroup.Group, error) {
 		var group automationgroup.Group
 		apply(&group)
-		return m.groups.Create(ctx, entryOf(c, action), group)
+		return m.groups.Create(ctx, audit.EntryFor(c, action, "", ""), group)
 	})
 }
 
@@ -77,7 +78,7 @@ func (m *Manager) CreateGroup(ctx context.Context, c policy.Caller, change Group
 func (m *Manager) ChangeGroup(ctx context.Context, c policy.Caller, id string, change GroupChange) (Group, error) {
 	const action = "automation_group.change"
 	return m.saveGroup(c, action, change, func(apply func(*automationgroup.Group)) (automationgroup.Group, error) {
-		return m.groups.Update(ctx, entryOf(c, action), id, apply)
+		return m.groups.Update(ctx, audit.EntryFor(c, action, "", ""), id, apply)
 	})
 }
 
@@ -131,7 +132,7 @@ func (m *Manager) DeleteGroup(ctx context.Context, c policy.Caller, id string) e
 	if err := m.needWholeHome(c, action); err != nil {
 		return err
 	}
-	return explainGroupError(m.groups.Delete(ctx, entryOf(c, action), id))
+	return explainGroupError(m.groups.Delete(ctx, audit.EntryFor(c, action, "", ""), id))
 }
 
 // SwitchGroup enables or disables each automation of a group.

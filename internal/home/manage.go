@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"latchkey/internal/audit"
 	"latchkey/internal/automationgroup"
 	"latchkey/internal/hass"
 	"latchkey/internal/mirror"
@@ -135,10 +134,6 @@ func (h *Home) needControl(house *mirror.House, c policy.Caller, action, id stri
 		_ = h.Refuse(c, action, "", refusal)
 	}
 	return ErrNotFound
-}
-
-func entryOf(c policy.Caller, action string) audit.Entry {
-	return audit.Entry{Actor: actorOf(c), Door: c.Door, Action: action}
 }
 
 // distinct returns the texts without repeats, in their order.

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"latchkey/internal/audit"
 	"latchkey/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/webhook"
@@ -62,7 +63,7 @@ func (w *Webhooks) Allow(ctx context.Context, c policy.Caller, name, secret stri
 	if err := invalidFields(webhook.Faults(name, secret)); err != nil {
 		return webhook.Listing{}, err
 	}
-	listing, err := w.listed.Add(ctx, entryOf(c, action), name, secret)
+	listing, err := w.listed.Add(ctx, audit.EntryFor(c, action, "", ""), name, secret)
 	switch {
 	case errors.Is(err, webhook.ErrListed):
 		err = &Conflict{CodeExists, "This webhook id is listed already."}
@@ -78,7 +79,7 @@ func (w *Webhooks) Disallow(ctx context.Context, c policy.Caller, id string) err
 	if err := w.home.needWholeHome(c, action); err != nil {
 		return err
 	}
-	err := w.listed.Remove(ctx, entryOf(c, action), id)
+	err := w.listed.Remove(ctx, audit.EntryFor(c, action, "", ""), id)
 	if errors.Is(err, webhook.ErrNotFound) {
 		return &Missing{"listed webhook"}
 	}
