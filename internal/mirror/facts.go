@@ -155,9 +155,17 @@ func (h *House) findWrappers(rows *Table) {
 			inner = rows.withEntry(wrapper.wraps, known[wrapper.entry])
 		}
 		if inner == nil {
-			h.wrappers[wrapper.wraps] = wrapper.ID
+			h.wrap(wrapper.wraps, wrapper)
 			continue
 		}
-		h.wrappers[inner.ID], h.wrappedEntries[wrapper.entry] = wrapper.ID, inner.entry
+		h.wrap(inner.ID, wrapper)
+		h.wrappedEntries[wrapper.entry] = inner.entry
+	}
+}
+
+// wrap keeps the guarded one of several wrappers, so that a second cannot lift the guard.
+func (h *House) wrap(id string, wrapper *Row) {
+	if h.wrappers[id] == "" || wrapper.barrier || h.Guarded(wrapper.ID) {
+		h.wrappers[id] = wrapper.ID
 	}
 }

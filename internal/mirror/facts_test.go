@@ -104,3 +104,10 @@ func TestAWrappedSwitchIsFollowedThroughARename(t *testing.T) {
 	same(t, "the old id", h.Entities["switch.old"], (*policy.Entity)(nil))
 	same(t, "the wrapper after the rename", h.Entities["switch.new"].Wrapper, "lock.door")
 }
+
+func TestASecondWrapperDoesNotLiftTheGuard(t *testing.T) {
+	const wraps = `"options":{"switch_as_x":{"entity_id":"switch.relay"}}`
+	h := houseWith(`[{"entity_id":"switch.relay","id":"1"}, {"entity_id":"fan.before","id":"2",` + wraps + `},
+		{"entity_id":"lock.door","id":"3",` + wraps + `}, {"entity_id":"light.after","id":"4",` + wraps + `}]`)
+	same(t, "guarded", h.Guarded("switch.relay"), true)
+}
