@@ -26,6 +26,7 @@ type tokenCreateCommand struct {
 	Event    []string `group:"Grant" sep:"none" placeholder:"TYPE" help:"A custom event that it may hear."`
 	Fire     []string `group:"Grant" sep:"none" placeholder:"TYPE" help:"A custom event that it may fire."`
 	Template []string `group:"Grant" sep:"none" placeholder:"TEXT" help:"An exact template that it may render."`
+	Endpoint []string `group:"Grant" sep:"none" placeholder:"PREFIX" help:"An entry of endpoint_access that it may use."`
 	Scope    []string `group:"Grant" sep:"none" placeholder:"SCOPE" help:"Its scopes, such as tokens:write (default: the device scopes that the grant needs)."`
 
 	Expires   *string  `group:"Terms" placeholder:"WHEN" help:"When it stops working: 30d, 2027-03-01, '2027-03-01 11:00' or an RFC 3339 time (default: never)."`
@@ -42,7 +43,7 @@ func (c *tokenCreateCommand) Run(ctx context.Context) error {
 	return withData(ctx, c.Flags, func(data *gateway.Data, dir string) error {
 		resolved, err := data.Resolve(ctx, policy.Grant{
 			Read: c.Read, Control: c.Control, Deny: c.Deny, Set: c.Set,
-			Services: c.Service, Events: c.Event, Fire: c.Fire, Templates: c.Template,
+			Services: c.Service, Events: c.Event, Fire: c.Fire, Templates: c.Template, Endpoints: c.Endpoint,
 		})
 		if err != nil {
 			return err
@@ -131,7 +132,7 @@ func parseWhen(flag *string, now time.Time) (time.Time, error) {
 // flagFaults returns an error that names each fault by its flag.
 func flagFaults(faults []policy.Fault) error {
 	flags := map[string]string{
-		"services": "service", "events": "event", "templates": "template", "scopes": "scope", "networks": "network",
+		"services": "service", "events": "event", "templates": "template", "endpoints": "endpoint", "scopes": "scope", "networks": "network",
 		"expires_at": "expires", "not_before": "not-before", "rate_limit": "rate-limit",
 	}
 	lines := make([]string, len(faults))

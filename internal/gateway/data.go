@@ -32,6 +32,7 @@ type Data struct {
 	db     *store.DB
 	cfg    config.Config
 	logger *slog.Logger
+	public publicGrant
 	now    func() time.Time
 }
 
@@ -95,7 +96,7 @@ func (d *Data) newMirror() (*mirror.Mirror, error) {
 		return nil, err
 	}
 	return mirror.New(mirror.Options{
-		URL: d.cfg.HAURL, SocketURL: d.cfg.HASocketURL, Token: d.cfg.HAToken, RootCAs: roots, Logger: d.logger, OnCatalog: d.Directory.Save,
+		URL: d.cfg.HAURL, SocketURL: d.cfg.HASocketURL, Token: d.cfg.HAToken, RootCAs: roots, Logger: d.logger, OnCatalog: d.onCatalog,
 	}), nil
 }
 

@@ -16,11 +16,12 @@ import (
 func (g *Gateway) gateOptions(house *home.Home) server.Options {
 	cfg, users := g.cfg, &haUsers{house: house, accounts: g.Accounts, logger: g.logger}
 	g.haUsers, g.tasks = users, append(g.tasks, users.follow)
+	g.public.start(cfg.PublicGrant)
 	opts := server.Options{
 		Tokens: g.Tokens, Sessions: g.Sessions, Holding: g.Tenants.Holding, Tenants: g.Tenants, Audit: g.Audit,
 		Zone: g.Directory.Location, Connected: g.mirror.Connected, Version: Version(), Now: g.now, Logger: g.logger,
 		TrustedProxies: cfg.TrustedProxies, IngressPeers: cfg.IngressPeers, AllowedHosts: cfg.AllowedHosts,
-		AdmitAll: cfg.AuthStrategy == config.StrategyNone,
+		PublicAccess: g.public.access.Load, AdmitAll: cfg.AuthStrategy == config.StrategyNone,
 	}
 	if cfg.AuthStrategy == config.StrategyIngress {
 		opts.IngressUser = users.accountOf
@@ -55,6 +56,14 @@ func (g *Gateway) Warnings() []string {
 	warnings := slices.Clone(g.cfg.Warnings)
 	if g.cfg.AuthStrategy == config.StrategyNone {
 		warnings = append(warnings, "AUTHENTICATION IS OFF: with auth_strategy none, whoever reaches Latchkey is an admin. Use it only in development.")
+	}
+	if fault := g.public.fault.Load(); fault != nil && *fault != "" {
+		warnings = append(warnings, *fault)
+	}
+	for _, endpoint := range g.cfg.EndpointAccess {
+		if endpoint.Open {
+			warnings = append(warnings, fmt.Sprintf("The endpoint %s is open to anyone, unfiltered, with an administrator's rights at Home Assistant.", endpoint.Prefix))
+		}
 	}
 	for _, network := range g.cfg.TrustedNetworks {
 		warn := func(what string) {

@@ -36,6 +36,10 @@ type Gateway struct {
 // New opens the data directory and claims it against a second server. It does
 // not need Core to be up. The caller must Close the gateway.
 func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ...Option) (*Gateway, error) {
+	endpoints, err := endpointsOf(cfg)
+	if err != nil {
+		return nil, err
+	}
 	data, err := OpenData(ctx, cfg, logger, options...)
 	if err != nil {
 		return nil, err
@@ -51,7 +55,7 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	house := home.New(g.mirror, g.Audit, logger)
 	house.ReachCoreBy(cfg.HADirect)
 	g.server = server.New(g.gateOptions(house))
-	haapi.Register(g.server, house, logger)
+	haapi.Register(g.server, house, endpoints, logger)
 	router := api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
 	g.router = router
 	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx, router, house), g.openHomeAPI(ctx, router, house), g.openAgentDoors(router, house),

@@ -90,7 +90,14 @@ func New(options Options) *Client {
 type Request struct {
 	Method, Path string
 	Query        url.Values
-	Body         any
+	// Body is sent as JSON, unless it is a RawBody.
+	Body any
+}
+
+// RawBody is a body that is sent as it is.
+type RawBody struct {
+	ContentType string
+	Bytes       []byte
 }
 
 // Response is Core's whole reply, of any status that is not about our own access.
@@ -102,17 +109,19 @@ type Response struct {
 
 // Do makes a request whose reply is small.
 func (c *Client) Do(ctx context.Context, r Request) (Response, error) {
-	var body []byte
-	if r.Body != nil {
-		body = wire.Marshal(r.Body)
+	body, raw := r.Body.(RawBody)
+	if !raw && r.Body != nil {
+		body = RawBody{"application/json", wire.Marshal(r.Body)}
 	}
 	address := c.options.URL + (&url.URL{Path: "/api/" + r.Path, RawQuery: r.Query.Encode()}).RequestURI()
-	request, err := http.NewRequestWithContext(ctx, r.Method, address, bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, r.Method, address, bytes.NewReader(body.Bytes))
 	if err != nil {
 		return Response{}, err
 	}
 	request.Header.Set("Authorization", "Bearer "+c.options.Token)
-	request.Header.Set("Content-Type", "application/json")
+	if body.ContentType != "" {
+		request.Header.Set("Content-Type", body.ContentType)
+	}
 	response, err := c.http.Do(request)
 	if err != nil {
 		return Response{}, unavailable(ctx, err)

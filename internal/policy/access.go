@@ -120,7 +120,7 @@ func (a *Access) uncontrolled(h *House, e *Entity, seen map[string]bool) *Entity
 	return nil
 }
 
-// Holds reports whether a has an exact entry of services, events, fire or templates.
+// Holds reports whether a has an exact entry of services, events, fire, templates or endpoints.
 func (a *Access) Holds(list List, entry string) bool {
 	if (list == Events || list == Fire) && IsCoreEvent(entry) {
 		return false

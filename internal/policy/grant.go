@@ -24,6 +24,7 @@ type Grant struct {
 	Events    []string `json:"events,omitempty" doc:"Custom event types that may be heard"`
 	Fire      []string `json:"fire,omitempty" doc:"Custom event types that may be fired"`
 	Templates []string `json:"templates,omitempty" doc:"Exact template texts that may be rendered"`
+	Endpoints []string `json:"endpoints,omitempty" doc:"Prefixes from the setting endpoint_access that may be used"`
 }
 
 // List names one of a grant's lists.
@@ -39,17 +40,18 @@ const (
 	Events    List = "events"
 	Fire      List = "fire"
 	Templates List = "templates"
+	Endpoints List = "endpoints"
 )
 
 var (
 	selectorLists = []List{Read, Control, Deny, Set}
-	namedLists    = []List{Services, Events, Fire, Templates}
+	namedLists    = []List{Services, Events, Fire, Templates, Endpoints}
 )
 
 func (g *Grant) list(name List) *[]string {
 	return map[List]*[]string{
 		Read: &g.Read, Control: &g.Control, Deny: &g.Deny, Set: &g.Set,
-		Services: &g.Services, Events: &g.Events, Fire: &g.Fire, Templates: &g.Templates,
+		Services: &g.Services, Events: &g.Events, Fire: &g.Fire, Templates: &g.Templates, Endpoints: &g.Endpoints,
 	}[name]
 }
 
@@ -101,6 +103,9 @@ func normalizeEntry(list List, entry string, resolve Resolver) (string, error) {
 			return "", fmt.Errorf("%s is one of Home Assistant's own event types; only custom events can be listed", entry)
 		}
 		return entry, nil
+	case Endpoints:
+		entry = strings.TrimSuffix(strings.TrimSpace(entry), "/")
+		return entry, CheckEndpointPrefix(entry)
 	case Templates:
 		if strings.TrimSpace(entry) == "" || len(entry) > maxTemplateLength {
 			return "", fmt.Errorf("a template has 1 to %d bytes", maxTemplateLength)

@@ -49,7 +49,7 @@ func (e *Unauthenticated) Error() string { return e.Message }
 type RateLimited struct{ RetryAfter time.Duration }
 
 func (e *RateLimited) Error() string {
-	return fmt.Sprintf("This key has reached its rate limit. Try again in %d s.", wholeSeconds(e.RetryAfter))
+	return fmt.Sprintf("The rate limit has been reached. Try again in %d s.", wholeSeconds(e.RetryAfter))
 }
 
 // Unavailable is the error (503) for a request that cannot be judged yet.

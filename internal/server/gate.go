@@ -37,7 +37,7 @@ func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
 		secret = c.QueryParam("token")
 		present = secret != ""
 	}
-	err := p.admit(r, secret, present, now)
+	err := p.orPublic(guard.orPublic, p.admit(r, secret, present, now), now)
 	if err != nil {
 		return p.turnAway(c, guard, anonymous, err)
 	}
@@ -63,6 +63,9 @@ func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
 func (p *Pass) turnAway(c echo.Context, guard Guard, anonymous policy.Caller, err error) (policy.Caller, error) {
 	failed, unauthenticated := errors.AsType[*Unauthenticated](err)
 	if unauthenticated && failed.Code == CodeMissingCredential && !guard.NeedsCredential() {
+		if guard.rationed {
+			return anonymous, p.spendAnonymous(p.server.opts.Now())
+		}
 		return anonymous, nil
 	}
 	if unauthenticated && p.byCookie {
@@ -89,13 +92,13 @@ func bearer(header http.Header) (secret string, present bool) {
 }
 
 // Admit checks a secret that came by other means than a header, and audits a
-// failure. With an empty secret it looks for a cookie, ingress or a trusted network.
+// failure. With an empty secret it looks for a cookie, ingress, a trusted network or a public grant.
 // Its errors are those of [Pass.Caller]. It checks no scope, and charges nothing
 // to the rate limit.
 func (s *Server) Admit(c echo.Context, door, secret string) (*Pass, error) {
 	p := &Pass{server: s, door: door, route: c.Request().Method + " " + c.Path(), address: s.clientAddress(c.Request())}
 	now := s.opts.Now()
-	if err := p.admit(c.Request(), secret, secret != "", now); err != nil {
+	if err := p.orPublic(true, p.admit(c.Request(), secret, secret != "", now), now); err != nil {
 		return nil, p.refuse(actionAuthenticate, err)
 	}
 	if p.source == policy.SourceToken {

@@ -9,6 +9,8 @@ type Guard struct {
 	orPerson   bool
 	queryToken bool
 	inTenant   bool
+	orPublic   bool
+	rationed   bool
 }
 
 type guardKind int
@@ -44,6 +46,18 @@ func Needs(scopes policy.Scopes) Guard { return Guard{kind: guardSignedIn, scope
 // OrPerson lets a person in without the scopes, for a route that then keeps them to what is their own.
 func (g Guard) OrPerson() Guard {
 	g.orPerson = true
+	return g
+}
+
+// OrPublic admits a caller with no credential, holding the public grant, where there is one.
+func (g Guard) OrPublic() Guard {
+	g.orPublic = true
+	return g
+}
+
+// Rationed limits how often an address may call without a credential.
+func (g Guard) Rationed() Guard {
+	g.rationed = true
 	return g
 }
 

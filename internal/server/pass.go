@@ -29,7 +29,7 @@ type Pass struct {
 }
 
 // PassOf returns the pass of the context that a [Handler] was given, or nil for
-// an anonymous caller.
+// an anonymous caller who does not hold the public grant.
 func PassOf(c echo.Context) *Pass {
 	if gated, ok := c.(*gatedContext); ok && gated.pass.admitted.Access != nil {
 		return &gated.pass
@@ -46,6 +46,8 @@ func (p *Pass) callerAt(now time.Time) (caller policy.Caller, err error) {
 	switch p.source {
 	case policy.SourceToken:
 		caller, err = p.credential.Caller(now, p.address, p.server.opts.Zone())
+	case policy.SourceAnonymous:
+		caller, err = p.public()
 	case policy.SourceNetwork:
 		caller = p.callerHolding(p.role.Holding("Trusted network"))
 		caller.ID = string(policy.SourceNetwork)
@@ -102,6 +104,9 @@ func (p *Pass) Recheck() (policy.Caller, error) {
 func (p *Pass) Spend() error { return p.spend(p.server.opts.Now()) }
 
 func (p *Pass) spend(now time.Time) error {
+	if p.source == policy.SourceAnonymous {
+		return p.spendAnonymous(now)
+	}
 	if p.source != policy.SourceToken {
 		return nil
 	}

@@ -44,6 +44,8 @@ type Options struct {
 	// Networks give a role to requests with no credential, under AllowedHosts and local names.
 	Networks     []Network
 	AllowedHosts []string
+	// PublicAccess returns what a caller with no credential may read, or nil when that is nothing.
+	PublicAccess func() *policy.Access
 	// AdmitAll makes every request with no credential an admin's, on any listener.
 	AdmitAll bool
 
@@ -70,6 +72,7 @@ type Server struct {
 	fallbacks []fallback
 	nothing   *policy.Access // what an anonymous caller holds
 	watcher   watcher
+	strangers strangers
 	closing   chan struct{}
 	// handling counts requests, since net/http forgets those that became sockets.
 	handling atomic.Int64

@@ -24,7 +24,7 @@ type eventHandlers struct {
 
 // RegisterEvents adds the recent events and their stream.
 func RegisterEvents(r *Router, h *home.Home) {
-	e, read := eventHandlers{r, h}, server.Needs(policy.DevicesRead)
+	e, read := eventHandlers{r, h}, server.Needs(policy.DevicesRead).OrPublic()
 	schemas := r.huma.OpenAPI().Components.Schemas
 
 	handle(r, "GET /events", read, "list-events", http.StatusOK, e.list)

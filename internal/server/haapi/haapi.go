@@ -25,14 +25,14 @@ type door struct {
 	nothing *policy.Access
 }
 
-// Register adds Home Assistant's routes to the server.
-func Register(s *server.Server, h *home.Home, logger *slog.Logger) {
+// Register adds Home Assistant's routes to the server, and the owner's further endpoints.
+func Register(s *server.Server, h *home.Home, endpoints []policy.Endpoint, logger *slog.Logger) {
 	d := &door{server: s, home: h, logger: logger, nothing: policy.Compile(policy.Grant{})}
-	read, write := server.Needs(policy.DevicesRead), server.Needs(policy.DevicesWrite)
+	read, write := server.Needs(policy.DevicesRead).OrPublic(), server.Needs(policy.DevicesWrite)
 	rest := s.Door(restDoor, d.renderError)
 	rest.Fallback("/api")
 
-	rest.Handle(http.MethodGet, "/api/", server.SignedIn, d.status)
+	rest.Handle(http.MethodGet, "/api/", server.SignedIn.OrPublic(), d.status)
 	rest.Handle(http.MethodGet, "/api/config", read, d.config)
 	rest.Handle(http.MethodGet, "/api/components", read, d.components)
 	rest.Handle(http.MethodGet, "/api/core/state", read, d.coreState)
@@ -44,7 +44,7 @@ func Register(s *server.Server, h *home.Home, logger *slog.Logger) {
 
 	rest.Handle(http.MethodGet, "/api/services", read, d.services)
 	// The scope depends on the service: one that only answers needs devices:read.
-	rest.Handle(http.MethodPost, "/api/services/:domain/:service", server.SignedIn, d.callService)
+	rest.Handle(http.MethodPost, "/api/services/:domain/:service", server.SignedIn.OrPublic(), d.callService)
 	rest.Handle(http.MethodGet, "/api/events", read, d.eventListeners)
 	rest.Handle(http.MethodPost, "/api/events/:type", write, d.fireEvent)
 	rest.Handle(http.MethodPost, "/api/template", read, d.template)
@@ -62,6 +62,7 @@ func Register(s *server.Server, h *home.Home, logger *slog.Logger) {
 	rest.Handle(http.MethodGet, "/api/image_proxy_stream/:id", read, d.pictureStream("image"))
 	rest.Handle(http.MethodGet, "/api/media_player_proxy/:id", read, d.picture("media_player"))
 	rest.Handle(http.MethodGet, "/api/stream", read, d.eventStream)
+	d.addEndpoints(rest, endpoints)
 
 	// The socket's credential comes in its first message, and each command has its own scope.
 	s.Door(socketDoor, d.renderError).Handle(http.MethodGet, "/api/websocket", server.Unguarded, d.websocket)

@@ -1,0 +1,56 @@
+package home
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"latchkey/internal/hass"
+	"latchkey/internal/policy"
+)
+
+// Relayed is a request for one of the owner's endpoints. Path is whole and not escaped.
+type Relayed struct {
+	Method, Path string
+	Query        url.Values
+	ContentType  string
+	Body         []byte
+}
+
+// Reply is Core's answer to it, as it came.
+type Reply = hass.Response
+
+// Relay passes a request to an endpoint that the owner has listed. It is the
+// one place where a client's bytes reach Core, and Core's come back unfiltered.
+func (h *Home) Relay(ctx context.Context, c policy.Caller, endpoints []policy.Endpoint, r Relayed) (Reply, error) {
+	const action = "endpoint"
+	endpoint, refusal := policy.FindEndpoint(endpoints, c, r.Method, r.Path)
+	// The rest of a path may be a secret, so the log gets the prefix alone.
+	subject := r.Method + " " + endpoint.Prefix
+	if refusal != nil {
+		return Reply{}, h.Refuse(c, action, subject, refusal)
+	}
+	if !h.mirror.Connected() {
+		return Reply{}, ErrUnavailable
+	}
+	request := hass.Request{
+		Method: r.Method, Path: strings.TrimPrefix(r.Path, "/api/"), Query: r.Query,
+		Body: hass.RawBody{ContentType: r.ContentType, Bytes: r.Body},
+	}
+	if r.Method == http.MethodGet {
+		return h.mirror.Core().DoBulk(ctx, request)
+	}
+	row, err := h.begin(ctx, c, action, subject, nil)
+	if err != nil {
+		return Reply{}, err
+	}
+	reply, err := h.mirror.Core().DoBulk(context.WithoutCancel(ctx), request)
+	failure := err
+	if err == nil && reply.Status >= http.StatusBadRequest {
+		failure = fmt.Errorf("the endpoint answered %d", reply.Status)
+	}
+	row.Finish("", failure)
+	return reply, err
+}

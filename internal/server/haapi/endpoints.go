@@ -1,0 +1,55 @@
+package haapi
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/home"
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+)
+
+var relayedMethods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
+
+// addEndpoints takes every method under each prefix, so that home refuses, and records, those that are not listed.
+func (d *door) addEndpoints(rest *server.Door, endpoints []policy.Endpoint) {
+	relay := func(c echo.Context, caller policy.Caller) error { return d.relay(c, caller, endpoints) }
+	added := map[string]bool{}
+	for _, endpoint := range endpoints {
+		if added[endpoint.Prefix] {
+			continue
+		}
+		added[endpoint.Prefix] = true
+		for _, method := range relayedMethods {
+			rest.Handle(method, endpoint.Prefix, server.Public.Rationed(), relay)
+			rest.Handle(method, endpoint.Prefix+"/*", server.Public.Rationed(), relay)
+		}
+	}
+}
+
+func (d *door) relay(c echo.Context, caller policy.Caller, endpoints []policy.Endpoint) error {
+	r := c.Request()
+	body, err := io.ReadAll(r.Body)
+	if pass := server.PassOf(c); err == nil && pass != nil {
+		caller, err = pass.Recheck()
+	}
+	if err != nil {
+		return err
+	}
+	reply, err := d.home.Relay(r.Context(), caller, endpoints, home.Relayed{
+		Method: r.Method, Path: r.URL.Path, Query: c.QueryParams(), ContentType: r.Header.Get(echo.HeaderContentType), Body: body,
+	})
+	if refusal, ok := errors.AsType[*policy.Refusal](err); ok && refusal.Code == policy.CodeNotGranted && caller.Source == policy.SourceAnonymous {
+		return &server.Unauthenticated{Code: server.CodeMissingCredential, Message: refusal.Message}
+	}
+	if err != nil {
+		return err
+	}
+	// Whatever Core sent must not run as a page of this origin.
+	c.Response().Header().Set("Content-Security-Policy", "sandbox; default-src 'none'")
+	return c.Blob(reply.Status, cmp.Or(reply.ContentType, echo.MIMEOctetStream), reply.Body)
+}
