@@ -11,12 +11,14 @@ import (
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/policy"
+	"latchkey/internal/preset"
 	"latchkey/internal/token"
 )
 
 // Only scopes and networks are split at commas: a name or a template may hold one.
 type tokenCreateCommand struct {
-	Name string `required:"" placeholder:"NAME" help:"What the token is for."`
+	Name   string  `required:"" placeholder:"NAME" help:"What the token is for."`
+	Preset *string `placeholder:"ID" help:"Start from what a client needs: wall-tablet, node-red, appdaemon, homepage, sensor-push, ai-agent or guest."`
 
 	Read     []string `group:"Grant" sep:"none" placeholder:"SELECTOR" help:"Entities it may see, such as 'sensor.*' or 'area:Kitchen'. Each of these flags can be repeated."`
 	Control  []string `group:"Grant" sep:"none" placeholder:"SELECTOR" help:"Entities it may see and operate, such as 'area:kitchen & light.*', or whole_home."`
@@ -40,11 +42,18 @@ type tokenCreateCommand struct {
 }
 
 func (c *tokenCreateCommand) Run(ctx context.Context) error {
+	var from preset.Preset
+	if c.Preset != nil {
+		var err error
+		if from, err = preset.Find(*c.Preset); err != nil {
+			return flagFaults([]policy.Fault{{Field: "preset", Reason: err.Error()}})
+		}
+	}
 	return withData(ctx, c.Flags, func(data *gateway.Data, dir string) error {
-		resolved, err := data.Resolve(ctx, policy.Grant{
+		resolved, err := data.Resolve(ctx, from.Fill(policy.Grant{
 			Read: c.Read, Control: c.Control, Deny: c.Deny, Set: c.Set,
 			Services: c.Service, Events: c.Event, Fire: c.Fire, Templates: c.Template, Endpoints: c.Endpoint,
-		})
+		}))
 		if err != nil {
 			return err
 		}
@@ -52,7 +61,7 @@ func (c *tokenCreateCommand) Run(ctx context.Context) error {
 			say("warning: %s", warning)
 		}
 		zone := homeZone(data)
-		spec, faults := c.spec(resolved.Grant, time.Now().In(zone))
+		spec, faults := c.spec(from, resolved.Grant, time.Now().In(zone))
 		if faults = slices.Concat(resolved.Faults, faults, data.Tokens.Faults(spec)); len(faults) > 0 {
 			return flagFaults(faults)
 		}
@@ -65,18 +74,21 @@ func (c *tokenCreateCommand) Run(ctx context.Context) error {
 		}
 		say("Made %s in %s. Grant: %s. Expires: %s. The token is shown only this once.",
 			issued.Token.KeyID, dir, summarize(spec.Grant), showTime(spec.Terms.ExpiresAt, zone))
+		if from.Caution != "" && c.Set == nil && c.Template == nil {
+			say("%s", from.Caution)
+		}
 		return nil
 	})
 }
 
 // spec reads the flags other than the grant's. now is in the home's time zone.
-func (c *tokenCreateCommand) spec(grant policy.Grant, now time.Time) (spec token.Spec, faults []policy.Fault) {
+func (c *tokenCreateCommand) spec(from preset.Preset, grant policy.Grant, now time.Time) (spec token.Spec, faults []policy.Fault) {
 	note := func(field string, err error) {
 		if err != nil {
 			faults = append(faults, policy.Fault{Field: field, Reason: err.Error()})
 		}
 	}
-	spec = token.Spec{Name: c.Name, Grant: grant, ReportAdmin: c.ReportAdmin}
+	spec = token.Spec{Name: c.Name, Grant: grant}
 	var err error
 	spec.Scopes, err = policy.ParseScopes(splitAtCommas(c.Scope))
 	note("scopes", err)
@@ -84,6 +96,11 @@ func (c *tokenCreateCommand) spec(grant policy.Grant, now time.Time) (spec token
 	note("expires_at", err)
 	spec.Terms.NotBefore, err = parseWhen(c.NotBefore, now)
 	note("not_before", err)
+	defaults := from.Spec(now, spec.Terms.NotBefore)
+	spec.Preset, spec.ReportAdmin, spec.Terms.RateLimit = defaults.Preset, c.ReportAdmin || defaults.ReportAdmin, defaults.Terms.RateLimit
+	if c.Expires == nil {
+		spec.Terms.ExpiresAt = defaults.Terms.ExpiresAt
+	}
 	if c.RateLimit != nil {
 		if spec.Terms.RateLimit = *c.RateLimit; *c.RateLimit == 0 {
 			faults = append(faults, policy.Fault{Field: "rate_limit", Reason: "a rate limit is at least 1; leave the flag out for none"})

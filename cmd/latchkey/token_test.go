@@ -47,6 +47,29 @@ func TestCreateTakesEveryFlag(t *testing.T) {
 	}
 }
 
+func TestCreateFromAPreset(t *testing.T) {
+	m := newMachine(t)
+	m.token(create("--preset", "homepage"), "across the whole home")
+	m.token(create("--preset", "Node-RED", "--control", "light.*"))
+	m.token(create("--preset", "sensor-push", "--set", "sensor.garden_*"))
+	m.token(create("--preset", "guest", "--not-before", "2998-03-01T12:00:00Z"))
+	m.run(1, create("--preset", "toaster"), "--preset", "the presets are wall-tablet")
+
+	tokens := m.list()
+	if len(tokens) != 4 {
+		t.Fatalf("there are %d tokens, want 4", len(tokens))
+	}
+	guest, push, nodeRED, homepage := tokens[0], tokens[1], tokens[2], tokens[3]
+	got := []any{*guest.Preset, *guest.ExpiresAt, push.Grant, nodeRED.ReportAdmin, nodeRED.Grant, homepage.ReportAdmin, len(homepage.Grant.Templates)}
+	want := []any{
+		"guest", time.Date(2998, 3, 4, 12, 0, 0, 0, time.UTC), policy.Grant{Set: []string{"sensor.garden_*"}},
+		true, policy.Grant{Control: []string{"light.*"}}, false, 3,
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestCreateReportsEveryFaultAndMakesNothing(t *testing.T) {
 	m := newMachine(t)
 	flags := []string{"--name:", "--read:", "--service:", "--scope:", "--expires:", "--not-before:", "--schedule:", "--network:", "--rate-limit:"}

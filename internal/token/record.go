@@ -30,7 +30,7 @@ func readRecords(ctx context.Context, from querier, after int64) ([]record, erro
 	rows, err := from.QueryContext(ctx, `
 		SELECT key_id, revision, secret_hash, old_secret_hash, grace_ends_at, coalesce(maker, ''), owner, created_by, created_at,
 			revoked_at, last_used_at, name, grant_json, scopes, not_before, expires_at, schedule, networks, rate_limit, report_admin,
-			tenant
+			tenant, preset
 		FROM tokens INDEXED BY tokens_by_revision WHERE revision > ? ORDER BY id`, after)
 	if err != nil {
 		return nil, err
@@ -44,7 +44,7 @@ func readRecords(ctx context.Context, from querier, after int64) ([]record, erro
 		err := rows.Scan(&r.KeyID, &r.revision, &hash, &oldHash, timeColumn{&r.GraceEndsAt}, &r.Maker, &r.Owner, &r.CreatedBy,
 			timeColumn{&r.CreatedAt}, timeColumn{&r.RevokedAt}, timeColumn{&r.LastUsedAt}, &r.Name, &grant, &scopes,
 			timeColumn{&r.Terms.NotBefore}, timeColumn{&r.Terms.ExpiresAt}, &schedule, &networks, &r.Terms.RateLimit, &r.ReportAdmin,
-			&r.TenantID)
+			&r.TenantID, &r.Preset)
 		if err != nil {
 			return nil, err
 		}
@@ -96,9 +96,9 @@ func (r *record) save(tx *sql.Tx) error {
 	r.damage = nil
 	return tx.QueryRowContext(context.Background(), `
 		INSERT INTO tokens (revision, key_id, maker, created_by, created_at, secret_hash, old_secret_hash, grace_ends_at,
-			revoked_at, name, grant_json, scopes, schedule, networks, not_before, expires_at, rate_limit, report_admin, owner, tenant)
+			revoked_at, name, grant_json, scopes, schedule, networks, not_before, expires_at, rate_limit, report_admin, owner, tenant, preset)
 		VALUES ((SELECT coalesce(max(revision), 0) + 1 FROM tokens),
-			?1, nullif(?2, ''), ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19)
+			?1, nullif(?2, ''), ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19, ?20)
 		ON CONFLICT (key_id) DO UPDATE SET revision = excluded.revision, secret_hash = ?5, old_secret_hash = ?6,
 			grace_ends_at = ?7, revoked_at = ?8, name = ?9, grant_json = ?10, scopes = ?11, schedule = ?12, networks = ?13,
 			not_before = ?14, expires_at = ?15, rate_limit = ?16, report_admin = ?17
@@ -106,7 +106,7 @@ func (r *record) save(tx *sql.Tx) error {
 		r.KeyID, r.Maker, r.CreatedBy, micros(r.CreatedAt), r.hash[:], r.oldHash[:], micros(r.GraceEndsAt),
 		micros(r.RevokedAt), r.Name, texts[0], texts[1], texts[2], texts[3],
 		micros(r.Terms.NotBefore), micros(r.Terms.ExpiresAt), r.Terms.RateLimit, r.ReportAdmin, r.Owner,
-		string(r.TenantID)).Scan(&r.revision)
+		string(r.TenantID), r.Preset).Scan(&r.revision)
 }
 
 func micros(t time.Time) sql.NullInt64 {

@@ -88,6 +88,9 @@ func (s *Store) Run(ctx context.Context) {
 	}
 }
 
+// Now returns the time by which tokens are judged.
+func (s *Store) Now() time.Time { return s.opts.Now() }
+
 // Reload brings memory up to date with the database.
 func (s *Store) Reload(ctx context.Context) error { return s.load(ctx, s.db.Reader()) }
 

@@ -37,6 +37,8 @@ type Spec struct {
 	// Tenant is the slug of the tenant that confines the token, for good. By
 	// default it is that of the token's maker.
 	Tenant string
+	// Preset is the id of the preset that the token began as. It grants nothing.
+	Preset string
 }
 
 // HeldScopes returns the scopes with their default filled in.

@@ -2,7 +2,7 @@ package gate
 
 // routeTables say what each route needs: a scope, or one of the constants in
 // matrix_test.go. They are written out, so that they can disagree with the code.
-var routeTables = []map[string][]string{haRoutes, accountRoutes, homeRoutes, agentRoutes, sharingRoutes, providerRoutes, consentRoutes, panelRoutes}
+var routeTables = []map[string][]string{haRoutes, accountRoutes, homeRoutes, agentRoutes, sharingRoutes, providerRoutes, consentRoutes, panelRoutes, insightRoutes}
 
 var haRoutes = map[string][]string{
 	nothing:    {"GET /health", "HEAD /health", "GET /api/websocket"},

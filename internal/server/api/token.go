@@ -1,6 +1,7 @@
 package api
 
 import (
+	"slices"
 	"time"
 
 	"latchkey/internal/policy"
@@ -28,12 +29,12 @@ func shown(t token.Token, err error) (*reply[Token], error) {
 }
 
 func (h handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[IssuedToken], error) {
+	spec, unknown := in.Body.start(h.Tokens.Now())
 	faults, err := in.Body.resolve(h.Home.Resolver(r.caller))
 	if err != nil {
 		return nil, err
 	}
-	spec := token.Spec{Name: in.Body.Name}
-	if faults = append(faults, in.Body.applyTo(&spec)...); len(faults) > 0 {
+	if faults = slices.Concat(unknown, faults, in.Body.applyTo(&spec)); len(faults) > 0 {
 		return nil, &token.Invalid{Faults: append(faults, h.Tokens.Faults(spec)...)}
 	}
 	return issued(h.Tokens.Create(r.ctx, r.caller, spec))

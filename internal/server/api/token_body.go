@@ -14,6 +14,7 @@ type Token struct {
 	KeyID       string          `json:"key_id" example:"lk_a1b2c3d4"`
 	Name        string          `json:"name"`
 	Status      token.Status    `json:"status" enum:"active,pending,expired,revoked,suspended"`
+	Preset      *string         `json:"preset" doc:"The preset that it began as. A guest pass has guest"`
 	CreatedAt   time.Time       `json:"created_at"`
 	CreatedBy   string          `json:"created_by" doc:"The key id of the token or the id of the user that made it, or cli or network"`
 	Owner       *string         `json:"owner" doc:"The id of the user whose rights bound it"`
@@ -41,7 +42,7 @@ func ShowToken(t token.Token) Token {
 		NotBefore: timeOrNull(t.Terms.NotBefore), ExpiresAt: timeOrNull(t.Terms.ExpiresAt),
 		LastUsedAt: timeOrNull(t.LastUsedAt), RevokedAt: timeOrNull(t.RevokedAt), GraceEndsAt: timeOrNull(t.GraceEndsAt),
 		Scopes: t.HeldScopes().Names(), Grant: t.Grant, Schedule: t.Terms.Schedule.Windows(), Networks: networks,
-		RateLimit: orNull(t.Terms.RateLimit), ReportAdmin: t.ReportAdmin,
+		RateLimit: orNull(t.Terms.RateLimit), ReportAdmin: t.ReportAdmin, Preset: orNull(t.Preset),
 	}
 }
 
@@ -70,7 +71,8 @@ type Settings struct {
 
 // NewToken asks for a token.
 type NewToken struct {
-	Name string `json:"name"`
+	Preset string `json:"preset,omitempty" doc:"The id of a preset, which fills in the fields and grant lists that are left out"`
+	Name   string `json:"name"`
 	Settings
 }
 
