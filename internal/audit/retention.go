@@ -121,12 +121,12 @@ func (l *Log) deleteOldest(ctx context.Context, oldestChange int64) (deleted int
 	if err != nil || deleted > 0 {
 		return deleted, err
 	}
-	// A batch ends early at 64 KiB of entities, so that large rows go one by one.
+	// A batch ends early at 16 KiB of entities, so that large rows go one by one.
 	return l.delete(ctx, `DELETE FROM audit WHERE id IN (
 		SELECT id FROM (
 			SELECT id, sum(size) OVER (ORDER BY time, id) - size AS freed FROM (
 				SELECT id, time, octet_length(entities) AS size `+changesFrom+` LIMIT ?))
-		WHERE freed < 65536)`, oldestChange, batchRows)
+		WHERE freed < 16384)`, oldestChange, batchRows)
 }
 
 func (l *Log) usedBytes(ctx context.Context) (int64, error) {
