@@ -14,7 +14,7 @@ import (
 func (g *Gateway) openAgentDoors(router *api.Router, house *home.Home) error {
 	api.RegisterEvents(router, house)
 	api.RegisterDocs(router, g.Tokens)
-	mcp.Register(g.server, house, g.logger, Version())
+	mcp.Register(g.server, house, g.logger, Version(), g.mcpChallenge)
 	return nil
 }
 

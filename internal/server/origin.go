@@ -6,6 +6,8 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/labstack/echo/v4"
+
 	"latchkey/internal/policy"
 )
 
@@ -31,6 +33,11 @@ func (s *Server) sameOrigin(r *http.Request) bool {
 	defaultPort := map[string]string{"http": ":80", "https": ":443"}[origin.Scheme]
 	host := strings.TrimSuffix(s.host(r), defaultPort)
 	return strings.EqualFold(host, strings.TrimSuffix(origin.Host, defaultPort))
+}
+
+// Origin is the scheme and host under which the client reached this server.
+func (s *Server) Origin(c echo.Context) string {
+	return s.scheme(c.Request()) + "://" + s.host(c.Request())
 }
 
 // host is the host and port that the client asked for. A page cannot make a

@@ -15,7 +15,15 @@ const TemporaryLife = time.Hour
 // Create makes a token. When by is a token, that is its maker. The error is an
 // *Invalid, an *Exceeds, a *policy.Refusal, or a fault of the database.
 func (s *Store) Create(ctx context.Context, by policy.Caller, spec Spec) (Issued, error) {
-	return s.create(ctx, by, func(authority) (Spec, carried) { return spec, carried{} })
+	return s.create(ctx, by, asGiven(spec), saveMade)
+}
+
+func asGiven(spec Spec) func(authority) (Spec, carried) {
+	return func(authority) (Spec, carried) { return spec, carried{} }
+}
+
+func saveMade(c *change, r record) error {
+	return c.save(r, fmt.Sprintf("Made %q with %s.", r.Name, r.HeldScopes()))
 }
 
 // Faults returns what [Store.Create] would find invalid, for a caller that has
@@ -54,11 +62,11 @@ func (s *Store) CreateTemporary(ctx context.Context, by policy.Caller, t Tempora
 		asked.Name, asked.Scopes = cmp.Or(t.Name, "Temporary token"), cmp.Or(t.Scopes, asked.Scopes)
 		asked.Terms.ExpiresAt, asked.Tenant = end, t.Tenant
 		return asked, held
-	})
+	}, saveMade)
 }
 
 // create takes from choose the spec, and the part of it that was copied from the maker.
-func (s *Store) create(ctx context.Context, by policy.Caller, choose func(authority) (Spec, carried)) (Issued, error) {
+func (s *Store) create(ctx context.Context, by policy.Caller, choose func(authority) (Spec, carried), save func(*change, record) error) (Issued, error) {
 	var r record
 	var wire string
 	err := s.change(ctx, by, "token.create", "", func(c *change) error {
@@ -90,7 +98,7 @@ func (s *Store) create(ctx context.Context, by policy.Caller, choose func(author
 			r.KeyID = newKeyID()
 		}
 		wire, r.hash = newSecret(r.KeyID)
-		return c.save(r, fmt.Sprintf("Made %q with %s.", spec.Name, spec.HeldScopes()))
+		return save(c, r)
 	})
 	if err != nil {
 		return Issued{}, err

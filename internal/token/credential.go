@@ -13,11 +13,13 @@ import (
 type Credential struct {
 	key  *key
 	hash digest
+	// leased is set for an app's secret that was live when it was presented. A connection outlasts it.
+	leased bool
 }
 
-// Recognize returns [ErrUnknown] unless wire holds a token's secret, or the one
-// before its last rotation. When only the secret is wrong, the credential still
-// names the token, for the audit log.
+// Recognize returns [ErrUnknown] unless wire holds a token's secret, the one before
+// its last rotation, or a lease; for a lease that has run out, [ErrExpired]. When only
+// the secret is wrong, the credential still names the token, for the audit log.
 func (s *Store) Recognize(wire string) (Credential, error) {
 	keyID, hash, ok := parseWire(wire)
 	if !ok {
@@ -27,9 +29,11 @@ func (s *Store) Recognize(wire string) (Credential, error) {
 	if current == nil {
 		return Credential{}, ErrUnknown
 	}
-	c := Credential{current.key, hash}
+	c := Credential{key: current.key, hash: hash}
 	if !hash.equal(&current.hash) && !hash.equal(&current.oldHash) {
-		return c, ErrUnknown
+		err := current.checkLease(&hash, s.opts.Now())
+		c.leased = err == nil
+		return c, err
 	}
 	return c, nil
 }
@@ -58,7 +62,7 @@ func (c *Credential) Caller(now time.Time, from netip.Addr, zone *time.Location)
 	if err := current.ended(now); err != nil {
 		return policy.Caller{}, err
 	}
-	if !c.hash.equal(&current.hash) && (!c.hash.equal(&current.oldHash) || !now.Before(current.GraceEndsAt)) {
+	if !c.leased && !c.hash.equal(&current.hash) && (!c.hash.equal(&current.oldHash) || !now.Before(current.GraceEndsAt)) {
 		return policy.Caller{}, ErrRotated
 	}
 	scopes, access, err := current.held()
@@ -77,7 +81,7 @@ func (c *Credential) Caller(now time.Time, from netip.Addr, zone *time.Location)
 }
 
 // Replaced reports whether a rotation has given the token a newer secret.
-func (c *Credential) Replaced() bool { return !c.hash.equal(&c.key.state.Load().hash) }
+func (c *Credential) Replaced() bool { return !c.leased && !c.hash.equal(&c.key.state.Load().hash) }
 
 // MarkUsed sets the token's last use, in memory.
 func (c *Credential) MarkUsed(now time.Time) { c.key.lastUsed.Store(now.UnixMicro()) }

@@ -122,6 +122,9 @@ func (s *Store) Rotate(ctx context.Context, by policy.Caller, keyID string, grac
 		if keyID != by.ID && !c.commands(t, t.Spec) {
 			return c.notInCommand("rotate only itself,")
 		}
+		if t.App != (App{}) {
+			return forbidden("An app's token has no lasting secret to replace. Revoke it, and let the app ask again.")
+		}
 		r := *t.record
 		// Without a grace there is no time to compare, so a clock that steps back revives nothing.
 		r.oldHash, r.GraceEndsAt = r.hash, time.Time{}
@@ -145,21 +148,29 @@ func (s *Store) Revoke(ctx context.Context, by policy.Caller, keyID string) (end
 		if err != nil {
 			return err
 		}
-		for _, t := range s.family(target) {
-			if !t.RevokedAt.IsZero() {
-				continue
-			}
-			r, what := *t.record, fmt.Sprintf("Revoked %q.", t.Name)
-			if t.key != target.key {
-				what = fmt.Sprintf("Revoked %q, which descends from %s.", t.Name, keyID)
-			}
-			r.RevokedAt = c.now
-			if err := c.save(r, what); err != nil {
-				return err
-			}
+		if err := s.revokeFamily(c, target, fmt.Sprintf("Revoked %q.", target.Name)); err != nil {
+			return err
 		}
 		ended = len(c.saved)
 		return nil
 	})
 	return ended, err
+}
+
+// revokeFamily takes in what the reason for the target's own audit row.
+func (s *Store) revokeFamily(c *change, target *state, what string) error {
+	for _, t := range s.family(target) {
+		if !t.RevokedAt.IsZero() {
+			continue
+		}
+		if t.key != target.key {
+			what = fmt.Sprintf("Revoked %q, which descends from %s.", t.Name, target.KeyID)
+		}
+		r := *t.record
+		r.RevokedAt = c.now
+		if err := c.save(r, what); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -15,6 +15,7 @@ type record struct {
 	Token
 	revision      int64
 	hash, oldHash digest
+	leases        []lease
 	// damage is why the row could not be read. Such a token holds nothing and
 	// counts as expired, so one bad row neither opens the home nor stops the rest.
 	damage error
@@ -30,7 +31,7 @@ func readRecords(ctx context.Context, from querier, after int64) ([]record, erro
 	rows, err := from.QueryContext(ctx, `
 		SELECT key_id, revision, secret_hash, old_secret_hash, grace_ends_at, coalesce(maker, ''), owner, created_by, created_at,
 			revoked_at, last_used_at, name, grant_json, scopes, not_before, expires_at, schedule, networks, rate_limit, report_admin,
-			tenant, preset
+			tenant, preset, app
 		FROM tokens INDEXED BY tokens_by_revision WHERE revision > ? ORDER BY id`, after)
 	if err != nil {
 		return nil, err
@@ -40,11 +41,11 @@ func readRecords(ctx context.Context, from querier, after int64) ([]record, erro
 	var records []record
 	for rows.Next() {
 		var r record
-		var hash, oldHash, grant, scopes, schedule, networks []byte
+		var hash, oldHash, grant, scopes, schedule, networks, app []byte
 		err := rows.Scan(&r.KeyID, &r.revision, &hash, &oldHash, timeColumn{&r.GraceEndsAt}, &r.Maker, &r.Owner, &r.CreatedBy,
 			timeColumn{&r.CreatedAt}, timeColumn{&r.RevokedAt}, timeColumn{&r.LastUsedAt}, &r.Name, &grant, &scopes,
 			timeColumn{&r.Terms.NotBefore}, timeColumn{&r.Terms.ExpiresAt}, &schedule, &networks, &r.Terms.RateLimit, &r.ReportAdmin,
-			&r.TenantID, &r.Preset)
+			&r.TenantID, &r.Preset, &app)
 		if err != nil {
 			return nil, err
 		}
@@ -54,6 +55,7 @@ func readRecords(ctx context.Context, from querier, after int64) ([]record, erro
 			r.Spec = Spec{Name: r.Name, Terms: policy.Terms{ExpiresAt: r.CreatedAt}}
 		}
 		r.Tenant = r.TenantID.Slug()
+		r.decodeApp(app)
 		records = append(records, r)
 	}
 	return records, rows.Err()

@@ -70,6 +70,8 @@ type Token struct {
 	TenantID policy.TenantID
 	// CreatedBy is the maker or the user who made it, or else the source of the caller, such as "cli".
 	CreatedBy string
+	// App is zero unless a person gave the token to an app.
+	App App
 	// Status takes the token's makers into account.
 	Status Status
 

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"slices"
 	"time"
 
 	"latchkey/internal/policy"
@@ -29,13 +28,9 @@ func shown(t token.Token, err error) (*reply[Token], error) {
 }
 
 func (h handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[IssuedToken], error) {
-	spec, unknown := in.Body.start(h.Tokens.Now())
-	faults, err := in.Body.resolve(h.Home.Resolver(r.caller))
+	spec, err := in.Body.spec(h.Home.Resolver(r.caller), h.Tokens)
 	if err != nil {
 		return nil, err
-	}
-	if faults = slices.Concat(unknown, faults, in.Body.applyTo(&spec)); len(faults) > 0 {
-		return nil, &token.Invalid{Faults: append(faults, h.Tokens.Faults(spec)...)}
 	}
 	return issued(h.Tokens.Create(r.ctx, r.caller, spec))
 }

@@ -2,6 +2,7 @@ package api
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"latchkey/internal/home"
@@ -29,6 +30,7 @@ type Token struct {
 	Networks    []string        `json:"networks" nullable:"false"`
 	RateLimit   *int            `json:"rate_limit"`
 	ReportAdmin bool            `json:"report_admin"`
+	App         *TokenApp       `json:"app"`
 }
 
 // ShowToken returns a token as the API and the command line show it.
@@ -42,7 +44,7 @@ func ShowToken(t token.Token) Token {
 		NotBefore: timeOrNull(t.Terms.NotBefore), ExpiresAt: timeOrNull(t.Terms.ExpiresAt),
 		LastUsedAt: timeOrNull(t.LastUsedAt), RevokedAt: timeOrNull(t.RevokedAt), GraceEndsAt: timeOrNull(t.GraceEndsAt),
 		Scopes: t.HeldScopes().Names(), Grant: t.Grant, Schedule: t.Terms.Schedule.Windows(), Networks: networks,
-		RateLimit: orNull(t.Terms.RateLimit), ReportAdmin: t.ReportAdmin, Preset: orNull(t.Preset),
+		RateLimit: orNull(t.Terms.RateLimit), ReportAdmin: t.ReportAdmin, App: showApp(t.App), Preset: orNull(t.Preset),
 	}
 }
 
@@ -74,6 +76,19 @@ type NewToken struct {
 	Preset string `json:"preset,omitempty" doc:"The id of a preset, which fills in the fields and grant lists that are left out"`
 	Name   string `json:"name"`
 	Settings
+}
+
+// spec reports all the faults of the request at once.
+func (n *NewToken) spec(resolver policy.Resolver, tokens *token.Store) (token.Spec, error) {
+	spec, unknown := n.start(tokens.Now())
+	faults, err := n.resolve(resolver)
+	if err != nil {
+		return token.Spec{}, err
+	}
+	if faults = slices.Concat(unknown, faults, n.applyTo(&spec)); len(faults) > 0 {
+		return token.Spec{}, &token.Invalid{Faults: append(faults, tokens.Faults(spec)...)}
+	}
+	return spec, nil
 }
 
 // TokenChange changes a token. An absent field is kept, and null clears it.

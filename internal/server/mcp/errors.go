@@ -27,9 +27,11 @@ func (d *door) renderError(c echo.Context, err error) {
 		status, failure = http.StatusBadRequest, malformed
 	} else if _, ok := errors.AsType[*server.Unauthenticated](err); ok {
 		status = http.StatusUnauthorized
+		d.offerSignIn(c)
 	} else if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
 		if status = http.StatusForbidden; refusal.Code == policy.CodeMissingScope {
 			c.Response().Header().Set(echo.HeaderWWWAuthenticate, fmt.Sprintf(`Bearer error="insufficient_scope", scope=%q`, refusal.Missing.Value))
+			d.offerSignIn(c)
 		}
 	} else if _, ok := errors.AsType[*server.RateLimited](err); ok {
 		status = http.StatusTooManyRequests
@@ -42,6 +44,19 @@ func (d *door) renderError(c echo.Context, err error) {
 		status, failure.Message = http.StatusBadRequest, "The request did not arrive whole."
 	}
 	_ = c.JSON(status, map[string]any{"jsonrpc": "2.0", "id": nil, "error": failure})
+}
+
+// offerSignIn adds to the challenge that the reply already has.
+func (d *door) offerSignIn(c echo.Context) {
+	header, offer := c.Response().Header(), d.signIn(c)
+	if offer == "" {
+		return
+	}
+	joint := ", "
+	if header.Get(echo.HeaderWWWAuthenticate) == "Bearer" {
+		joint = " "
+	}
+	header.Set(echo.HeaderWWWAuthenticate, header.Get(echo.HeaderWWWAuthenticate)+joint+offer)
 }
 
 // problem is a tool's failure. It is JSON like any result, since Core's words may quote the home.

@@ -33,15 +33,17 @@ const instructions = "These tools reach one Home Assistant home through a key, w
 type door struct {
 	home   *home.Home
 	logger *slog.Logger
+	signIn func(echo.Context) string
 }
 
 type callerKey struct{}
 
 func callerOf(ctx context.Context) policy.Caller { return ctx.Value(callerKey{}).(policy.Caller) }
 
-// Register adds /mcp to the server.
-func Register(s *server.Server, h *home.Home, logger *slog.Logger, version string) {
-	d := &door{home: h, logger: logger}
+// Register adds /mcp to the server. signIn returns the parameter of WWW-Authenticate
+// that tells an agent where to ask for a key, or nothing.
+func Register(s *server.Server, h *home.Home, logger *slog.Logger, version string, signIn func(echo.Context) string) {
+	d := &door{home: h, logger: logger, signIn: signIn}
 	// A gateway that no agent calls spends no memory on tools.
 	handler := sync.OnceValue(func() http.Handler { return d.newHandler(version) })
 	serve := func(c echo.Context, caller policy.Caller) error {

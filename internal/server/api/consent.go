@@ -1,0 +1,146 @@
+package api
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/consent"
+	"latchkey/internal/home"
+	"latchkey/internal/server"
+	"latchkey/internal/token"
+)
+
+// ConsentOptions are what the consent page's operations act on.
+type ConsentOptions struct {
+	Consent *consent.Service
+	Tokens  *token.Store
+	Home    *home.Home
+	// Issuer returns the server's URL for a request.
+	Issuer func(echo.Context) string
+	// Off makes every operation a 404.
+	Off bool
+}
+
+type consentHandlers struct{ ConsentOptions }
+
+// RegisterConsent adds the operations by which a person answers an app.
+func RegisterConsent(r *Router, opts ConsentOptions) {
+	h := consentHandlers{opts}
+	r.explainers = append(r.explainers, explainConsent)
+	handle(r, "GET /consent/{request}", server.Person, "get-consent-request", http.StatusOK, h.describe)
+	handle(r, "POST /consent/{request}/approve", server.Person, "approve-consent-request", http.StatusOK, h.approve)
+	handle(r, "POST /consent/{request}/deny", server.Person, "deny-consent-request", http.StatusOK, h.deny)
+	r.describe("approve-consent-request", "Give an app a key", "The token is made when the app redeems its code, which it must do within five minutes.")
+}
+
+// ConsentPath names an app's request in a route.
+type ConsentPath struct {
+	Request string `path:"request" doc:"The parameter with which /auth/authorize opened the consent page"`
+}
+
+// ConsentRequest is an app's request for a key.
+type ConsentRequest struct {
+	ClientID      string              `json:"client_id"`
+	Flow          string              `json:"flow" enum:"oauth,home_assistant" doc:"Whether the app has registered, or signs in as it would to Home Assistant"`
+	RedirectURI   string              `json:"redirect_uri"`
+	ReturnsTo     string              `json:"returns_to" doc:"The host, or the app's own scheme, that gets the key. This is what the person must trust"`
+	Destination   consent.Destination `json:"destination" enum:"site,unencrypted_site,this_device"`
+	Claims        AppClaims           `json:"claims"`
+	SuggestedName string              `json:"suggested_name" doc:"For the token"`
+}
+
+// AppClaims are what an app says of itself. Nobody has checked them.
+type AppClaims struct {
+	Name    *string  `json:"name" doc:"The app's own word, unchecked"`
+	Website *string  `json:"website" doc:"The app's own word, unchecked"`
+	Scopes  []string `json:"scopes" nullable:"false" doc:"What it asked for. The person may give fewer or more"`
+}
+
+// ConsentAnswer says where the browser goes next.
+type ConsentAnswer struct {
+	RedirectTo string `json:"redirect_to"`
+}
+
+// TokenApp is the app to which a token was given.
+type TokenApp struct {
+	ClientID    string  `json:"client_id"`
+	ClaimedName *string `json:"claimed_name" doc:"The app's own word, unchecked"`
+	ReturnsTo   string  `json:"returns_to" doc:"The host or scheme to which the consent went"`
+
+	_ struct{} `nullable:"true"`
+}
+
+func showApp(app token.App) *TokenApp {
+	if app == (token.App{}) {
+		return nil
+	}
+	return &TokenApp{ClientID: app.ClientID, ClaimedName: orNull(app.Name), ReturnsTo: app.ReturnsTo}
+}
+
+func (h consentHandlers) decode(r request, in ConsentPath) (consent.Request, error) {
+	if h.Off {
+		return consent.Request{}, newError(http.StatusNotFound, "NOT_FOUND", "Apps cannot ask for a key here: the setting oauth_server is off.")
+	}
+	return h.Consent.Decode(r.ctx, h.Issuer(r.echo), in.Request)
+}
+
+func (h consentHandlers) describe(r request, in *ConsentPath) (*reply[ConsentRequest], error) {
+	asked, err := h.decode(r, *in)
+	if err != nil {
+		return nil, err
+	}
+	client, flow := asked.Client, "home_assistant"
+	if client.Registered() {
+		flow = "oauth"
+	}
+	return &reply[ConsentRequest]{ConsentRequest{
+		ClientID: client.ID, Flow: flow, RedirectURI: asked.RedirectURI, ReturnsTo: asked.ReturnsTo(), Destination: asked.Destination(),
+		Claims:        AppClaims{orNull(client.Name), orNull(client.Website), asked.Scopes.Names()},
+		SuggestedName: cmp.Or(client.Name, asked.ReturnsTo()),
+	}}, nil
+}
+
+type approvalInput struct {
+	ConsentPath
+	Body NewToken
+}
+
+func (h consentHandlers) approve(r request, in *approvalInput) (*reply[ConsentAnswer], error) {
+	asked, err := h.decode(r, in.ConsentPath)
+	if err != nil {
+		return nil, err
+	}
+	spec, err := in.Body.spec(h.Home.Resolver(r.caller), h.Tokens)
+	if err != nil {
+		return nil, err
+	}
+	return answered(h.Consent.Approve(r.ctx, r.caller, asked, spec))
+}
+
+func (h consentHandlers) deny(r request, in *ConsentPath) (*reply[ConsentAnswer], error) {
+	asked, err := h.decode(r, *in)
+	if err != nil {
+		return nil, err
+	}
+	return answered(h.Consent.Deny(r.ctx, r.caller, asked))
+}
+
+func answered(url string, err error) (*reply[ConsentAnswer], error) {
+	if err != nil {
+		return nil, err
+	}
+	return &reply[ConsentAnswer]{ConsentAnswer{url}}, nil
+}
+
+func explainConsent(err error) *Error {
+	if refused, ok := errors.AsType[*consent.Error](err); ok {
+		return newError(http.StatusBadRequest, "CONSENT_INVALID", refused.Description)
+	}
+	if errors.Is(err, consent.ErrBusy) {
+		return newError(http.StatusServiceUnavailable, "UNAVAILABLE", "Too many approvals are waiting for their apps. Try again in a few minutes.")
+	}
+	return nil
+}

@@ -1,0 +1,45 @@
+package oauth
+
+import (
+	"errors"
+	"fmt"
+	"html"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/consent"
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+)
+
+const refusalPage = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<title>Latchkey</title>
+<main>
+<h1>This app cannot ask for a key</h1>
+<p>%s (<code>%s</code>)</p>
+<p>The app has been given nothing. %s</p>
+</main>
+</html>
+`
+
+// authorize sends the browser to the panel, and by itself to nowhere else. Anyone
+// can be a client, so even a verified redirect URI would make it an open redirector.
+func (d door) authorize(c echo.Context, _ policy.Caller) error {
+	request, err := d.Consent.Check(c.Request().Context(), d.Issuer(c), c.Request().URL.RawQuery)
+	if refused, ok := errors.AsType[*consent.Error](err); ok {
+		var link string
+		if refused.Return != "" {
+			link = fmt.Sprintf(`<a href="%s">Go back to the app</a>`, html.EscapeString(refused.Return))
+		}
+		return c.HTML(http.StatusBadRequest, fmt.Sprintf(refusalPage, html.EscapeString(refused.Description), refused.Code, link))
+	}
+	if err != nil {
+		return err
+	}
+	return c.Redirect(http.StatusFound, server.IngressPath(c)+"/consent?request="+request.Encoded)
+}

@@ -1,0 +1,82 @@
+package oauth
+
+import (
+	"errors"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/consent"
+	"latchkey/internal/policy"
+)
+
+type tokenReply struct {
+	AccessToken  string `json:"access_token"`
+	TokenType    string `json:"token_type"`
+	RefreshToken string `json:"refresh_token,omitempty"`
+	ExpiresIn    int    `json:"expires_in"`
+	Scope        string `json:"scope,omitempty"`
+	Provider     string `json:"ha_auth_provider,omitempty"`
+}
+
+func (d door) token(c echo.Context, from policy.Caller) error {
+	form, err := readForm(c.Request())
+	if err != nil {
+		return err
+	}
+	if form.Get("action") == "revoke" {
+		return d.revoke(c, from)
+	}
+	if d.Off {
+		return errOff()
+	}
+	// Some libraries name even a public client by Basic authentication.
+	if user, _, ok := c.Request().BasicAuth(); ok && !form.Has("client_id") {
+		id, _ := url.QueryUnescape(user) // What cannot be read is no client's id.
+		form.Set("client_id", id)
+	}
+	keys, err := d.Consent.Exchange(c.Request().Context(), from, d.Issuer(c), form)
+	if err != nil {
+		return err
+	}
+	reply := tokenReply{AccessToken: keys.Wire, TokenType: "Bearer", RefreshToken: keys.Refresh, ExpiresIn: max(1, int(keys.Life.Seconds()))}
+	if keys.Registered {
+		reply.Scope = strings.Join(keys.Token.HeldScopes().Names(), " ")
+	} else if keys.Refresh != "" {
+		reply.Provider = "homeassistant"
+	}
+	c.Response().Header().Set("Pragma", "no-cache")
+	return c.JSON(http.StatusOK, reply)
+}
+
+// revoke answers the same whether or not it knew the token.
+func (d door) revoke(c echo.Context, from policy.Caller) error {
+	form, err := readForm(c.Request())
+	if err != nil {
+		return err
+	}
+	if err := d.Consent.Revoke(c.Request().Context(), from, form.Get("token")); err != nil {
+		return err
+	}
+	return c.NoContent(http.StatusOK)
+}
+
+// readForm also takes multipart, which Home Assistant's own client sends. It
+// leaves out the query, where a secret would reach logs. It may be called again.
+func readForm(r *http.Request) (url.Values, error) {
+	if err := r.ParseForm(); err != nil {
+		return nil, unreadable(err)
+	}
+	// No body is larger than the memory allowed here, so nothing goes to the disk.
+	if err := r.ParseMultipartForm(maxBodyBytes); err != nil && !errors.Is(err, http.ErrNotMultipart) {
+		return nil, unreadable(err)
+	}
+	for name, values := range r.PostForm {
+		if len(values) > 1 && name != "resource" {
+			return nil, &consent.Error{Code: consent.InvalidRequest, Description: "A parameter is repeated."}
+		}
+	}
+	return r.PostForm, nil
+}
