@@ -128,6 +128,9 @@ func (w workshop) build(t *testing.T, tag, arch string, buildArgs ...string) {
 		"--volume", goEnv("GOMODCACHE") + "/cache/download:/host/proxy:ro",
 		"--volume", goEnv("GOCACHE") + ":/host/cache",
 	}
+	if arch != runtime.GOARCH { // BuildKit sets this itself, but buildah 1.28 does not.
+		buildArgs = append(buildArgs, "BUILDPLATFORM=linux/"+runtime.GOARCH)
+	}
 	for _, arg := range buildArgs {
 		args = append(args, "--build-arg", arg)
 	}

@@ -8,9 +8,9 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -21,7 +21,7 @@ const stopPatience = time.Minute
 
 // engine runs an entry point, and sends it SIGTERM when standard input ends. So a
 // container also stops when the test is killed. Given the signal itself, buildah would kill outright.
-const engine = `exec 3<&0
+const engine = `exec 3<&0 >/results/log 2>&1
 "$@" 3<&- & init=$!
 (read -r _ <&3; kill -TERM $init) & reader=$!
 wait $init; code=$?
@@ -33,19 +33,22 @@ type container struct {
 	workshop
 	name, image string
 	options     []string
-	log         string
-	process     *exec.Cmd
-	input       io.Closer
-	ended       chan struct{}
+	// results is mounted for output, since buildah can lose what a command prints just before it ends.
+	results string
+	process *exec.Cmd
+	input   io.Closer
+	ended   chan struct{}
 }
 
 // create makes a container. Volumes are folders of this system, by their path inside.
 func (w workshop) create(t *testing.T, image string, env, volumes map[string]string) *container {
 	t.Helper()
-	c := &container{workshop: w, image: image, name: w.buildah(t, "from", "--quiet", "--pull-never", image)}
+	c := &container{workshop: w, image: image, results: t.TempDir(), name: w.buildah(t, "from", "--quiet", "--pull-never", image)}
 	t.Cleanup(func() { w.buildah(t, "rm", c.name) })
 	w.buildah(t, "config", "--volume", "/data-", c.name) // Or buildah mounts an empty volume over ours.
-	c.options = []string{"--env", "LATCHKEY_LISTEN=127.0.0.1:0", "--env", "LATCHKEY_INGRESS_LISTEN=127.0.0.1:0"}
+	c.options = []string{
+		"--env", "LATCHKEY_LISTEN=127.0.0.1:0", "--env", "LATCHKEY_INGRESS_LISTEN=127.0.0.1:0", "--volume", c.results + ":/results",
+	}
 	for name, value := range env {
 		c.options = append(c.options, "--env", name+"="+value)
 	}
@@ -62,7 +65,10 @@ func (c *container) inside(command ...string) *exec.Cmd {
 // exec is like docker exec.
 func (c *container) exec(t *testing.T, command ...string) string {
 	t.Helper()
-	return output(t, c.inside(command...))
+	output(t, c.inside(append([]string{"/bin/sh", "-c", `"$@" >/results/exec`, "exec"}, command...)...))
+	printed, err := os.ReadFile(c.results + "/exec")
+	must(t, err)
+	return strings.TrimSpace(string(printed))
 }
 
 // start runs the image's own entry point.
@@ -74,13 +80,10 @@ func (c *container) start(t *testing.T) {
 		}
 	}
 	must(t, json.Unmarshal([]byte(c.buildah(t, "inspect", "--type", "image", c.image)), &image))
-	c.log = filepath.Join(t.TempDir(), "log")
-	log, err := os.Create(c.log)
-	must(t, err)
-	defer log.Close()
 
 	c.process = c.inside(slices.Concat([]string{"/bin/sh", "-c", engine, "engine"}, image.OCIv1.Config.Entrypoint, image.OCIv1.Config.Cmd)...)
-	c.process.Stdout, c.process.Stderr = log, log
+	c.process.Stderr = t.Output()
+	var err error
 	c.input, err = c.process.StdinPipe()
 	must(t, err)
 	must(t, c.process.Start())
@@ -98,7 +101,7 @@ func (c *container) start(t *testing.T) {
 }
 
 func (c *container) logged() string {
-	text, _ := os.ReadFile(c.log)
+	text, _ := os.ReadFile(c.results + "/log")
 	return string(text)
 }
 
