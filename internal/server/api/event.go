@@ -59,8 +59,8 @@ func (encodedEvent) Schema(registry huma.Registry) *huma.Schema {
 
 // EventQuery picks events.
 type EventQuery struct {
-	Types   []string `query:"type,explode" doc:"Only these types. Repeat it, or separate them with commas"`
-	Devices []string `query:"device_id,explode" doc:"Only about these entities, in the same way"`
+	Types   []string `query:"type,explode" nullable:"false" doc:"Only these types. Repeat it, or separate them with commas"`
+	Devices []string `query:"device_id,explode" nullable:"false" doc:"Only about these entities, in the same way"`
 }
 
 func (q EventQuery) filter() (home.EventFilter, error) {
