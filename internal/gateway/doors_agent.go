@@ -11,11 +11,10 @@ import (
 	"latchkey/internal/server/mcp"
 )
 
-func (g *Gateway) openAgentDoors(router *api.Router, house *home.Home) error {
+func (g *Gateway) openAgentDoors(router *api.Router, house *home.Home) {
 	api.RegisterEvents(router, house)
 	api.RegisterDocs(router, g.Tokens)
 	mcp.Register(g.server, house, g.logger, Version(), g.mcpChallenge)
-	return nil
 }
 
 // OpenAPI returns the description of /api/v1. It wires a gateway that it never

@@ -59,7 +59,8 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	router := api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
 	g.router = router
 	g.openConsent(house)
-	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx, router, house), g.openHomeAPI(ctx, router, house), g.openAgentDoors(router, house),
+	g.openAgentDoors(router, house)
+	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx, router, house), g.openHomeAPI(ctx, router, house),
 		g.openInsight(house), g.openSharing(ctx, house), g.openProviders(ctx, house)); err != nil {
 		return nil, errors.Join(err, g.Close())
 	}

@@ -14,9 +14,9 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
+	"latchkey/test/fixture"
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
-	"latchkey/test/fixture"
 )
 
 var (

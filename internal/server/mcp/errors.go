@@ -22,7 +22,8 @@ const (
 
 // renderError answers a request that reached no tool.
 func (d *door) renderError(c echo.Context, err error) {
-	status, failure := http.StatusInternalServerError, &jsonrpc.Error{Code: codeTurnedAway, Message: err.Error()}
+	var status int
+	failure := &jsonrpc.Error{Code: codeTurnedAway, Message: err.Error()}
 	if malformed, ok := errors.AsType[*jsonrpc.Error](err); ok {
 		status, failure = http.StatusBadRequest, malformed
 	} else if _, ok := errors.AsType[*server.Unauthenticated](err); ok {
