@@ -140,6 +140,10 @@ func (p *planner) checkFree(key string, value any) error {
 
 // checkFreeText leaves prose alone, and checks text that is a link or a list of entity ids.
 func (p *planner) checkFreeText(key, text string) error {
+	// This type casts a dashboard, which shows any entity and lets a touch screen control it.
+	if key == "media_content_type" && text == "lovelace" && !p.access.controlsAll {
+		return refuse(CodeNeedsWholeHome, "Casting a dashboard can reach past a grant, so it needs a whole-home grant.")
+	}
 	if key == "media_content_id" || isLinkIntoCore(text) {
 		return p.checkMediaID(text)
 	}

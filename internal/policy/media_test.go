@@ -46,6 +46,9 @@ func TestMediaIDs(t *testing.T) {
 		}
 	}
 	checkPlans(t, notStudy, map[string]string{
+		`media_player.play_media "entity_id":"media_player.den","media_content_type":"music"`:                player,
+		`media_player.play_media "entity_id":"media_player.den","media_content_type":"lovelace"`:             "needs_whole_home",
+		`media_player.play_media "entity_id":"media_player.den","media":{"media_content_type":"lovelace"}`:   "needs_whole_home",
 		`assist_satellite.announce "entity_id":"assist_satellite.hall","media_id":"/local/bell.mp3"`:         "assist_satellite.hall",
 		`assist_satellite.announce "entity_id":"assist_satellite.hall","preannounce_media_id":"/api/states"`: "unsupported",
 		`media_player.play_media "entity_id":"media_player.den","media_content_id":["/api/states"]`:          "invalid",

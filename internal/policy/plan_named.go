@@ -45,7 +45,8 @@ func (s *Service) reachesFar(name string) bool {
 			return true
 		}
 	}
-	return reachingDomains[Domain(name)]
+	// Moving the home changes zone.home, and so who counts as being in.
+	return reachingDomains[Domain(name)] || name == "homeassistant.set_location"
 }
 
 // mergedData puts the target keys back, since to a service without a target they are fields like any other.

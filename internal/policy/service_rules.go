@@ -122,8 +122,8 @@ var serviceRules = indexRules(map[string]*serviceRule{
 	"media_player: shuffle_set":       takes("shuffle"),
 	"media_player: repeat_set":        takes("repeat"),
 	"media_player: join":              takes("").and(entitiesField, "group_members"),
-	"media_player: play_media": takes("media_content_type enqueue announce").
-		and(mediaField, "media media_content_id").and(freeField, "extra"),
+	"media_player: play_media": takes("enqueue announce").
+		and(mediaField, "media media_content_id").and(freeField, "media_content_type extra"),
 
 	"notify: send_message": takes("message title"),
 
@@ -185,6 +185,11 @@ var serviceRules = indexRules(map[string]*serviceRule{
 
 	"weather: get_forecasts": takes("type").thatOnlyReads(),
 })
+
+// unlistedFeatures are masks that Core demands of a target but leaves out of its descriptions.
+var unlistedFeatures = map[string][]uint64{
+	"fan.toggle": {16, 32}, "vacuum.set_fan_speed": {32}, "vacuum.send_command": {256}, "vacuum.clean_spot": {1024},
+}
 
 // ttsSayRule serves tts.<engine>_say, which each older speech engine registers.
 var ttsSayRule = &serviceRule{
