@@ -9,7 +9,8 @@ COPY . .
 RUN CGO_ENABLED=0 GOARCH=$TARGETARCH go build -trimpath -buildvcs=false -ldflags "-s -w" -o /latchkey ./cmd/latchkey \
     && rm -rf /go/pkg /root/.cache
 
-FROM $BUILD_FROM
+# Without the platform, older buildah keeps that of the stage above.
+FROM --platform=$TARGETPLATFORM $BUILD_FROM
 # A copy over a network share loses the scripts' modes.
 COPY --chmod=755 rootfs/ /
 COPY --from=build /latchkey /usr/bin/latchkey

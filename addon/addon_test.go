@@ -67,19 +67,23 @@ func TestLoad(t *testing.T) {
 		"the add-on":                      {files, nil, outcome{"/data", proxy, socket, supervisorToken, "ha-ingress", signingKey, true}},
 		"a Supervisor alone lets none in": {nil, nil, outcome{"/data", proxy, socket, supervisorToken, "local", "", true}},
 		"the environment beats options": {
-			files, env{"LATCHKEY_AUTH_STRATEGY": "local"},
+			files,
+			env{"LATCHKEY_AUTH_STRATEGY": "local"},
 			outcome{"/data", proxy, socket, supervisorToken, "local", signingKey, true},
 		},
 		"options follow the data directory": {
-			files, env{"LATCHKEY_DATA_DIR": "ROOT/other"},
+			files,
+			env{"LATCHKEY_DATA_DIR": "ROOT/other"},
 			outcome{"/other", proxy, socket, supervisorToken, "local", signingKey, true},
 		},
 		"past the proxy": {
-			files, env{"LATCHKEY_HA_URL": "127.0.0.1:2", "LATCHKEY_HA_TOKEN": "own"},
+			files,
+			env{"LATCHKEY_HA_URL": "127.0.0.1:2", "LATCHKEY_HA_TOKEN": "own"},
 			outcome{"/data", "http://127.0.0.1:2", "", "own", "ha-ingress", signingKey, false},
 		},
 		"no Supervisor": {
-			files, env{"SUPERVISOR_TOKEN": "", "LATCHKEY_HA_URL": "127.0.0.1:2", "LATCHKEY_HA_TOKEN": "own"},
+			files,
+			env{"SUPERVISOR_TOKEN": "", "LATCHKEY_HA_URL": "127.0.0.1:2", "LATCHKEY_HA_TOKEN": "own"},
 			outcome{"/share/latchkey", "http://127.0.0.1:2", "", "own", "local", "", false},
 		},
 	}
