@@ -57,7 +57,7 @@ func (h *Home) socketCommands() map[string]command {
 	}
 	for _, more := range []map[string]command{
 		h.entityCommands(), h.deviceCommands(), h.placeCommands(h.areas), h.placeCommands(h.floors), h.placeCommands(h.labels),
-		h.historyCommands(), h.statisticsCommands(),
+		h.historyCommands(), h.statisticsCommands(), h.automationCommands(), h.integrationCommands(),
 	} {
 		maps.Copy(commands, more)
 	}

@@ -24,13 +24,13 @@ type entity struct {
 	// usual is the level that a drifting sensor returns to.
 	usual float64
 
-	members []string // of a group
-	wraps   string   // the switch behind a switch_as_x
-	trigger trigger  // of an automation
-	actions []action // of a script or an automation
-	scene   object
-	events  []calendarEvent
-	items   []object // of a to-do list
+	members    []string // of a group
+	wraps      string   // the switch behind a switch_as_x
+	actions    []action // of a script or an automation
+	automation *automation
+	scene      object
+	events     []calendarEvent
+	items      []object // of a to-do list
 }
 
 func (e *entity) domain() string { return domainOf(e.id) }
@@ -59,7 +59,15 @@ func (e *entity) wake() {
 }
 
 func (e *entity) follows() []string {
-	return slices.DeleteFunc(append(slices.Clone(e.members), e.wraps, e.trigger.entityID), func(id string) bool { return id == "" })
+	ids := append(slices.Clone(e.members), e.wraps)
+	if e.automation != nil {
+		for _, t := range e.automation.triggers {
+			if !slices.Contains(ids, t.entityID) {
+				ids = append(ids, t.entityID)
+			}
+		}
+	}
+	return slices.DeleteFunc(ids, func(id string) bool { return id == "" })
 }
 
 // newEntity takes a group's members from its attributes, and the switch behind

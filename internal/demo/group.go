@@ -9,7 +9,7 @@ import (
 func (h *Home) follow(e *entity, c change) {
 	switch {
 	case !h.live(e) || e.domain() == "sensor":
-	case e.trigger.entityID == c.id:
+	case e.automation != nil:
 		h.triggerOnChange(e, c)
 	case e.wraps != "":
 		h.update(e, h.wrapperValue(e), nil, c.origin)

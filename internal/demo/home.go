@@ -65,12 +65,16 @@ type Home struct {
 	floors    *placeRegistry
 	labels    *placeRegistry
 
+	integrations table[*integration]
+
 	sockets  map[*socket]struct{}
 	watches  map[*templateWatch]struct{}
 	nextTurn []func()
 	timers   []timer
 	journal  journal
 	calls    []Call
+	// runs counts those of automations since the mutex was taken.
+	runs int
 }
 
 // New builds a home. Nothing in it changes by itself until Run is called.
@@ -133,6 +137,7 @@ func (h *Home) settle() {
 			work()
 		}
 	}
+	h.runs = 0
 }
 
 // soon runs work after the reply to the current command has been queued.

@@ -34,6 +34,7 @@ func (h *Home) furnish() {
 	h.addMedia()
 	h.addHousehold()
 	h.addRoutines()
+	h.addIntegrations()
 }
 
 // onDevice gives the registry entry of an entity on the named device, which it

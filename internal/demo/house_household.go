@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"fmt"
 	"strconv"
 	"time"
 )
@@ -89,20 +90,21 @@ func (h *Home) addRoutines() {
 		"light.kitchen_counter": object{"state": on, "brightness": 255},
 	}), &Entry{AreaID: "kitchen"})
 
-	routine := func(domain, name, value string, when trigger, actions ...action) {
-		registered := &Entry{Platform: domain}
-		e := h.build(domain, name, value, registered, object{"last_triggered": nil, "mode": "single", "current": 0})
-		if e.trigger, e.actions = when, actions; domain == "automation" {
-			e.attributes["id"] = objectIDOf(e.id)
-		}
+	script := func(name string, actions ...action) {
+		registered := &Entry{Platform: "script"}
+		e := h.build("script", name, off, registered, object{"last_triggered": nil, "mode": "single", "current": 0})
+		e.actions = actions
 		h.install(e, registered)
 	}
 	do := func(service string, ids ...string) action { return action{service, object{"entity_id": ids}} }
-	routine("script", "Good night", off, trigger{},
-		action{"light.turn_off", object{"floor_id": "ground_floor"}}, do("lock.lock", "lock.front_door", "lock.back_door"))
-	routine("script", "Morning coffee", off, trigger{},
-		do("switch.turn_on", "switch.coffee_maker"), do("light.turn_on", "light.kitchen_counter"))
-	routine("automation", "Hall light on motion", on, trigger{"binary_sensor.hall_motion", on}, do("light.turn_on", "light.hall"))
-	routine("automation", "Hall light off when still", on, trigger{"binary_sensor.hall_motion", off}, do("light.turn_off", "light.hall"))
-	routine("automation", "Garden lights at sunset", on, trigger{"sun.sun", "below_horizon"}, do("light.turn_on", "light.garden_path"))
+	script("Good night", action{"light.turn_off", object{"floor_id": "ground_floor"}}, do("lock.lock", "lock.front_door", "lock.back_door"))
+	script("Morning coffee", do("switch.turn_on", "switch.coffee_maker"), do("light.turn_on", "light.kitchen_counter"))
+
+	automate := func(alias, watched, to, service, light string) {
+		h.putAutomation(slugify(alias), fmt.Appendf(nil, `{"id":%q,"alias":%q,"triggers":[{"trigger":"state","entity_id":%q,"to":%q}],`+
+			`"actions":[{"action":%q,"data":{"entity_id":[%q]}}]}`, slugify(alias), alias, watched, to, service, light))
+	}
+	automate("Hall light on motion", "binary_sensor.hall_motion", on, "light.turn_on", "light.hall")
+	automate("Hall light off when still", "binary_sensor.hall_motion", off, "light.turn_off", "light.hall")
+	automate("Garden lights at sunset", "sun.sun", "below_horizon", "light.turn_on", "light.garden_path")
 }

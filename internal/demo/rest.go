@@ -105,7 +105,14 @@ func (h *Home) restRoutes() *http.ServeMux {
 		"/api/logbook/{start}":             get(h.getLogbook),
 		"/api/calendars":                   get(h.listCalendars),
 		"/api/calendars/{id}":              get(h.listCalendarEvents),
+		"/api/config/automation/config/{id}": {
+			http.MethodGet: h.getAutomation, http.MethodPost: h.postAutomation, http.MethodDelete: h.deleteConfig(h.automationWithID),
+		},
+		"/api/config/scene/config/{id}": {http.MethodPost: h.postScene, http.MethodDelete: h.deleteConfig(h.sceneWithID)},
 	} {
+		mux.Handle(path, h.endpoint(handlers, true))
+	}
+	for path, handlers := range h.integrationRoutes() {
 		mux.Handle(path, h.endpoint(handlers, true))
 	}
 	// Pictures also open with their entity's token.

@@ -1,6 +1,10 @@
 package demo
 
-import "cmp"
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
 
 // action is one service call of a script or an automation.
 type action struct {
@@ -8,8 +12,8 @@ type action struct {
 	data    object
 }
 
-// trigger starts an automation when an entity comes to a state.
-type trigger struct{ entityID, to string }
+// maxRunsAtOnce ends a chain of automations that set each other off, which would hold the mutex for ever.
+const maxRunsAtOnce = 1000
 
 func routineServices() []*service {
 	variables := may("variables", aDict())
@@ -20,6 +24,9 @@ func routineServices() []*service {
 		onEntities("automation.turn_on", becomes(on)),
 		onEntities("automation.turn_off", becomes(off), may("stop_actions", boolean())),
 		onEntities("automation.toggle", toggles),
+		// A config is loaded as it is written, and nothing is on disk.
+		standalone("automation.reload", doesNothing, may("id", text().unlisted())),
+		standalone("homeassistant.save_persistent_states", doesNothing),
 		onEntities("automation.trigger", func(c *call, e *entity) *failure {
 			c.home.runAutomation(e, "", c.origin)
 			return nil
@@ -66,13 +73,24 @@ func (h *Home) perform(e *entity, by *origin) *failure {
 }
 
 func (h *Home) triggerOnChange(e *entity, c change) {
-	if e.value == on && c.old != nil && c.next != nil && c.old.value != c.next.value && c.next.value == e.trigger.to {
+	matches := func(t trigger) bool { return t.entityID == c.id && (t.to == "" || t.to == c.next.value) }
+	if e.value == on && c.old != nil && c.next != nil && c.old.value != c.next.value && slices.ContainsFunc(e.automation.triggers, matches) {
 		h.runAutomation(e, "state of "+c.id, c.origin)
 	}
 }
 
 // runAutomation acts under an origin of its own, a child of what set it off.
+// A run with no source was started by hand, and skips the conditions.
 func (h *Home) runAutomation(e *entity, source string, parent *origin) {
+	if h.runs++; e.busy || h.runs > maxRunsAtOnce {
+		return
+	}
+	if source != "" {
+		if i := slices.IndexFunc(e.automation.conditions, func(c any) bool { return h.judge(c, nil) != holds }); i >= 0 {
+			h.noteRun(e, source, fmt.Sprintf("condition/%d", i), "failed_conditions", nil)
+			return
+		}
+	}
 	by := newOrigin("", parent.id)
 	event, message := object{"name": e.name(), "entity_id": e.id}, "triggered"
 	if source != "" {
@@ -91,6 +109,6 @@ func (h *Home) runAutomation(e *entity, source string, parent *origin) {
 	}
 	h.update(e, e.value, object{"last_triggered": isoTime(h.now()), "current": 1}, by)
 	defer h.update(e, e.value, object{"current": 0}, by)
-	// Core only logs an automation's failure: no caller hears of it.
-	_ = h.perform(e, by)
+	// No caller hears of an automation's failure: it is only in the trace.
+	h.noteRun(e, source, fmt.Sprintf("action/%d", max(0, len(e.actions)-1)), "finished", h.perform(e, by))
 }

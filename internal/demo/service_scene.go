@@ -2,6 +2,7 @@ package demo
 
 import (
 	"maps"
+	"net/http"
 	"slices"
 	"strings"
 )
@@ -39,6 +40,33 @@ func createScene(c *call) *failure {
 	}
 	h.install(newScene(id, c.text("scene_id"), scene), nil)
 	return nil
+}
+
+func (h *Home) sceneWithID(id string) *entity {
+	for e := range h.entities.all() {
+		if e.scene != nil && e.attributes["id"] == id {
+			return e
+		}
+	}
+	return nil
+}
+
+func (h *Home) postScene(r *request) reply {
+	body, _ := r.value()
+	config, err := check(objectOf(body), []field{may("id", aString()), need("name", aString()), may("icon", aString()), need("entities", aDict())}, false)
+	if err != nil {
+		return messageReply(http.StatusBadRequest, err.message)
+	}
+	id, name := r.PathValue("id"), textOf(config["name"])
+	e := newScene(h.freeID("scene", name), name, objectOf(config["entities"]))
+	if old := h.sceneWithID(id); old != nil {
+		e.id = old.id
+	}
+	if e.attributes["id"] = id; config["icon"] != nil {
+		e.attributes["icon"] = config["icon"]
+	}
+	h.install(e, &Entry{UniqueID: id})
+	return jsonReply(http.StatusOK, object{"result": "ok"})
 }
 
 func newScene(id, name string, scene object) *entity {

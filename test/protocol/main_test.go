@@ -17,6 +17,7 @@ type object = haclient.Object
 
 // coreYAML gives Core the helpers and routines of the simulated house that the tests use.
 const coreYAML = `
+webhook:
 input_boolean: {guest_mode: {name: Guest mode}}
 input_number: {night_brightness: {name: Night brightness, min: 0, max: 100, step: 5, initial: 20}}
 input_select: {house_mode: {name: House mode, options: [Home, Away, Night, Holiday]}}
