@@ -26,9 +26,6 @@ const (
 	Actions    = "actions"
 )
 
-// Mask stands for a webhook id that the reader may not know.
-const Mask = "********"
-
 const maxIDBytes = 200
 
 var (
@@ -122,24 +119,6 @@ func (c Config) Patched(patch Config) Config {
 	return c
 }
 
-// Masked returns c without its webhook ids, each of which starts it with no login.
-func (c Config) Masked() Config { return Config(maskWebhooks("", wire.Raw(c))) }
-
-func maskWebhooks(key string, value wire.Raw) wire.Raw {
-	switch value.Kind() {
-	case '{':
-		return wire.MapObject(value, maskWebhooks)
-	case '[':
-		return wire.MapArray(value, func(item wire.Raw) wire.Raw { return maskWebhooks(key, item) })
-	case '"', '0':
-		// A blueprint's input or a variable may hold one under a name of its own.
-		if strings.Contains(strings.ToLower(key), "webhook") || strings.Contains(wire.Text(value), "/api/webhook/") {
-			return wire.AppendString(nil, Mask)
-		}
-	}
-	return value
-}
-
 // Faults returns what is wrong with the keys around the three parts.
 func (c Config) Faults() []policy.Fault {
 	var faults []policy.Fault
@@ -171,24 +150,10 @@ func keyFault(key string, value wire.Raw) string {
 	case key == "mode" && !slices.Contains(modes, wire.Text(value)):
 		return "must be one of " + strings.Join(modes, ", ")
 	case holdsMask(key, value):
-		return "it holds " + Mask + " in place of a webhook id; read the automation with a key that may change it"
+		return "it holds " + mask + " in place of a webhook id; read the automation with a key that may change it"
 	default:
 		return ""
 	}
-}
-
-func holdsMask(key string, value wire.Raw) bool {
-	for name, member := range wire.Members(value) {
-		if holdsMask(name, member) {
-			return true
-		}
-	}
-	for item := range wire.Items(value) {
-		if holdsMask(key, item) {
-			return true
-		}
-	}
-	return wire.Text(value) == Mask && strings.Contains(strings.ToLower(key), "webhook")
 }
 
 // IsAddressable reports whether an id can be one segment of a path, which is how Core takes it.
