@@ -32,16 +32,17 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, file := range map[string]string{
-		"plain":          plain,
-		"mark and CRLF":  "\uFEFF" + strings.ReplaceAll(plain, "\n", "\r\n"),
-		"UTF-16":         wide,
-		"documents":      "---\nid: 1\nalias: Küche\n---\n---\n- alias: Two\n...\n",
-		"a package":      "light: !include lights.yaml\nautomation:\n  id: 1\n  alias: Küche\nautomation old:\n  - alias: Two\n",
-		"indented":       "    - id: 1\n      alias: Küche   # a comment\n\n    - alias: Two",
-		"JSON":           "\n[\t{\"id\": 1, \"alias\": \"Küche\"},\r\n{\"alias\": \"Two\"}]",
-		"JSON, wrapped":  `{"version": 1, "automations": [{"id": "1", "alias": "Küche"}, {"alias": "Two"}]}`,
-		"trailing comma": `[{"id": "1", "alias": "Küche",}, {"alias": "Two"},]`,
-		"from the list":  `[{"id": "1", "alias": "Küche", "entity_id": "automation.k", "enabled": true, "groups": []}, {"alias": "Two"}]`,
+		"plain":         plain,
+		"mark and CRLF": "\uFEFF" + strings.ReplaceAll(plain, "\n", "\r\n"),
+		"UTF-16":        wide,
+		"documents":     "---\nid: 1\nalias: Küche\n---\n---\n- alias: Two\n...\n",
+		"a package":     "light: !include lights.yaml\nautomation:\n  id: 1\n  alias: Küche\nautomation old:\n  - alias: Two\n",
+		"indented":      "    - id: 1\n      alias: Küche   # a comment\n\n    - alias: Two",
+		"JSON":          "\n[\t{\"id\": 1, \"alias\": \"Küche\"},\r\n{\"alias\": \"Two\"}]",
+		"JSON, wrapped": `{"version": 1, "automations": [{"id": "1", "alias": "Küche"}, {"alias": "Two"}]}`,
+		"flow style":    `[{id: "1", alias: Küche,}, {alias: Two},]`,
+		"from a forum":  "```yaml\n" + plain + "```\n",
+		"from the list": `[{"id": "1", "alias": "Küche", "entity_id": "automation.k", "enabled": true, "groups": []}, {"alias": "Two"}]`,
 	} {
 		if diff := cmp.Diff(want, read(file)); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", name, diff)
@@ -72,6 +73,9 @@ var laughs = func() string {
 
 var badFiles = map[string]string{
 	"# nothing\n":                         "no automations",
+	`[{"a": NaN}]`:                        "not valid JSON",
+	"// note\n[{\"a\": 1}]":               "no comments",
+	"- a:\u00a01\n  b: 2":                 "line 1 has a no-break space",
 	"hello":                               "a list of automations",
 	"- a: !secret pin":                    "line 1: !secret",
 	"automation: !include other.yaml":     "import that file",

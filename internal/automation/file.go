@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -41,19 +42,24 @@ type file struct {
 	faults []policy.Fault
 }
 
+var (
+	// codeFence is what text from a forum or a chat comes in.
+	codeFence = regexp.MustCompile("(?s)^\\s*```\\w*[ \t]*(\n.*\n)\\s*```\\s*$")
+	// jsonStart tells faulty JSON from YAML, as which its NaN would pass for a word.
+	jsonStart = regexp.MustCompile(`^(\s*(//.*|/\*.*\*/))*[\s\[]*\{\s*"`)
+)
+
 func (f *file) read(text string) error {
+	text = codeFence.ReplaceAllString(text, "$1")
 	trimmed := wire.Raw(strings.TrimSpace(text))
-	// What is lax here is refused later, with a better message.
+	// What is lax here is refused later, with the automation's place.
 	if trimmed.IsValid(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)) {
 		return f.readJSON(trimmed)
 	}
-	err := f.readYAML(text)
-	if err != nil && (trimmed.Kind() == '{' || trimmed.Kind() == '[') {
-		if _, asJSON := wire.DecodeInput(trimmed); asJSON != nil {
-			return fmt.Errorf("as JSON, %w; as YAML, %w", asJSON, err)
-		}
+	if _, err := wire.DecodeInput([]byte(text)); err != nil && jsonStart.MatchString(text) {
+		return fmt.Errorf("it is not valid JSON, which allows no comments and no comma before a bracket: %w", err)
 	}
-	return err
+	return f.readYAML(text)
 }
 
 var errNoAutomations = errors.New("it must hold a list of automations, or one automation")
@@ -162,6 +168,9 @@ func explainSyntax(err error, text string) error {
 		indent := line[:len(line)-len(strings.TrimLeft(line, " \t\u00a0"))]
 		if strings.ContainsAny(indent, "\t\u00a0") && indent != line {
 			return fmt.Errorf("%s (line %d is indented with a tab or a no-break space, and YAML needs plain spaces)", message, i+1)
+		}
+		if strings.Contains(line, ":\u00a0") || strings.HasPrefix(line[len(indent):], "-\u00a0") {
+			return fmt.Errorf("%s (line %d has a no-break space where YAML needs a plain one)", message, i+1)
 		}
 	}
 	if !strings.Contains(strings.TrimSpace(text), "\n") {

@@ -85,6 +85,9 @@ func (h *Home) RedactAuditRow(c policy.Caller, row audit.Row) audit.Row {
 	if row.Outcome == audit.Failed {
 		row.Reason = ""
 	}
+	if describesSetup(row.Action) && row.Outcome != audit.Refused {
+		row.Subject, row.Reason = "", ""
+	}
 	if slices.ContainsFunc(named, hidden) {
 		row.Entities = slices.DeleteFunc(slices.Clone(row.Entities), hidden)
 		row.Subject, row.Code, row.Reason, row.MissingKind, row.MissingValue = "", "", "", "", ""

@@ -3,6 +3,8 @@ package home
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"latchkey/internal/automationgroup"
@@ -30,6 +32,14 @@ type Manager struct {
 // NewManager returns the manager of h. A home must have only one.
 func NewManager(h *Home, groups *automationgroup.Store) *Manager {
 	return &Manager{Home: h, groups: groups, turn: make(chan struct{}, 1)}
+}
+
+// describesSetup reports whether an audit row's subject and reason name an area, a
+// scene, an automation or the like, which no entity id stands for.
+func describesSetup(action string) bool {
+	kind, _, _ := strings.Cut(action, ".")
+	return action == actionMove || action == actionCreateScene ||
+		slices.Contains([]string{"area", "automation", "automation_group", "plugin", "webhook"}, kind)
 }
 
 // needWholeHome refuses a caller who does not control everything.

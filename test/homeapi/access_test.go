@@ -174,6 +174,24 @@ func TestTheMarkerAppearsInNoReply(t *testing.T) {
 	}
 }
 
+func TestTheAuditLogHidesTheSetupFromANarrowKey(t *testing.T) {
+	s := newSite(t)
+	const name = "Zqxmarker Annex"
+	area := s.do("POST /areas", object{"name": name}, http.StatusCreated).text("id")
+	defer s.ask(object{"type": "config/area_registry/delete", "area_id": area})
+	s.do("PATCH /devices", object{"ids": []string{"fan.percentage_limited_fan"}, "area": name}, http.StatusOK)
+	s.do("PATCH /devices", object{"ids": []string{"fan.percentage_limited_fan"}, "area": nil}, http.StatusOK)
+	s.add(noting(fixture.MarkerWord, ""))
+	s.do("POST /automations/groups", object{"name": name}, http.StatusCreated)
+	s.do("POST /webhook-ids", object{"name": name}, http.StatusCreated)
+
+	s.get("/audit").mentions(name, area, `"`+fixture.MarkerWord+`"`)
+	narrow := s.key(t, policy.AuditRead, policy.Grant{Read: []string{"fan.*"}}).get("/audit").mentions("area.create")
+	if leak := fixture.Leak(narrow.Body); leak != "" {
+		t.Errorf("the marker leaked: %s", leak)
+	}
+}
+
 func TestRoutesSayThatCoreIsAway(t *testing.T) {
 	away := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) }))
 	defer away.Close()
