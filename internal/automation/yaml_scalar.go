@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/big"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -35,7 +36,7 @@ func scalar(node *yaml.Node) (wire.Raw, error) {
 	switch {
 	case tagged && node.Tag == "!!str", !tagged && node.Style != 0:
 		return wire.AppendString(nil, text), nil
-	case tagged && !strings.Contains(" !!int !!float !!bool !!null ", " "+node.Tag+" "):
+	case tagged && !slices.Contains([]string{"!!int", "!!float", "!!bool", "!!null"}, node.Tag):
 		return nil, tagFault(node)
 	case nullPattern.MatchString(text):
 		return wire.Null(), nil

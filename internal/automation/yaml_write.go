@@ -43,6 +43,7 @@ func nodeOf(value wire.Raw) *yaml.Node {
 		if strings.ContainsAny(node.Value, "eE") {
 			node.Value = floatText(node.Value)
 		}
+	default: // YAML spells true, false and null as JSON does.
 	}
 	return node
 }

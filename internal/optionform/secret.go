@@ -1,6 +1,7 @@
 package optionform
 
 import (
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -54,11 +55,7 @@ func (form Form) Masked(values Values) Values {
 		case value == nil:
 			masked[f.Name] = wire.Null()
 		case f.Fields != nil:
-			inner := Values{}
-			for name, member := range wire.Members(value) {
-				inner[name] = member
-			}
-			masked[f.Name] = wire.Marshal(f.Fields.Masked(inner))
+			masked[f.Name] = wire.Marshal(f.Fields.Masked(maps.Collect(wire.Members(value))))
 		default:
 			masked[f.Name] = mask(value, f.Secret)
 		}

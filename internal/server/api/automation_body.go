@@ -95,7 +95,7 @@ func showRun(run home.Run) AutomationRun {
 
 // TrialSetup stands in for what a real run would know.
 type TrialSetup struct {
-	Variables anyObject `json:"variables,omitempty" doc:"Values for the templates, such as trigger. They override the automation's own"`
+	Variables anyObject `json:"variables,omitzero" doc:"Values for the templates, such as trigger. They override the automation's own"`
 }
 
 // Trial is what an automation would do if it were triggered now.

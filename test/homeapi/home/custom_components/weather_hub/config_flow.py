@@ -1,7 +1,12 @@
 """The hub's flows: one form of options, which a menu may come before."""
 
-import voluptuous as vol
-from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult, OptionsFlowWithReload
+import voluptuous as vol  # type: ignore[import-not-found]
+from homeassistant.config_entries import (
+    ConfigEntry,
+    ConfigFlow,
+    ConfigFlowResult,
+    OptionsFlowWithReload,
+)
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import TextSelector
 
@@ -22,7 +27,9 @@ SCHEMA = vol.Schema(
         vol.Optional("feed"): str,
         vol.Optional("nickname"): str,
         vol.Required("cloud"): section(
-            vol.Schema({vol.Required("token"): str, vol.Required("region"): vol.In(["north", "south"])})
+            vol.Schema(
+                {vol.Required("token"): str, vol.Required("region"): vol.In(["north", "south"])}
+            )
         ),
     }
 )
@@ -37,7 +44,9 @@ class HubOptions(OptionsFlowWithReload):
             return self.async_show_menu(step_id="init", menu_options=["connection"])
         return await self.async_step_connection()
 
-    async def async_step_connection(self, given: dict[str, object] | None = None) -> ConfigFlowResult:
+    async def async_step_connection(
+        self, given: dict[str, object] | None = None
+    ) -> ConfigFlowResult:
         """Show the form, or save the answer to it."""
         if given is not None and given["host"] != "unreachable":
             return self.async_create_entry(data=given)
@@ -60,5 +69,7 @@ class HubFlow(ConfigFlow, domain="weather_hub"):  # type: ignore[call-arg]
     async def async_step_user(self, given: dict[str, object] | None = None) -> ConfigFlowResult:
         """Ask for the id of its state, and whether it has a menu."""
         if given is None:
-            return self.async_show_form(step_id="user", data_schema=vol.Schema({"entity_id": str, "menu": bool}))
+            return self.async_show_form(
+                step_id="user", data_schema=vol.Schema({"entity_id": str, "menu": bool})
+            )
         return self.async_create_entry(title="Hub", data=given, options=FIRST_OPTIONS)
