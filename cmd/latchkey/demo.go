@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"latchkey/internal/demo"
+	"latchkey/internal/enroll"
 	"latchkey/internal/gateway"
 	"latchkey/internal/logging"
 	"latchkey/internal/policy"
@@ -59,6 +60,10 @@ func (c *demoCommand) Run(ctx context.Context) (err error) {
 	cfg, err := gateway.DefaultConfig(dataDir, houseURL, house.Token())
 	if err != nil {
 		return err
+	}
+	cfg.Registration = string(enroll.ByInvitation)
+	if !listener.Addr().(*net.TCPAddr).IP.IsUnspecified() {
+		cfg.PublicURL = urlOf(listener)
 	}
 	g, err := gateway.New(context.WithoutCancel(ctx), cfg, logging.New(os.Stderr, slog.LevelWarn, cfg.LogFormat))
 	if err != nil {
@@ -109,6 +114,9 @@ URL:           %[1]s
 Kitchen token: %[2]s
 Owner token:   %[3]s
 
+Sign in as %[4]s, an admin, with the password %[5]s
+Sign in as %[6]s, who has the tenant %[8]s and nothing else, with the password %[7]s
+
 The kitchen token sees and switches the kitchen lights, and nothing else exists for it:
 
   curl -H "Authorization: Bearer %[2]s" %[1]s/api/states
@@ -136,6 +144,11 @@ func welcome(ctx context.Context, g *gateway.Gateway, url string) error {
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Printf(welcomeText, url, kitchen.Wire, owner.Wire)
+	people, err := addPeople(ctx, g)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Printf(welcomeText, url, kitchen.Wire, owner.Wire,
+		people.owner.Username, people.owner.password, people.lodger.Username, people.lodger.password, people.tenant)
 	return err
 }

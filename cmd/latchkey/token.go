@@ -69,7 +69,7 @@ func (c *tokenListCommand) Run(ctx context.Context) error {
 		fmt.Fprintln(table, "KEY ID\tNAME\tSTATUS\tEXPIRES\tLAST USED\tGRANT")
 		for _, t := range tokens {
 			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", t.KeyID, t.Name, t.Status,
-				showTime(t.Terms.ExpiresAt, zone), showTime(t.LastUsedAt, zone), summarize(t.Grant))
+				showTime(t.Terms.ExpiresAt, zone), showTime(t.LastUsedAt, zone), describeReach(t))
 		}
 		return table.Flush()
 	})
@@ -84,6 +84,13 @@ func printJSON(tokens []token.Token) error {
 	out.SetEscapeHTML(false)
 	out.SetIndent("", "  ")
 	return out.Encode(shown)
+}
+
+func describeReach(t token.Token) string {
+	if t.Tenant != "" {
+		return summarize(t.Grant) + ", inside the tenant " + t.Tenant
+	}
+	return summarize(t.Grant)
 }
 
 // summarize spells out the first selectors of each list, and counts the rest.

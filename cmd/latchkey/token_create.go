@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -29,6 +30,7 @@ type tokenCreateCommand struct {
 	Fire     []string `group:"Grant" sep:"none" placeholder:"TYPE" help:"A custom event that it may fire."`
 	Template []string `group:"Grant" sep:"none" placeholder:"TEXT" help:"An exact template that it may render."`
 	Endpoint []string `group:"Grant" sep:"none" placeholder:"PREFIX" help:"An entry of endpoint_access that it may use."`
+	Tenant   *string  `group:"Grant" placeholder:"SLUG" help:"A tenant to confine it to. With it, whole_home means all of the tenant."`
 	Scope    []string `group:"Grant" sep:"none" placeholder:"SCOPE" help:"Its scopes, such as tokens:write (default: the device scopes that the grant needs)."`
 
 	Expires   *string  `group:"Terms" placeholder:"WHEN" help:"When it stops working: 30d, 2027-03-01, '2027-03-01 11:00' or an RFC 3339 time (default: never)."`
@@ -66,14 +68,16 @@ func (c *tokenCreateCommand) Run(ctx context.Context) error {
 			return flagFaults(faults)
 		}
 		issued, err := data.Tokens.Create(ctx, gateway.Operator(), spec)
-		if err != nil {
+		if invalid, ok := errors.AsType[*token.Invalid](err); ok {
+			return flagFaults(invalid.Faults)
+		} else if err != nil {
 			return err
 		}
 		if _, err := fmt.Println(issued.Wire); err != nil {
 			return fmt.Errorf("%s was made, but its secret could not be printed; revoke it: %w", issued.Token.KeyID, err)
 		}
 		say("Made %s in %s. Grant: %s. Expires: %s. The token is shown only this once.",
-			issued.Token.KeyID, dir, summarize(spec.Grant), showTime(spec.Terms.ExpiresAt, zone))
+			issued.Token.KeyID, dir, describeReach(issued.Token), showTime(spec.Terms.ExpiresAt, zone))
 		if from.Caution != "" && c.Set == nil && c.Template == nil {
 			say("%s", from.Caution)
 		}
@@ -89,6 +93,12 @@ func (c *tokenCreateCommand) spec(from preset.Preset, grant policy.Grant, now ti
 		}
 	}
 	spec = token.Spec{Name: c.Name, Grant: grant}
+	if c.Tenant != nil {
+		// A script's unset variable must not lift the bound.
+		if spec.Tenant = *c.Tenant; spec.Tenant == "" {
+			faults = append(faults, policy.Fault{Field: "tenant", Reason: "name a tenant's slug, or leave the flag out for none"})
+		}
+	}
 	var err error
 	spec.Scopes, err = policy.ParseScopes(splitAtCommas(c.Scope))
 	note("scopes", err)

@@ -18,6 +18,10 @@ import (
 func (s *Store) CreateTx(tx *sql.Tx, by policy.Caller, profile Profile, password PasswordHash) (User, error) {
 	u := s.newUser(profile)
 	u.password = password
+	return s.insert(tx, by, u)
+}
+
+func (s *Store) insert(tx *sql.Tx, by policy.Caller, u User) (User, error) {
 	if err := u.check(tx); err != nil {
 		return User{}, err
 	}

@@ -14,7 +14,7 @@ import (
 // *Invalid, a *Taken, [ErrBusy], or a fault of the database.
 func (s *Store) Create(ctx context.Context, by policy.Caller, profile Profile, password string) (made User, err error) {
 	defer func() { s.auditRefusal(by, "user.create", "", err) }()
-	if err := mayManage(by); err != nil {
+	if err := MayManage(by); err != nil {
 		return User{}, err
 	}
 	if err := invalid(append(profile.Faults(), PasswordFaults("password", password)...)); err != nil {
@@ -43,7 +43,7 @@ type Change struct {
 // [ErrNotFound], [ErrLastAdmin], [ErrHAAdmin] and [ErrNoPassword].
 func (s *Store) Update(ctx context.Context, by policy.Caller, idOrUsername string, change Change) (changed User, err error) {
 	defer func() { s.auditRefusal(by, "user.update", idOrUsername, err) }()
-	if err := mayManage(by); err != nil {
+	if err := MayManage(by); err != nil {
 		return User{}, err
 	}
 	var hash PasswordHash
@@ -74,7 +74,7 @@ func (s *Store) SetDisplayName(ctx context.Context, by policy.Caller, name strin
 // Delete removes an account and its sessions. Its errors are those of [Store.Update].
 func (s *Store) Delete(ctx context.Context, by policy.Caller, idOrUsername string) (err error) {
 	defer func() { s.auditRefusal(by, "user.delete", idOrUsername, err) }()
-	if err := mayManage(by); err != nil {
+	if err := MayManage(by); err != nil {
 		return err
 	}
 	return s.Write(ctx, func(tx *sql.Tx) error {
@@ -92,8 +92,9 @@ func (s *Store) Delete(ctx context.Context, by policy.Caller, idOrUsername strin
 	})
 }
 
-// mayManage asks for the whole home, since a new admin can reach past any grant.
-func mayManage(by policy.Caller) error {
+// MayManage returns a *policy.Refusal unless by may change users. It asks for the
+// whole home, since a new admin can reach past any grant.
+func MayManage(by policy.Caller) error {
 	if err := by.Need(policy.UsersWrite); err != nil {
 		return err
 	}

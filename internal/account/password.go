@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/subtle"
+	"database/sql/driver"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -41,6 +42,15 @@ const (
 
 // PasswordHash is a password that is ready to store. The zero value is no password.
 type PasswordHash struct{ encoded string }
+
+// Value implements [driver.Valuer], for a hash that waits outside an account.
+func (p PasswordHash) Value() (driver.Value, error) { return p.encoded, nil }
+
+// Scan implements [database/sql.Scanner].
+func (p *PasswordHash) Scan(value any) error {
+	p.encoded, _ = value.(string)
+	return nil
+}
 
 // PasswordFaults returns what is wrong with a new password, as faults of field.
 func PasswordFaults(field, password string) []policy.Fault {

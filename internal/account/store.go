@@ -105,14 +105,16 @@ func (s *Store) Find(idOrUsername string) (User, error) {
 // List returns every user, oldest first.
 func (s *Store) List() []User { return slices.Clone(s.roster.Get().ordered) }
 
-// HasOwnUsers reports whether any account exists besides those of Home Assistant's users.
-func (s *Store) HasOwnUsers() bool {
-	r := s.roster.Get()
-	return len(r.byID) > len(r.byHAUser)
+// HasOwnUsers reports whether any account exists that the operator must have had a
+// hand in. One that its user got by themselves does not count, unless it is an admin's.
+func (s *Store) HasOwnUsers() bool { return slices.ContainsFunc(s.roster.Get().ordered, isOwn) }
+
+func isOwn(u User) bool {
+	return u.HA.ID == "" && (u.HasPassword() && !u.Registered || u.GivenRole == policy.RoleAdmin)
 }
 
 // HasOwnUsersTx is [Store.HasOwnUsers] for a decision that must not be overtaken.
 func (s *Store) HasOwnUsersTx(tx *sql.Tx) (has bool, err error) {
-	err = tx.QueryRowContext(context.Background(), `SELECT EXISTS (SELECT 1 FROM users WHERE ha_user_id IS NULL)`).Scan(&has)
-	return has, err
+	users, err := selectUsers(context.Background(), tx, `TRUE`)
+	return slices.ContainsFunc(users, isOwn), err
 }

@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"database/sql"
 	"encoding/hex"
+	"strings"
 	"time"
 
 	"latchkey/internal/follow"
@@ -29,12 +30,20 @@ type User struct {
 	Profile
 	// HA is what Home Assistant last said of the linked user. Its ID is empty when there is none.
 	HA HAUser
+	// Registered marks an account that its user made.
+	Registered bool
 
 	password PasswordHash
 }
 
 // Name is what to call the user.
 func (u *User) Name() string { return cmp.Or(u.DisplayName, u.HA.Name, u.Username, u.Email, u.ID) }
+
+// PublicName is Name for those who are not to learn the user's email address.
+func (u *User) PublicName() string {
+	mailbox, _, _ := strings.Cut(u.Email, "@")
+	return cmp.Or(u.DisplayName, u.HA.Name, u.Username, mailbox, u.ID)
+}
 
 // Role is the role in force.
 func (u *User) Role() policy.Role {
@@ -73,11 +82,11 @@ func selectUsers(ctx context.Context, from follow.Querier, condition string, arg
 	return follow.Rows(ctx, from, func(rows *sql.Rows) (u User, err error) {
 		var created int64
 		err = rows.Scan(&u.ID, &created, &u.Username, &u.Email, &u.EmailVerified, &u.DisplayName, &u.GivenRole, &u.Disabled,
-			&u.password.encoded, &u.HA.ID, &u.HA.Name, &u.HA.Admin, &u.HA.Active)
+			&u.password.encoded, &u.HA.ID, &u.HA.Name, &u.HA.Admin, &u.HA.Active, &u.Registered)
 		u.CreatedAt = time.UnixMicro(created).UTC()
 		return u, err
 	}, `SELECT id, created_at, coalesce(username, ''), coalesce(email, ''), email_verified, display_name, role, disabled,
-			password_hash, coalesce(ha_user_id, ''), ha_name, ha_admin, ha_active
+			password_hash, coalesce(ha_user_id, ''), ha_name, ha_admin, ha_active, registered
 		FROM users WHERE `+condition+` ORDER BY rowid`, args...)
 }
 
@@ -98,11 +107,11 @@ func (s *Store) FindTx(tx *sql.Tx, idOrUsername string) (User, error) {
 func (u *User) save(tx *sql.Tx) error {
 	_, err := tx.ExecContext(context.Background(), `
 		INSERT INTO users (id, created_at, ha_user_id, username, email, email_verified, display_name, role, disabled,
-			password_hash, ha_name, ha_admin, ha_active)
-		VALUES (?1, ?2, nullif(?3, ''), nullif(?4, ''), nullif(?5, ''), ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13)
+			password_hash, ha_name, ha_admin, ha_active, registered)
+		VALUES (?1, ?2, nullif(?3, ''), nullif(?4, ''), nullif(?5, ''), ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)
 		ON CONFLICT (id) DO UPDATE SET username = excluded.username, email = excluded.email, email_verified = ?6,
 			display_name = ?7, role = ?8, disabled = ?9, password_hash = ?10, ha_name = ?11, ha_admin = ?12, ha_active = ?13`,
 		u.ID, u.CreatedAt.UnixMicro(), u.HA.ID, u.Username, u.Email, u.EmailVerified, u.DisplayName, string(u.GivenRole), u.Disabled,
-		u.password.encoded, u.HA.Name, u.HA.Admin, u.HA.Active)
+		u.password.encoded, u.HA.Name, u.HA.Admin, u.HA.Active, u.Registered)
 	return err
 }

@@ -14,14 +14,20 @@ import (
 func (g *Gateway) openAuth(ctx context.Context, router *api.Router, _ *home.Home) error {
 	service, err := signin.Open(ctx, signin.Options{
 		Accounts: g.Accounts, Sessions: g.Sessions, Audit: g.Audit, DataDir: g.cfg.DataDir, Now: g.now, Logger: g.logger,
-		Passwords:       g.cfg.AuthStrategy != config.StrategyIngress || g.cfg.LocalAccounts,
-		IdentifyHAToken: g.haUsers.accountOfToken,
+		Passwords:           g.cfg.AuthStrategy != config.StrategyIngress || g.cfg.LocalAccounts,
+		RequireVerification: g.cfg.RequireEmailVerification,
+		IdentifyHAToken:     g.haUsers.accountOfToken,
 	})
 	if err != nil {
 		return err
 	}
 	g.tasks = append(g.tasks, service.Run)
-	api.RegisterAuth(router, api.AuthOptions{Accounts: g.Accounts, Sessions: g.Sessions, SignIn: service, Strategy: g.cfg.AuthStrategy})
+	if err := g.openEnrollment(service.Passwords()); err != nil {
+		return err
+	}
+	api.RegisterAuth(router, api.AuthOptions{
+		Accounts: g.Accounts, Sessions: g.Sessions, SignIn: service, Tenants: g.Tenants, Enroll: g.enroll, Strategy: g.cfg.AuthStrategy,
+	})
 	return nil
 }
 

@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"latchkey/internal/config"
+	"latchkey/internal/enroll"
 	"latchkey/internal/home"
 	"latchkey/internal/mirror"
 	"latchkey/internal/server"
@@ -27,6 +28,7 @@ type Gateway struct {
 	lock    io.Closer
 	router  *api.Router
 	haUsers *haUsers
+	enroll  *enroll.Service
 	// ingress is nil unless the Supervisor may call.
 	ingress net.Listener
 	// tasks run for as long as the server does.

@@ -16,6 +16,11 @@ func (id TenantID) Slug() string {
 	return slug
 }
 
+// IsEmpty reports whether no list of g has an entry.
+func (g Grant) IsEmpty() bool {
+	return !slices.ContainsFunc(slices.Concat(selectorLists, namedLists), func(list List) bool { return len(*g.list(list)) > 0 })
+}
+
 // ReadOnly returns a grant that sees all that g sees, and changes nothing.
 func (g Grant) ReadOnly() Grant {
 	return Grant{Read: slices.Concat(g.Read, g.Control, g.Set), Deny: g.Deny, Events: g.Events, Templates: g.Templates}

@@ -20,7 +20,7 @@ const (
 	actionRequest      = "request"
 )
 
-// check is the gate: credential, origin, terms, rate limit and scopes, in that order.
+// check is the gate: credential, origin, terms, rate limit, tenant and scopes, in that order.
 func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
 	s, r := p.server, c.Request()
 	anonymous := policy.Caller{Source: policy.SourceAnonymous, Address: p.address, Door: p.door, Access: s.nothing}
@@ -44,12 +44,10 @@ func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
 	if err := p.spend(now); err != nil {
 		return policy.Caller{}, err
 	}
-	if guard.inTenant {
-		if err := p.enter(c.Param(TenantParam)); err != nil {
-			return policy.Caller{}, p.refuse(actionRequest, err)
-		}
+	if err = p.checkCSRF(r); err == nil && guard.inTenant {
+		err = p.enter(c.Param(TenantParam))
 	}
-	if err := cmp.Or(p.checkCSRF(r), guard.admit(p.admitted)); err != nil {
+	if err := cmp.Or(err, guard.admit(p.admitted)); err != nil {
 		return policy.Caller{}, p.refuse(actionRequest, err)
 	}
 	p.offerRenewal(c, now)

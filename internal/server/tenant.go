@@ -14,7 +14,7 @@ const TenantParam = "slug"
 // and to their role in it. The pass stays narrowed, and stops working when the
 // tenant is no longer theirs. Its error is then [tenant.ErrNotFound].
 func (g Guard) InTenant() Guard {
-	g.inTenant = true
+	g.inTenant, g.orPublic = true, false
 	return g
 }
 
@@ -59,6 +59,6 @@ func (n *narrowing) apply(tenants *tenant.Store, caller policy.Caller) (policy.C
 		}
 		caller.Scopes, caller.Access = caller.Scopes&holding.Scopes, latest.both
 	}
-	caller.Tenant = n.tenant
+	caller.Tenant, caller.Role = n.tenant, ""
 	return caller, nil
 }

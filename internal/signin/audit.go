@@ -46,6 +46,7 @@ func describe(err error) (code, reason string) {
 	}{
 		{account.ErrWrongPassword, "invalid_credentials", "The name or the password is wrong."},
 		{account.ErrDisabled, "account_disabled", "The account is disabled."},
+		{ErrUnverified, "email_not_verified", "The account's address is not verified."},
 		{ErrPasswordsOff, "passwords_off", "Sign-in with a password is turned off."},
 		{ErrBadHAToken, "invalid_ha_token", "The Home Assistant token is not valid."},
 		{ErrBadSetupToken, "invalid_setup_token", "The setup token is wrong."},

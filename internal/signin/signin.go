@@ -23,6 +23,9 @@ import (
 // ErrPasswordsOff is the error for a password while the settings allow none.
 var ErrPasswordsOff = errors.New("sign-in with a password is turned off")
 
+// ErrUnverified is the error for the right password of a registered account that must first prove its address.
+var ErrUnverified = errors.New("the account's address is not verified")
+
 // Options are what a [Service] works with. All are required.
 type Options struct {
 	Accounts *account.Store
@@ -33,9 +36,11 @@ type Options struct {
 	IdentifyHAToken func(ctx context.Context, token string) (userID string, err error)
 	// Passwords turns on sign-in with a password, and the first-run setup.
 	Passwords bool
-	DataDir   string
-	Now       func() time.Time
-	Logger    *slog.Logger
+	// RequireVerification keeps out the registered accounts whose address is not verified.
+	RequireVerification bool
+	DataDir             string
+	Now                 func() time.Time
+	Logger              *slog.Logger
 }
 
 // Service signs people in. It is safe for concurrent use.
@@ -71,7 +76,7 @@ func (s *Service) Charge(by policy.Caller) error {
 }
 
 // Password signs in by username or email. Its error is a *Limited,
-// [ErrPasswordsOff], [account.ErrBusy] or one of [account.Attempt.Settle].
+// [ErrPasswordsOff], [ErrUnverified], [account.ErrBusy] or one of [account.Attempt.Settle].
 func (s *Service) Password(ctx context.Context, by policy.Caller, name, password string, origin session.Origin) (proofs session.Proofs, err error) {
 	var target account.User
 	defer func() { s.auditFailure(by, actionLogin, target, err) }()
@@ -98,6 +103,9 @@ func (s *Service) Password(ctx context.Context, by policy.Caller, name, password
 	}
 	origin.Method = session.MethodPassword
 	err = attempt.Settle(ctx, by, func(tx *sql.Tx, u account.User) (err error) {
+		if s.opts.RequireVerification && u.OnlyClaimsEmail() {
+			return ErrUnverified
+		}
 		proofs, err = s.opts.Sessions.BeginTx(tx, u.As(by), origin)
 		return err
 	})

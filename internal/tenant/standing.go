@@ -40,11 +40,15 @@ func (st Standing) mayManage() error {
 	return nil
 }
 
+// mayLearn is false for a plain token. It can be used in its owner's tenants, but
+// may be in a guest's hands, and so is told nothing of them.
+func mayLearn(by policy.Caller) bool { return by.IsPerson() || by.Tenant != "" || IsPlatformAdmin(by) }
+
 // List returns the caller's tenants, oldest first. For a platform admin, those are all.
 func (s *Store) List(by policy.Caller) []Standing {
 	var own []Standing
 	for _, c := range s.index.Get().ordered {
-		if st, err := standingIn(c.Tenant, by); err == nil {
+		if st, err := standingIn(c.Tenant, by); err == nil && mayLearn(by) {
 			own = append(own, st)
 		}
 	}
@@ -63,6 +67,9 @@ func (s *Store) Find(by policy.Caller, slug string) (Standing, error) {
 // Get is [Store.Find] for a request, whose refusal is audited.
 func (s *Store) Get(by policy.Caller, slug string) (Standing, error) {
 	st, err := s.Find(by, slug)
+	if !mayLearn(by) {
+		st, err = Standing{}, ErrNotFound
+	}
 	s.auditRefusal(by, nil, "tenant.read", slug, err)
 	return st, err
 }

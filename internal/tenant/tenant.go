@@ -6,7 +6,6 @@ import (
 	"database/sql"
 	"encoding/json"
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -55,7 +54,7 @@ type Tenant struct {
 func (t *Tenant) Slug() string { return t.ID.Slug() }
 
 // HasGrant reports whether a platform admin has given the tenant anything.
-func (t *Tenant) HasGrant() bool { return !reflect.ValueOf(t.Grant).IsZero() }
+func (t *Tenant) HasGrant() bool { return !t.Grant.IsEmpty() }
 
 // Sanctioned reports whether a platform admin made the tenant or gave it a grant.
 func (t *Tenant) Sanctioned() bool { return t.founder == "" || t.HasGrant() }

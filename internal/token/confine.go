@@ -46,6 +46,15 @@ func (s Spec) asked() policy.Grant {
 	return grant
 }
 
+// view returns a token that the caller sees, as they may see it.
+func (a authority) view(t *state) Token {
+	seen := t.token(a.now)
+	if a.self == nil && !a.commands(t, t.Spec) {
+		seen.Scopes, seen.Grant, seen.Withheld = t.HeldScopes(), policy.Grant{}, &t.Grant
+	}
+	return seen
+}
+
 // TenantOf returns the tenant that confines a token, if it exists and has one.
 func (s *Store) TenantOf(keyID string) policy.TenantID {
 	if t := s.find(keyID); t != nil {

@@ -24,7 +24,7 @@ func (s *Store) List(by policy.Caller) ([]Token, error) {
 	tokens := []Token{}
 	for _, k := range slices.Backward(s.all()) {
 		if t := k.state.Load(); a.sees(t) {
-			tokens = append(tokens, t.token(a.now))
+			tokens = append(tokens, a.view(t))
 		}
 	}
 	return tokens, nil
@@ -41,7 +41,7 @@ func (s *Store) Get(by policy.Caller, keyID string) (Token, error) {
 		s.auditRefusal(audit.EntryFor(by, "token.read", keyID, ""), err)
 		return Token{}, err
 	}
-	return t.token(a.now), nil
+	return a.view(t), nil
 }
 
 func (s *Store) visible(a authority, keyID string) (*state, error) {

@@ -1,6 +1,13 @@
 package token
 
-import "latchkey/internal/policy"
+import (
+	"context"
+	"database/sql"
+	"fmt"
+
+	"latchkey/internal/audit"
+	"latchkey/internal/policy"
+)
 
 // ownedAccess remembers own within owner, so that it stays one pointer until either changes.
 type ownedAccess struct{ own, owner, both *policy.Access }
@@ -51,4 +58,24 @@ func (s *Store) ownedBy(userID string) []*state {
 		}
 	}
 	return owned
+}
+
+// RevokeOwnedTx revokes every token of a user, inside the caller's transaction.
+// Call [Store.Reload] once that has committed.
+func (s *Store) RevokeOwnedTx(tx *sql.Tx, by policy.Caller, userID string) error {
+	records, err := readRecords(context.Background(), tx, 0)
+	if err != nil {
+		return fmt.Errorf("read the tokens: %w", err)
+	}
+	c := change{tx: tx, log: s.audit, entry: audit.EntryFor(by, "token.revoke", "", "")}
+	for _, r := range records {
+		if r.Owner != userID || !r.RevokedAt.IsZero() {
+			continue
+		}
+		r.RevokedAt = asStored(s.opts.Now())
+		if err := c.save(r, fmt.Sprintf("Revoked %q, with all of its owner's tokens.", r.Name)); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -72,6 +72,9 @@ type Token struct {
 	CreatedBy string
 	// App is zero unless a person gave the token to an app.
 	App App
+	// Withheld is the grant, and Grant is empty, for one who sees the token only as
+	// an admin of its tenant. It may name what is hidden from them.
+	Withheld *policy.Grant
 	// Status takes the token's makers into account.
 	Status Status
 

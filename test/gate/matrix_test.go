@@ -13,13 +13,14 @@ import (
 
 // What a route needs, where that is not a scope.
 const (
-	nothing    = "nothing"    // credentials are not looked at
-	ownOrigin  = "own origin" // nor here, but another site's page is refused
-	optional   = "optional"   // a bad credential counts as none
-	public     = "public"     // no credential is needed, and a bad one is refused
-	credential = "credential" // any
-	person     = "person"     // a session or ingress
-	ownTokens  = "own tokens" // a person, or tokens:write
+	nothing    = "nothing"     // credentials are not looked at
+	ownOrigin  = "own origin"  // nor here, but another site's page is refused
+	optional   = "optional"    // a bad credential counts as none
+	public     = "public"      // no credential is needed, and a bad one is refused
+	credential = "credential"  // any
+	person     = "person"      // a session or ingress
+	ownTokens  = "own tokens"  // a person, or tokens:write
+	ownTenants = "own tenants" // a person, or users:write
 )
 
 // roleScopes is written out, so that it can disagree with the code.
@@ -111,7 +112,8 @@ func (k kind) verdict(method, need string) string {
 	case k.noCSRF && method != http.MethodGet:
 		return refused
 	case need == optional, need == public, need == credential, holds(need),
-		need == person && k.isPerson, need == ownTokens && (k.isPerson || holds("tokens:write")):
+		need == person && k.isPerson, need == ownTokens && (k.isPerson || holds("tokens:write")),
+		need == ownTenants && (k.isPerson || holds("users:write")):
 		return admitted
 	default:
 		return refused

@@ -202,7 +202,7 @@ func TestWhoami(t *testing.T) {
 	stale := s.client()
 	stale.cookies["lk_session"] = "a.b.c"
 	for _, c := range []*client{s.client(), s.program("nonsense"), s.program("lk_00000000." + strings.Repeat("0", 32)), stale} {
-		c.do("GET /auth/whoami", nil).want(http.StatusOK, `{"authenticated":false,"source":"anonymous","user":null}`)
+		c.do("GET /auth/whoami", nil).want(http.StatusOK, `{"authenticated":false,"source":"anonymous","user":null,"tenants":[]}`)
 	}
 	for _, c := range []*client{browser, s.program(browser.jwt)} {
 		c.do("GET /auth/whoami", nil).want(http.StatusOK, `"authenticated":true,"source":"session"`, `"username":"reader"`, `"role":"readonly"`,

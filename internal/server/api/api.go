@@ -30,6 +30,7 @@ type handlers struct{ Options }
 // log. The other groups of operations are added to the router that it returns.
 func Register(srv *server.Server, opts Options) *Router {
 	r, h := newRouter(srv, opts.Version, opts.Logger), handlers{opts}
+	r.explainers = append(r.explainers, explainTenant)
 	tokensWrite, auditRead := server.Needs(policy.TokensWrite).OrPerson(), server.Needs(policy.AuditRead)
 
 	handle(r, "POST /api-tokens", tokensWrite, "create-token", http.StatusCreated, h.createToken)
@@ -42,5 +43,7 @@ func Register(srv *server.Server, opts Options) *Router {
 
 	handle(r, "GET /audit", auditRead, "list-audit-rows", http.StatusOK, h.listAudit)
 	handle(r, "GET /audit/reads", auditRead, "list-read-counts", http.StatusOK, h.listReads)
+	handle(r, "GET /tenants/{slug}/audit", auditRead.InTenant(), "list-tenant-audit-rows", http.StatusOK, h.listAudit)
+	describeSlug(r.describe("list-tenant-audit-rows", "List a tenant's audit rows", "An admin of the tenant holds the scope here."))
 	return r
 }

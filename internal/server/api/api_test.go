@@ -53,8 +53,8 @@ func TestBadRequests(t *testing.T) {
 		`{}`:             invalid + "name:REQUIRED",
 		`{"name": null}`: invalid + "name:INVALID",
 		`{"name": " "}`:  invalid + "name:INVALID",
-		`{"name": 1, "tenant": "flat", "grant": {"write": [], "read": "light.*"}, "expires_at": "soon"}`: invalid +
-			"expires_at:INVALID grant.read:INVALID grant.write:UNKNOWN_FIELD name:INVALID tenant:UNKNOWN_FIELD",
+		`{"name": 1, "owner": "guest", "grant": {"write": [], "read": "light.*"}, "expires_at": "soon"}`: invalid +
+			"expires_at:INVALID grant.read:INVALID grant.write:UNKNOWN_FIELD name:INVALID owner:UNKNOWN_FIELD",
 		`{"name": "a", "grant": {"deny": ["lock.*"], "Deny": []}}`: invalid + "grant.Deny:UNKNOWN_FIELD",
 		`{"name": "a", "Scopes": ["audit:read"]}`:                  invalid + "Scopes:UNKNOWN_FIELD",
 		`{"name": "a", "schedule": [{"day": "mon"}]}`:              invalid + "schedule[0].day:UNKNOWN_FIELD",

@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/labstack/echo/v4"
@@ -32,6 +33,7 @@ type AuditRow struct {
 	MissingKind  string        `json:"missing_kind" doc:"The list of a grant, or scopes, that lacked an entry"`
 	MissingValue string        `json:"missing_value" doc:"The entry that would have allowed the request"`
 	ContextID    string        `json:"context_id" doc:"Home Assistant's context id"`
+	Tenant       string        `json:"tenant" doc:"The slug of the tenant in or on which it was done"`
 }
 
 func showRow(row audit.Row) AuditRow {
@@ -40,7 +42,7 @@ func showRow(row audit.Row) AuditRow {
 		Source: row.Actor.Source, ActorID: row.Actor.ID, ActorName: row.Actor.Name, Address: row.Actor.Address,
 		Door: row.Door, Action: row.Action, Subject: row.Subject, Entities: append([]string{}, row.Entities...),
 		Outcome: row.Outcome, Code: row.Code, Reason: row.Reason,
-		MissingKind: row.MissingKind, MissingValue: row.MissingValue, ContextID: row.ContextID,
+		MissingKind: row.MissingKind, MissingValue: row.MissingValue, ContextID: row.ContextID, Tenant: row.Actor.Tenant.Slug(),
 	}
 }
 
@@ -71,10 +73,11 @@ type auditInput struct {
 	Format    string `query:"format" enum:"json,csv" doc:"With csv, and no limit, every matching row is sent"`
 }
 
-func (in *auditInput) filter() audit.Filter {
+// filter keeps a caller who is confined to a tenant to the rows of that tenant.
+func (in *auditInput) filter(caller policy.Caller) audit.Filter {
 	f := audit.Filter{
 		ActorID: in.Actor, Source: in.Source, Address: in.Address, Door: in.Door, Action: in.Action,
-		Outcome: audit.Outcome(in.Outcome), EntityID: in.EntityID, ContextID: in.ContextID,
+		Outcome: audit.Outcome(in.Outcome), EntityID: in.EntityID, ContextID: in.ContextID, Tenant: caller.Tenant,
 		Since: in.Since, Until: in.Until, Limit: in.Limit, Offset: in.Offset,
 	}
 	if id, ok := policy.ParseEntityID(f.EntityID); ok {
@@ -87,7 +90,7 @@ func (in *auditInput) filter() audit.Filter {
 }
 
 func (h handlers) listAudit(r request, in *auditInput) (*page[AuditRow], error) {
-	filter := in.filter()
+	filter := in.filter(r.caller)
 	// That any row matches would tell that a hidden entity exists.
 	hidden := filter.EntityID != "" && !h.Home.CanRead(r.caller, filter.EntityID)
 	if in.Format == "csv" {
@@ -143,6 +146,9 @@ func (h handlers) listReads(r request, in *AuditRange) (*page[ReadCount], error)
 	counts, err := h.Audit.Reads(r.ctx, in.Actor, in.Since, in.Until)
 	if err != nil {
 		return nil, err
+	}
+	if confined := r.caller.Tenant; confined != "" {
+		counts = slices.DeleteFunc(counts, func(c audit.HourCount) bool { return h.Tokens.TenantOf(c.ActorID) != confined })
 	}
 	return pageOf(counts, in.Paging, func(c audit.HourCount) ReadCount { return ReadCount(c) }), nil
 }

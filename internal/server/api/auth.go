@@ -4,10 +4,12 @@ import (
 	"net/http"
 
 	"latchkey/internal/account"
+	"latchkey/internal/enroll"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/session"
 	"latchkey/internal/signin"
+	"latchkey/internal/tenant"
 )
 
 // AuthOptions are what the operations on people act on.
@@ -15,6 +17,8 @@ type AuthOptions struct {
 	Accounts *account.Store
 	Sessions *session.Store
 	SignIn   *signin.Service
+	Tenants  *tenant.Store
+	Enroll   *enroll.Service
 	// Strategy is the setting auth_strategy.
 	Strategy string
 }
@@ -44,4 +48,5 @@ func RegisterAuth(r *Router, opts AuthOptions) {
 	handle(r, "GET /auth/users/{user}", usersWrite, "get-user", http.StatusOK, h.getUser)
 	handle(r, "PUT /auth/users/{user}", usersWrite, "change-user", http.StatusOK, h.changeUser)
 	handle(r, "DELETE /auth/users/{user}", usersWrite, "delete-user", http.StatusNoContent, h.deleteUser)
+	h.offerEnrollment(r)
 }

@@ -46,6 +46,7 @@ func explainAuth(err error) *Error {
 		{signin.ErrBadHAToken, http.StatusUnauthorized, "INVALID_CREDENTIALS", "The Home Assistant token is not valid."},
 		{signin.ErrCoreSlow, http.StatusServiceUnavailable, "UNAVAILABLE", "Home Assistant did not answer in time."},
 		{signin.ErrPasswordsOff, http.StatusForbidden, "PASSWORDS_OFF", "Sign-in with a password is off. The setting local_accounts turns it on."},
+		{signin.ErrUnverified, http.StatusForbidden, "EMAIL_NOT_VERIFIED", "Verify your email address first. The link of a password reset does that too."},
 		{signin.ErrBadSetupToken, http.StatusUnauthorized, "INVALID_CREDENTIALS", "The setup token is wrong. The file setup.token and the log have the present one."},
 		{signin.ErrSetupDone, http.StatusConflict, "SETUP_DONE", "The first account has already been made."},
 		{session.ErrInvalid, http.StatusUnauthorized, "UNAUTHORIZED", "The refresh cookie is missing or not valid. Sign in again."},

@@ -13,6 +13,7 @@ type Whoami struct {
 	Authenticated bool          `json:"authenticated"`
 	Source        policy.Source `json:"source" doc:"Such as token, session, ingress, network or anonymous"`
 	User          *Identity     `json:"user" doc:"Null for an anonymous caller"`
+	Tenants       []Membership  `json:"tenants" nullable:"false" doc:"Those of which the person is a member, or the one that confines the token"`
 }
 
 // PasswordChange asks for a new password.
@@ -29,7 +30,7 @@ type ProfileChange struct {
 func (h authHandlers) whoami(r request, _ *struct{}) (*reply[Whoami], error) {
 	caller := r.caller
 	if caller.Source == policy.SourceAnonymous {
-		return &reply[Whoami]{Whoami{Source: caller.Source}}, nil
+		return &reply[Whoami]{Whoami{Source: caller.Source, Tenants: []Membership{}}}, nil
 	}
 	identity := Identity{ID: caller.ID, Name: caller.Name}
 	// A token tells nothing of its owner.
@@ -37,7 +38,7 @@ func (h authHandlers) whoami(r request, _ *struct{}) (*reply[Whoami], error) {
 		identity = showUser(u).Identity
 	}
 	identity.Role, identity.Scopes = orNull(caller.Role), caller.Scopes.Names()
-	return &reply[Whoami]{Whoami{Authenticated: true, Source: caller.Source, User: &identity}}, nil
+	return &reply[Whoami]{Whoami{Authenticated: true, Source: caller.Source, User: &identity, Tenants: membershipsOf(h.Tenants, caller)}}, nil
 }
 
 func (h authHandlers) changePassword(r request, in *struct{ Body PasswordChange }) (*struct{}, error) {

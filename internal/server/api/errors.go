@@ -16,6 +16,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/store"
+	"latchkey/internal/tenant"
 	"latchkey/internal/token"
 )
 
@@ -136,7 +137,7 @@ func knownFailure(err error) *Error {
 // refused shows only the codes that cannot tell a hidden entity from a missing one.
 func refused(refusal *policy.Refusal) *Error {
 	shown := []string{
-		policy.CodeMissingScope, policy.CodeNotYetValid, policy.CodeOffSchedule, policy.CodeWrongNetwork, token.CodeTooMany,
+		policy.CodeMissingScope, policy.CodeNotYetValid, policy.CodeOffSchedule, policy.CodeWrongNetwork, token.CodeTooMany, tenant.CodeTooMany,
 		server.CodeOtherOrigin, server.CodeCSRF, server.CodeUnknownHost,
 	}
 	if slices.Contains(shown, refusal.Code) {

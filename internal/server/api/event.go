@@ -24,14 +24,16 @@ type eventHandlers struct {
 
 // RegisterEvents adds the recent events and their stream.
 func RegisterEvents(r *Router, h *home.Home) {
-	e, read := eventHandlers{r, h}, server.Needs(policy.DevicesRead).OrPublic()
-	schemas := r.huma.OpenAPI().Components.Schemas
+	e := eventHandlers{r, h}
+	e.offerEvents(section{router: r})
+	e.offerEvents(section{router: r, inTenant: true})
+}
 
-	handle(r, "GET /events", read, "list-events", http.StatusOK, e.list)
-	r.describe("list-events", "List recent events", "Newest first. They are kept in memory, so a restart forgets them.")
-
-	handle(r, "GET /events/stream", read.WithQueryToken(), "stream-events", http.StatusOK, e.stream)
-	op := r.describe("stream-events", "Follow events as they happen",
+func (e eventHandlers) offerEvents(s section) {
+	read, schemas := server.Needs(policy.DevicesRead).OrPublic(), s.router.huma.OpenAPI().Components.Schemas
+	offer(s, "GET /events", read, "list-events", http.StatusOK, e.list, "List recent events",
+		"Newest first. They are kept in memory, so a restart forgets them.")
+	op := offer(s, "GET /events/stream", read.WithQueryToken(), "stream-events", http.StatusOK, e.stream, "Follow events as they happen",
 		"A WebSocket when the request asks to upgrade, and otherwise server-sent events. Each message is one event. "+
 			"This reply never ends, so try it with `curl -N` and not from this page.")
 	op.Responses["101"] = &huma.Response{

@@ -20,8 +20,9 @@ type homeHandlers struct {
 func RegisterHome(r *Router, manager *home.Manager, webhooks *home.Webhooks) {
 	h := homeHandlers{manager, webhooks, newSenderLimits(), r}
 	r.explainers = append(r.explainers, explainHomeError)
-	all := section{r}
+	all := section{router: r}
 	h.offerPlaces(all)
+	h.offerPlaces(section{router: r, inTenant: true})
 	h.offerAutomations(all)
 	h.offerPlugins(all)
 	h.offerWebhooks(all)
@@ -30,7 +31,7 @@ func RegisterHome(r *Router, manager *home.Manager, webhooks *home.Webhooks) {
 // offerPlaces adds the operations that make sense for a part of the home. Their
 // handlers know the caller only from the request, so a section may narrow it.
 func (h homeHandlers) offerPlaces(s section) {
-	read, write := server.Needs(policy.DevicesRead), server.Needs(policy.DevicesWrite)
+	read, write := server.Needs(policy.DevicesRead).OrPublic(), server.Needs(policy.DevicesWrite)
 	offer(s, "GET /devices", read, "list-devices", http.StatusOK, h.listDevices, "List devices",
 		"A device is a Home Assistant entity. The list holds those that the grant covers and that match every filter, by id.")
 	offer(s, "GET /devices/{id}", read, "get-device", http.StatusOK, h.getDevice, "Get a device",

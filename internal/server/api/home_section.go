@@ -16,13 +16,32 @@ import (
 	"latchkey/internal/server"
 )
 
-// section is a place where operations on the home are offered. Each goes
-// through [offer], which is where a prefix or a narrower caller would come in.
-type section struct{ router *Router }
+// section is a place where operations on the home are offered: the whole home,
+// or one tenant under /t/{slug}.
+type section struct {
+	router   *Router
+	inTenant bool
+}
 
-func offer[In, Out any](s section, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error), summary, description string) {
-	handle(s.router, route, guard, id, status, h)
-	s.router.describe(id, summary, strings.TrimSpace(description))
+func offer[In, Out any](
+	s section, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error), summary, description string,
+) *huma.Operation {
+	if !s.inTenant {
+		handle(s.router, route, guard, id, status, h)
+		return s.router.describe(id, summary, strings.TrimSpace(description))
+	}
+	id += "-in-tenant"
+	handle(s.router, strings.Replace(route, " /", " /t/{"+server.TenantParam+"}/", 1), guard.InTenant(), id, status, h)
+	op := s.router.describe(id, summary, "The caller holds only what their role in this tenant gives. "+strings.TrimSpace(description))
+	op.Tags = []string{"Inside a tenant"}
+	return describeSlug(op)
+}
+
+// describeSlug documents the parameter that the gate reads, and no handler does.
+func describeSlug(op *huma.Operation) *huma.Operation {
+	slug := &huma.Param{Name: server.TenantParam, In: "path", Required: true, Description: "A tenant's slug", Schema: &huma.Schema{Type: huma.TypeString}}
+	op.Parameters = append([]*huma.Param{slug}, op.Parameters...)
+	return op
 }
 
 // offerUpload adds a POST whose body need not be JSON, which is more than [handle] lets through.

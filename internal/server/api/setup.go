@@ -2,6 +2,7 @@ package api
 
 import (
 	"latchkey/internal/account"
+	"latchkey/internal/enroll"
 	"latchkey/internal/session"
 )
 
@@ -10,6 +11,9 @@ type SetupStatus struct {
 	SetupRequired bool             `json:"setup_required" doc:"Whether the first account is still to be made"`
 	AuthStrategy  string           `json:"auth_strategy" enum:"local,ha-ingress,none"`
 	Methods       []session.Method `json:"methods" nullable:"false" doc:"The ways of signing in that are on, such as password and ha_token"`
+	Registration  enroll.Mode      `json:"registration" enum:"off,invitation,open" doc:"Who may make their own account"`
+	PasswordReset bool             `json:"password_reset" doc:"Whether a forgotten password can be reset by mail"`
+	Mail          bool             `json:"mail" doc:"Whether Latchkey sends mail"`
 }
 
 // Setup asks for the first account.
@@ -27,7 +31,10 @@ func (h authHandlers) setupStatus(request, *struct{}) (*reply[SetupStatus], erro
 	if h.SignIn.Passwords() {
 		methods = []session.Method{session.MethodPassword, session.MethodHAToken}
 	}
-	return &reply[SetupStatus]{SetupStatus{SetupRequired: h.SignIn.SetupOpen(), AuthStrategy: h.Strategy, Methods: methods}}, nil
+	return &reply[SetupStatus]{SetupStatus{
+		SetupRequired: h.SignIn.SetupOpen(), AuthStrategy: h.Strategy, Methods: methods,
+		Registration: h.Enroll.Mode(), PasswordReset: h.Enroll.ResetsByMail(), Mail: h.Enroll.SendsMail(),
+	}}, nil
 }
 
 func (h authHandlers) completeSetup(r request, in *struct{ Body Setup }) (*reply[SignedIn], error) {

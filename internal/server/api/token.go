@@ -46,7 +46,7 @@ func (h handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporary
 		if faults = append(faults, body.applyTo(&spec)...); len(faults) > 0 {
 			return nil, &token.Invalid{Faults: faults}
 		}
-		wanted = token.Temporary{Name: body.Name, Scopes: spec.Scopes}
+		wanted = token.Temporary{Name: body.Name, Tenant: body.Tenant.value, Scopes: spec.Scopes}
 		if body.Grant.hasValue() {
 			wanted.Grant = &spec.Grant
 		}
@@ -59,11 +59,20 @@ func (h handlers) listTokens(r request, in *Paging) (*page[Token], error) {
 	if err != nil {
 		return nil, err
 	}
-	return pageOf(tokens, *in, ShowToken), nil
+	return pageOf(tokens, *in, func(t token.Token) Token { return ShowToken(h.revealed(r.caller, t)) }), nil
 }
 
 func (h handlers) getToken(r request, in *TokenPath) (*reply[Token], error) {
-	return shown(h.Tokens.Get(r.caller, in.KeyID))
+	t, err := h.Tokens.Get(r.caller, in.KeyID)
+	return shown(h.revealed(r.caller, t), err)
+}
+
+// revealed gives a tenant's admin as much of another's grant as tells of nothing hidden.
+func (h handlers) revealed(to policy.Caller, t token.Token) token.Token {
+	if t.Withheld != nil {
+		t.Grant = h.Home.RevealGrant(to, *t.Withheld)
+	}
+	return t
 }
 
 type changeInput struct {

@@ -19,6 +19,7 @@ type Token struct {
 	CreatedAt   time.Time       `json:"created_at"`
 	CreatedBy   string          `json:"created_by" doc:"The key id of the token or the id of the user that made it, or cli or network"`
 	Owner       *string         `json:"owner" doc:"The id of the user whose rights bound it"`
+	Tenant      *string         `json:"tenant" doc:"The slug of the tenant that confines it"`
 	NotBefore   *time.Time      `json:"not_before"`
 	ExpiresAt   *time.Time      `json:"expires_at"`
 	LastUsedAt  *time.Time      `json:"last_used_at"`
@@ -40,7 +41,7 @@ func ShowToken(t token.Token) Token {
 		networks[i] = network.String()
 	}
 	return Token{
-		KeyID: t.KeyID, Name: t.Name, Status: t.Status, CreatedAt: t.CreatedAt, CreatedBy: t.CreatedBy, Owner: orNull(t.Owner),
+		KeyID: t.KeyID, Name: t.Name, Status: t.Status, CreatedAt: t.CreatedAt, CreatedBy: t.CreatedBy, Owner: orNull(t.Owner), Tenant: orNull(t.Tenant),
 		NotBefore: timeOrNull(t.Terms.NotBefore), ExpiresAt: timeOrNull(t.Terms.ExpiresAt),
 		LastUsedAt: timeOrNull(t.LastUsedAt), RevokedAt: timeOrNull(t.RevokedAt), GraceEndsAt: timeOrNull(t.GraceEndsAt),
 		Scopes: t.HeldScopes().Names(), Grant: t.Grant, Schedule: t.Terms.Schedule.Windows(), Networks: networks,
@@ -71,16 +72,23 @@ type Settings struct {
 	ReportAdmin optional[bool]            `json:"report_admin,omitzero" doc:"Tell clients that they are administrators. It grants nothing"`
 }
 
+// Confinement keeps a new token inside one tenant.
+type Confinement struct {
+	Tenant optional[string] `json:"tenant,omitzero" minLength:"1" doc:"A tenant's slug. The token holds nothing outside it, for good; whole_home then means all of the tenant"`
+}
+
 // NewToken asks for a token.
 type NewToken struct {
 	Preset string `json:"preset,omitempty" doc:"The id of a preset, which fills in the fields and grant lists that are left out"`
 	Name   string `json:"name"`
+	Confinement
 	Settings
 }
 
 // spec reports all the faults of the request at once.
 func (n *NewToken) spec(resolver policy.Resolver, tokens *token.Store) (token.Spec, error) {
 	spec, unknown := n.start(tokens.Now())
+	spec.Tenant = n.Tenant.value
 	faults, err := n.resolve(resolver)
 	if err != nil {
 		return token.Spec{}, err
@@ -100,6 +108,7 @@ type TokenChange struct {
 // NewTemporaryToken asks for less than the caller holds.
 type NewTemporaryToken struct {
 	Name string `json:"name,omitempty"`
+	Confinement
 	Holdings
 }
 

@@ -1,0 +1,43 @@
+package api
+
+import "time"
+
+// ResetRequest asks for a reset link.
+type ResetRequest struct {
+	Email string `json:"email"`
+}
+
+// ResetRequested depends on the settings alone.
+type ResetRequested struct {
+	Message string `json:"message"`
+}
+
+// Reset sets a password.
+type Reset struct {
+	LinkToken
+	NewPassword string `json:"new_password" doc:"10 to 256 characters"`
+}
+
+// ResetLink lets whoever has it set one user's password, once.
+type ResetLink struct {
+	Token     string    `json:"token" doc:"It is shown only now"`
+	Link      *string   `json:"link" doc:"The token in a link. Null when public_url is not set"`
+	ExpiresAt time.Time `json:"expires_at"`
+}
+
+func (h authHandlers) requestReset(r request, in *struct{ Body ResetRequest }) (*reply[ResetRequested], error) {
+	message := "If this address has an account with a password, a link is on its way. It lasts an hour."
+	if !h.Enroll.SendsMail() {
+		message = "Latchkey has no mail server. Ask an admin for a reset link."
+	}
+	return &reply[ResetRequested]{ResetRequested{message}}, h.Enroll.RequestReset(r.caller, in.Body.Email)
+}
+
+func (h authHandlers) confirmReset(r request, in *struct{ Body Reset }) (*struct{}, error) {
+	return &struct{}{}, h.Enroll.Reset(r.ctx, r.caller, in.Body.Token, in.Body.NewPassword)
+}
+
+func (h authHandlers) createResetLink(r request, in *UserPath) (*reply[ResetLink], error) {
+	made, err := h.Enroll.ResetLink(r.ctx, r.caller, in.User)
+	return &reply[ResetLink]{ResetLink{string(made.Secret), orNull(made.URL), made.ExpiresAt}}, err
+}

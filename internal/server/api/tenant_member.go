@@ -1,0 +1,69 @@
+package api
+
+import (
+	"time"
+
+	"latchkey/internal/tenant"
+)
+
+// Member is a user's place in a tenant.
+type Member struct {
+	UserID    string      `json:"user_id"`
+	Name      string      `json:"name"`
+	Email     *string     `json:"email" doc:"Null unless the caller manages the tenant"`
+	Verified  bool        `json:"email_verified" doc:"Whether the address that is shown has been proved"`
+	Role      tenant.Role `json:"role" enum:"viewer,operator,admin"`
+	JoinedAt  time.Time   `json:"joined_at"`
+	Providers []string    `json:"providers" nullable:"false" doc:"The identity providers whose groups make them a member"`
+}
+
+// MemberChange gives a role.
+type MemberChange struct {
+	Role string `json:"role" doc:"viewer, operator or admin, in any letter case"`
+}
+
+// MemberPath names a member in a route.
+type MemberPath struct {
+	TenantPath
+	UserPath
+}
+
+func (h tenantHandlers) showMember(m tenant.Member, toManager bool) Member {
+	u, _ := h.Accounts.Find(m.UserID) // One who has just been deleted has no name.
+	shown := Member{UserID: m.UserID, Name: u.Name(), Role: m.Role, JoinedAt: m.JoinedAt, Providers: append([]string{}, m.Providers...)}
+	if toManager {
+		shown.Email, shown.Verified = orNull(u.Email), u.EmailVerified
+	} else {
+		shown.Name = u.PublicName()
+	}
+	return shown
+}
+
+func (h tenantHandlers) listMembers(r request, in *tenantListInput) (*page[Member], error) {
+	st, members, err := h.Tenants.Members(r.caller, in.Slug)
+	if err != nil {
+		return nil, err
+	}
+	return pageOf(members, in.Paging, func(m tenant.Member) Member { return h.showMember(m, st.Manages) }), nil
+}
+
+type memberInput struct {
+	MemberPath
+	Body MemberChange
+}
+
+func (h tenantHandlers) setMember(r request, in *memberInput) (*reply[Member], error) {
+	m, err := h.Tenants.SetMember(r.ctx, r.caller, in.Slug, in.User, in.Body.Role)
+	if err != nil {
+		return nil, err
+	}
+	return &reply[Member]{h.showMember(m, true)}, nil
+}
+
+func (h tenantHandlers) removeMember(r request, in *MemberPath) (*struct{}, error) {
+	return &struct{}{}, h.Tenants.RemoveMember(r.ctx, r.caller, in.Slug, in.User)
+}
+
+func (h tenantHandlers) leave(r request, in *TenantPath) (*struct{}, error) {
+	return &struct{}{}, h.Tenants.RemoveMember(r.ctx, r.caller, in.Slug, r.caller.UserID)
+}
