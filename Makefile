@@ -2,10 +2,14 @@
 PKG ?= ./...
 TESTFLAGS ?=
 
-.PHONY: build test test-deps test-image lint
+.PHONY: build web test test-deps test-image lint
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/latchkey ./cmd/latchkey
+
+# web/dist is committed, so that build needs no Node.
+web:
+	scripts/web.sh build
 
 # Go's test cache cannot see Core or the Node clients, hence -count=1.
 test: test-deps

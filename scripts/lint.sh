@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: scripts/lint.sh [names|shell|python|js|go]...
+# Usage: scripts/lint.sh [names|shell|python|js|web|go]...
 # Runs the named checks, or all of them, and installs their pinned linters into the cache.
 # PKG narrows the Go check.
 set -euo pipefail
@@ -86,9 +86,11 @@ lint_python() {
 
 lint_js() {
 	ensure eslint "$(recipe_of tools/{package.json,package-lock.json,eslint.config.mjs})"
-	sources '*.js' '*.mjs' '*.cjs' |
+	sources '*.js' '*.mjs' '*.cjs' ':!:web' |
 		with_files "$tools/node_modules/.bin/eslint" --config "$tools/eslint.config.mjs" --max-warnings 0
 }
+
+lint_web() { scripts/web.sh check; }
 
 lint_go() {
 	local packages
@@ -97,13 +99,13 @@ lint_go() {
 	"$tools/golangci-lint" run --build-tags image "${packages[@]}"
 }
 
-if (($# == 0)); then set -- names shell python js go; fi
+if (($# == 0)); then set -- names shell python js web go; fi
 
 # Every check runs, so that one pass shows all faults. Testing a check's status
 # with "if" or "||" would switch off "set -e" inside it.
 failed=
 for check; do
-	declare -F "lint_$check" >/dev/null || die "no check is named \"$check\"; choose from names, shell, python, js and go"
+	declare -F "lint_$check" >/dev/null || die "no check is named \"$check\"; choose from names, shell, python, js, web and go"
 	say "lint: $check"
 	set +e
 	(

@@ -69,10 +69,10 @@ func (d *Door) Handle(method, path string, guard Guard, h Handler) {
 }
 
 // Fallback makes this door answer for unknown paths and wrong methods under
-// prefix. The longest prefix wins.
+// prefix. The longest prefix wins, and then the last door.
 func (d *Door) Fallback(prefix string) {
 	s := d.server
-	s.fallbacks = append(s.fallbacks, fallback{strings.TrimSuffix(prefix, "/"), d})
+	s.fallbacks = slices.Insert(s.fallbacks, 0, fallback{strings.TrimSuffix(prefix, "/"), d})
 	slices.SortStableFunc(s.fallbacks, func(a, b fallback) int { return len(b.prefix) - len(a.prefix) })
 }
 

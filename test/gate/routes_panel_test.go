@@ -1,3 +1,5 @@
 package gate
 
-var panelRoutes = map[string][]string{}
+var panelRoutes = map[string][]string{
+	nothing: {"GET /", "HEAD /", "GET /assets/:name", "HEAD /assets/:name"},
+}

@@ -1,0 +1,78 @@
+import { apiURL, type Query } from "./base";
+import type { components, paths } from "./schema";
+import { send } from "./transport";
+
+export type Schemas = components["schemas"];
+
+type Routes = { [P in keyof paths as P extends `/api/v1${infer Rest}` ? Rest : never]: paths[P] };
+type Method = "get" | "post" | "put" | "patch" | "delete";
+type PathOf<M extends Method> = { [P in keyof Routes]: Routes[P][M] extends object ? P : never }[keyof Routes];
+
+type JSONOf<T> = T extends { content: { "application/json": infer Body } } ? Body : undefined;
+type Reply<Op> = Op extends { responses: infer R } ? JSONOf<R[keyof R & (200 | 201 | 202 | 204)]> : never;
+type BodyOption<Op> = Op extends { requestBody: infer Body }
+  ? { body: JSONOf<Body> }
+  : { body?: Op extends { requestBody?: infer Body } ? JSONOf<Body> : never };
+type Options<Op> = (Op extends { parameters: infer P } ? Omit<P, "header" | "cookie"> : never) &
+  BodyOption<Op> & { signal?: AbortSignal };
+type Rest<Op> = object extends Options<Op> ? [options?: Options<Op>] : [options: Options<Op>];
+
+interface AnyOptions {
+  path?: Record<string, string | number>;
+  query?: Query;
+  body?: unknown;
+  signal?: AbortSignal;
+}
+
+/** One part of a list, and how long the whole list is. */
+export interface Paged<Items> {
+  items: Items;
+  total: number;
+}
+
+const largestPage = 1000;
+
+function request(method: Method, route: string, { path, query, body, signal }: AnyOptions = {}): Promise<Response> {
+  const filled = route.replace(/\{(\w+)\}/g, (_, name: string) => encodeURIComponent(path?.[name] ?? ""));
+  return send(apiURL(filled, query), { method: method.toUpperCase(), body, signal });
+}
+
+function verb<M extends Method>(method: M) {
+  return async <P extends PathOf<M>>(route: P, ...[options]: Rest<Routes[P][M]>): Promise<Reply<Routes[P][M]>> => {
+    const text = await (await request(method, route, options as AnyOptions)).text();
+    return (text ? JSON.parse(text) : undefined) as Reply<Routes[P][M]>;
+  };
+}
+
+async function anyPage(route: string, options?: AnyOptions): Promise<Paged<unknown[]>> {
+  const response = await request("get", route, options);
+  const items = (await response.json()) as unknown[];
+  return { items, total: Number(response.headers.get("X-Total-Count") ?? items.length) };
+}
+
+async function anyList(route: string, options?: AnyOptions): Promise<unknown[]> {
+  const all: unknown[] = [];
+  for (;;) {
+    const query = { ...options?.query, limit: largestPage, offset: all.length };
+    const { items, total } = await anyPage(route, { ...options, query });
+    all.push(...items);
+    if (items.length === 0 || all.length >= total) return all;
+  }
+}
+
+/** The routes under /api/v1, typed from the OpenAPI document. Each returns the reply's body or throws an ApiError. */
+export const api = {
+  get: verb("get"),
+  post: verb("post"),
+  put: verb("put"),
+  patch: verb("patch"),
+  delete: verb("delete"),
+
+  /** Gets one page of a list. */
+  page: <P extends PathOf<"get">>(route: P, ...[options]: Rest<Routes[P]["get"]>) =>
+    anyPage(route, options as AnyOptions) as Promise<Paged<NonNullable<Reply<Routes[P]["get"]>>>>,
+
+  /** Gets every page of a list. */
+  all: <P extends PathOf<"get">>(route: P, ...[options]: Rest<Routes[P]["get"]>) =>
+    anyList(route, options as AnyOptions) as Promise<NonNullable<Reply<Routes[P]["get"]>>>,
+};

@@ -1,0 +1,30 @@
+import { basePath, queryString } from "../api/base";
+import { identify } from "../api/session";
+import { navigate, place } from "./router";
+import { isPage } from "./routes";
+
+/** The sign-in page, with the way back to the page that is shown. */
+export function loginLink(): string {
+  const { path } = place.peek();
+  return `login${queryString({ next: path && `/${path}${location.search}` })}${location.hash}`;
+}
+
+/** The query's next if it is a path on this server, and else "/". */
+export function nextPath(): string {
+  const next = place.peek().query.get("next") ?? "";
+  return /^\/(?![/\\])[^\\\s]*$/.test(next) && !/(^|\/)(\.|%2e){1,2}(\/|\?|$)/i.test(next) ? next : "/";
+}
+
+/** Leaves a sign-in page for where the visitor was going. A fragment stays one, so that it never reaches a log. */
+export function goOn(next: string = nextPath() + location.hash): void {
+  const to = next.replace(/^\/+/, "");
+  if (isPage(to.replace(/[?#].*/, ""))) navigate(to, { replace: true });
+  else location.replace(basePath + to);
+}
+
+/** Call it once a request has set the session's cookies. */
+export async function finishSignIn(next?: string): Promise<void> {
+  const to = next ?? nextPath() + location.hash;
+  await identify();
+  goOn(to);
+}

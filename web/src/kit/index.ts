@@ -1,0 +1,18 @@
+import "./base.css";
+import "./layout.css";
+import "./controls.css";
+import "./feedback.css";
+
+export { Button, IconButton } from "./Button";
+export { Chart, Sparkline, type Series } from "./Chart";
+export { Segmented, Switch, Tabs } from "./Choice";
+export { CopyButton, CopyText, copy } from "./Copy";
+export { Confirm, Dialog } from "./Dialog";
+export { Checkbox, Form, SearchField, SelectField, TextArea, TextField } from "./Field";
+export { useAction, useDebounced, useLoad, type Action, type Load } from "./hooks";
+export { Icon, Logo } from "./Icon";
+export { Badge, Card, Page, Row, Solo, type Tone } from "./Layout";
+export { Empty, ErrorState, Loaded, Loading, Notice } from "./State";
+export { count, formatTime, relativeTime, Time } from "./Time";
+export { toast, toastError, Toasts } from "./Toast";
+export { WindowedList } from "./WindowedList";

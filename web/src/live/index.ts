@@ -1,0 +1,22 @@
+import { createContext } from "preact";
+import { useContext, useEffect } from "preact/hooks";
+import type { HomeStore } from "./store";
+
+export { HomeStore, type Area, type Device } from "./store";
+
+export const HomeContext = createContext<HomeStore | undefined>(undefined);
+
+/** Returns the caller's home, and has it read and kept current. Call it once in a page, and pass the store down. */
+export function useHome(): HomeStore {
+  const home = useContext(HomeContext);
+  if (!home) throw new Error("useHome needs a page that is inside the shell");
+  useEffect(() => {
+    const reloadIfShown = (): void => {
+      if (!document.hidden) home.reload();
+    };
+    home.want();
+    document.addEventListener("visibilitychange", reloadIfShown);
+    return () => document.removeEventListener("visibilitychange", reloadIfShown);
+  }, [home]);
+  return home;
+}

@@ -1,0 +1,11 @@
+import { render } from "preact";
+import { App } from "./app/App";
+import { reportUncaught } from "./app/report";
+import { startRouter } from "./app/router";
+import { isPage } from "./app/routes";
+import { followTheme } from "./app/theme";
+
+reportUncaught();
+followTheme();
+startRouter(isPage);
+render(<App />, document.getElementById("app") ?? document.body);
