@@ -25,7 +25,7 @@ func (h homeHandlers) listAreas(r request, in *Paging) (*page[Area], error) {
 type NewArea struct {
 	Name  string `json:"name" maxLength:"100" example:"Study" doc:"Home Assistant makes the id from it"`
 	Floor string `json:"floor,omitempty" doc:"A floor's id or name"`
-	Icon  string `json:"icon,omitempty" maxLength:"100" pattern:"^[\\w-]+:[\\w-]+$" patternDescription:"an icon such as mdi:desk"`
+	Icon  string `json:"icon,omitempty" maxLength:"100" pattern:"^[\\w-]+:[\\w-]+$" example:"mdi:desk" doc:"An icon, such as mdi:desk"`
 }
 
 func (h homeHandlers) createArea(r request, in *struct{ Body NewArea }) (*reply[Area], error) {

@@ -20,7 +20,11 @@ type exportInput struct {
 	Format string `query:"format" enum:"json,yaml" doc:"With yaml, the reply is an automations.yaml, which cannot say that an automation is disabled. Default: json"`
 }
 
-func (h homeHandlers) exportAutomations(r request, in *exportInput) (*reply[[]verbatim[AutomationConfig]], error) {
+type exportReply struct {
+	Body []verbatim[AutomationConfig] `nullable:"false"`
+}
+
+func (h homeHandlers) exportAutomations(r request, in *exportInput) (*exportReply, error) {
 	all, err := h.home.Automations(r.ctx, r.caller)
 	if err == nil {
 		all, err = h.home.WithConfigs(r.ctx, r.caller, all)
@@ -31,7 +35,7 @@ func (h homeHandlers) exportAutomations(r request, in *exportInput) (*reply[[]ve
 	header := r.echo.Response().Header()
 	if in.Format != "yaml" {
 		header.Set(echo.HeaderContentDisposition, `attachment; filename="automations.json"`)
-		return &reply[[]verbatim[AutomationConfig]]{each(all, exported)}, nil
+		return &exportReply{each(all, exported)}, nil
 	}
 	file, err := automation.WriteYAML(each(all, func(a home.Automation) automation.Config { return a.Config }))
 	if err != nil {

@@ -26,6 +26,7 @@ func RegisterHome(r *Router, manager *home.Manager, webhooks *home.Webhooks) {
 	h.offerAutomations(all)
 	h.offerPlugins(all)
 	h.offerWebhooks(all)
+	describeOtherReplies(r)
 }
 
 // offerPlaces adds the operations that make sense for a part of the home. Their

@@ -29,7 +29,7 @@ func (h homeHandlers) listScenes(r request, in *Paging) (*page[Scene], error) {
 // NewScene asks for a scene.
 type NewScene struct {
 	Name     string    `json:"name" maxLength:"100" example:"Reading" doc:"Home Assistant makes the id from it"`
-	Icon     string    `json:"icon,omitempty" maxLength:"100" pattern:"^[\\w-]+:[\\w-]+$" patternDescription:"an icon such as mdi:book"`
+	Icon     string    `json:"icon,omitempty" maxLength:"100" pattern:"^[\\w-]+:[\\w-]+$" example:"mdi:book" doc:"An icon, such as mdi:book"`
 	Entities anyObject `json:"entities,omitzero" doc:"By entity id, a state, or an object of a state and attributes, as in scenes.yaml"`
 	Snapshot []string  `json:"snapshot_entities,omitempty" nullable:"false" maxItems:"1000" doc:"Further entity ids, to be kept as they are now"`
 }
