@@ -21,7 +21,7 @@ func (g *Gateway) openAuth(ctx context.Context, router *api.Router, _ *home.Home
 	if err != nil {
 		return err
 	}
-	g.tasks = append(g.tasks, service.Run)
+	g.signIn, g.tasks = service, append(g.tasks, service.Run)
 	if err := g.openEnrollment(service.Passwords()); err != nil {
 		return err
 	}

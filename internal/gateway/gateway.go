@@ -18,6 +18,7 @@ import (
 	"latchkey/internal/server"
 	"latchkey/internal/server/api"
 	"latchkey/internal/server/haapi"
+	"latchkey/internal/signin"
 )
 
 // Gateway is a whole Latchkey.
@@ -29,6 +30,7 @@ type Gateway struct {
 	router  *api.Router
 	haUsers *haUsers
 	enroll  *enroll.Service
+	signIn  *signin.Service
 	// ingress is nil unless the Supervisor may call.
 	ingress net.Listener
 	// tasks run for as long as the server does.

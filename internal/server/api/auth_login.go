@@ -100,13 +100,17 @@ func (h authHandlers) welcome(r request, proofs session.Proofs, err error) (*rep
 	if err != nil {
 		return nil, withAuthHeaders(r, session.ErrEnded)
 	}
-	setCookie(r.echo, server.SessionCookie, proofs.Cookie, proofs.CookieLifetime)
-	setCookie(r.echo, server.RefreshCookie, proofs.Refresh, proofs.RefreshLifetime)
-	setCookie(r.echo, server.CSRFCookie, proofs.CSRF, proofs.RefreshLifetime)
+	setSessionCookies(r.echo, proofs)
 	return &reply[SignedIn]{SignedIn{
 		Token: proofs.Bearer, AccessToken: proofs.Bearer, TokenType: "Bearer",
 		ExpiresIn: int(proofs.BearerLifetime / time.Second), User: showUser(u),
 	}}, nil
+}
+
+func setSessionCookies(c echo.Context, proofs session.Proofs) {
+	setCookie(c, server.SessionCookie, proofs.Cookie, proofs.CookieLifetime)
+	setCookie(c, server.RefreshCookie, proofs.Refresh, proofs.RefreshLifetime)
+	setCookie(c, server.CSRFCookie, proofs.CSRF, proofs.RefreshLifetime)
 }
 
 func clearSessionCookies(c echo.Context) {

@@ -1,0 +1,104 @@
+package oidc
+
+import (
+	"errors"
+	"fmt"
+
+	"latchkey/internal/account"
+	"latchkey/internal/audit"
+	"latchkey/internal/policy"
+	"latchkey/internal/signin"
+	"latchkey/internal/tenant"
+)
+
+// Why a provider or an identity cannot be changed.
+var (
+	ErrNoProvider  = errors.New("no identity provider has this slug")
+	ErrSlugTaken   = errors.New("another identity provider has this slug")
+	ErrReadOnly    = errors.New("this identity provider comes from the settings")
+	ErrLastAdmin   = errors.New("every admin depends on this identity provider")
+	ErrNoIdentity  = errors.New("the user has no identity with this id")
+	ErrMadeAccount = errors.New("the identity that made an account can be unlinked only by an admin")
+	ErrLastWayIn   = errors.New("the account has no other way to sign in")
+)
+
+// The codes of a [Failure].
+const (
+	CodeUnknownProvider = "unknown_provider"
+	CodeUnavailable     = "provider_unavailable"
+	CodeInvalidState    = "invalid_state"
+	CodeWrongIssuer     = "wrong_issuer"
+	CodeAccessDenied    = "access_denied"
+	CodeProviderError   = "provider_error"
+	CodeExchangeFailed  = "exchange_failed"
+	CodeInvalidIDToken  = "invalid_id_token" //nolint:gosec // It is no secret.
+	CodeNoRole          = "no_role"
+	CodeAccountDisabled = "account_disabled"
+	CodeAlreadyLinked   = "already_linked"
+	CodeSessionEnded    = "session_ended"
+	CodeRateLimited     = "rate_limited"
+	CodeInternal        = "internal_error"
+)
+
+// Failure is why a sign-in failed. The browser is told the code, and only the audit log the reason.
+type Failure struct{ Code, Reason string }
+
+func (f *Failure) Error() string { return f.Reason }
+
+func failure(code, format string, args ...any) error {
+	return &Failure{code, fmt.Sprintf(format, args...)}
+}
+
+// CodeOf returns the code for any error of [Service.Start] or [Service.Finish].
+func CodeOf(err error) string {
+	if failed, ok := errors.AsType[*Failure](err); ok {
+		return failed.Code
+	}
+	if _, ok := errors.AsType[*signin.Limited](err); ok {
+		return CodeRateLimited
+	}
+	if errors.Is(err, ErrNoProvider) {
+		return CodeUnknownProvider
+	}
+	return CodeInternal
+}
+
+// auditFailure records a sign-in or a link that did not come about.
+func (s *Service) auditFailure(by policy.Caller, action, slug string, err error) {
+	if err == nil {
+		return
+	}
+	entry := audit.EntryFor(by, action, slug, err.Error())
+	switch entry.Code = CodeOf(err); entry.Code {
+	case CodeRateLimited:
+		return // The limit has recorded it.
+	case CodeUnknownProvider:
+		entry.Subject, entry.Reason = "", "No identity provider that is turned on has this slug."
+	case CodeInternal:
+		entry.Reason = "Something went wrong. Latchkey's log has the cause."
+		s.opts.Logger.Error("a sign-in through an identity provider failed", "error", err)
+	}
+	s.opts.Audit.Refuse(entry)
+}
+
+// mayManage asks for the whole home, since a provider can make admins. It audits a refusal.
+func (s *Service) mayManage(by policy.Caller, action, subject string) error {
+	err := by.Need(policy.UsersWrite)
+	if err == nil && !tenant.IsPlatformAdmin(by) {
+		err = &policy.Refusal{
+			Code: policy.CodeNeedsWholeHome, Message: "Managing identity providers needs a grant that controls the whole home.",
+			Missing: policy.Need{Kind: "control", Value: policy.WholeHome},
+		}
+	}
+	if refusal, refused := errors.AsType[*policy.Refusal](err); refused {
+		s.opts.Audit.Refuse(audit.EntryFor(by, action, subject, "").Refusing(refusal))
+	}
+	return err
+}
+
+func invalid(faults []policy.Fault) error {
+	if len(faults) == 0 {
+		return nil
+	}
+	return &account.Invalid{Faults: faults}
+}

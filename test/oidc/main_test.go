@@ -1,0 +1,122 @@
+package oidc
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"net/http"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"latchkey/test/haclient"
+)
+
+type object = haclient.Object
+
+// The real providers, by issuer.
+var first, second issuer
+
+func TestMain(m *testing.M) {
+	if err := run(m); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func run(m *testing.M) error {
+	if output, err := exec.Command("bash", "../../scripts/install-clients.sh", "test/oidc").CombinedOutput(); err != nil {
+		return fmt.Errorf("install oidc-provider: %w\n%s", err, output)
+	}
+	for _, at := range []*issuer{&first, &second} {
+		stop, err := at.start()
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
+	m.Run()
+	return nil
+}
+
+type issuer string
+
+func (i *issuer) start() (stop func(), err error) {
+	var log bytes.Buffer
+	cmd := exec.Command("node", "provider.js")
+	cmd.Stderr = &log
+	input, _ := cmd.StdinPipe()
+	output, _ := cmd.StdoutPipe()
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	stop = func() { _, _ = input.Close(), cmd.Wait() }
+	line, err := bufio.NewReader(output).ReadString('\n')
+	if err != nil {
+		stop()
+		return nil, fmt.Errorf("the provider did not start: %s", &log)
+	}
+	*i = issuer(strings.TrimSpace(line))
+	return stop, nil
+}
+
+func (i issuer) put(t *testing.T, path string, body object) {
+	t.Helper()
+	must(t, haclient.New(string(i), "").JSON(context.Background(), http.MethodPut, path, body, nil))
+}
+
+// clientSecret has characters that must be escaped in a Basic header.
+const clientSecret = "s3cret:+/= %"
+
+// register returns the id of a new client for the provider with that slug.
+func (i issuer) register(t *testing.T, slug string, more object) string {
+	t.Helper()
+	id, metadata := rand.Text(), object{
+		"client_secret": clientSecret, "redirect_uris": []string{publicURL + oauth + slug + "/callback"},
+		"post_logout_redirect_uris": []string{publicURL + "/login"},
+	}
+	for name, value := range more {
+		metadata[name] = value
+	}
+	i.put(t, "/test/clients/"+id, metadata)
+	return id
+}
+
+// account returns the login of a new account.
+func (i issuer) account(t *testing.T, claims object) string {
+	t.Helper()
+	login := rand.Text()
+	i.setClaims(t, login, claims)
+	return login
+}
+
+func (i issuer) setClaims(t *testing.T, login string, claims object) {
+	t.Helper()
+	i.put(t, "/test/accounts/"+login, object{"claims": claims})
+}
+
+func roles(names ...string) object { return object{"roles": names} }
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func expect[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+func expectIn(t *testing.T, what, text, part string) {
+	t.Helper()
+	if !strings.Contains(text, part) {
+		t.Errorf("%s: %q is not in %q", what, part, text)
+	}
+}
