@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gorilla/websocket"
+
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/policy"
@@ -50,14 +52,26 @@ func firstData(t *testing.T, body io.Reader) string {
 
 func TestSlowReaderIsClosedAndHoldsUpNobody(t *testing.T) {
 	f := startFlat(t)
-	stalled := []*follower{overSSE(t, f.Gateway, "token="+f.owner), overSocket(t, f.Gateway, "token="+f.owner)}
-	brisk := overSocket(t, f.Gateway, "token="+f.Token(t, kitchen))
-	for range 8 {
-		f.flood("light.attic", 25)
-		same(t, "the other reader", f.drain(brisk), nil)
+	// Entities that enter and leave a grant fill an outbox in far less time than changes would.
+	for i := range 90 {
+		f.house.SetState(fmt.Sprint("sensor.large_", i), "1", map[string]any{"text": strings.Repeat("a", 200_000)})
+	}
+	await(t, f.Gateway, f.Token(t, policy.Grant{Read: []string{"sensor.*"}}), "/api/states/sensor.large_89", http.StatusOK)
+	key := f.Issue(t, token.Spec{Grant: kitchen})
+	stalled := []*follower{overSSE(t, f.Gateway, "token="+key.Wire), overSocket(t, f.Gateway, "token="+key.Wire)}
+	brisk := overSocket(t, f.Gateway, "device_id=sensor.large_89&token="+key.Wire)
+	for range 2 {
+		f.Regrant(t, key.Token.KeyID, wholeHome)
+		same(t, "the other reader", brisk.first().String(), "added sensor.large_89 1")
+		f.Regrant(t, key.Token.KeyID, kitchen)
+		same(t, "the other reader", brisk.first().String(), "removed sensor.large_89")
 	}
 	for _, s := range stalled {
-		same(t, "the end", s.end(), "1013 The client is too far behind.")
+		var err error
+		for err == nil {
+			_, err = s.read()
+		}
+		same(t, "the end", err, error(&websocket.CloseError{Code: websocket.CloseTryAgainLater, Text: "The client is too far behind."}))
 	}
 }
 

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"bytes"
 	"encoding/json"
 	"maps"
 	"net/http"
@@ -112,7 +113,9 @@ func (r *Router) OpenAPI() ([]byte, error) {
 	for _, name := range slices.Compact(tags) {
 		document.Tags = append(document.Tags, &huma.Tag{Name: name})
 	}
-	return json.Marshal(&document)
+	text, err := json.Marshal(&document)
+	// The keyword is huma's own, and strict validators refuse it unless it is marked as an extension.
+	return bytes.ReplaceAll(text, []byte(`"patternDescription":`), []byte(`"x-pattern-description":`)), err
 }
 
 // RegisterDocs adds the OpenAPI description and Swagger UI. They cover operations that are added later too.

@@ -58,6 +58,13 @@ func (o *Outbox[M]) take() (messages []M) {
 	return messages
 }
 
+// dropped lets a writer give up on what it has taken, and get to the reason sooner.
+func (o *Outbox[M]) dropped() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.overflowed
+}
+
 // WaitForRoom returns when little is queued, or done is closed.
 func (o *Outbox[M]) WaitForRoom(done <-chan struct{}) {
 	for {

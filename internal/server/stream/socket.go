@@ -77,7 +77,7 @@ func (s Socket[M]) write(ctx context.Context, end context.CancelCauseFunc) {
 
 func (s Socket[M]) flush(end context.CancelCauseFunc) {
 	buffer := frameBuffers.Get().(*[]byte)
-	for messages := s.Out.take(); len(messages) > 0; {
+	for messages := s.Out.take(); len(messages) > 0 && !s.Out.dropped(); {
 		if *buffer, messages = s.AppendFrame((*buffer)[:0], messages); len(*buffer) == 0 {
 			continue
 		}

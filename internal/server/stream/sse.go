@@ -51,7 +51,7 @@ func (e Events[M]) flush(ctx context.Context, w http.ResponseWriter) error {
 	messages := e.Out.take()
 	for i, m := range messages {
 		if text = e.AppendEvent(text, m); len(text) >= BatchBytes || i == len(messages)-1 {
-			if err := WriteNow(ctx, w, text); err != nil {
+			if err := WriteNow(ctx, w, text); err != nil || e.Out.dropped() {
 				return err
 			}
 			text = text[:0]
