@@ -1,0 +1,164 @@
+package consent
+
+import (
+	"net/http"
+	"sync"
+	"testing"
+	"time"
+
+	"golang.org/x/oauth2"
+
+	"latchkey/internal/audit"
+	"latchkey/internal/policy"
+	"latchkey/internal/token"
+	"latchkey/test/fixture"
+	"latchkey/test/haclient"
+)
+
+func TestOnlyAPersonApprovesAndNoWiderThanTheyHold(t *testing.T) {
+	h := start(t)
+	agent := h.registered()
+	request := "POST " + h.follow(agent.authorizeURL()) + "/approve"
+	almighty := h.Issue(t, token.Spec{Scopes: policy.AllScopes, Grant: policy.Grant{Control: []string{policy.WholeHome}}})
+	user, reader, guest := h.signIn(policy.RoleUser), h.signIn(policy.RoleReadonly), h.signIn(policy.RoleGuest)
+	granting := func(list, entry string) object { return object{"name": "App", "grant": object{list: []string{entry}}} }
+	for _, test := range []struct {
+		name string
+		by   *haclient.Client
+		key  object
+		want string
+	}{
+		{"nobody", h.anyone(), kitchenKey, "401 UNAUTHORIZED"},
+		{"a token", haclient.New(h.URL, almighty.Wire), kitchenKey, "403 FORBIDDEN"},
+		{"a user", user.Client, kitchenKey, "200"},
+		{"a user, an admin's scope", user.Client, object{"name": "App", "scopes": []string{"tokens:write"}}, "403 FORBIDDEN"},
+		{"a user, a template", user.Client, granting("templates", "{{ 1 }}"), "403 FORBIDDEN"},
+		{"a reader, reading", reader.Client, granting("read", "light.*"), "200"},
+		{"a reader, control", reader.Client, kitchenKey, "403 FORBIDDEN"},
+		{"a guest, the whole home", guest.Client, granting("read", policy.WholeHome), "403 FORBIDDEN"},
+		{"no name", h.owner.Client, object{"name": " "}, "422 VALIDATION_FAILED"},
+		{"no such area", h.owner.Client, granting("read", "area:nowhere"), "422 VALIDATION_FAILED"},
+		{"an expiry that has passed", h.owner.Client, object{"name": "App", "expires_at": "2020-01-01T00:00:00Z"}, "422 VALIDATION_FAILED"},
+	} {
+		h.same(test.name, outcome(h.send(test.by, request, test.key)), test.want)
+	}
+	h.same("tokens before any code is redeemed", h.tokenCount(), 1)
+	h.same("what a guest's * gives", h.sees(h.keysOf(agent.redeem(agent.code(guest, granting("read", "*")))).Access), []string{})
+
+	code := agent.code(user, kitchenKey)
+	h.want(http.StatusOK, h.send(h.owner.Client, "PUT /api/v1/auth/users/"+user.ID, object{"role": "readonly"}))
+	h.same("a code of someone who holds less by now", outcome(agent.redeem(code)), "400 invalid_grant")
+}
+
+func TestTheResultIsAnOrdinaryToken(t *testing.T) {
+	h := start(t)
+	agent, user := h.registered(), h.signIn(policy.RoleUser)
+	end := h.clock.Now().Add(10 * time.Minute).UTC().Format(time.RFC3339)
+	k := h.keysOf(agent.redeem(agent.code(user, object{"name": "Helper", "grant": kitchenKey["grant"], "expires_at": end, "report_admin": true})))
+	h.same("the scope and life", []any{k.Scope, k.ExpiresIn}, []any{"devices:read devices:write", 600})
+
+	var listed []object
+	h.must(user.JSON(t.Context(), http.MethodGet, "/api/v1/api-tokens", nil, &listed))
+	h.same("tokens", len(listed), 1)
+	for field, want := range (object{
+		"key_id": k.keyID(), "name": "Helper", "owner": user.ID, "expires_at": end, "report_admin": true,
+		"app": object{"client_id": agent.id, "claimed_name": "Agent", "returns_to": "agent.example"},
+	}) {
+		h.same(field, listed[0][field], want)
+	}
+	h.same("who approved", h.awaitRow("consent.approve", audit.Allowed, "agent.example").Actor.ID, user.ID)
+	h.same("what was made", h.awaitRow("token.create", audit.Allowed, "agent.example").Subject, k.keyID())
+
+	h.want(http.StatusOK, h.send(user.Client, "PATCH "+k.path(), object{"grant": object{"read": []string{fixture.GarageLight}}}))
+	h.same("what it sees after a change", h.sees(k.Access), []string{fixture.GarageLight})
+	next := h.keysOf(agent.refresh(k.Refresh))
+	h.same("its scope after that", next.Scope, "devices:read")
+	h.same("a rotation", outcome(h.send(user.Client, "POST "+k.path()+"/rotate", nil)), "403 FORBIDDEN")
+
+	h.clock.Advance(10 * time.Minute)
+	h.same("its secret at its end", h.opens(next.Access), http.StatusUnauthorized)
+	h.same("its refresh token at its end", outcome(agent.refresh(next.Refresh)), "400 invalid_grant")
+}
+
+func TestACodeNeedsItsOwnClientAndVerifier(t *testing.T) {
+	h := start(t)
+	agent, other := h.registered(), h.registered()
+	code := agent.code(h.owner, kitchenKey)
+	tryWrongly := func() {
+		t.Helper()
+		for change, want := range map[string]string{
+			"code=":                                "400 invalid_grant",
+			"code=wrong":                           "400 invalid_grant",
+			"code=a&code=b":                        "400 invalid_request",
+			"client_id=":                           "400 invalid_request",
+			"client_id=lkc_unknown":                "400 invalid_client",
+			"client_id=" + other.id:                "400 invalid_grant",
+			"code_verifier=":                       "400 invalid_grant",
+			"code_verifier=" + other.verifier:      "400 invalid_grant",
+			"redirect_uri=https://other.example/":  "400 invalid_grant",
+			"resource=https://other.example/mcp":   "400 invalid_target",
+			"grant_type=client_credentials&code=x": "400 unsupported_grant_type",
+		} {
+			h.same(change, outcome(agent.redeem(code, change)), want)
+		}
+	}
+	tryWrongly()
+	k := h.keysOf(agent.redeem(code, "redirect_uri="+agentCallback, "resource="+h.URL+"/mcp"))
+	tryWrongly()
+	h.same("the key after those", h.opens(k.Access), http.StatusOK)
+	h.awaitRow("consent.token", audit.Refused, "code_verifier")
+
+	web := h.webApp()
+	h.same("a verifier with no challenge", outcome(web.redeem(web.code(h.owner, kitchenKey), "code_verifier="+agent.verifier)), "400 invalid_request")
+	web.verifier = agent.verifier
+	code = web.code(h.owner, kitchenKey)
+	h.same("a web app's challenge with no verifier", outcome(web.redeem(code, "code_verifier=")), "400 invalid_request")
+	h.same("and with one", outcome(web.redeem(code)), "200")
+}
+
+func TestAClientMayNameItselfByBasicAuthentication(t *testing.T) {
+	h := start(t)
+	agent := h.registered()
+	client := oauth2.Config{ClientID: agent.id, Endpoint: oauth2.Endpoint{TokenURL: h.URL + "/auth/token", AuthStyle: oauth2.AuthStyleInHeader}}
+	got, err := client.Exchange(t.Context(), agent.code(h.owner, kitchenKey), oauth2.VerifierOption(agent.verifier))
+	h.must(err)
+	h.same("what it sees", h.sees(got.AccessToken), kitchenLights)
+}
+
+func TestACodeWorksOnceAndBriefly(t *testing.T) {
+	h := start(t)
+	for _, a := range h.bothKinds() {
+		code, late := a.code(h.owner, kitchenKey), a.code(h.owner, kitchenKey)
+		h.clock.Advance(5*time.Minute - time.Second)
+		before, replies := h.tokenCount(), make(chan *haclient.Response, 4)
+		var racing sync.WaitGroup
+		for range cap(replies) {
+			racing.Go(func() { replies <- a.redeem(code) })
+		}
+		racing.Wait()
+		var won []keys
+		for range cap(replies) {
+			if reply := <-replies; reply.Status != http.StatusBadRequest {
+				won = append(won, h.keysOf(reply))
+			}
+		}
+		h.same("winners and new tokens", []int{len(won), h.tokenCount() - before}, []int{1, 1})
+		h.same("the secret after a replay", h.opens(won[0].Access), http.StatusUnauthorized)
+		h.same("the refresh token after a replay", outcome(a.refresh(won[0].Refresh)), "400 invalid_grant")
+		h.same("the revoked token", h.awaitRow("token.revoke", audit.Allowed, "code was used a second time").Subject, won[0].keyID())
+
+		h.clock.Advance(time.Second)
+		h.same("a late code", a.redeem(late).Status, http.StatusBadRequest)
+	}
+}
+
+func TestOnePersonsApprovalsDoNotCrowdOutAnothers(t *testing.T) {
+	h := start(t)
+	web, guest := h.webApp(), h.signIn(policy.RoleGuest)
+	owners := web.code(h.owner, kitchenKey)
+	var codes []string
+	for range 17 {
+		codes = append(codes, web.code(guest, object{"name": "App"}))
+	}
+	h.same("statuses", []int{web.redeem(codes[0]).Status, web.redeem(codes[1]).Status, web.redeem(owners).Status}, []int{400, 200, 200})
+}
