@@ -29,7 +29,7 @@ type keys struct {
 	Scope     string
 }
 
-func (k keys) keyID() string { return k.Access[:strings.Index(k.Access, ".")] }
+func (k keys) keyID() string { return strings.Split(k.Access, ".")[0] }
 func (k keys) path() string  { return "/api/v1/api-tokens/" + k.keyID() }
 
 func (h house) registered(redirects ...string) app {
