@@ -50,6 +50,22 @@ func TestOnlyAPersonApprovesAndNoWiderThanTheyHold(t *testing.T) {
 	h.same("a code of someone who holds less by now", outcome(agent.redeem(code)), "400 invalid_grant")
 }
 
+func TestAKeyCanBeConfinedToThePersonsTenant(t *testing.T) {
+	h := start(t)
+	agent, lodger := h.registered(), h.signIn(policy.RoleGuest)
+	h.want(http.StatusCreated, h.send(h.owner.Client, "POST /api/v1/tenants", object{"name": "Flat", "grant": kitchenKey["grant"]}))
+	key := object{"name": "App", "tenant": "flat", "grant": object{"control": []string{policy.WholeHome}}}
+	h.same("a stranger to the tenant", outcome(h.send(lodger.Client, "POST "+h.follow(agent.authorizeURL())+"/approve", key)), "422 VALIDATION_FAILED")
+
+	membership := "/api/v1/tenants/flat/members/" + lodger.ID
+	h.want(http.StatusOK, h.send(h.owner.Client, "PUT "+membership, object{"role": "operator"}))
+	lodgers, owners := h.keysOf(agent.redeem(agent.code(lodger, key))), h.keysOf(agent.redeem(agent.code(h.owner, key)))
+	h.same("what they see", [][]string{h.sees(lodgers.Access), h.sees(owners.Access)}, [][]string{kitchenLights, kitchenLights})
+
+	h.want(http.StatusNoContent, h.send(h.owner.Client, "DELETE "+membership, nil))
+	h.same("after leaving", []any{h.opens(lodgers.Access), outcome(agent.refresh(lodgers.Refresh))}, []any{401, "400 invalid_grant"})
+}
+
 func TestTheResultIsAnOrdinaryToken(t *testing.T) {
 	h := start(t)
 	agent, user := h.registered(), h.signIn(policy.RoleUser)
