@@ -209,7 +209,7 @@ func TestWhoami(t *testing.T) {
 			`"scopes":["devices:read","automations:read","areas:read","scenes:read","plugins:read"]`)
 	}
 	owned := as[api.IssuedToken](browser.do("POST /api-tokens", object{"name": "Tablet", "grant": object{"read": []string{"light.*"}}}).want(http.StatusCreated))
-	want := api.Whoami{Authenticated: true, Source: "token", User: &api.Identity{ID: owned.Token.KeyID, Name: "Tablet", Scopes: []string{"devices:read"}}}
+	want := api.Whoami{Authenticated: true, Tenants: []api.Membership{}, Source: "token", User: &api.Identity{ID: owned.Token.KeyID, Name: "Tablet", Scopes: []string{"devices:read"}}}
 	if diff := cmp.Diff(want, s.program(owned.Wire).whoami()); diff != "" {
 		t.Error(diff)
 	}
