@@ -31,6 +31,8 @@ type commands struct {
 	} `cmd:"" help:"Make, list and revoke tokens."`
 	UserAdd   userAddCommand   `cmd:"" help:"Make an account that signs in with a password."`
 	UserReset userResetCommand `cmd:"" help:"Set a user's password, unlock the account and end its sessions."`
+	Backup    backupCommand    `cmd:"" help:"Copy all data into one file, even while the server runs."`
+	Restore   restoreCommand   `cmd:"" help:"Replace all data by a backup. The server must be stopped."`
 	Version   versionCommand   `cmd:"" help:"Print the version."`
 }
 
@@ -55,6 +57,8 @@ func run(args []string) (exitCode int) {
 	cli.Token.Revoke.Flags = config.NewFlags("data_dir")
 	cli.UserAdd.Flags = config.NewFlags("data_dir")
 	cli.UserReset.Flags = config.NewFlags("data_dir")
+	cli.Backup.Flags = config.NewFlags("data_dir")
+	cli.Restore.Flags = config.NewFlags("data_dir")
 	parser := kong.Must(&cli,
 		kong.Name("latchkey"),
 		kong.Description("Give every app, guest and agent its own key to Home Assistant, and decide what each key opens."),
