@@ -9,12 +9,13 @@ import (
 	"latchkey/internal/home"
 	"latchkey/internal/server/api"
 	"latchkey/internal/server/mcp"
+	"latchkey/internal/server/oauth"
 )
 
 func (g *Gateway) openAgentDoors(router *api.Router, house *home.Home) {
 	api.RegisterEvents(router, house)
 	api.RegisterDocs(router, g.Tokens)
-	mcp.Register(g.server, house, g.logger, Version(), g.mcpChallenge)
+	mcp.Register(g.server, house, g.logger, Version(), oauth.MCPChallenge(g.server.RootURL(g.cfg.PublicURL), !g.cfg.OAuthServer))
 }
 
 // OpenAPI returns the description of /api/v1. It wires a gateway that it never

@@ -35,9 +35,12 @@ func (s *Server) sameOrigin(r *http.Request) bool {
 	return strings.EqualFold(host, strings.TrimSuffix(origin.Host, defaultPort))
 }
 
-// Origin is the scheme and host under which the client reached this server.
-func (s *Server) Origin(c echo.Context) string {
-	return s.scheme(c.Request()) + "://" + s.host(c.Request())
+// RootURL returns a function that gives the URL by which a client knows this
+// server: publicURL, or if that is empty, the one that it used.
+func (s *Server) RootURL(publicURL string) func(echo.Context) string {
+	return func(c echo.Context) string {
+		return cmp.Or(publicURL, s.scheme(c.Request())+"://"+s.host(c.Request())+IngressPath(c))
+	}
 }
 
 // host is the host and port that the client asked for. A page cannot make a

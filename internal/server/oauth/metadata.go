@@ -21,9 +21,14 @@ var (
 	responseTypes = []string{"code"}
 )
 
-// MCPChallenge is the parameter of WWW-Authenticate by which an agent finds this door.
-func MCPChallenge(issuer string) string {
-	return fmt.Sprintf("resource_metadata=%q", issuer+resourcePath+mcpPath)
+// MCPChallenge gives the parameter of WWW-Authenticate by which an agent finds this door, or nothing while it is off.
+func MCPChallenge(issuer func(echo.Context) string, off bool) func(echo.Context) string {
+	return func(c echo.Context) string {
+		if off {
+			return ""
+		}
+		return fmt.Sprintf("resource_metadata=%q", issuer(c)+resourcePath+mcpPath)
+	}
 }
 
 // describeResource follows RFC 9728.
