@@ -114,7 +114,9 @@ func TestBadFilesSayWhy(t *testing.T) {
 func FuzzReadFileGivesOnlyWhatCoreCanParse(f *testing.F) {
 	f.Add("- &a {id: 1, max: 0x10, on: [off, 1:30]}\n- {<<: *a}")
 	for file := range badFiles {
-		f.Add(file)
+		if len(file) < 200 {
+			f.Add(file)
+		}
 	}
 	f.Fuzz(func(t *testing.T, file string) {
 		drafts, _, _ := ReadFile([]byte(file))

@@ -20,7 +20,9 @@ const (
 	// These bound the calls that wait for Core.
 	maxQueuedWebhooks     = 256
 	maxQueuedWebhookBytes = 8 << 20
-	webhookTimeout        = 30 * time.Second
+	// webhookDelay lets the answer leave first. Work that began at once would slow it measurably.
+	webhookDelay   = 50 * time.Millisecond
+	webhookTimeout = 30 * time.Second
 )
 
 // Webhooks passes calls from outside to Core, for the ids that have been listed.
@@ -39,6 +41,7 @@ type webhookCall struct {
 	listing webhook.Listing
 	secret  string
 	payload webhook.Payload
+	due     time.Time
 }
 
 // NewWebhooks returns the webhooks of h. Nothing is passed on until Run.
@@ -102,7 +105,7 @@ func (w *Webhooks) Receive(c policy.Caller, secret string, payload webhook.Paylo
 	size := int64(payload.Size())
 	if w.queuedBytes.Add(size) <= maxQueuedWebhookBytes {
 		select {
-		case w.queue <- webhookCall{c, listing, secret, payload}:
+		case w.queue <- webhookCall{c, listing, secret, payload, time.Now().Add(webhookDelay)}:
 			return nil
 		default:
 		}
@@ -117,6 +120,7 @@ func (w *Webhooks) Run(ctx context.Context) {
 	for {
 		select {
 		case call := <-w.queue:
+			time.Sleep(time.Until(call.due))
 			if err := w.deliver(ctx, call); err != nil {
 				w.home.logger.Warn("a webhook call was not passed on", "listing", call.listing.ID, "error", err)
 			}

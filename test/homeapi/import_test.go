@@ -166,3 +166,27 @@ func TestNothingIsKeptThatCoreDoesNotLoad(t *testing.T) {
 	s.do("POST /automations", noting("unloaded", ""), http.StatusConflict).has(object{"error_code": "NOT_LOADED"}).mentions("configuration.yaml")
 	same(t, "in automations.yaml", http.StatusNotFound, s.stored("unloaded").Status)
 }
+
+func TestAFileThatWasEditedByHand(t *testing.T) {
+	s := newSite(t)
+	original := s.fileInCore()
+	edit := func(content string) {
+		must(t, os.WriteFile(filepath.Join(core.Dir, "automations.yaml"), []byte(original+content), 0o600))
+		s.call("automation.reload", nil)
+	}
+	edit("- {id: broken, alias: Broken, triggers: [{trigger: state}], actions: []}\n")
+	s.deleteLater("broken")
+	eventually(t, func() reply { return s.try("GET /automations/broken", nil) }, object{"available": false, "triggers/0/trigger": "state"})
+	s.do("PATCH /automations/broken", object{"enabled": true}, http.StatusConflict)
+	s.do("POST /automations/broken/test", nil, http.StatusConflict)
+	s.do("PATCH /automations/broken", object{"triggers": []any{}}, http.StatusOK).has(object{"available": true})
+
+	// Core loads such a file, but cannot edit it.
+	must(t, os.WriteFile(filepath.Join(core.Dir, "secrets.yaml"), []byte("name: Secretive"), 0o600))
+	mended := "- {id: broken, triggers: [], actions: []}\n"
+	defer edit(mended)
+	edit(mended + "- {alias: !secret name, triggers: [], actions: []}\n")
+	s.get("/automations/follow_lamp").has(object{"mode": "queued"})
+	s.do("PATCH /automations/follow_lamp", object{"mode": "single"}, http.StatusConflict).mentions("!secret")
+	s.do("POST /automations", object{"triggers": []any{}, "actions": []any{}}, http.StatusConflict).mentions("!secret")
+}

@@ -187,3 +187,15 @@ func TestStateFollowsTheGrant(t *testing.T) {
 	s.key(t, policy.DevicesWrite, grant).do("PATCH /devices/"+fixture.KitchenLight+"/state", object{"state": "off"}, http.StatusNoContent)
 	s.inCore("states/" + fixture.KitchenLight).has(object{"state": "off"})
 }
+
+func TestALaterFailureSaysWhatWasDone(t *testing.T) {
+	s := newSite(t)
+	const route, body = "PATCH /devices/fan.stuck/state", `{"state":"on","direction":"reverse"}`
+	s.do(route, body, http.StatusBadGateway).has(object{"error_code": "PARTLY_DONE"}).mentions("had set state", fixture.MarkerText)
+	s.inCore("states/fan.stuck").has(object{"state": "on"})
+
+	narrow := s.key(t, 0, policy.Grant{Control: []string{"fan.stuck"}}).do(route, body, http.StatusBadGateway).mentions("had set state")
+	if leak := fixture.Leak(narrow.Body); leak != "" {
+		t.Errorf("the marker leaked: %s", leak)
+	}
+}

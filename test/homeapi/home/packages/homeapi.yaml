@@ -9,3 +9,12 @@ automation:
   - alias: Nameless
     triggers: {trigger: event, event_type: never}
     actions: []
+
+# It starts, but fails to reverse, with an error that names the marker.
+template:
+  - fan:
+      - name: Stuck
+        unique_id: stuck
+        turn_on: []
+        turn_off: []
+        set_direction: [{action: script.fail}]
