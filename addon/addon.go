@@ -49,12 +49,14 @@ func (f folders) load(flags config.Flags, getenv func(string) string, required [
 		return config.Config{}, err
 	}
 
+	asked := newSupervisor(cfg.SupervisorURL, token, cfg.HADirectHost)
+	cfg.Published = asked.published
 	// Each token goes only to the address that it was given for.
 	switch {
 	case cfg.HAURL == "" && cfg.HAToken == "":
 		cfg.HAURL, cfg.HAToken = cfg.SupervisorURL+"/core", token
 		cfg.HASocketURL = "ws" + strings.TrimPrefix(cfg.HAURL, "http") + "/websocket"
-		cfg.HADirect = newCoreFinder(cfg.SupervisorURL, token, cfg.HADirectHost).find
+		cfg.HADirect = asked.findCore
 	case cfg.HAURL == "" || cfg.HAToken == "":
 		return config.Config{}, config.FaultsError{
 			"only one of ha_url and ha_token is set: the add-on needs neither, so remove it, or give both to bypass the Supervisor's proxy",

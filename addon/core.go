@@ -18,16 +18,16 @@ const (
 	maxInfoBytes = 1 << 20
 )
 
-// coreFinder asks the Supervisor where Core listens. It keeps no answer, since
+// supervisor asks where Core and the add-on listen. It keeps no answer, since
 // the owner can change the port or turn on TLS while the add-on runs.
-type coreFinder struct {
-	infoURL, token, host string
+type supervisor struct {
+	url, token, coreHost string
 	client               *http.Client
 }
 
-func newCoreFinder(supervisorURL, token, host string) coreFinder {
-	return coreFinder{
-		infoURL: supervisorURL + "/core/info", token: token, host: host,
+func newSupervisor(supervisorURL, token, coreHost string) supervisor {
+	return supervisor{
+		url: supervisorURL, token: token, coreHost: coreHost,
 		// The token must follow neither a redirect nor HTTP_PROXY.
 		client: &http.Client{
 			Transport:     &http.Transport{DisableKeepAlives: true},
@@ -43,41 +43,42 @@ type coreInfo struct {
 	SSL  *bool  `json:"ssl"`
 }
 
-func (f coreFinder) find(ctx context.Context) (baseURL string, err error) {
-	info, err := f.fetch(ctx)
+func (s supervisor) findCore(ctx context.Context) (baseURL string, err error) {
+	var info coreInfo
+	if err = s.get(ctx, "/core/info", &info); err == nil && (info.Port == 0 || info.SSL == nil) {
+		err = errors.New("its answer lacks the port or the TLS setting")
+	}
 	if err != nil {
 		return "", fmt.Errorf("ask the Supervisor for Home Assistant's port: %w", err)
 	}
-	base := url.URL{Scheme: "http", Host: net.JoinHostPort(f.host, strconv.Itoa(int(info.Port)))}
+	base := url.URL{Scheme: "http", Host: net.JoinHostPort(s.coreHost, strconv.Itoa(int(info.Port)))}
 	if *info.SSL {
 		base.Scheme = "https"
 	}
 	return base.String(), nil
 }
 
-func (f coreFinder) fetch(ctx context.Context) (coreInfo, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, f.infoURL, nil)
+// get decodes the data of the Supervisor's answer.
+func (s supervisor) get(ctx context.Context, path string, data any) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, s.url+path, nil)
 	if err != nil {
-		return coreInfo{}, err
+		return err
 	}
-	request.Header.Set("Authorization", "Bearer "+f.token)
-	response, err := f.client.Do(request)
+	request.Header.Set("Authorization", "Bearer "+s.token)
+	response, err := s.client.Do(request)
 	if err != nil {
-		return coreInfo{}, err
+		return err
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return coreInfo{}, fmt.Errorf("it answered %s", response.Status)
+		return fmt.Errorf("it answered %s", response.Status)
 	}
 
-	var reply struct {
-		Data coreInfo `json:"data"`
-	}
+	reply := struct {
+		Data any `json:"data"`
+	}{data}
 	if err := json.NewDecoder(io.LimitReader(response.Body, maxInfoBytes)).Decode(&reply); err != nil {
-		return coreInfo{}, fmt.Errorf("read its answer: %w", err)
+		return fmt.Errorf("read its answer: %w", err)
 	}
-	if reply.Data.Port == 0 || reply.Data.SSL == nil {
-		return coreInfo{}, errors.New("its answer lacks the port or the TLS setting")
-	}
-	return reply.Data, nil
+	return nil
 }

@@ -128,7 +128,7 @@ func TestDefaultOptionsChangeOnlyTheStrategy(t *testing.T) {
 	must(t, err)
 	want, err := loadOptions(t, map[string]any{"auth_strategy": config.StrategyIngress})
 	must(t, err)
-	got.DataDir, got.HADirect, want.HADirect = want.DataDir, nil, nil
+	got.DataDir, got.HADirect, want.HADirect, got.Published, want.Published = want.DataDir, nil, nil, nil, nil
 	if diff := cmp.Diff(want, got, cmp.Comparer(func(a, b netip.Addr) bool { return a == b })); diff != "" {
 		t.Error(diff)
 	}

@@ -97,4 +97,14 @@ type Config struct {
 	// HADirect finds the base URL of Core itself when HAURL is the Supervisor's
 	// proxy, which takes no user's token. Otherwise it is nil.
 	HADirect func(ctx context.Context) (baseURL string, err error)
+	// Published finds where a port of the add-on is open. Outside an add-on it is nil.
+	Published func(ctx context.Context, port int) (Published, error)
+}
+
+// Published is how others reach a port of the add-on.
+type Published struct {
+	// Hostname is the add-on's name among the add-ons.
+	Hostname string
+	// Port is the host's port, and 0 while it is closed.
+	Port int
 }

@@ -33,6 +33,8 @@ type Gateway struct {
 	signIn  *signin.Service
 	// ingress is nil unless the Supervisor may call.
 	ingress net.Listener
+	// port is the one that Run serves clients on.
+	port int
 	// tasks run for as long as the server does.
 	tasks []func(context.Context)
 }
@@ -62,10 +64,11 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	haapi.Register(g.server, house, endpoints, logger)
 	router := api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
 	g.router = router
+	g.openInsight(house)
 	g.openConsent(house)
 	g.openAgentDoors(router, house)
 	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx, router, house), g.openHomeAPI(ctx, router, house),
-		g.openInsight(house), g.openSharing(ctx, house), g.openProviders(ctx, house), g.openPanel()); err != nil {
+		g.openSharing(ctx, house), g.openProviders(ctx, house), g.openPanel()); err != nil {
 		return nil, errors.Join(err, g.Close())
 	}
 	return g, nil
@@ -73,6 +76,9 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 
 // Run serves on listener until ctx ends, and returns once all is on record. Call it once.
 func (g *Gateway) Run(ctx context.Context, listener net.Listener) error {
+	if address, ok := listener.Addr().(*net.TCPAddr); ok {
+		g.port = address.Port
+	}
 	if g.cfg.TLSCertFile != "" {
 		secure, err := server.TLSListener(listener, g.cfg.TLSCertFile, g.cfg.TLSKeyFile, g.logger)
 		if err != nil {

@@ -1,6 +1,9 @@
 package policy
 
-import "fmt"
+import (
+	"fmt"
+	"time"
+)
 
 // Stable codes that say why something was refused.
 const (
@@ -21,6 +24,8 @@ const (
 // for the audit log.
 type Refusal struct {
 	Message string
+	// NotBefore is when a key that is too early starts to work. Message tells that too.
+	NotBefore time.Time
 
 	Code string
 	// Cause is the true reason, where Message has to withhold it.

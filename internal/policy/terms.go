@@ -46,7 +46,9 @@ func (t *Terms) Admit(now time.Time, from netip.Addr, zone *time.Location) error
 	case len(t.Networks) > 0 && !InNetworks(t.Networks, from):
 		return refuse(CodeWrongNetwork, "This key does not work from the address %s.", PlainAddress(from))
 	case now.Before(t.NotBefore):
-		return refuse(CodeNotYetValid, "This key is not valid before %s.", t.NotBefore.UTC().Format(time.RFC3339))
+		r := refuse(CodeNotYetValid, "This key is not valid before %s.", t.NotBefore.UTC().Format(time.RFC3339))
+		r.NotBefore = t.NotBefore.UTC()
+		return r
 	case t.Schedule.Always():
 		return nil
 	case zone == nil:

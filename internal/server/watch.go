@@ -22,6 +22,7 @@ type watcher struct {
 
 type watch struct {
 	pass     *Pass
+	since    time.Time
 	last     policy.Caller
 	onChange func(policy.Caller)
 	onEnd    func(error)
@@ -35,7 +36,7 @@ type watch struct {
 // The callbacks of all passes share a goroutine, so they must not block. They
 // may call stop. One that has begun may still be running when stop returns.
 func (p *Pass) Watch(onChange func(policy.Caller), onEnd func(error)) (stop func()) {
-	all, w := &p.server.watcher, &watch{pass: p, last: p.admitted, onChange: onChange, onEnd: onEnd}
+	all, w := &p.server.watcher, &watch{pass: p, since: p.server.opts.Now(), last: p.admitted, onChange: onChange, onEnd: onEnd}
 	all.mu.Lock()
 	defer all.mu.Unlock()
 	if !all.running {

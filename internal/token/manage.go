@@ -32,16 +32,8 @@ func (s *Store) List(by policy.Caller) ([]Token, error) {
 
 // Get returns a token that by may see, or [ErrNotFound].
 func (s *Store) Get(by policy.Caller, keyID string) (Token, error) {
-	var t *state
-	a, err := s.authorityOf(by)
-	if err == nil {
-		t, err = s.visible(a, keyID)
-	}
-	if err != nil {
-		s.auditRefusal(audit.EntryFor(by, "token.read", keyID, ""), err)
-		return Token{}, err
-	}
-	return a.view(t), nil
+	t, err := s.Inspect(by, keyID)
+	return t.Token, err
 }
 
 func (s *Store) visible(a authority, keyID string) (*state, error) {

@@ -1,5 +1,13 @@
 package gate
 
 var insightRoutes = map[string][]string{
-	ownTokens: {"GET /api/v1/api-tokens/presets"},
+	ownOrigin:  {"POST /api/v1/client-errors"},
+	credential: {"GET /api/v1/api-tokens/self", "GET /api/v1/address"},
+	ownTokens: {
+		"GET /api/v1/api-tokens/presets", "GET /api/v1/api-tokens/usage", "GET /api/v1/api-tokens/refusals",
+		"POST /api/v1/api-tokens/:key_id/allow", "GET /api/v1/api-tokens/:key_id/check",
+	},
+	"devices:read": {"GET /api/v1/grants/places", "POST /api/v1/grants/preview"},
+	"audit:read":   {"GET /api/v1/audit/counts", "GET /api/v1/audit/stream"},
+	"users:write":  {"GET /api/v1/status"},
 }

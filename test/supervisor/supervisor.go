@@ -55,6 +55,7 @@ type Supervisor struct {
 	addon    string
 	sessions map[string]User
 	spell    *spell
+	network  haclient.Object
 }
 
 // Start serves until Close. The context bounds only the start.
@@ -80,6 +81,7 @@ func Start(ctx context.Context, options Options) (*Supervisor, error) {
 
 	api := http.NewServeMux()
 	api.HandleFunc("GET /core/info", s.coreInfo)
+	api.HandleFunc("GET /addons/self/info", s.addonInfo)
 	api.HandleFunc("GET /core/websocket", s.proxySocket)
 	api.HandleFunc("GET /core/api/websocket", s.proxySocket)
 	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodDelete} {
@@ -144,6 +146,30 @@ func (s *Supervisor) coreInfo(w http.ResponseWriter, r *http.Request) {
 	_ = json.NewEncoder(w).Encode(haclient.Object{"result": "ok", "data": haclient.Object{
 		"version": s.coreVersion, "ip_address": s.core.Hostname(), "port": port, "ssl": s.core.Scheme == "https",
 	}})
+}
+
+// Publish maps a port of the add-on to one of the host. With 0 for that, it is closed.
+func (s *Supervisor) Publish(port, onHost int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	name := strconv.Itoa(port) + "/tcp"
+	if s.network = (haclient.Object{name: onHost}); onHost == 0 {
+		s.network[name] = nil
+	}
+}
+
+// addonInfo answers 404 until [Supervisor.Publish] has been called.
+func (s *Supervisor) addonInfo(w http.ResponseWriter, r *http.Request) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case !s.admit(w, r):
+	case s.network == nil:
+		refuse(w, http.StatusNotFound)
+	default:
+		w.Header().Set("Content-Type", "application/json")
+		_ = json.NewEncoder(w).Encode(haclient.Object{"result": "ok", "data": haclient.Object{"hostname": "local-latchkey", "network": s.network}})
+	}
 }
 
 // refuse writes an error as aiohttp does.

@@ -58,10 +58,15 @@ type AuditRange struct {
 	Actor string    `query:"actor" doc:"A key id"`
 	Since time.Time `query:"since"`
 	Until time.Time `query:"until"`
+}
+
+type readsInput struct {
+	AuditRange
 	Paging
 }
 
-type auditInput struct {
+// AuditFilter chooses rows.
+type AuditFilter struct {
 	AuditRange
 	Source    string `query:"source"`
 	Address   string `query:"address"`
@@ -70,15 +75,20 @@ type auditInput struct {
 	Outcome   string `query:"outcome" enum:"allowed,refused,failed"`
 	EntityID  string `query:"entity_id"`
 	ContextID string `query:"context_id"`
-	Format    string `query:"format" enum:"json,csv" doc:"With csv, and no limit, every matching row is sent"`
+}
+
+type auditInput struct {
+	AuditFilter
+	Paging
+	Format string `query:"format" enum:"json,csv" doc:"With csv, and no limit, every matching row is sent"`
 }
 
 // filter keeps a caller who is confined to a tenant to the rows of that tenant.
-func (in *auditInput) filter(caller policy.Caller) audit.Filter {
+func (in *AuditFilter) filter(caller policy.Caller) audit.Filter {
 	f := audit.Filter{
 		ActorID: in.Actor, Source: in.Source, Address: in.Address, Door: in.Door, Action: in.Action,
 		Outcome: audit.Outcome(in.Outcome), EntityID: in.EntityID, ContextID: in.ContextID, Tenant: caller.Tenant,
-		Since: in.Since, Until: in.Until, Limit: in.Limit, Offset: in.Offset,
+		Since: in.Since, Until: in.Until,
 	}
 	if id, ok := policy.ParseEntityID(f.EntityID); ok {
 		f.EntityID = id
@@ -91,6 +101,7 @@ func (in *auditInput) filter(caller policy.Caller) audit.Filter {
 
 func (h handlers) listAudit(r request, in *auditInput) (*page[AuditRow], error) {
 	filter := in.filter(r.caller)
+	filter.Limit, filter.Offset = in.Limit, in.Offset
 	// That any row matches would tell that a hidden entity exists.
 	hidden := filter.EntityID != "" && !h.Home.CanRead(r.caller, filter.EntityID)
 	if in.Format == "csv" {
@@ -142,7 +153,7 @@ func (h handlers) exportAudit(r request, filter audit.Filter, hidden bool) {
 	}
 }
 
-func (h handlers) listReads(r request, in *AuditRange) (*page[ReadCount], error) {
+func (h handlers) listReads(r request, in *readsInput) (*page[ReadCount], error) {
 	counts, err := h.Audit.Reads(r.ctx, in.Actor, in.Since, in.Until)
 	if err != nil {
 		return nil, err

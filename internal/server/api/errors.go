@@ -24,9 +24,10 @@ const maxDetails = 200
 
 // Error is the body of every error.
 type Error struct {
-	Code    string   `json:"error_code" doc:"A stable code, such as VALIDATION_FAILED"`
-	Message string   `json:"message"`
-	Details []Detail `json:"details" nullable:"false"`
+	Code      string     `json:"error_code" doc:"A stable code, such as VALIDATION_FAILED"`
+	Message   string     `json:"message"`
+	Details   []Detail   `json:"details" nullable:"false"`
+	NotBefore *time.Time `json:"not_before,omitempty" doc:"With NOT_YET_VALID, when the token starts to work"`
 
 	status int
 }
@@ -47,7 +48,7 @@ func newError(status int, code, message string, details ...Detail) *Error {
 	if len(details) > maxDetails {
 		message += fmt.Sprintf(" The first %d of %d faults are listed.", maxDetails, len(details))
 	}
-	return &Error{code, message, append([]Detail{}, details[:min(len(details), maxDetails)]...), status}
+	return &Error{Code: code, Message: message, Details: append([]Detail{}, details[:min(len(details), maxDetails)]...), status: status}
 }
 
 func malformed(message string) *Error { return newError(http.StatusBadRequest, "BAD_REQUEST", message) }
@@ -141,7 +142,9 @@ func refused(refusal *policy.Refusal) *Error {
 		server.CodeOtherOrigin, server.CodeCSRF, server.CodeUnknownHost,
 	}
 	if slices.Contains(shown, refusal.Code) {
-		return newError(http.StatusForbidden, strings.ToUpper(refusal.Code), refusal.Message)
+		e := newError(http.StatusForbidden, strings.ToUpper(refusal.Code), refusal.Message)
+		e.NotBefore = timeOrNull(refusal.NotBefore)
+		return e
 	}
 	return newError(http.StatusForbidden, "FORBIDDEN", refusal.Message)
 }

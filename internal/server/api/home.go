@@ -18,7 +18,7 @@ type homeHandlers struct {
 
 // RegisterHome adds the operations on devices, areas, scenes, automations, plugins and webhooks.
 func RegisterHome(r *Router, manager *home.Manager, webhooks *home.Webhooks) {
-	h := homeHandlers{manager, webhooks, newSenderLimits(), r}
+	h := homeHandlers{manager, webhooks, newSenderLimits(sendsPerMinute, sendBurst), r}
 	r.explainers = append(r.explainers, explainHomeError)
 	all := section{router: r}
 	h.offerPlaces(all)

@@ -16,15 +16,17 @@ const (
 	maxSenders = 4096
 )
 
-// senderLimits holds a rate limit for each address that calls webhooks.
+// senderLimits holds a rate limit for each address.
 type senderLimits struct {
+	perMinute, burst int
+
 	mu        sync.Mutex
 	byNetwork map[netip.Prefix]*rate.Limiter
 	swept     time.Time
 }
 
-func newSenderLimits() *senderLimits {
-	return &senderLimits{byNetwork: map[netip.Prefix]*rate.Limiter{}}
+func newSenderLimits(perMinute, burst int) *senderLimits {
+	return &senderLimits{perMinute: perMinute, burst: burst, byNetwork: map[netip.Prefix]*rate.Limiter{}}
 }
 
 func (s *senderLimits) allow(address netip.Addr, now time.Time) bool {
@@ -34,13 +36,13 @@ func (s *senderLimits) allow(address netip.Addr, now time.Time) bool {
 	defer s.mu.Unlock()
 	if now.Sub(s.swept) > time.Minute {
 		s.swept = now
-		maps.DeleteFunc(s.byNetwork, func(_ netip.Prefix, limit *rate.Limiter) bool { return limit.TokensAt(now) >= sendBurst })
+		maps.DeleteFunc(s.byNetwork, func(_ netip.Prefix, limit *rate.Limiter) bool { return limit.TokensAt(now) >= float64(s.burst) })
 	}
 	if s.byNetwork[network] == nil && len(s.byNetwork) >= maxSenders {
 		network = netip.Prefix{}
 	}
 	if s.byNetwork[network] == nil {
-		s.byNetwork[network] = rate.NewLimiter(sendsPerMinute/60, sendBurst)
+		s.byNetwork[network] = rate.NewLimiter(rate.Limit(s.perMinute)/60, s.burst)
 	}
 	return s.byNetwork[network].AllowN(now, 1)
 }

@@ -1,0 +1,137 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/gorilla/websocket"
+
+	"latchkey/internal/audit"
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+	"latchkey/internal/server/stream"
+	"latchkey/internal/wire"
+)
+
+const (
+	maxSteps     = 1000
+	tailInterval = time.Second
+)
+
+// AuditCount is how often each outcome came about in one step of time.
+type AuditCount struct {
+	Start   time.Time `json:"start"`
+	Allowed int64     `json:"allowed"`
+	Refused int64     `json:"refused" doc:"Repeats count, in the step of the first"`
+	Failed  int64     `json:"failed"`
+}
+
+type auditCountsInput struct {
+	AuditFilter
+	Step int `query:"step" minimum:"1" maximum:"31622400" default:"3600" doc:"Seconds in each step, from since (default: a day before until) to until (default: now)"`
+}
+
+// filterFor keeps a caller that is confined to a tenant to that tenant's rows.
+func (in *AuditFilter) filterFor(caller policy.Caller) audit.Filter {
+	filter := in.filter()
+	filter.Tenant = caller.Tenant
+	return filter
+}
+
+// hides is true when a match would tell that a hidden entity exists.
+func (h insightHandlers) hides(caller policy.Caller, filter audit.Filter) bool {
+	return filter.EntityID != "" && !h.Home.CanRead(caller, filter.EntityID)
+}
+
+func (h insightHandlers) countAudit(r request, in *auditCountsInput) (*page[AuditCount], error) {
+	filter, step := in.filterFor(r.caller), time.Duration(in.Step)*time.Second
+	filter.Until = cmp.Or(filter.Until, h.Tokens.Now().Add(time.Microsecond))
+	filter.Since = cmp.Or(filter.Since, filter.Until.Add(-24*time.Hour))
+	if span := filter.Until.Sub(filter.Since); span.Seconds()/step.Seconds() > maxSteps {
+		return nil, invalid([]Detail{{"step", fmt.Sprintf("that is more than %d steps; choose longer ones, or less time", maxSteps), "INVALID"}})
+	}
+	var err error
+	tallies := audit.Steps(filter.Since, filter.Until, step)
+	if !h.hides(r.caller, filter) {
+		tallies, err = h.Audit.Count(r.ctx, filter, step)
+	}
+	return &page[AuditCount]{len(tallies), each(tallies, func(t audit.Tally) AuditCount { return AuditCount(t) })}, err
+}
+
+// rowMessage is an [AuditRow] as JSON.
+type rowMessage []byte
+
+// Size implements [stream.Message].
+func (m rowMessage) Size() int { return len(m) }
+
+func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamResponse, error) {
+	// Following comes first, so that a client whose stream has opened misses nothing.
+	filter := in.filterFor(r.caller)
+	tail, err := h.Audit.Tail(r.ctx, filter)
+	if err != nil {
+		return nil, err
+	}
+	return &huma.StreamResponse{Body: func(huma.Context) {
+		ctx, end := context.WithCancelCause(r.ctx)
+		pass, followed := server.PassOf(r.echo), make(chan struct{})
+		out := stream.NewOutbox[rowMessage](func() { end(stream.TooSlow(slowReaderPatience)) })
+		stream.Watch(ctx, end, h.server, pass, func(caller policy.Caller) {
+			if err := caller.Need(policy.AuditRead); err != nil {
+				end(stream.Dismissed(err))
+			}
+		})
+		go func() {
+			defer close(followed)
+			end(h.follow(ctx, pass, tail, filter, out))
+		}()
+		defer func() {
+			end(nil)
+			<-followed
+		}()
+
+		if !websocket.IsWebSocketUpgrade(r.echo.Request()) {
+			// An error only says that the client has gone.
+			_ = stream.Events[rowMessage]{Out: out, Farewell: farewell, AppendEvent: func(text []byte, m rowMessage) []byte {
+				return fmt.Appendf(text, "data: %s\n\n", m)
+			}}.Run(ctx, r.echo.Response())
+		} else if conn := upgrade(r); conn != nil {
+			socket := stream.Socket[rowMessage]{Conn: conn, Out: out, AppendFrame: func(frame []byte, messages []rowMessage) ([]byte, []rowMessage) {
+				return append(frame, messages[0]...), messages[1:]
+			}}
+			socket.Run(ctx, end, socket.Discard)
+		}
+	}}, nil
+}
+
+// follow shows each row to the caller as it is at that moment, until ctx ends or it cannot.
+func (h insightHandlers) follow(ctx context.Context, pass *server.Pass, tail *audit.Tail, filter audit.Filter, out *stream.Outbox[rowMessage]) error {
+	ticker := time.NewTicker(tailInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-ticker.C:
+		}
+		rows, err := tail.Next(ctx)
+		if err != nil {
+			return &stream.Closing{Code: websocket.CloseInternalServerErr, Reason: "The audit log cannot be read."}
+		}
+		caller, err := pass.Caller()
+		if err == nil {
+			err = caller.Need(policy.AuditRead)
+		}
+		if err != nil {
+			return stream.Dismissed(err)
+		}
+		if h.hides(caller, filter) {
+			continue
+		}
+		for _, row := range rows {
+			out.Put(rowMessage(wire.Marshal(showRow(h.Home.RedactAuditRow(caller, row)))))
+		}
+	}
+}

@@ -1,0 +1,104 @@
+package api
+
+import (
+	"fmt"
+	"time"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
+	"latchkey/internal/token"
+)
+
+// maxTokenWarnings keeps a family of thousands from burying the rest.
+const maxTokenWarnings = 50
+
+// Status is how Latchkey fares.
+type Status struct {
+	Version       string       `json:"version"`
+	StartedAt     time.Time    `json:"started_at"`
+	UptimeSeconds int64        `json:"uptime_seconds"`
+	HomeAssistant CoreStatus   `json:"home_assistant"`
+	Clients       []OpenClient `json:"clients" nullable:"false" doc:"Open sockets and streams, oldest first"`
+	Warnings      []Warning    `json:"warnings" nullable:"false"`
+}
+
+// CoreStatus is the connection to Home Assistant.
+type CoreStatus struct {
+	Connected bool    `json:"connected"`
+	Version   *string `json:"version" doc:"Null while it is not connected"`
+	Entities  *int    `json:"entities" doc:"How many the caller may read"`
+}
+
+// OpenClient is a socket or a stream.
+type OpenClient struct {
+	Source  policy.Source `json:"source"`
+	ID      string        `json:"id" doc:"A key id or a user's id"`
+	Name    string        `json:"name"`
+	Door    string        `json:"door"`
+	Route   string        `json:"route"`
+	Address string        `json:"address"`
+	Since   time.Time     `json:"since"`
+}
+
+// Warning is something that puts the home at risk.
+type Warning struct {
+	Code    string  `json:"code" enum:"setting,lasting_whole_home,lasting_full_control"`
+	Message string  `json:"message"`
+	KeyID   *string `json:"key_id" doc:"The token that it is about, if any"`
+}
+
+func (h insightHandlers) getStatus(r request, _ *struct{}) (*reply[Status], error) {
+	status := Status{
+		Version: h.Version, StartedAt: h.started.UTC(), UptimeSeconds: max(0, int64(h.Tokens.Now().Sub(h.started)/time.Second)),
+		Clients: each(h.server.Clients(), func(c server.Client) OpenClient {
+			return OpenClient{c.Caller.Source, c.Caller.ID, c.Caller.Name, c.Caller.Door, c.Route, c.Caller.Address.String(), c.Since.UTC()}
+		}),
+		Warnings: each(h.Warnings(), func(message string) Warning { return Warning{Code: "setting", Message: message} }),
+	}
+	version, away := h.Home.Version()
+	if survey, err := h.Home.Survey(r.caller); err == nil && away == nil {
+		status.HomeAssistant = CoreStatus{true, &version, new(survey.Count())}
+	}
+	if r.caller.Scopes.Has(policy.TokensWrite) {
+		tokens, err := h.Tokens.List(r.caller)
+		if err != nil {
+			return nil, err
+		}
+		status.Warnings = append(status.Warnings, tokenWarnings(tokens)...)
+	}
+	return &reply[Status]{status}, nil
+}
+
+func tokenWarnings(tokens []token.Token) (warnings []Warning) {
+	for _, t := range tokens {
+		if len(warnings) == maxTokenWarnings {
+			break
+		}
+		if t.Status != token.Active && t.Status != token.Pending || !t.Terms.ExpiresAt.IsZero() || t.Tenant != "" {
+			continue
+		}
+		warn := func(code, what string) {
+			warnings = append(warnings, Warning{code, fmt.Sprintf("The token %q %s, and never expires.", t.Name, what), &t.KeyID})
+		}
+		switch scopes := t.HeldScopes(); {
+		case !policy.Compile(t.Grant).ControlsAll():
+		case scopes.Has(policy.UsersWrite) || scopes.Has(policy.AutomationsWrite):
+			warn("lasting_full_control", "can change users or automations, which is full control")
+		default:
+			warn("lasting_whole_home", "controls the whole home, locks included")
+		}
+	}
+	return warnings
+}
+
+// Address is where clients reach Latchkey.
+type Address struct {
+	URL       string  `json:"url" example:"http://homeassistant.local:8124"`
+	Source    string  `json:"source" enum:"public_url,request,supervisor,listener" doc:"Where it comes from. With listener, the port is a guess"`
+	Reachable bool    `json:"reachable" doc:"False when the add-on's port is closed"`
+	AddonURL  *string `json:"addon_url" doc:"Where other add-ons reach it, whether or not the port is open"`
+}
+
+func (h insightHandlers) getAddress(r request, _ *struct{}) (*reply[Address], error) {
+	return &reply[Address]{h.Address(r.ctx, h.server.Reached(r.echo))}, nil
+}

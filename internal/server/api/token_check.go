@@ -1,0 +1,119 @@
+package api
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"time"
+
+	"latchkey/internal/home"
+	"latchkey/internal/policy"
+	"latchkey/internal/token"
+)
+
+// TokenCheck says what a token may do with one entity.
+type TokenCheck struct {
+	EntityID string  `json:"entity_id"`
+	Name     string  `json:"name"`
+	Read     Verdict `json:"read"`
+	Control  Verdict `json:"control"`
+	Set      Verdict `json:"set"`
+}
+
+// Verdict is one answer, and what decides it.
+type Verdict struct {
+	Allowed bool             `json:"allowed"`
+	Rule    policy.Rule      `json:"rule" enum:"selector,not_granted,deny,guarded,group_member,group_unknown,unwritable,scope,term"`
+	By      policy.BoundKind `json:"by" enum:"token,maker,owner,tenant" doc:"Whose grant, scopes or terms decide"`
+	Value   *string          `json:"value" doc:"The token's own selector, the member of a group, the scope, or a term's code such as off_schedule"`
+	Reason  string           `json:"reason" doc:"The same in a sentence"`
+}
+
+type checkInput struct {
+	TokenPath
+	EntityID string `query:"entity_id" required:"true"`
+	Address  string `query:"address" doc:"Where the request would come from. Without it, networks are not judged"`
+}
+
+func (h insightHandlers) check(r request, in *checkInput) (*reply[TokenCheck], error) {
+	if err := r.caller.Need(policy.DevicesRead); err != nil {
+		return nil, err
+	}
+	from, err := netip.ParseAddr(in.Address)
+	if err != nil && in.Address != "" {
+		return nil, invalid([]Detail{{"address", "this is not an IP address", "INVALID"}})
+	}
+	t, err := h.Tokens.Inspect(r.caller, in.KeyID)
+	if err != nil {
+		return nil, err
+	}
+	survey, err := h.Home.Survey(r.caller)
+	if err != nil {
+		return nil, err
+	}
+	id, _ := policy.ParseEntityID(in.EntityID)
+	verdicts, err := survey.Explain(t.Standing(), id)
+	if err != nil {
+		return nil, err
+	}
+	obstacle, by, err := t.Obstacle(from, h.Zone())
+	if errors.Is(err, policy.ErrZoneUnknown) {
+		return nil, home.ErrUnavailable
+	}
+	show := func(action policy.List) Verdict {
+		v := verdicts[action]
+		// What the grant refuses stays refused when the token works again, so that is told first.
+		if obstacle != "" && (v.Allowed || obstacle == string(token.Suspended)) {
+			v = policy.Verdict{Rule: policy.RuleTerm, By: by, Value: obstacle}
+		}
+		return Verdict{v.Allowed, v.Rule, v.By, orNull(v.Value), reasonFor(v, action)}
+	}
+	return &reply[TokenCheck]{TokenCheck{id, survey.Name(id), show(policy.Read), show(policy.Control), show(policy.Set)}}, err
+}
+
+func reasonFor(v policy.Verdict, action policy.List) string {
+	who := map[policy.BoundKind]string{
+		policy.ByToken: "The token", policy.ByMaker: "The token that made it", policy.ByOwner: "Its owner", policy.ByTenant: "Its tenant",
+	}[v.By]
+	switch v.Rule {
+	case policy.RuleSelector:
+		return fmt.Sprintf("The token's grant has %s.", cmp.Or(v.Value, "the whole home"))
+	case policy.RuleDeny:
+		return fmt.Sprintf("%s has %s on its deny list.", who, cmp.Or(v.Value, "it"))
+	case policy.RuleGuarded:
+		return fmt.Sprintf("It is guarded, so it must be named. %s has only %s.", who, cmp.Or(v.Value, "a wider selector"))
+	case policy.RuleGroupMember:
+		return fmt.Sprintf("It is a group. %s does not control its member %s.", who, cmp.Or(v.Value, "that you cannot see"))
+	case policy.RuleGroupUnknown:
+		return "It is a group whose members are not all known at the moment."
+	case policy.RuleUnwritable:
+		return "The state of a group or a guarded entity can never be written."
+	case policy.RuleScope:
+		return fmt.Sprintf("%s lacks the scope %s.", who, v.Value)
+	case policy.RuleTerm:
+		return who + " " + map[string]string{
+			string(token.Revoked): "has been revoked.", string(token.Expired): "has expired.", string(token.Suspended): "is gone or out of reach, so the token is suspended.",
+			policy.CodeNotYetValid: "has not started yet.", policy.CodeOffSchedule: "is outside its schedule.",
+			policy.CodeWrongNetwork: "does not work from that address.",
+		}[v.Value]
+	default:
+		return fmt.Sprintf("%s holds nothing that would let it %s this entity.", who, action)
+	}
+}
+
+// OwnToken is what a token may know of itself.
+type OwnToken struct {
+	KeyID     string          `json:"key_id"`
+	Name      string          `json:"name"`
+	Preset    *string         `json:"preset"`
+	NotBefore *time.Time      `json:"not_before"`
+	ExpiresAt *time.Time      `json:"expires_at" doc:"Its own expiry, or that of a maker if that is sooner"`
+	Schedule  []policy.Window `json:"schedule" nullable:"false"`
+}
+
+func (h insightHandlers) getOwnToken(r request, _ *struct{}) (*reply[OwnToken], error) {
+	return showing(func(t token.Token) OwnToken {
+		return OwnToken{t.KeyID, t.Name, orNull(t.Preset), timeOrNull(t.Terms.NotBefore), timeOrNull(t.Terms.ExpiresAt), t.Terms.Schedule.Windows()}
+	})(h.Tokens.Self(r.caller))
+}
