@@ -50,7 +50,7 @@ func (h insightHandlers) countAudit(r request, in *auditCountsInput) (*page[Audi
 	filter, step := in.filterFor(r.caller), time.Duration(in.Step)*time.Second
 	filter.Until = cmp.Or(filter.Until, h.Tokens.Now().Add(time.Microsecond))
 	filter.Since = cmp.Or(filter.Since, filter.Until.Add(-24*time.Hour))
-	if span := filter.Until.Sub(filter.Since); span.Seconds()/step.Seconds() > maxSteps {
+	if filter.Until.Unix()-filter.Since.Unix() > maxSteps*int64(in.Step) {
 		return nil, invalid([]Detail{{"step", fmt.Sprintf("that is more than %d steps; choose longer ones, or less time", maxSteps), "INVALID"}})
 	}
 	var err error
@@ -61,11 +61,18 @@ func (h insightHandlers) countAudit(r request, in *auditCountsInput) (*page[Audi
 	return &page[AuditCount]{len(tallies), each(tallies, func(t audit.Tally) AuditCount { return AuditCount(t) })}, err
 }
 
-// rowMessage is an [AuditRow] as JSON.
+// rowMessage is an [AuditRow] as JSON, or nil for a heartbeat.
 type rowMessage []byte
 
 // Size implements [stream.Message].
 func (m rowMessage) Size() int { return len(m) }
+
+func appendRow(text []byte, m rowMessage) []byte {
+	if m == nil {
+		return append(text, ": heartbeat\n\n"...)
+	}
+	return fmt.Appendf(text, "data: %s\n\n", m)
+}
 
 func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamResponse, error) {
 	// Following comes first, so that a client whose stream has opened misses nothing.
@@ -93,10 +100,10 @@ func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamRe
 		}()
 
 		if !websocket.IsWebSocketUpgrade(r.echo.Request()) {
+			heartbeat := func() { out.Put(nil) }
+			heartbeat() // It sends the headers.
 			// An error only says that the client has gone.
-			_ = stream.Events[rowMessage]{Out: out, Farewell: farewell, AppendEvent: func(text []byte, m rowMessage) []byte {
-				return fmt.Appendf(text, "data: %s\n\n", m)
-			}}.Run(ctx, r.echo.Response())
+			_ = stream.Events[rowMessage]{Out: out, AppendEvent: appendRow, OnHeartbeat: heartbeat, Farewell: farewell}.Run(ctx, r.echo.Response())
 		} else if conn := upgrade(r); conn != nil {
 			socket := stream.Socket[rowMessage]{Conn: conn, Out: out, AppendFrame: func(frame []byte, messages []rowMessage) ([]byte, []rowMessage) {
 				return append(frame, messages[0]...), messages[1:]
