@@ -31,7 +31,7 @@ func (s *Store) Inspect(by policy.Caller, keyID string) (Inspected, error) {
 		s.auditRefusal(audit.EntryFor(by, "token.read", keyID, ""), err)
 		return Inspected{}, err
 	}
-	return Inspected{t.token(a.now), a.commands(t, t.Spec), s, t}, nil
+	return Inspected{a.view(t), a.commands(t, t.Spec), s, t}, nil
 }
 
 // Standing returns what the token holds now, whatever its terms say.
@@ -104,6 +104,9 @@ func (s *Store) Try(by policy.Caller, grant policy.Grant, keyID, tenant string) 
 		t, err := s.Inspect(by, keyID)
 		if err != nil {
 			return Draft{}, err
+		}
+		if t.Withheld != nil {
+			return Draft{}, forbidden("A tenant's admin may not try out grants on the tokens of others.")
 		}
 		most, tenant = s.limitOver(t.state).access, t.Tenant
 	} else if tenant != "" {

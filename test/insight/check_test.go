@@ -104,3 +104,23 @@ func TestCheckRevealsNothingHidden(t *testing.T) {
 	blind := s.key(policy.TokensWrite, policy.Grant{Read: list{"*"}})
 	blind.send("GET /api-tokens/"+made.id+"/check?entity_id=light.hall", nil, http.StatusForbidden)
 }
+
+func TestATenantsAdminIsNotToldAnothersGrant(t *testing.T) {
+	s := newSite(t)
+	s.admin.send("POST /tenants", object{"name": "Flat", "grant": object{"control": list{"area:kitchen"}}}, http.StatusCreated)
+	keeper, lodger := s.person("keeper", policy.RoleGuest), s.person("lodger", policy.RoleGuest)
+	s.admin.send("PUT /tenants/flat/members/keeper", object{"role": "admin"}, http.StatusOK)
+	s.admin.send("PUT /tenants/flat/members/lodger", object{"role": "operator"}, http.StatusOK)
+	c := lodger.issue(object{"tenant": "flat", "grant": object{"control": list{"light.*"}, "deny": list{"*.*_counter"}}})
+	c.call("switch.turn_on", "switch.coffee_maker", forbidden)
+	c.call("light.turn_on", "light.bedroom", forbidden)
+
+	s.equal("the tenant decides", check(s.admin, c, "light.bedroom")[0], "not_granted tenant")
+	s.equal("allowed", check(keeper, c, "light.kitchen_ceiling")[1], "selector token")
+	s.equal("denied", check(keeper, c, "light.kitchen_counter")[1], notGranted)
+	s.equal("refusals", refusals(keeper, ""), list{"control switch.coffee_maker ×1!"})
+	s.equal("the owner's refusals", refusals(lodger, ""), list{"control switch.coffee_maker ×1"})
+	keeper.allow(c, "control", "switch.coffee_maker", forbidden)
+	keeper.send("POST /grants/preview", api.GrantDraft{KeyID: c.id}, forbidden)
+	keeper.neverSaw("*", "bedroom")
+}

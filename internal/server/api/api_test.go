@@ -14,6 +14,10 @@ func TestTokenAndAuditRoutesNeedTheirScope(t *testing.T) {
 	f := start(t)
 	checked := 0
 	for _, route := range f.Routes() {
+		// One never ends, and the other needs no scope. test/gate tries both.
+		if route.Path == "/api/v1/audit/stream" || route.Path == tokens+"/self" {
+			continue
+		}
 		scope := policy.TokensWrite
 		if strings.HasPrefix(route.Path, "/api/v1/audit") {
 			scope = policy.AuditRead

@@ -34,20 +34,13 @@ type auditCountsInput struct {
 	Step int `query:"step" minimum:"1" maximum:"31622400" default:"3600" doc:"Seconds in each step, from since (default: a day before until) to until (default: now)"`
 }
 
-// filterFor keeps a caller that is confined to a tenant to that tenant's rows.
-func (in *AuditFilter) filterFor(caller policy.Caller) audit.Filter {
-	filter := in.filter()
-	filter.Tenant = caller.Tenant
-	return filter
-}
-
 // hides is true when a match would tell that a hidden entity exists.
 func (h insightHandlers) hides(caller policy.Caller, filter audit.Filter) bool {
 	return filter.EntityID != "" && !h.Home.CanRead(caller, filter.EntityID)
 }
 
 func (h insightHandlers) countAudit(r request, in *auditCountsInput) (*page[AuditCount], error) {
-	filter, step := in.filterFor(r.caller), time.Duration(in.Step)*time.Second
+	filter, step := in.filter(r.caller), time.Duration(in.Step)*time.Second
 	filter.Until = cmp.Or(filter.Until, h.Tokens.Now().Add(time.Microsecond))
 	filter.Since = cmp.Or(filter.Since, filter.Until.Add(-24*time.Hour))
 	if filter.Until.Unix()-filter.Since.Unix() > maxSteps*int64(in.Step) {
@@ -76,7 +69,7 @@ func appendRow(text []byte, m rowMessage) []byte {
 
 func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamResponse, error) {
 	// Following comes first, so that a client whose stream has opened misses nothing.
-	filter := in.filterFor(r.caller)
+	filter := in.filter(r.caller)
 	tail, err := h.Audit.Tail(r.ctx, filter)
 	if err != nil {
 		return nil, err

@@ -63,6 +63,12 @@ func (h insightHandlers) check(r request, in *checkInput) (*reply[TokenCheck], e
 	}
 	show := func(action policy.List) Verdict {
 		v := verdicts[action]
+		// A tenant's admin is not told another's selectors, nor that they have a deny list.
+		if t.Withheld != nil && v.Rule == policy.RuleDeny {
+			v = policy.Verdict{Rule: policy.RuleNotGranted, By: v.By}
+		} else if t.Withheld != nil && (v.Rule == policy.RuleSelector || v.Rule == policy.RuleGuarded) {
+			v.Value = ""
+		}
 		// What the grant refuses stays refused when the token works again, so that is told first.
 		if obstacle != "" && (v.Allowed || obstacle == string(token.Suspended)) {
 			v = policy.Verdict{Rule: policy.RuleTerm, By: by, Value: obstacle}
@@ -78,7 +84,7 @@ func reasonFor(v policy.Verdict, action policy.List) string {
 	}[v.By]
 	switch v.Rule {
 	case policy.RuleSelector:
-		return fmt.Sprintf("The token's grant has %s.", cmp.Or(v.Value, "the whole home"))
+		return fmt.Sprintf("The token's grant has %s.", cmp.Or(v.Value, "a selector for it"))
 	case policy.RuleDeny:
 		return fmt.Sprintf("%s has %s on its deny list.", who, cmp.Or(v.Value, "it"))
 	case policy.RuleGuarded:

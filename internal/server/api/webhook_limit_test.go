@@ -7,7 +7,7 @@ import (
 )
 
 func TestSenderLimits(t *testing.T) {
-	limits, now := newSenderLimits(), time.Now()
+	limits, now := newSenderLimits(sendsPerMinute, sendBurst), time.Now()
 	allowed := func(address string) (count int) {
 		for limits.allow(netip.MustParseAddr(address), now) {
 			count++
