@@ -4,6 +4,26 @@
  */
 
 export interface paths {
+    "/api/v1/address": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Say where clients reach Latchkey
+         * @description Needs a credential, with any scopes.
+         */
+        get: operations["get-address"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/api-tokens": {
         parameters: {
             query?: never;
@@ -36,10 +56,54 @@ export interface paths {
             cookie?: never;
         };
         /**
-         * List presets
+         * List the presets
          * @description Needs the scope `tokens:write`, or a person who has signed in.
          */
         get: operations["list-presets"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/api-tokens/refusals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List what working tokens were refused
+         * @description Refusals are grouped by token and by what was missing, latest first. What is allowed by now is left out.
+         *
+         *     Needs the scope `tokens:write`, or a person who has signed in.
+         */
+        get: operations["list-refusals"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/api-tokens/self": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Tell a token its name and times
+         * @description A caller that is not a token gets 404.
+         *
+         *     Needs a credential, with any scopes.
+         */
+        get: operations["get-own-token"];
         put?: never;
         post?: never;
         delete?: never;
@@ -90,6 +154,28 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/api-tokens/usage": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Count each token's use by day
+         * @description It covers the tokens that the caller may see.
+         *
+         *     Needs the scope `tokens:write`, or a person who has signed in.
+         */
+        get: operations["get-token-usage"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/api-tokens/{key_id}": {
         parameters: {
             query?: never;
@@ -116,6 +202,50 @@ export interface paths {
          * @description Needs the scope `tokens:write`, or a person who has signed in.
          */
         patch: operations["change-token"];
+        trace?: never;
+    };
+    "/api/v1/api-tokens/{key_id}/allow": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Add one exact entry to a token
+         * @description The rest of the token stays as it is at that moment.
+         *
+         *     Needs the scope `tokens:write`, or a person who has signed in.
+         */
+        post: operations["allow-entry"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/api-tokens/{key_id}/check": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Say whether a token may read, control and set an entity, and why
+         * @description It also needs `devices:read`.
+         *
+         *     Needs the scope `tokens:write`, or a person who has signed in.
+         */
+        get: operations["check-token"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
         trace?: never;
     };
     "/api/v1/api-tokens/{key_id}/rotate": {
@@ -208,6 +338,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/audit/counts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Count audit rows over time, by outcome
+         * @description Needs the scope `audit:read`.
+         */
+        get: operations["count-audit-rows"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/audit/reads": {
         parameters: {
             query?: never;
@@ -220,6 +370,28 @@ export interface paths {
          * @description Needs the scope `audit:read`.
          */
         get: operations["list-read-counts"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/audit/stream": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Follow the audit log
+         * @description Each message is a row that is new or has changed. This reply never ends.
+         *
+         *     Needs the scope `audit:read`.
+         */
+        get: operations["stream-audit-rows"];
         put?: never;
         post?: never;
         delete?: never;
@@ -243,6 +415,50 @@ export interface paths {
         put: operations["change-password"];
         post?: never;
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/identities": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List own identities
+         * @description Needs a person who has signed in, not an API token.
+         */
+        get: operations["list-own-identities"];
+        put?: never;
+        /**
+         * Start linking identity
+         * @description Needs a person who has signed in, not an API token.
+         */
+        post: operations["start-linking-identity"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/identities/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Unlink own identity
+         * @description Needs a person who has signed in, not an API token.
+         */
+        delete: operations["unlink-own-identity"];
         options?: never;
         head?: never;
         patch?: never;
@@ -308,6 +524,142 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/auth/oauth/logout": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Sign out here and at the provider
+         * @description It ends any kind of session, as `POST /auth/logout` does.
+         *
+         *     Needs a person who has signed in, not an API token.
+         */
+        post: operations["sign-out-with-provider"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/oauth/providers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List sign in providers
+         * @description Needs no credential.
+         */
+        get: operations["list-sign-in-providers"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/oauth/{slug}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Start provider sign in
+         * @description Sends the browser to the provider. Open it as a page of its own, not in a frame.
+         *
+         *     Needs no credential.
+         */
+        get: operations["start-provider-sign-in"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/oauth/{slug}/callback": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Finish provider sign in
+         * @description Sets the cookies of a session and goes to `next`, or goes to `/login?error=<code>`.
+         *
+         *     Needs no credential.
+         */
+        get: operations["finish-provider-sign-in"];
+        put?: never;
+        /**
+         * Relay provider form
+         * @description Takes a provider's form, as Apple posts one, and goes on to the same path with GET.
+         *
+         *     Needs no credential.
+         */
+        post: operations["relay-provider-form"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/password-reset/confirm": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Set a password by a reset link
+         * @description A link works once, within an hour. All of the account's sessions end.
+         *
+         *     Needs no credential.
+         */
+        post: operations["reset-password"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/password-reset/request": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Have a reset link mailed
+         * @description The answer is the same, and as quick, whether or not the address has an account.
+         *
+         *     Needs no credential.
+         */
+        post: operations["request-password-reset"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/auth/profile": {
         parameters: {
             query?: never;
@@ -328,6 +680,78 @@ export interface paths {
         patch: operations["change-profile"];
         trace?: never;
     };
+    "/api/v1/auth/providers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List identity providers
+         * @description Needs the scope `users:write`.
+         */
+        get: operations["list-identity-providers"];
+        put?: never;
+        /**
+         * Create identity provider
+         * @description Needs the scope `users:write`.
+         */
+        post: operations["create-identity-provider"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/providers/{slug}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get identity provider
+         * @description Needs the scope `users:write`.
+         */
+        get: operations["get-identity-provider"];
+        put?: never;
+        post?: never;
+        /**
+         * Delete identity provider
+         * @description Needs the scope `users:write`.
+         */
+        delete: operations["delete-identity-provider"];
+        options?: never;
+        head?: never;
+        /**
+         * Change identity provider
+         * @description Needs the scope `users:write`.
+         */
+        patch: operations["change-identity-provider"];
+        trace?: never;
+    };
+    "/api/v1/auth/providers/{slug}/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Test identity provider
+         * @description Needs the scope `users:write`.
+         */
+        post: operations["test-identity-provider"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/auth/refresh": {
         parameters: {
             query?: never;
@@ -342,6 +766,28 @@ export interface paths {
          * @description Needs no credential.
          */
         post: operations["refresh-session"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/register": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Make your own account
+         * @description It is a guest's, and sees nothing until it joins a tenant. With a mail server the answer is 202, whether or not the address has an account.
+         *
+         *     Needs no credential.
+         */
+        post: operations["register"];
         delete?: never;
         options?: never;
         head?: never;
@@ -435,6 +881,108 @@ export interface paths {
          * @description Needs the scope `users:write`.
          */
         delete: operations["delete-user"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/users/{user}/identities": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List identities
+         * @description Needs the scope `users:write`.
+         */
+        get: operations["list-identities"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/users/{user}/identities/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Unlink identity
+         * @description Needs the scope `users:write`.
+         */
+        delete: operations["unlink-identity"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/users/{user}/reset-link": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Get a reset link to pass on
+         * @description It needs a grant that controls the whole home. It replaces the one that was got before.
+         *
+         *     Needs the scope `users:write`.
+         */
+        post: operations["create-reset-link"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/verify-email": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Prove an address by its link
+         * @description Needs no credential.
+         */
+        post: operations["verify-email"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/auth/verify-email/request": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Have a link mailed that proves your address
+         * @description Needs a person who has signed in, not an API token.
+         */
+        post: operations["request-verification"];
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -756,6 +1304,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/client-errors": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Log an error of the panel
+         * @description Needs no credential.
+         */
+        post: operations["report-client-error"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/consent/{request}": {
         parameters: {
             query?: never;
@@ -962,6 +1530,48 @@ export interface paths {
         get: operations["stream-events"];
         put?: never;
         post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/grants/places": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List all that a selector can name
+         * @description Needs the scope `devices:read`.
+         */
+        get: operations["list-places"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/grants/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Say what a grant would reach
+         * @description Nothing is saved. Only entities that the caller may read are counted.
+         *
+         *     Needs the scope `devices:read`.
+         */
+        post: operations["preview-grant"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1208,6 +1818,526 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/status": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Say how Latchkey fares
+         * @description Needs the scope `users:write`.
+         */
+        get: operations["get-status"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/areas": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List areas
+         * @description The caller holds only what their role in this tenant gives. A narrow grant sees only the areas that hold one of its devices.
+         *
+         *     Needs the scope `areas:read`.
+         */
+        get: operations["list-areas-in-tenant"];
+        put?: never;
+        /**
+         * Create an area
+         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home.
+         *
+         *     Needs the scope `areas:write`.
+         */
+        post: operations["create-area-in-tenant"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/areas/{id}/devices": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Set all the devices of an area
+         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. Devices in the area that are not listed are left with no area. To add some and keep the rest, use PATCH /devices.
+         *
+         *     Needs the scope `areas:write`.
+         */
+        put: operations["set-area-devices-in-tenant"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/devices": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List devices
+         * @description The caller holds only what their role in this tenant gives. A device is a Home Assistant entity. The list holds those that the grant covers and that match every filter, by id.
+         *
+         *     Needs the scope `devices:read`.
+         */
+        get: operations["list-devices-in-tenant"];
+        put?: never;
+        post?: never;
+        /**
+         * Delete many devices
+         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. The reply reports on each id, and one that fails does not stop the others.
+         *
+         *     Needs the scope `devices:write`.
+         */
+        delete: operations["delete-devices-in-tenant"];
+        options?: never;
+        head?: never;
+        /**
+         * Move devices to an area
+         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. The reply reports on each id, and one that fails does not stop the others.
+         *
+         *     Needs the scope `devices:write`.
+         */
+        patch: operations["move-devices-in-tenant"];
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/devices/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get a device
+         * @description The caller holds only what their role in this tenant gives. A device outside the grant is answered as one that does not exist.
+         *
+         *     Needs the scope `devices:read`.
+         */
+        get: operations["get-device-in-tenant"];
+        put?: never;
+        post?: never;
+        /**
+         * Delete a device
+         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. It removes the entity from Home Assistant. An integration that still provides it brings it back when it next loads.
+         *
+         *     Needs the scope `devices:write`.
+         */
+        delete: operations["delete-device-in-tenant"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/devices/{id}/history": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List a device's past states
+         * @description The caller holds only what their role in this tenant gives. They come from Home Assistant's recorder, and begin with the state that the device had at the start of the period.
+         *
+         *     Needs the scope `devices:read`.
+         */
+        get: operations["list-device-history-in-tenant"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/devices/{id}/state": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /**
+         * Set a device's state or values
+         * @description The caller holds only what their role in this tenant gives. The values become the service calls of the device's domain. All are checked before the first call is made. The reply is the device as it then is, or 204 without devices:read.
+         *
+         *     Needs the scope `devices:write`.
+         */
+        patch: operations["set-device-state-in-tenant"];
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/events": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List recent events
+         * @description The caller holds only what their role in this tenant gives. Newest first. They are kept in memory, so a restart forgets them.
+         *
+         *     Needs the scope `devices:read`.
+         */
+        get: operations["list-events-in-tenant"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/events/stream": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Follow events as they happen
+         * @description The caller holds only what their role in this tenant gives. A WebSocket when the request asks to upgrade, and otherwise server-sent events. Each message is one event. This reply never ends, so try it with `curl -N` and not from this page.
+         *
+         *     Needs the scope `devices:read`.
+         */
+        get: operations["stream-events-in-tenant"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/scenes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List scenes
+         * @description The caller holds only what their role in this tenant gives. The list holds those that the grant covers, by id.
+         *
+         *     Needs the scope `scenes:read`.
+         */
+        get: operations["list-scenes-in-tenant"];
+        put?: never;
+        /**
+         * Create a scene
+         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. It is saved in Home Assistant's scenes.yaml.
+         *
+         *     Needs the scope `scenes:write`.
+         */
+        post: operations["create-scene-in-tenant"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/t/{slug}/scenes/{id}/activate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Activate a scene
+         * @description The caller holds only what their role in this tenant gives. The grant must control the scene. That gives all that the scene does, also to devices outside the grant.
+         *
+         *     Needs the scope `scenes:write`.
+         */
+        post: operations["activate-scene-in-tenant"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tenants": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List tenants
+         * @description The caller's own, oldest first. A platform admin, who holds users:write and a whole-home grant, sees all.
+         *
+         *     Needs a credential, with any scopes.
+         */
+        get: operations["list-tenants"];
+        put?: never;
+        /**
+         * Create a tenant
+         * @description The user who calls becomes its admin. Only a platform admin gives it a grant or chooses its slug.
+         *
+         *     Needs the scope `users:write`, or a person who has signed in.
+         */
+        post: operations["create-tenant"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tenants/invitations/accept": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Accept an invitation
+         * @description Someone who has no account sends it to POST /auth/register instead.
+         *
+         *     Needs a person who has signed in, not an API token.
+         */
+        post: operations["accept-invitation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tenants/invitations/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * See what an invitation offers
+         * @description This does not use it up.
+         *
+         *     Needs no credential.
+         */
+        post: operations["preview-invitation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tenants/{slug}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get a tenant
+         * @description A tenant that is not the caller's is answered as one that does not exist.
+         *
+         *     Needs a credential, with any scopes.
+         */
+        get: operations["get-tenant"];
+        put?: never;
+        post?: never;
+        /**
+         * Delete a tenant
+         * @description Its own admins may, unless a platform admin made it or gave it a grant. The tokens that are confined to it never work again.
+         *
+         *     Needs the scope `users:write`, or a person who has signed in.
+         */
+        delete: operations["delete-tenant"];
+        options?: never;
+        head?: never;
+        /**
+         * Change a tenant
+         * @description It is for the tenant's admins, and for platform admins. Only a platform admin changes the grant.
+         *
+         *     Needs the scope `users:write`, or a person who has signed in.
+         */
+        patch: operations["change-tenant"];
+        trace?: never;
+    };
+    "/api/v1/tenants/{slug}/audit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List a tenant's audit rows
+         * @description An admin of the tenant holds the scope here.
+         *
+         *     Needs the scope `audit:read`.
+         */
+        get: operations["list-tenant-audit-rows"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tenants/{slug}/invitations": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List open invitations
+         * @description It is for the tenant's admins, and for platform admins.
+         *
+         *     Needs the scope `users:write`, or a person who has signed in.
+         */
+        get: operations["list-invitations"];
+        put?: never;
+        /**
+         * Invite someone
+         * @description It is for the tenant's admins, and for platform admins. It works once, and lasts 7 days.
+         *
+         *     Needs the scope `users:write`, or a person who has signed in.
+         */
+        post: operations["create-invitation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tenants/{slug}/invitations/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Withdraw an invitation
+         * @description It is for the tenant's admins, and for platform admins.
+         *
+         *     Needs the scope `users:write`, or a person who has signed in.
+         */
+        delete: operations["withdraw-invitation"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tenants/{slug}/leave": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Leave a tenant
+         * @description The last admin stays.
+         *
+         *     Needs a person who has signed in, not an API token.
+         */
+        post: operations["leave-tenant"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tenants/{slug}/members": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List a tenant's members
+         * @description Any member may ask.
+         *
+         *     Needs the scope `users:write`, or a person who has signed in.
+         */
+        get: operations["list-members"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/tenants/{slug}/members/{user}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Give a member a role
+         * @description It is for the tenant's admins, and for platform admins. A platform admin can also add any user so.
+         *
+         *     Needs the scope `users:write`, or a person who has signed in.
+         */
+        put: operations["set-member"];
+        post?: never;
+        /**
+         * Remove a member
+         * @description It is for the tenant's admins, and for platform admins. The last admin stays.
+         *
+         *     Needs the scope `users:write`, or a person who has signed in.
+         */
+        delete: operations["remove-member"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/webhook-ids": {
         parameters: {
             query?: never;
@@ -1291,6 +2421,28 @@ export interface components {
              */
             transition?: number;
         };
+        Address: {
+            /** @description Where other add-ons reach it, whether or not the port is open */
+            addon_url: string | null;
+            /** @description False when the add-on's port is closed */
+            reachable: boolean;
+            /**
+             * @description Where it comes from. With listener, the port is a guess
+             * @enum {string}
+             */
+            source: "public_url" | "request" | "supervisor" | "listener";
+            /** @example http://homeassistant.local:8124 */
+            url: string;
+        };
+        Allowance: {
+            /**
+             * @description A refusal's missing_kind
+             * @enum {string}
+             */
+            kind: "read" | "control" | "set" | "services" | "events" | "fire" | "templates" | "endpoints" | "scopes";
+            /** @description Its missing_value: an exact entity id, name or text */
+            value: string;
+        };
         AppClaims: {
             /** @description The app's own word, unchecked */
             name: string | null;
@@ -1317,6 +2469,19 @@ export interface components {
         AreaDevices: {
             /** @description Entity ids. An empty list empties the area */
             ids: string[];
+        };
+        AuditCount: {
+            /** Format: int64 */
+            allowed: number;
+            /** Format: int64 */
+            failed: number;
+            /**
+             * Format: int64
+             * @description Repeats count, in the step of the first
+             */
+            refused: number;
+            /** Format: date-time */
+            start: string;
         };
         AuditRow: {
             action: string;
@@ -1349,6 +2514,8 @@ export interface components {
             reason: string;
             source: string;
             subject: string;
+            /** @description The slug of the tenant in or on which it was done */
+            tenant: string;
             /** Format: date-time */
             time: string;
         };
@@ -1508,6 +2675,14 @@ export interface components {
         } & {
             [key: string]: unknown;
         };
+        ClientError: {
+            message: string;
+            stack?: string;
+            /** @description Of the page */
+            url?: string;
+        } & {
+            [key: string]: unknown;
+        };
         ConsentAnswer: {
             redirect_to: string;
         };
@@ -1526,6 +2701,16 @@ export interface components {
             returns_to: string;
             /** @description For the token */
             suggested_name: string;
+        };
+        CoreStatus: {
+            connected: boolean;
+            /**
+             * Format: int64
+             * @description How many the caller may read
+             */
+            entities: number | null;
+            /** @description Null while it is not connected */
+            version: string | null;
         };
         Detail: {
             code: string;
@@ -1595,6 +2780,11 @@ export interface components {
             /** @description A stable code, such as VALIDATION_FAILED */
             error_code: string;
             message: string;
+            /**
+             * Format: date-time
+             * @description With NOT_YET_VALID, when the token starts to work
+             */
+            not_before?: string;
         };
         Event: {
             /** @description In device_state_changed: state, and the names of attributes */
@@ -1640,6 +2830,15 @@ export interface components {
             last_changed: string;
             state: string;
         };
+        FlaggedEntity: {
+            id: string;
+            name: string;
+            /**
+             * @description Why control is withheld
+             * @enum {string}
+             */
+            rule?: "guarded" | "group_member" | "group_unknown";
+        };
         Grant: {
             /** @description Selectors of entities that may be seen and operated */
             control?: string[] | null;
@@ -1660,6 +2859,36 @@ export interface components {
             /** @description Exact template texts that may be rendered */
             templates?: string[] | null;
         };
+        GrantDraft: {
+            grant: components["schemas"]["Grant"];
+            /** @description Bound it as this token is. Default: as a new token of the caller's */
+            key_id?: string;
+            /** @description Also give the id of each entity */
+            list_entities?: boolean;
+            /** @description The slug of the tenant that the new token would be confined to */
+            tenant?: string;
+        };
+        GrantPreview: {
+            /**
+             * Format: int64
+             * @description How many it may also control
+             */
+            control: number;
+            control_ids?: string[];
+            counts: components["schemas"]["ReachCount"][];
+            /** @description The entries for which saving it would be refused */
+            exceeds: components["schemas"]["Detail"][];
+            /** @description The guarded entities that it controls, scripts and scenes among them */
+            guarded: components["schemas"]["FlaggedEntity"][];
+            /**
+             * Format: int64
+             * @description How many entities it may only read
+             */
+            see: number;
+            see_ids?: string[];
+            /** @description What its control list matches, but it does not control */
+            withheld: components["schemas"]["FlaggedEntity"][];
+        };
         Identity: {
             display_name: string | null;
             email: string | null;
@@ -1675,6 +2904,37 @@ export interface components {
             role: string | null;
             scopes: string[];
             username: string | null;
+        };
+        IdentityProvider: {
+            admit_guests: boolean;
+            apple_key_id: string | null;
+            apple_team_id: string | null;
+            /** @description The redirect URI in force, to register at the provider */
+            callback_url: string | null;
+            client_id: string;
+            disabled: boolean;
+            discovery_url: string | null;
+            github_api_url: string | null;
+            github_url: string | null;
+            groups_claim: string | null;
+            has_secret: boolean;
+            /** @enum {string} */
+            kind: "oidc" | "google" | "apple" | "github";
+            name: string;
+            post_logout_redirect_uri: string | null;
+            /** @description What in Latchkey keeps people from signing in here */
+            problem: string | null;
+            /** @description True for the provider from the settings */
+            read_only: boolean;
+            redirect_uri: string | null;
+            roles: components["schemas"]["ProviderRoles"];
+            roles_claim: string | null;
+            /** @description Empty for those that the kind needs */
+            scopes: string[];
+            /** @description The post-logout redirect URI in force, to register at the provider */
+            signed_out_url: string | null;
+            slug: string;
+            tenants: components["schemas"]["ProviderTenant"][];
         };
         ImportResult: {
             /** @description In the order of the file */
@@ -1696,6 +2956,55 @@ export interface components {
             entity_id: string;
             id: string;
             replaced: boolean;
+        };
+        Invitation: {
+            /** Format: date-time */
+            created_at: string;
+            /** @description The only address that may accept it */
+            email: string | null;
+            /** Format: date-time */
+            expires_at: string;
+            id: string;
+            /** @description The name of the user who made it */
+            invited_by: string | null;
+            mailed: boolean;
+            /** @enum {string} */
+            role: "viewer" | "operator" | "admin";
+        };
+        InvitationPreview: {
+            /** @description Whether someone who has no account can register with it */
+            can_register: boolean;
+            /** Format: date-time */
+            created_at: string;
+            /** @description The only address that may accept it */
+            email: string | null;
+            /** Format: date-time */
+            expires_at: string;
+            id: string;
+            /** @description The name of the user who made it */
+            invited_by: string | null;
+            mailed: boolean;
+            /** @enum {string} */
+            role: "viewer" | "operator" | "admin";
+            tenant_name: string;
+        };
+        IssuedInvitation: {
+            /** Format: date-time */
+            created_at: string;
+            /** @description The only address that may accept it */
+            email: string | null;
+            /** Format: date-time */
+            expires_at: string;
+            id: string;
+            /** @description The name of the user who made it */
+            invited_by: string | null;
+            /** @description The token in a link. Null when it was mailed, or when public_url is not set */
+            link: string | null;
+            mailed: boolean;
+            /** @enum {string} */
+            role: "viewer" | "operator" | "admin";
+            /** @description It is shown only now. Null when it was mailed */
+            token: string | null;
         };
         IssuedToken: {
             token: components["schemas"]["Token"];
@@ -1719,6 +3028,25 @@ export interface components {
             /** @description A secret. It is shown only now */
             webhook_id: string;
         };
+        LinkToken: {
+            /** @description What follows # in the link */
+            token: string;
+        };
+        LinkedIdentity: {
+            /** Format: date-time */
+            created_at: string;
+            id: string;
+            issuer: string;
+            /** @description The email address or name that the provider gave */
+            label: string;
+            /** Format: date-time */
+            last_used_at: string;
+            /** @description If true, the provider sets the account's role at each sign-in */
+            made_account: boolean;
+            /** @description The slug of the provider that last admitted it */
+            provider: string;
+            subject: string;
+        };
         Login: {
             email?: string;
             /** @description An access token of Home Assistant, in place of a name and a password */
@@ -1731,9 +3059,40 @@ export interface components {
             /** @description An email address will do too */
             username?: string;
         };
+        Member: {
+            /** @description Null unless the caller manages the tenant */
+            email: string | null;
+            /** @description Whether the address that is shown has been proved */
+            email_verified: boolean;
+            /** Format: date-time */
+            joined_at: string;
+            name: string;
+            /** @description The identity providers whose groups make them a member */
+            providers: string[];
+            /** @enum {string} */
+            role: "viewer" | "operator" | "admin";
+            user_id: string;
+        };
+        MemberChange: {
+            /** @description viewer, operator or admin, in any letter case */
+            role: string;
+        };
+        Membership: {
+            name: string;
+            /** @description Whether an account was made with it */
+            personal: boolean;
+            /** @description viewer, operator or admin; null for a token, and for a platform admin who is no member */
+            role: string | null;
+            /** @example guest-flat */
+            slug: string;
+        };
         NewArea: {
             /** @description A floor's id or name */
             floor?: string;
+            /**
+             * @description An icon, such as mdi:desk
+             * @example mdi:desk
+             */
             icon?: string;
             /**
              * @description Home Assistant makes the id from it
@@ -1756,11 +3115,66 @@ export interface components {
              */
             name: string;
         };
+        NewInvitation: {
+            /** @description The only address that may accept it. With a mail server, the link is sent there */
+            email?: string;
+            /** @description viewer, operator or admin, in any letter case */
+            role: string;
+        };
+        NewLink: {
+            /** @description The local page to come back to */
+            next?: string;
+            /** @description A provider's slug */
+            provider: string;
+        };
+        NewProvider: {
+            /** @description Whether someone with no role or tenant gets a guest's account */
+            admit_guests?: boolean | null;
+            apple_key_id?: string | null;
+            apple_team_id?: string | null;
+            /** @description Required for a new provider */
+            client_id?: string | null;
+            /** @description For Apple, the text of the key's .p8 file. Give it again with a new discovery_url or GitHub URL */
+            client_secret?: string | null;
+            /** @description Turning a provider off ends the sessions that began there */
+            disabled?: boolean | null;
+            /** @description The issuer's own URL will do. Required for the kind oidc */
+            discovery_url?: string | null;
+            /** @description Default: from github_url */
+            github_api_url?: string | null;
+            /** @description For GitHub Enterprise Server */
+            github_url?: string | null;
+            /** @description Default: groups */
+            groups_claim?: string | null;
+            /**
+             * @description Default: oidc
+             * @enum {string}
+             */
+            kind?: "oidc" | "google" | "apple" | "github";
+            name?: string | null;
+            /** @description Default: the sign-in page */
+            post_logout_redirect_uri?: string | null;
+            /** @description Default: from the setting public_url */
+            redirect_uri?: string | null;
+            /** @description It replaces all three lists. Default for the kind oidc: admin, operator and member */
+            roles?: components["schemas"]["ProviderRoles"];
+            /** @description A name, or a path with dots. Default: roles */
+            roles_claim?: string | null;
+            /** @description Default: those that the kind needs */
+            scopes?: string[] | null;
+            /** @description Its name in URLs. Default for a preset: the kind */
+            slug?: string;
+            tenants?: components["schemas"]["ProviderTenant"][] | null;
+        };
         NewScene: {
             /** @description By entity id, a state, or an object of a state and attributes, as in scenes.yaml */
             entities?: {
                 [key: string]: unknown;
             };
+            /**
+             * @description An icon, such as mdi:book
+             * @example mdi:book
+             */
             icon?: string;
             /**
              * @description Home Assistant makes the id from it
@@ -1775,6 +3189,14 @@ export interface components {
             name?: string;
             /** @description Default: the device scopes that the grant needs */
             scopes?: string[] | null;
+            /** @description A tenant's slug. The token holds nothing outside it, for good; whole_home then means all of the tenant */
+            tenant?: string | null;
+        };
+        NewTenant: {
+            grant?: components["schemas"]["Grant"];
+            name: string;
+            /** @description Default: made from the name. It cannot be changed */
+            slug?: string;
         };
         NewToken: {
             /**
@@ -1801,6 +3223,8 @@ export interface components {
             schedule?: components["schemas"]["Window"][] | null;
             /** @description Default: the device scopes that the grant needs */
             scopes?: string[] | null;
+            /** @description A tenant's slug. The token holds nothing outside it, for good; whole_home then means all of the tenant */
+            tenant?: string | null;
         };
         NewUser: {
             display_name?: string;
@@ -1818,6 +3242,25 @@ export interface components {
             /** @description The webhook_id of a trigger in Home Assistant, of 16 characters or more. Default: one is made, to put in a trigger */
             webhook_id?: string;
         };
+        OfferedProvider: {
+            /** @enum {string} */
+            kind: "oidc" | "google" | "apple" | "github";
+            name: string;
+            slug: string;
+            /** @description Where a sign-in begins, on the published port. Add next and remember_me */
+            url: string;
+        };
+        OpenClient: {
+            address: string;
+            door: string;
+            /** @description A key id or a user's id */
+            id: string;
+            name: string;
+            route: string;
+            /** Format: date-time */
+            since: string;
+            source: string;
+        };
         OptionField: {
             /** @description The values that it allows */
             choices?: unknown[];
@@ -1832,6 +3275,19 @@ export interface components {
              * @example boolean
              */
             type: string;
+        };
+        OwnToken: {
+            /**
+             * Format: date-time
+             * @description Its own expiry, or that of a maker if that is sooner
+             */
+            expires_at: string | null;
+            key_id: string;
+            name: string;
+            /** Format: date-time */
+            not_before: string | null;
+            preset: string | null;
+            schedule: components["schemas"]["Window"][];
         };
         PasswordChange: {
             current_password: string;
@@ -1854,6 +3310,26 @@ export interface components {
              */
             last_updated: string;
             state: string;
+        };
+        Place: {
+            /** @description The id of an area's floor */
+            floor?: string;
+            id: string;
+            name: string;
+        };
+        PlacedEntity: {
+            area?: string;
+            guarded?: boolean;
+            id: string;
+            name: string;
+        };
+        Places: {
+            areas: components["schemas"]["Place"][];
+            /** @description Hardware, as the selector device: names it */
+            devices: components["schemas"]["Place"][];
+            entities: components["schemas"]["PlacedEntity"][];
+            floors: components["schemas"]["Place"][];
+            labels: components["schemas"]["Place"][];
         };
         Plugin: {
             /** @description Whether it has options under /config */
@@ -1933,6 +3409,69 @@ export interface components {
         ProfileChange: {
             display_name?: string | null;
         };
+        ProviderChange: {
+            /** @description Whether someone with no role or tenant gets a guest's account */
+            admit_guests?: boolean | null;
+            apple_key_id?: string | null;
+            apple_team_id?: string | null;
+            /** @description Required for a new provider */
+            client_id?: string | null;
+            /** @description For Apple, the text of the key's .p8 file. Give it again with a new discovery_url or GitHub URL */
+            client_secret?: string | null;
+            /** @description Turning a provider off ends the sessions that began there */
+            disabled?: boolean | null;
+            /** @description The issuer's own URL will do. Required for the kind oidc */
+            discovery_url?: string | null;
+            /** @description Default: from github_url */
+            github_api_url?: string | null;
+            /** @description For GitHub Enterprise Server */
+            github_url?: string | null;
+            /** @description Default: groups */
+            groups_claim?: string | null;
+            name?: string | null;
+            /** @description Default: the sign-in page */
+            post_logout_redirect_uri?: string | null;
+            /** @description Default: from the setting public_url */
+            redirect_uri?: string | null;
+            /** @description It replaces all three lists. Default for the kind oidc: admin, operator and member */
+            roles?: components["schemas"]["ProviderRoles"];
+            /** @description A name, or a path with dots. Default: roles */
+            roles_claim?: string | null;
+            /** @description Default: those that the kind needs */
+            scopes?: string[] | null;
+            tenants?: components["schemas"]["ProviderTenant"][] | null;
+        };
+        ProviderRoles: {
+            /** @description These get the role admin */
+            admin?: string[];
+            /** @description These get the role readonly */
+            member?: string[];
+            /** @description These get the role user */
+            operator?: string[];
+        };
+        ProviderTenant: {
+            group: string;
+            /** @description viewer, operator (the default) or admin */
+            role?: string;
+            /** @description A tenant's slug */
+            tenant: string;
+        };
+        ProviderTest: {
+            /** @description Whether it has an end-session endpoint */
+            ends_sessions: boolean;
+            issuer: string | null;
+            ok: boolean;
+            problem: string | null;
+        };
+        ReachCount: {
+            area: string | null;
+            area_name: string | null;
+            /** Format: int64 */
+            control: number;
+            domain: string;
+            /** Format: int64 */
+            see: number;
+        };
         ReadCount: {
             actor_id: string;
             /** Format: int64 */
@@ -1942,6 +3481,46 @@ export interface components {
              * @description The start of the hour
              */
             hour: string;
+        };
+        Refusal: {
+            /** @description Of the latest request, as in the audit log */
+            action: string;
+            /** @description Whether the caller may add the entry, and no deny list, maker, owner or tenant would make that idle */
+            can_allow: boolean;
+            code: string;
+            /** Format: int64 */
+            count: number;
+            entities: string[];
+            /** @description The name of the entity that is missing, or else of the one that was asked for */
+            entity_name: string | null;
+            /** Format: date-time */
+            first_time: string;
+            /** @description Whether the missing entity is guarded */
+            guarded: boolean;
+            key_id: string;
+            /** Format: date-time */
+            last_time: string;
+            /** @description The list of a grant, or scopes, that lacks an entry. Null when no entry would help */
+            missing_kind: string | null;
+            missing_value: string | null;
+            reason: string;
+            subject: string;
+            token_name: string;
+        };
+        Registered: {
+            /** @description Whether a mail is on its way to the address */
+            mail_sent: boolean;
+            message: string;
+            /** @description Whether sign-in has to wait until that mail's link is opened */
+            verification_required: boolean;
+        };
+        Registration: {
+            display_name?: string;
+            email: string;
+            /** @description The token of an invitation to accept along with it */
+            invitation?: string;
+            /** @description 10 to 256 characters */
+            password: string;
         };
         Report: {
             /**
@@ -1967,6 +3546,26 @@ export interface components {
             message?: string;
             /** @description Whether it was done */
             ok: boolean;
+        };
+        Reset: {
+            /** @description 10 to 256 characters */
+            new_password: string;
+            /** @description What follows # in the link */
+            token: string;
+        };
+        ResetLink: {
+            /** Format: date-time */
+            expires_at: string;
+            /** @description The token in a link. Null when public_url is not set */
+            link: string | null;
+            /** @description It is shown only now */
+            token: string;
+        };
+        ResetRequest: {
+            email: string;
+        };
+        ResetRequested: {
+            message: string;
         };
         Rotation: {
             /**
@@ -2028,8 +3627,17 @@ export interface components {
         SetupStatus: {
             /** @enum {string} */
             auth_strategy: "local" | "ha-ingress" | "none";
+            /** @description Whether Latchkey sends mail */
+            mail: boolean;
             /** @description The ways of signing in that are on, such as password and ha_token */
             methods: string[];
+            /** @description Whether a forgotten password can be reset by mail */
+            password_reset: boolean;
+            /**
+             * @description Who may make their own account
+             * @enum {string}
+             */
+            registration: "off" | "invitation" | "open";
             /** @description Whether the first account is still to be made */
             setup_required: boolean;
         };
@@ -2049,12 +3657,50 @@ export interface components {
             token_type: "Bearer";
             user: components["schemas"]["User"];
         };
+        SignedOut: {
+            /** @description Send the browser here to end the session at the identity provider too. Null when there is none to end */
+            end_session_url: string | null;
+        };
+        StartedLink: {
+            /** @description Send the browser here */
+            url: string;
+        };
+        Status: {
+            /** @description Open sockets and streams, oldest first */
+            clients: components["schemas"]["OpenClient"][];
+            home_assistant: components["schemas"]["CoreStatus"];
+            /** Format: date-time */
+            started_at: string;
+            /** Format: int64 */
+            uptime_seconds: number;
+            version: string;
+            warnings: components["schemas"]["Warning"][];
+        };
         SwaggerConfig: {
             message: string;
             /** @description Always false: only a hash of each secret is kept */
             secrets_retrievable: boolean;
             /** @description The caller's tokens that work now */
             tokens: components["schemas"]["Token"][];
+        };
+        Tenant: {
+            /** @description Whether the caller may rename it, and manage its members and invitations */
+            can_manage: boolean;
+            /** Format: date-time */
+            created_at: string;
+            /** @description To a caller who does not read the whole home: only the entries that match what they can see, and no deny list */
+            grant: components["schemas"]["Grant"];
+            name: string;
+            /** @description Whether an account was made with it */
+            personal: boolean;
+            /** @description viewer, operator or admin; null for a token, and for a platform admin who is no member */
+            role: string | null;
+            /** @example guest-flat */
+            slug: string;
+        };
+        TenantChange: {
+            grant?: components["schemas"]["Grant"];
+            name?: string | null;
         };
         Token: {
             app: components["schemas"]["TokenApp"];
@@ -2091,6 +3737,8 @@ export interface components {
             scopes: string[];
             /** @enum {string} */
             status: "active" | "pending" | "expired" | "revoked" | "suspended";
+            /** @description The slug of the tenant that confines it */
+            tenant: string | null;
         };
         TokenApp: {
             /** @description The app's own word, unchecked */
@@ -2123,6 +3771,20 @@ export interface components {
             /** @description Default: the device scopes that the grant needs */
             scopes?: string[] | null;
         };
+        TokenCheck: {
+            control: components["schemas"]["Verdict"];
+            entity_id: string;
+            name: string;
+            read: components["schemas"]["Verdict"];
+            set: components["schemas"]["Verdict"];
+        };
+        TokenUse: {
+            /** @description Those that failed count too */
+            changes: number[];
+            key_id: string;
+            reads: number[];
+            refusals: number[];
+        };
         Trial: {
             /** @description What it would do. None of it has been done */
             actions: unknown[];
@@ -2148,6 +3810,12 @@ export interface components {
              * @enum {string}
              */
             result: "passed" | "failed" | "skipped" | "error";
+        };
+        Usage: {
+            /** @description Dates in the home's time zone. The last is today */
+            days: string[];
+            /** @description Those that were used in that time */
+            tokens: components["schemas"]["TokenUse"][];
         };
         User: {
             /** @description False when disabled, or when the user of Home Assistant is deactivated or gone */
@@ -2184,6 +3852,23 @@ export interface components {
             role?: string | null;
             username?: string | null;
         };
+        Verdict: {
+            allowed: boolean;
+            /**
+             * @description Whose grant, scopes or terms decide
+             * @enum {string}
+             */
+            by: "token" | "maker" | "owner" | "tenant";
+            /** @description The same in a sentence */
+            reason: string;
+            /** @enum {string} */
+            rule: "selector" | "not_granted" | "deny" | "guarded" | "group_member" | "group_unknown" | "unwritable" | "scope" | "term";
+            /** @description The token's own selector, the member of a group, the scope, or a term's code such as off_schedule */
+            value: string | null;
+        };
+        Verified: {
+            email: string;
+        };
         WantedValues: {
             /** @description Of a light, from 0 to 255 */
             brightness?: unknown;
@@ -2201,6 +3886,13 @@ export interface components {
             volume_level?: unknown;
         } & {
             [key: string]: unknown;
+        };
+        Warning: {
+            /** @enum {string} */
+            code: "setting" | "lasting_whole_home" | "lasting_full_control";
+            /** @description The token that it is about, if any */
+            key_id: string | null;
+            message: string;
         };
         Webhook: {
             /** Format: date-time */
@@ -2223,6 +3915,8 @@ export interface components {
             authenticated: boolean;
             /** @description Such as token, session, ingress, network or anonymous */
             source: string;
+            /** @description Those of which the person is a member, or the one that confines the token */
+            tenants: components["schemas"]["Membership"][];
             /** @description Null for an anonymous caller */
             user: components["schemas"]["Identity"];
         };
@@ -2243,6 +3937,35 @@ export interface components {
 }
 export type $defs = Record<string, never>;
 export interface operations {
+    "get-address": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Address"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
     "list-tokens": {
         parameters: {
             query?: {
@@ -2346,6 +4069,74 @@ export interface operations {
             };
         };
     };
+    "list-refusals": {
+        parameters: {
+            query?: {
+                /** @description Only this token's */
+                key_id?: string;
+                /** @description Default: 30 days ago */
+                since?: string;
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "get-own-token": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OwnToken"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
     "get-swagger-config": {
         parameters: {
             query?: never;
@@ -2395,6 +4186,37 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["IssuedToken"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "get-token-usage": {
+        parameters: {
+            query?: {
+                days?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Usage"];
                 };
             };
             /** @description Error */
@@ -2490,6 +4312,76 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Token"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "allow-entry": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                key_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Allowance"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Token"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "check-token": {
+        parameters: {
+            query: {
+                entity_id: string;
+                /** @description Where the request would come from. Without it, networks are not judged */
+                address?: string;
+            };
+            header?: never;
+            path: {
+                key_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TokenCheck"];
                 };
             };
             /** @description Error */
@@ -2648,10 +4540,6 @@ export interface operations {
                 actor?: string;
                 since?: string;
                 until?: string;
-                /** @description How many to return. Default: 100 */
-                limit?: number;
-                /** @description How many to skip */
-                offset?: number;
                 source?: string;
                 address?: string;
                 door?: string;
@@ -2659,6 +4547,10 @@ export interface operations {
                 outcome?: "allowed" | "refused" | "failed";
                 entity_id?: string;
                 context_id?: string;
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
                 /** @description With csv, and no limit, every matching row is sent */
                 format?: "json" | "csv";
             };
@@ -2676,6 +4568,50 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["AuditRow"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "count-audit-rows": {
+        parameters: {
+            query?: {
+                /** @description A key id */
+                actor?: string;
+                since?: string;
+                until?: string;
+                source?: string;
+                address?: string;
+                door?: string;
+                action?: string;
+                outcome?: "allowed" | "refused" | "failed";
+                entity_id?: string;
+                context_id?: string;
+                /** @description Seconds in each step, from since (default: a day before until) to until (default: now) */
+                step?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AuditCount"][];
                 };
             };
             /** @description Error */
@@ -2728,6 +4664,54 @@ export interface operations {
             };
         };
     };
+    "stream-audit-rows": {
+        parameters: {
+            query?: {
+                /** @description A key id */
+                actor?: string;
+                since?: string;
+                until?: string;
+                source?: string;
+                address?: string;
+                door?: string;
+                action?: string;
+                outcome?: "allowed" | "refused" | "failed";
+                entity_id?: string;
+                context_id?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A WebSocket, when the request asks to upgrade. */
+            101: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Server-sent events. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/event-stream": components["schemas"]["AuditRow"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
     "change-password": {
         parameters: {
             query?: never;
@@ -2740,6 +4724,103 @@ export interface operations {
                 "application/json": components["schemas"]["PasswordChange"];
             };
         };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-own-identities": {
+        parameters: {
+            query?: {
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LinkedIdentity"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "start-linking-identity": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewLink"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StartedLink"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "unlink-own-identity": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
         responses: {
             /** @description No Content */
             204: {
@@ -2846,6 +4927,226 @@ export interface operations {
             };
         };
     };
+    "sign-out-with-provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignedOut"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-sign-in-providers": {
+        parameters: {
+            query?: {
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OfferedProvider"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "start-provider-sign-in": {
+        parameters: {
+            query?: {
+                /** @description The local page to come back to */
+                next?: string;
+                /** @description Stay signed in when the browser closes */
+                remember_me?: boolean;
+            };
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Found */
+            302: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "finish-provider-sign-in": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Found */
+            302: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "relay-provider-form": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description See Other */
+            303: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "reset-password": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Reset"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "request-password-reset": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ResetRequest"];
+            };
+        };
+        responses: {
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ResetRequested"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
     "change-profile": {
         parameters: {
             query?: never;
@@ -2879,6 +5180,200 @@ export interface operations {
             };
         };
     };
+    "list-identity-providers": {
+        parameters: {
+            query?: {
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["IdentityProvider"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "create-identity-provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewProvider"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["IdentityProvider"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "get-identity-provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["IdentityProvider"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "delete-identity-provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "change-identity-provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ProviderChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["IdentityProvider"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "test-identity-provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ProviderTest"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
     "refresh-session": {
         parameters: {
             query?: never;
@@ -2895,6 +5390,48 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["SignedIn"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    register: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Registration"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Registered"];
+                };
+            };
+            /** @description A mail tells the rest */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Registered"];
                 };
             };
             /** @description Error */
@@ -3138,6 +5675,167 @@ export interface operations {
             };
         };
     };
+    "list-identities": {
+        parameters: {
+            query?: {
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                /** @description An id or a username */
+                user: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LinkedIdentity"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "unlink-identity": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description An id or a username */
+                user: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "create-reset-link": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description An id or a username */
+                user: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ResetLink"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "verify-email": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["LinkToken"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Verified"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "request-verification": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
     "get-caller": {
         parameters: {
             query?: never;
@@ -3308,7 +6006,8 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["AutomationConfig"][] | null;
+                    "application/json": components["schemas"]["AutomationConfig"][];
+                    "application/yaml": string;
                 };
             };
             /** @description Error */
@@ -3856,6 +6555,37 @@ export interface operations {
             };
         };
     };
+    "report-client-error": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ClientError"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
     "get-consent-request": {
         parameters: {
             query?: never;
@@ -4205,6 +6935,13 @@ export interface operations {
                     "application/json": components["schemas"]["Device"];
                 };
             };
+            /** @description Done, for a caller without devices:read */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
             /** @description Error */
             default: {
                 headers: {
@@ -4220,9 +6957,9 @@ export interface operations {
         parameters: {
             query?: {
                 /** @description Only these types. Repeat it, or separate them with commas */
-                type?: string[] | null;
+                type?: string[];
                 /** @description Only about these entities, in the same way */
-                device_id?: string[] | null;
+                device_id?: string[];
                 /** @description Only events after this seq. If some are lost, the list is one resync event */
                 since?: number;
                 /** @description How many to return. Default: 100 */
@@ -4261,9 +6998,9 @@ export interface operations {
         parameters: {
             query?: {
                 /** @description Only these types. Repeat it, or separate them with commas */
-                type?: string[] | null;
+                type?: string[];
                 /** @description Only about these entities, in the same way */
-                device_id?: string[] | null;
+                device_id?: string[];
                 /** @description Resume after this seq. If some events are lost, a resync event comes first */
                 since?: number;
                 /** @description Also send heartbeat events: one at the start, then one every 15 s */
@@ -4292,6 +7029,68 @@ export interface operations {
                 };
                 content: {
                     "text/event-stream": components["schemas"]["Event"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-places": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Places"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "preview-grant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["GrantDraft"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GrantPreview"];
                 };
             };
             /** @description Error */
@@ -4756,6 +7555,1152 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["SetupStatus"];
                 };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "get-status": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Status"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-areas-in-tenant": {
+        parameters: {
+            query?: {
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Area"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "create-area-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewArea"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Area"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "set-area-devices-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AreaDevices"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Area"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-devices-in-tenant": {
+        parameters: {
+            query?: {
+                /** @description Such as light */
+                domain?: string;
+                /** @description An area's id or name */
+                area?: string;
+                /** @description A floor's id or name */
+                floor?: string;
+                /** @description A label's id or name */
+                label?: string;
+                /** @description Such as on */
+                state?: string;
+                /** @description Words that must each occur in the id, the name or the area's name */
+                search?: string;
+                available?: "true" | "false";
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Device"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "delete-devices-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DeviceIDs"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Report"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "move-devices-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DeviceMove"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Report"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "get-device-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Device"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "delete-device-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Report"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-device-history-in-tenant": {
+        parameters: {
+            query?: {
+                /** @description Default: a day before until */
+                since?: string;
+                /** @description Default: now */
+                until?: string;
+                /** @description Default: asc, the oldest first */
+                order?: "asc" | "desc";
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PastState"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "set-device-state-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "brightness": 200,
+                 *       "state": "on"
+                 *     }
+                 */
+                "application/json": components["schemas"]["WantedValues"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Device"];
+                };
+            };
+            /** @description Done, for a caller without devices:read */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-events-in-tenant": {
+        parameters: {
+            query?: {
+                /** @description Only these types. Repeat it, or separate them with commas */
+                type?: string[];
+                /** @description Only about these entities, in the same way */
+                device_id?: string[];
+                /** @description Only events after this seq. If some are lost, the list is one resync event */
+                since?: number;
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Event"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "stream-events-in-tenant": {
+        parameters: {
+            query?: {
+                /** @description Only these types. Repeat it, or separate them with commas */
+                type?: string[];
+                /** @description Only about these entities, in the same way */
+                device_id?: string[];
+                /** @description Resume after this seq. If some events are lost, a resync event comes first */
+                since?: number;
+                /** @description Also send heartbeat events: one at the start, then one every 15 s */
+                heartbeat?: boolean;
+            };
+            header?: {
+                /** @description The same, as an EventSource sends it. It wins over since */
+                "Last-Event-ID"?: string;
+            };
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A WebSocket. Each text message is an event, as under 200. */
+            101: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Server-sent events. The data of each is an event, and its id is that event's seq. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/event-stream": components["schemas"]["Event"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-scenes-in-tenant": {
+        parameters: {
+            query?: {
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Scene"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "create-scene-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewScene"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Scene"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "activate-scene-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Activation"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Scene"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-tenants": {
+        parameters: {
+            query?: {
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Tenant"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "create-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewTenant"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Tenant"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "accept-invitation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["LinkToken"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Tenant"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "preview-invitation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["LinkToken"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InvitationPreview"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "get-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Tenant"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "delete-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "change-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TenantChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Tenant"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-tenant-audit-rows": {
+        parameters: {
+            query?: {
+                /** @description A key id */
+                actor?: string;
+                since?: string;
+                until?: string;
+                source?: string;
+                address?: string;
+                door?: string;
+                action?: string;
+                outcome?: "allowed" | "refused" | "failed";
+                entity_id?: string;
+                context_id?: string;
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+                /** @description With csv, and no limit, every matching row is sent */
+                format?: "json" | "csv";
+            };
+            header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AuditRow"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-invitations": {
+        parameters: {
+            query?: {
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Invitation"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "create-invitation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewInvitation"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["IssuedInvitation"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "withdraw-invitation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "leave-tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "list-members": {
+        parameters: {
+            query?: {
+                /** @description How many to return. Default: 100 */
+                limit?: number;
+                /** @description How many to skip */
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                slug: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    "X-Total-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Member"][];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "set-member": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+                /** @description An id or a username */
+                user: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MemberChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Member"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "remove-member": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                slug: string;
+                /** @description An id or a username */
+                user: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description Error */
             default: {
