@@ -95,8 +95,10 @@ func (c *ProviderChange) applyTo(spec *oidc.Spec) {
 	c.AppleKeyID.applyTo(&spec.AppleKeyID)
 	c.GitHubURL.applyTo(&spec.GitHubURL)
 	c.GitHubAPIURL.applyTo(&spec.GitHubAPIURL)
-	if c.Roles.given {
+	if c.Roles.hasValue() {
 		spec.Roles = oidc.RoleNames(c.Roles.value)
+	} else if c.Roles.given {
+		spec.Roles = oidc.NewSpec(spec.Kind).Roles
 	}
 	if c.Tenants.given {
 		spec.Tenants = nil
