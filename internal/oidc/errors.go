@@ -31,7 +31,7 @@ const (
 	CodeAccessDenied    = "access_denied"
 	CodeProviderError   = "provider_error"
 	CodeExchangeFailed  = "exchange_failed"
-	CodeInvalidIDToken  = "invalid_id_token" //nolint:gosec // It is no secret.
+	CodeInvalidIDToken  = "invalid_id_token"
 	CodeNoRole          = "no_role"
 	CodeAccountDisabled = "account_disabled"
 	CodeAlreadyLinked   = "already_linked"

@@ -46,7 +46,7 @@ func selectIdentities(ctx context.Context, from follow.Querier, condition string
 }
 
 func (id *Identity) save(tx *sql.Tx) error {
-	_, err := tx.Exec(`
+	_, err := tx.ExecContext(context.Background(), `
 		INSERT INTO identities (id, user_id, issuer, subject, made_account, created_at, provider, label, last_used_at)
 		VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
 		ON CONFLICT (id) DO UPDATE SET provider = ?7, label = ?8, last_used_at = ?9`,
@@ -104,7 +104,7 @@ func (s *Service) unlink(ctx context.Context, by policy.Caller, idOrUsername, id
 		if len(all) == 1 && !s.signsInAlone(u) {
 			return ErrLastWayIn
 		}
-		if _, err := tx.Exec(`DELETE FROM identities WHERE id = ?`, id.ID); err != nil {
+		if _, err := tx.ExecContext(context.WithoutCancel(ctx), `DELETE FROM identities WHERE id = ?`, id.ID); err != nil {
 			return err
 		}
 		id.MadeAccount = false // The account keeps its role.

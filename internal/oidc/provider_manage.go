@@ -108,7 +108,7 @@ func (s *Service) Delete(ctx context.Context, by policy.Caller, slug string) err
 		if err := s.checkDispensable(tx, slug); err != nil {
 			return err
 		}
-		if _, err := tx.Exec(`DELETE FROM identity_providers WHERE slug = ?`, slug); err != nil {
+		if _, err := tx.ExecContext(context.WithoutCancel(ctx), `DELETE FROM identity_providers WHERE slug = ?`, slug); err != nil {
 			return err
 		}
 		what := fmt.Sprintf("Deleted the identity provider %q.", p.Name)

@@ -84,7 +84,7 @@ func (s *Service) save(tx *sql.Tx, p *Provider) error {
 	if err != nil {
 		return err
 	}
-	_, err = tx.Exec(`INSERT INTO identity_providers VALUES (?1, ?2, nullif(?3, x'')) ON CONFLICT DO UPDATE SET spec = ?2, secret = excluded.secret`,
+	_, err = tx.ExecContext(context.Background(), `INSERT INTO identity_providers VALUES (?1, ?2, nullif(?3, x'')) ON CONFLICT DO UPDATE SET spec = ?2, secret = excluded.secret`,
 		p.Slug, string(spec), p.sealed)
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"maps"
 	"net/http"
 	"os"
 	"os/exec"
@@ -78,9 +79,7 @@ func (i issuer) register(t *testing.T, slug string, more object) string {
 		"client_secret": clientSecret, "redirect_uris": []string{publicURL + oauth + slug + "/callback"},
 		"post_logout_redirect_uris": []string{publicURL + "/login"},
 	}
-	for name, value := range more {
-		metadata[name] = value
-	}
+	maps.Copy(metadata, more)
 	i.put(t, "/test/clients/"+id, metadata)
 	return id
 }
