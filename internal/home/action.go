@@ -64,13 +64,8 @@ func suits(house *mirror.House, name string, state *wire.State) bool {
 	case policy.Domain(state.ID) == "group":
 		return slices.Contains([]string{"homeassistant.turn_on", "homeassistant.turn_off", "homeassistant.toggle"}, name)
 	default:
-		return service.HasTarget && policy.Domain(name) == policy.Domain(state.ID) && hasFeatures(house.Entities[state.ID], service.Features)
+		return service.HasTarget && policy.Domain(name) == policy.Domain(state.ID) && policy.HasFeatures(house.Entities[state.ID].Features, service.Features)
 	}
-}
-
-// hasFeatures reports whether e has every bit of one of the masks, if there are any.
-func hasFeatures(e *policy.Entity, masks []uint64) bool {
-	return len(masks) == 0 || slices.ContainsFunc(masks, func(mask uint64) bool { return e.Features&mask == mask })
 }
 
 // runsScript reports whether name is the own service of the script with this id.

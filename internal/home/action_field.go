@@ -69,7 +69,7 @@ func passesFilter(house *mirror.House, state *wire.State, filter wire.Raw) bool 
 	}
 	var masks []uint64
 	if wire.Unmarshal(wire.Member(filter, "supported_features"), &masks) == nil && len(masks) > 0 {
-		return hasFeatures(house.Entities[state.ID], masks)
+		return policy.HasFeatures(house.Entities[state.ID].Features, masks)
 	}
 	for attribute, wanted := range wire.Members(wire.Member(filter, "attribute")) {
 		held := textsOf(wire.Member(state.Attributes, attribute))

@@ -5,6 +5,14 @@ import (
 	"latchkey/internal/wire"
 )
 
+// requiredFeatures are the masks that Core demands of a target, where its descriptions give others or none.
+var requiredFeatures = map[string][]uint64{
+	"fan.toggle": {16, 32}, "fan.set_preset_mode": {1, 8},
+	"vacuum.set_fan_speed": {32}, "vacuum.send_command": {256}, "vacuum.clean_spot": {1024},
+	"water_heater.set_temperature": {1}, "water_heater.set_operation_mode": {2}, "water_heater.set_away_mode": {4},
+	"water_heater.turn_on": {8}, "water_heater.turn_off": {8},
+}
+
 // parseServices reads the reply to get_services.
 func parseServices(list wire.Raw) map[string]*policy.Service {
 	services := map[string]*policy.Service{}
@@ -21,6 +29,9 @@ func parseServices(list wire.Raw) map[string]*policy.Service {
 					masks = []uint64{0} // every entity has all the bits of zero
 				}
 				service.Features = append(service.Features, masks...)
+			}
+			if masks, known := requiredFeatures[domain+"."+name]; known {
+				service.Features = masks
 			}
 			collectFields(service.Fields, wire.Member(description, "fields"))
 			services[domain+"."+name] = service

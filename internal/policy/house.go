@@ -6,7 +6,10 @@
 // names every entity it will touch. Whatever is not allowed is refused.
 package policy
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // House is what the rules know about one home at one moment.
 type House struct {
@@ -57,6 +60,11 @@ type Service struct {
 	Features []uint64
 	// Fields maps each described field to the kind of its selector, such as "entity".
 	Fields map[string]string
+}
+
+// HasFeatures reports whether features has every bit of one of the masks, if there are any.
+func HasFeatures(features uint64, masks []uint64) bool {
+	return len(masks) == 0 || slices.ContainsFunc(masks, func(mask uint64) bool { return features&mask == mask })
 }
 
 // entity returns the facts about id. An id that the house does not know has

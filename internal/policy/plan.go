@@ -188,14 +188,7 @@ func (p *planner) supports(rule *serviceRule, e *Entity) bool {
 		return false
 	}
 	service := p.house.Services[name]
-	if service == nil {
-		return false
-	}
-	masks, unlisted := unlistedFeatures[name]
-	if !unlisted {
-		masks = service.Features
-	}
-	return len(masks) == 0 || slices.ContainsFunc(masks, func(mask uint64) bool { return e.Features&mask == mask })
+	return service != nil && HasFeatures(e.Features, service.Features)
 }
 
 // subtract removes all that is in an excluded place, hidden or not, so a call is never widened.

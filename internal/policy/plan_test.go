@@ -213,17 +213,3 @@ func TestOffers(t *testing.T) {
 		}
 	}
 }
-
-func TestPlanKnowsFeaturesThatCoreDoesNotList(t *testing.T) {
-	house := &policy.House{
-		Services: map[string]*policy.Service{"fan.toggle": {HasTarget: true}},
-		Entities: map[string]*policy.Entity{
-			"fan.switchable": {ID: "fan.switchable", Live: true, Features: 32},
-			"fan.speed_only": {ID: "fan.speed_only", Live: true, Features: 1},
-		},
-	}
-	plan, err := accessOf("control *").Plan(house, callOf(t, `fan.toggle "entity_id":"all"`))
-	if got := strings.Join(plan.Targets, " "); got != "fan.switchable" {
-		t.Errorf("the targets are %q (%v)", got, err)
-	}
-}

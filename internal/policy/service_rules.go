@@ -186,11 +186,6 @@ var serviceRules = indexRules(map[string]*serviceRule{
 	"weather: get_forecasts": takes("type").thatOnlyReads(),
 })
 
-// unlistedFeatures are masks that Core demands of a target but leaves out of its descriptions.
-var unlistedFeatures = map[string][]uint64{
-	"fan.toggle": {16, 32}, "vacuum.set_fan_speed": {32}, "vacuum.send_command": {256}, "vacuum.clean_spot": {1024},
-}
-
 // ttsSayRule serves tts.<engine>_say, which each older speech engine registers.
 var ttsSayRule = &serviceRule{
 	targetDomain: "media_player",

@@ -14,8 +14,6 @@ type domain struct {
 	stateIs string
 	// stateOf gives stateIs where that depends on the device.
 	stateOf func(Device) string
-	// features are the masks that Core requires for a service, where it describes others or none.
-	features map[string][]uint64
 	// values are set in this order, after the state.
 	values []value
 	// aliases map the names of attributes to the values that set them.
@@ -126,7 +124,6 @@ var domains = map[string]domain{
 	"datetime": holding(set("datetime", "set_value", aDateTime)),
 	"fan": {
 		states: onOffToggle, check: checkFan,
-		features: map[string][]uint64{"set_preset_mode": {1, 8}, "toggle": {16, 32}},
 		values: []value{
 			set("percentage", "set_percentage", percent).alongside(),
 			set("preset_mode", "set_preset_mode", listedIn("preset_modes")).alongside(),
@@ -197,8 +194,7 @@ var domains = map[string]domain{
 		states: map[string]string{
 			"cleaning": "start", "paused": "pause", "idle": "stop", "returning": "return_to_base", "docked": "return_to_base",
 		},
-		features: map[string][]uint64{"set_fan_speed": {32}},
-		values:   []value{set("fan_speed", "set_fan_speed", listedIn("fan_speed_list"))},
+		values: []value{set("fan_speed", "set_fan_speed", listedIn("fan_speed_list"))},
 	},
 	"valve": {
 		states:  map[string]string{"open": "open_valve", "closed": "close_valve", "stopped": "stop_valve", "toggle": "toggle"},
@@ -208,7 +204,6 @@ var domains = map[string]domain{
 	},
 	"water_heater": {
 		states: onOff, stateIs: "operation_mode",
-		features: map[string][]uint64{"set_temperature": {1}, "set_operation_mode": {2}, "set_away_mode": {4}, "turn_on": {8}, "turn_off": {8}},
 		values: []value{
 			set("operation_mode", "set_operation_mode", listedIn("operation_list")),
 			set("temperature", "set_temperature", degrees),

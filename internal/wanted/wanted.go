@@ -180,14 +180,7 @@ func (r *request) serviceDomain() string {
 
 func (r *request) supports(name string) bool {
 	service := r.device.Services[r.serviceDomain()+"."+name]
-	if service == nil {
-		return false
-	}
-	masks, corrected := r.domain.features[name]
-	if !corrected {
-		masks = service.Features
-	}
-	return len(masks) == 0 || slices.ContainsFunc(masks, func(mask uint64) bool { return r.device.Features&mask == mask })
+	return service != nil && policy.HasFeatures(r.device.Features, service.Features)
 }
 
 // stateEnds reports whether the first step switches the device off, after which it might ignore the rest or wake again.

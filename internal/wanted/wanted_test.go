@@ -25,6 +25,7 @@ func houseOf(id string) *policy.House {
 			house.Services[name+"."+v.service] = &policy.Service{HasTarget: true}
 		}
 	}
+	house.Services["water_heater.set_away_mode"] = &policy.Service{HasTarget: true, Features: []uint64{4}}
 	return house
 }
 

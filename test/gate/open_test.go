@@ -77,7 +77,7 @@ func TestThePublicGrantClosesWhenADeniedEntityIsRenamed(t *testing.T) {
 	nobody := caller{from: anywhere}
 	h.expectAll(nobody, map[string]int{"GET /api/states/light.kitchen_ceiling": 200, "GET /api/states/light.kitchen_counter": 404})
 
-	home.Rename("light.kitchen_counter", "light.renamed")
+	h.must(home.Rename("light.kitchen_counter", "light.renamed"))
 	h.must(haclient.Poll(t.Context(), func() error {
 		if warnings := strings.Join(h.Warnings(), " "); !strings.Contains(warnings, "light.kitchen_counter is not in the entity registry") {
 			return fmt.Errorf("the warnings are %q", warnings)
