@@ -1,0 +1,145 @@
+package sharing
+
+import (
+	"net"
+	"net/http"
+	"testing"
+	"time"
+
+	"latchkey/internal/config"
+	"latchkey/internal/policy"
+	"latchkey/internal/server/api"
+)
+
+func (s *site) addLodger() {
+	s.t.Helper()
+	s.owner.do("POST /auth/users", object{"username": "lodger", "email": lodgerEmail, "password": password, "role": "user"}).want(http.StatusCreated)
+}
+
+// requestReset comes under a Host header that no link may be built from.
+func (s *site) requestReset(email string) answer {
+	s.t.Helper()
+	c := s.stranger()
+	req := c.request("POST /auth/password-reset/request", object{"email": email})
+	req.Host = "elsewhere.example"
+	req.Header.Set("X-Forwarded-Host", "elsewhere.example")
+	return c.send(req)
+}
+
+func (s *site) confirmReset(secret, password string) answer {
+	s.t.Helper()
+	return s.stranger().do("POST /auth/password-reset/confirm", object{"token": secret, "new_password": password})
+}
+
+func (s *site) resetLink(user string) api.ResetLink {
+	s.t.Helper()
+	return as[api.ResetLink](s.owner.do("POST /auth/users/"+user+"/reset-link", nil).want(http.StatusCreated))
+}
+
+func TestAResetWorksOnceAndEndsAllSessions(t *testing.T) {
+	s, mail := newMailSite(t)
+	s.addLodger()
+	before := s.login("lodger", password)
+	socket, tablet := before.socket(), before.token(object{})
+	var secrets []string
+	for range 2 {
+		s.requestReset("Lodger@example.org").want(http.StatusAccepted)
+		secrets = append(secrets, mail.takeSecret(lodgerEmail, "/reset"))
+	}
+	before.get("/api/states").want(http.StatusOK)
+	s.verify(secrets[0]).want(http.StatusBadRequest)
+	s.confirmReset(secrets[0], "short").want(http.StatusUnprocessableEntity, `"field":"new_password"`)
+	s.same("two at once", race(2, func(int) answer { return s.confirmReset(secrets[0], otherPassword) }),
+		map[int]int{http.StatusNoContent: 1, http.StatusBadRequest: 1})
+	s.confirmReset(secrets[1], password).want(http.StatusBadRequest, "INVALID_LINK")
+
+	before.get("/api/states").want(http.StatusUnauthorized)
+	_, err := socket.WaitClosed(t.Context())
+	s.must(err)
+	tablet.get("/api/states").want(http.StatusOK)
+	s.tryLogin("lodger", password).want(http.StatusUnauthorized)
+	s.login("lodger", otherPassword).get("/auth/whoami").want(http.StatusOK, `"email_verified":true`)
+	s.wantRow("auth.reset", "")
+	s.wantUnkept(append(secrets, otherPassword)...)
+}
+
+func TestAResetRequestTellsNothing(t *testing.T) {
+	s, mail := newMailSite(t)
+	s.addLodger()
+	s.guestAt("provided@example.org", true)
+	s.owner.do("POST /auth/users", object{"email": "disabled@example.org", "password": password, "role": "user"}).want(http.StatusCreated)
+	s.owner.do("PUT /auth/users/"+as[[]api.User](s.owner.get("/auth/users"))[3].ID, object{"disabled": true}).want(http.StatusOK, "disabled@")
+	unanswered := []string{"nobody@example.org", "provided@example.org", "disabled@example.org"}
+	for _, email := range append(unanswered, unanswered[0]) {
+		s.requestReset(email).want(http.StatusAccepted).like(s.requestReset(lodgerEmail))
+	}
+	s.wantRow("auth.reset_request", "rate_limited")
+	s.same("the mails of four requests", len(mail.waiting(lodgerEmail)), 3)
+	mail.wantNone(unanswered...)
+	s.requestReset("lodger").want(http.StatusUnprocessableEntity)
+}
+
+func TestAResetRequestDoesNotWaitForTheMailServer(t *testing.T) {
+	silent, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := newSite(t, (&mailbox{security: "none", port: silent.Addr().(*net.TCPAddr).Port}).settings)
+	defer silent.Close()
+	s.addLodger()
+	s.requestReset(lodgerEmail).want(http.StatusAccepted)
+	conn, err := silent.Accept()
+	s.must(err)
+	defer conn.Close()
+	s.requestReset(lodgerEmail).want(http.StatusAccepted)
+
+	// Latchkey is still waiting to be greeted.
+	_, err = conn.Write([]byte("220 ready\r\n"))
+	s.must(err)
+	hello := make([]byte, 64)
+	n, err := conn.Read(hello)
+	s.must(err)
+	s.same("its first words", string(hello[:n]), "EHLO keys.example\r\n")
+}
+
+func TestAnAdminCopiesAResetLink(t *testing.T) {
+	s := newSite(t, func(cfg *config.Config) { cfg.PublicURL = publicURL })
+	s.addLodger()
+	s.requestReset(lodgerEmail).want(http.StatusAccepted, "Ask an admin").like(s.requestReset("nobody@example.org"))
+	for _, c := range []*client{s.person("user", policy.RoleUser), s.owner.token(object{"grant": flatGrant(), "scopes": list{"users:write"}})} {
+		c.do("POST /auth/users/lodger/reset-link", nil).want(http.StatusForbidden)
+	}
+	s.owner.do("POST /auth/users/user/reset-link", nil).want(http.StatusConflict, "NO_PASSWORD")
+	s.owner.do("POST /auth/users/nobody/reset-link", nil).want(http.StatusNotFound)
+
+	replaced, made := s.resetLink("lodger"), s.resetLink("lodger")
+	s.same("the link", *made.Link, publicURL+"/reset#"+made.Token)
+	s.confirmReset(replaced.Token, otherPassword).want(http.StatusBadRequest)
+	s.clock.Advance(time.Hour - time.Second)
+	s.confirmReset(made.Token, otherPassword).want(http.StatusNoContent)
+	s.login("lodger", otherPassword).get("/auth/whoami").want(http.StatusOK, `"email_verified":false`)
+
+	s.owner = s.owner.renewed()
+	for _, change := range []object{{"password": password}, {"email": "moved@example.org"}} {
+		overtaken := s.resetLink("lodger")
+		s.owner.do("PUT /auth/users/lodger", change).want(http.StatusOK)
+		s.confirmReset(overtaken.Token, otherPassword).want(http.StatusBadRequest)
+	}
+	late := s.resetLink("lodger")
+	s.clock.Advance(time.Hour)
+	s.confirmReset(late.Token, otherPassword).want(http.StatusBadRequest)
+	s.wantUnkept(made.Token, late.Token)
+}
+
+func TestAResetShutsOutWhoeverClaimedTheAddress(t *testing.T) {
+	s, mail := newMailSite(t, registration("open"))
+	s.register(lodgerEmail, otherPassword, "").want(http.StatusAccepted)
+	mail.take(lodgerEmail)
+	squatter := s.login(lodgerEmail, otherPassword)
+	kept, owners := squatter.token(object{"grant": object{"read": list{"*"}}}), s.owner.token(object{})
+	s.requestReset(lodgerEmail).want(http.StatusAccepted)
+	s.confirmReset(mail.takeSecret(lodgerEmail, "/reset"), password).want(http.StatusNoContent)
+	squatter.get("/api/states").want(http.StatusUnauthorized)
+	kept.get("/api/states").want(http.StatusUnauthorized)
+	owners.get("/api/states").want(http.StatusOK)
+}

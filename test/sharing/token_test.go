@@ -1,0 +1,186 @@
+package sharing
+
+import (
+	"net/http"
+	"testing"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/server/api"
+	"latchkey/internal/token"
+)
+
+const managing = policy.DevicesRead | policy.DevicesWrite | policy.TokensWrite | policy.AuditRead
+
+func everything() object { return object{"control": list{policy.WholeHome}} }
+
+func (s *site) ownerless(slug string) *client {
+	s.t.Helper()
+	issued := s.Issue(s.t, token.Spec{Tenant: slug, Scopes: managing, Grant: policy.Grant{Control: list{policy.WholeHome}}})
+	c := s.bearer(issued.Wire)
+	c.keyID = issued.Token.KeyID
+	return c
+}
+
+func (c *client) keyIDs() (ids []string) {
+	for _, t := range as[[]api.Token](c.get("/api-tokens").want(http.StatusOK)) {
+		ids = append(ids, t.KeyID)
+	}
+	return ids
+}
+
+func TestATokenIsConfinedToItsTenantForGood(t *testing.T) {
+	s := newSite(t)
+	flat, attic := s.tenant("Flat", flatGrant()), s.tenant("Attic", object{"control": list{atticLamp}})
+	lodger, ownerless := s.member("lodger", flat, "operator"), s.ownerless(flat)
+	s.seat(lodger, attic, "operator")
+	plain := s.owner.token(object{"grant": everything(), "scopes": managing.Names()})
+	confined := []*client{
+		lodger.token(object{"tenant": flat, "grant": everything()}),
+		s.owner.token(object{"tenant": flat, "grant": everything()}),
+		plain.token(object{"tenant": flat, "grant": everything()}),
+		s.holderOf(s.owner.do("POST /api-tokens/temp", object{"tenant": flat})),
+		ownerless,
+		ownerless.token(object{"grant": everything()}),
+		s.holderOf(ownerless.do("POST /api-tokens/temp", nil)),
+	}
+	for _, c := range confined {
+		c.wantSees(flatLamp, flatLock)
+		c.turnOn(flatLamp).want(http.StatusOK)
+		c.turnOn(atticLamp).want(http.StatusForbidden)
+		c.do("POST /mcp", toolCall("get_state", object{"entity_ids": list{flatLamp}})).want(http.StatusOK).without(`"isError":true`)
+		c.do("POST /mcp", toolCall("get_state", object{"entity_ids": list{atticLamp}})).want(http.StatusOK, `"isError":true`)
+		if c.socket().Call(t.Context(), object{"type": "call_service", "domain": "light", "service": "turn_on", "target": object{"entity_id": atticLamp}}, nil) == nil {
+			t.Error("a socket reached outside")
+		}
+		c.get("/t/flat/devices").want(http.StatusOK)
+		c.get("/t/attic/devices").want(http.StatusNotFound)
+		c.get("/auth/users").want(http.StatusForbidden)
+		c.get("/auth/whoami").want(http.StatusOK, `"tenants":[{"slug":"flat"`).without("attic", "users:write")
+		s.owner.get("/api-tokens/"+c.keyID).want(http.StatusOK, `"tenant":"flat"`).without("users:write")
+	}
+	s.owner.do("PATCH /api-tokens/"+ownerless.keyID, object{"tenant": nil}).want(http.StatusUnprocessableEntity)
+
+	s.owner.do("DELETE /tenants/flat", nil).want(http.StatusNoContent)
+	s.same("the slug", s.tenant("Flat", everything()), flat)
+	s.seat(lodger, flat, "admin")
+	for _, c := range confined {
+		c.get("/api/states").want(http.StatusUnauthorized)
+	}
+	s.same("the tokens of the new tenant's admin", lodger.keyIDs(), list{confined[0].keyID})
+	lodger.get("/tenants/flat/audit").want(http.StatusOK, "tenant.create").without("call_service", "token.create")
+}
+
+func TestAConfinedTokenAsksForNoMoreThanItsTenant(t *testing.T) {
+	s := newSite(t)
+	flat := s.tenant("Flat", flatGrant())
+	s.tenant("Attic", object{"control": list{atticLamp}})
+	lodger, viewer, ownerless := s.member("lodger", flat, "operator"), s.person("viewer", policy.RoleUser), s.ownerless(flat)
+	s.seat(viewer, flat, "viewer")
+	ask := func(c *client, fields object) answer {
+		fields["name"] = "More"
+		return c.do("POST /api-tokens", fields)
+	}
+	ask(lodger, object{"tenant": "attic"}).want(http.StatusUnprocessableEntity, `"field":"tenant"`).like(ask(lodger, object{"tenant": "cellar"}))
+	ask(lodger, object{"tenant": ""}).want(http.StatusUnprocessableEntity, `"field":"tenant"`)
+	ask(ownerless, object{"tenant": "attic"}).want(http.StatusForbidden, "EXCEEDS_MAKER").like(ask(ownerless, object{"tenant": "cellar"}))
+	ask(viewer, object{"tenant": flat, "grant": object{"control": list{flatLamp}}}).want(http.StatusForbidden, "EXCEEDS_MAKER")
+	ask(lodger, object{"tenant": flat, "scopes": list{"audit:read"}}).want(http.StatusForbidden, "EXCEEDS_MAKER")
+	for _, fields := range []object{{"scopes": list{"users:write"}}, {"scopes": list{"automations:write"}}, {"grant": object{"fire": list{"ring"}}}} {
+		s.owner.do("PATCH /api-tokens/"+ownerless.keyID, fields).want(http.StatusForbidden, "EXCEEDS_MAKER")
+		fields["tenant"] = flat
+		ask(s.owner, fields).want(http.StatusForbidden, "EXCEEDS_MAKER")
+	}
+
+	lodger.token(object{"tenant": flat}).wantSees()
+	demoted := lodger.token(object{"tenant": flat, "grant": everything()})
+	s.seat(lodger, flat, "viewer")
+	demoted.wantSees(flatLamp, flatLock)
+	demoted.turnOn(flatLamp).want(http.StatusForbidden)
+}
+
+// The whole home makes a plain token master of all others.
+func TestAConfinedTokenManagesNothingOutside(t *testing.T) {
+	s := newSite(t)
+	house := s.tenant("House", everything())
+	confined, inside := s.ownerless(house), s.owner.token(object{"tenant": house})
+	outside := []*client{s.owner.token(object{}), s.owner.token(object{"tenant": s.tenant("Attic", nil)})}
+	s.same("tokens", confined.keyIDs(), list{confined.keyID, inside.keyID})
+	for _, c := range outside {
+		c.get("/api/states").want(http.StatusOK)
+	}
+	inside.get("/api/states").want(http.StatusOK)
+	for _, path := range []string{"/audit", "/audit?format=csv", "/audit/reads"} {
+		s.owner.get(path).want(http.StatusOK, outside[0].keyID, outside[1].keyID)
+		confined.get(path).want(http.StatusOK, inside.keyID).without(outside[0].keyID, outside[1].keyID, "user.create")
+	}
+	for _, c := range outside {
+		for _, route := range []string{"GET ", "PATCH ", "DELETE "} {
+			confined.do(route+"/api-tokens/"+c.keyID, object{}).want(http.StatusNotFound)
+		}
+		confined.do("POST /api-tokens/"+c.keyID+"/rotate", nil).want(http.StatusNotFound)
+	}
+	confined.do("POST /tenants", object{"name": "Mine"}).want(http.StatusForbidden)
+	confined.do("POST /tenants/house/invitations", object{"role": "admin"}).want(http.StatusForbidden)
+	confined.do("DELETE /api-tokens/"+inside.keyID, nil).want(http.StatusNoContent)
+}
+
+func TestTenantAdminOverseesItsTokens(t *testing.T) {
+	s := newSite(t)
+	flat, attic := s.tenant("Flat", flatGrant()), s.tenant("Attic", object{"control": list{atticLamp}})
+	admin, lodger := s.member("admin", flat, "admin"), s.member("lodger", flat, "operator")
+	s.seat(admin, attic, "operator")
+	s.seat(lodger, attic, "operator")
+	ours := lodger.token(object{"tenant": flat})
+	owners := s.owner.token(object{"tenant": flat, "grant": object{"control": list{flatLamp, ownLamp}, "deny": list{flatPrivate}}})
+	others := []*client{lodger.token(object{}), lodger.token(object{"tenant": attic})}
+
+	s.same("the admin's list", admin.keyIDs(), list{ours.keyID, owners.keyID})
+	s.same("a member's list", lodger.keyIDs(), list{ours.keyID, others[0].keyID, others[1].keyID})
+	for _, path := range []string{"/api-tokens", "/api-tokens/" + owners.keyID} {
+		admin.get(path).want(http.StatusOK, `"grant":{"control":["`+flatLamp+`"]}`, "devices:write").without(ownLamp, flatPrivate)
+	}
+	admin.get("/api-tokens/swagger-config").want(http.StatusOK, owners.keyID).without(ownLamp, flatPrivate)
+	lodger.do("DELETE /api-tokens/"+owners.keyID, nil).want(http.StatusNotFound)
+	for _, c := range others {
+		admin.do("DELETE /api-tokens/"+c.keyID, nil).want(http.StatusNotFound)
+	}
+	admin.do("POST /api-tokens/"+ours.keyID+"/rotate", nil).want(http.StatusForbidden).without("wire")
+	admin.do("PATCH /api-tokens/"+ours.keyID, object{"name": "Mine"}).want(http.StatusForbidden)
+	ours.get("/api/states").want(http.StatusOK)
+	admin.do("DELETE /api-tokens/"+ours.keyID, nil).want(http.StatusNoContent)
+	ours.get("/api/states").want(http.StatusUnauthorized)
+}
+
+func TestTenantAdminReadsItsAuditRows(t *testing.T) {
+	s := newSite(t)
+	flat, attic := s.tenant("Flat", flatGrant()), s.tenant("Attic", object{"control": list{atticLamp, flatLamp}})
+	admin, lodger, neighbour := s.member("admin", flat, "admin"), s.member("lodger", flat, "operator"), s.member("neighbour", attic, "operator")
+	ours, theirs := lodger.token(object{"tenant": flat, "grant": everything()}), neighbour.token(object{"tenant": attic, "grant": everything()})
+	ours.turnOn(flatLamp).want(http.StatusOK)
+	ours.turnOn(flatPrivate).want(http.StatusForbidden)
+	theirs.turnOn(flatLamp).want(http.StatusOK)
+	lodger.do("PATCH /t/flat/devices/"+flatLock+"/state", object{"state": "unlocked"}).want(http.StatusOK)
+	s.owner.turnOn(flatLamp).want(http.StatusOK)
+	neighbour.get("/t/flat/devices").want(http.StatusNotFound)
+
+	var calls []string
+	for _, row := range as[[]api.AuditRow](admin.get("/tenants/flat/audit?action=call_service").want(http.StatusOK)) {
+		calls = append(calls, row.Tenant+" "+row.ActorID+" "+string(row.Outcome)+" "+row.Subject)
+	}
+	s.same("calls", calls, list{"flat " + ours.keyID + " allowed light.turn_on", "flat " + ours.keyID + " refused ", "flat " + lodger.user.ID + " allowed lock.unlock"})
+	for _, c := range []*client{admin, admin.token(object{"tenant": flat, "grant": everything(), "scopes": list{"audit:read"}})} {
+		for _, query := range []string{"", "?format=csv", "?entity_id=" + flatLamp, "?outcome=refused"} {
+			c.get("/tenants/flat/audit"+query).want(http.StatusOK, ours.keyID).without(theirs.keyID, neighbour.user.ID, flatPrivate, "attic")
+		}
+	}
+	admin.get("/tenants/flat/audit?entity_id="+flatPrivate).want(http.StatusOK, "[]").like(admin.get("/tenants/flat/audit?actor=" + theirs.keyID))
+	admin.get("/audit").want(http.StatusForbidden)
+	for _, c := range []*client{lodger, ours, admin.token(object{})} {
+		c.get("/tenants/flat/audit").want(http.StatusForbidden, "audit:read")
+	}
+	s.wantRow("request", "no_such_tenant")
+}
+
+func toolCall(name string, arguments object) object {
+	return object{"jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": object{"name": name, "arguments": arguments}}
+}
