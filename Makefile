@@ -18,6 +18,7 @@ test: test-deps
 test-deps:
 	scripts/install-core.sh >/dev/null
 	scripts/install-clients.sh
+	scripts/install-browser.sh
 
 test-image:
 	scripts/install-image-tools.sh

@@ -12,7 +12,7 @@ source "$root/scripts/lib.sh"
 cd "$root/web"
 
 types=src/api/schema.d.ts
-formatted=(src ../test/browser/*.js)
+formatted=(src ../test/browser/{.,harness}/*.js)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 PATH=$root/web/node_modules/.bin:$PATH

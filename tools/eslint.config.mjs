@@ -12,6 +12,7 @@ export default [
       "prefer-const": "error",
     },
   },
-  { ignores: ["web/**"], languageOptions: { globals: globals.node } },
-  { files: ["web/**/*.{js,mjs}"], languageOptions: { globals: globals.browser } },
+  { languageOptions: { globals: globals.node } },
+  // The specs hand functions to the browser.
+  { files: ["test/browser/**"], languageOptions: { globals: globals.browser } },
 ];

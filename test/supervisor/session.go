@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"fmt"
+	"html"
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
@@ -52,6 +53,7 @@ func (s *Supervisor) Browser(user User) *http.Client {
 
 // PanelURL is a page for a real browser. It gives it an ingress session for the
 // user, and shows the add-on in the frame "iframe#panel", as the sidebar does.
+// Adding "&page=home" opens that page of the add-on.
 func (s *Supervisor) PanelURL(user User) string {
 	return s.FrontURL + "/panel?session=" + s.Cookie(user).Value
 }
@@ -63,7 +65,7 @@ const panelPage = `<!doctype html>
 <title>Home Assistant</title>
 <link rel="icon" href="data:,">
 <body style="margin: 0">
-<iframe id="panel" title="Latchkey" src="%s/" style="display: block; width: 100%%; height: 100vh; border: 0"></iframe>
+<iframe id="panel" title="Latchkey" src="%s/%s" style="display: block; width: 100%%; height: 100vh; border: 0"></iframe>
 </body>
 </html>
 `
@@ -71,7 +73,7 @@ const panelPage = `<!doctype html>
 func (s *Supervisor) panel(w http.ResponseWriter, r *http.Request) {
 	http.SetCookie(w, cookieFor(r.URL.Query().Get("session")))
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	fmt.Fprintf(w, panelPage, s.IngressPath)
+	fmt.Fprintf(w, panelPage, s.IngressPath, html.EscapeString(r.URL.Query().Get("page")))
 }
 
 func (s *Supervisor) userOf(r *http.Request) (User, bool) {
