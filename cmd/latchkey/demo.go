@@ -65,7 +65,7 @@ func (c *demoCommand) Run(ctx context.Context) (err error) {
 	if !listener.Addr().(*net.TCPAddr).IP.IsUnspecified() {
 		cfg.PublicURL = urlOf(listener)
 	}
-	g, err := gateway.New(context.WithoutCancel(ctx), cfg, logging.New(os.Stderr, slog.LevelWarn, cfg.LogFormat))
+	g, err := gateway.New(context.WithoutCancel(ctx), cfg, logging.New(os.Stderr, slog.LevelWarn, cfg.LogFormat), gateway.AsDemo())
 	if err != nil {
 		return err
 	}
@@ -109,6 +109,8 @@ func urlOf(listener net.Listener) string {
 }
 
 const welcomeText = `Latchkey is running in front of a simulated home. Nothing is kept; stop it with Ctrl-C.
+
+Open the panel, signed in: %[1]s/login#demo=%[4]s:%[5]s
 
 URL:           %[1]s
 Kitchen token: %[2]s

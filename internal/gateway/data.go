@@ -32,6 +32,7 @@ type Data struct {
 	db     *store.DB
 	cfg    config.Config
 	logger *slog.Logger
+	demo   bool
 	public publicGrant
 	now    func() time.Time
 }

@@ -24,6 +24,7 @@ const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; 
 const (
 	assetsDir = "assets"
 	rootBase  = `<base href="/"`
+	demoMark  = `<meta name="latchkey-demo" />`
 )
 
 type door struct {
@@ -32,14 +33,18 @@ type door struct {
 }
 
 // Register serves a build, which has index.html and assets/ at its top. It also
-// takes over the paths that no other door claims.
-func Register(s *server.Server, build fs.FS) error {
+// takes over the paths that no other door claims. Only in a demo does the app
+// take a sign-in from a link.
+func Register(s *server.Server, build fs.FS, demo bool) error {
 	index, err := fs.ReadFile(build, "index.html")
 	if err != nil {
 		return fmt.Errorf("read the panel: %w", err)
 	}
 	if !bytes.Contains(index, []byte(rootBase)) {
 		return errors.New("the panel's index.html has no <base>")
+	}
+	if demo {
+		index = bytes.Replace(index, []byte(rootBase), []byte(demoMark+rootBase), 1)
 	}
 	assets, err := listAssets(build)
 	if err != nil {

@@ -3,8 +3,10 @@ import { apiURL } from "./base";
 import { ApiError, errorOf } from "./error";
 import type { components } from "./schema";
 
+type Whoami = components["schemas"]["Whoami"];
+
 /** Who is using the panel. It is undefined until the server has said. */
-export const caller = signal<{ source: string; user: components["schemas"]["Identity"] | null }>();
+export const caller = signal<Pick<Whoami, "source" | "tenants"> & { user: Whoami["user"] | null }>();
 
 /** A guest pass. While there is one, it is the only credential that requests carry. */
 export const guestPass = signal<string>();
@@ -77,7 +79,7 @@ export async function send(url: string, sending: Sending): Promise<Response> {
       return sendOnce(url, sending);
     });
   } catch (error) {
-    if (lostSession(error)) caller.value = { source: "anonymous", user: null };
+    if (lostSession(error)) caller.value = { source: "anonymous", user: null, tenants: [] };
     throw error;
   }
 }

@@ -1,16 +1,14 @@
 import { mdiAccountCircleOutline, mdiLogout } from "@mdi/js";
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
-import { basePath } from "../api/base";
 import { api } from "../api/client";
 import { isPerson, me } from "../api/session";
 import { Button, Icon, toastError } from "../kit";
-import { loginLink } from "./next";
+import { leaveForLogin, loginLink } from "./next";
 
-/** Ends this session or all of them. A fresh page follows, so that nothing of the account stays in memory. */
-export async function signOut(route: "/auth/logout" | "/auth/logout-all"): Promise<void> {
-  await api.post(route);
-  location.assign(`${basePath}login`);
+async function signOut(): Promise<void> {
+  await api.post("/auth/logout");
+  leaveForLogin();
 }
 
 export function UserMenu(): VNode {
@@ -27,7 +25,7 @@ export function UserMenu(): VNode {
         <a href="profile">
           <Icon path={mdiAccountCircleOutline} size={20} /> Profile
         </a>
-        <button onClick={() => signOut("/auth/logout").catch(toastError)}>
+        <button onClick={() => signOut().catch(toastError)}>
           <Icon path={mdiLogout} size={20} /> Sign out
         </button>
       </div>

@@ -28,3 +28,8 @@ export async function finishSignIn(next?: string): Promise<void> {
   await identify();
   goOn(to);
 }
+
+/** Follows signing out. It loads a fresh page, so that nothing of the account stays in memory. */
+export function leaveForLogin(): void {
+  location.assign(`${basePath}login`);
+}

@@ -1,0 +1,97 @@
+import type { VNode } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import { api, type Schemas } from "../api/client";
+import { isPerson } from "../api/session";
+import { finishSignIn, goOn } from "../app/next";
+import { navigate, place } from "../app/router";
+import { Button, Checkbox, ErrorState, Form, Loading, Segmented, Solo, TextField, useAction, useLoad } from "../kit";
+import { takeDemoSignIn } from "./demo";
+import "./account.css";
+
+type Status = Schemas["SetupStatus"];
+
+/** Returns the ways of signing in, or nothing if the visitor has been sent on. */
+async function arrive(): Promise<Status | undefined> {
+  const demo = takeDemoSignIn();
+  // The link of an earlier run leads to the form.
+  if (demo && (await api.post("/auth/login", { body: demo }).catch(() => false))) return void (await finishSignIn());
+  if (isPerson()) return void goOn();
+  const status = await api.get("/setup/status");
+  if (!status.setup_required || place.peek().query.has("skip_setup")) return status;
+  navigate(`setup${location.search}${location.hash}`, { replace: true });
+  return undefined;
+}
+
+export default function LoginPage(): VNode {
+  const { data, error, reload } = useLoad(arrive, []);
+  if (data) return <SignIn status={data} />;
+  if (!error) return <Loading />;
+  return (
+    <Solo title="Sign in">
+      <ErrorState error={error} onRetry={reload} />
+    </Solo>
+  );
+}
+
+function SignIn({ status }: { status: Status }): VNode {
+  const hasPasswords = status.methods.includes("password") && !status.setup_required;
+  const [method, setMethod] = useState(hasPasswords ? "password" : "ha_token");
+  const [username, setUsername] = useState("");
+  const [secret, setSecret] = useState("");
+  const [remember, setRemember] = useState(false);
+  useEffect(() => setSecret(""), [method]);
+
+  const signIn = useAction(async () => {
+    const proof = method === "password" ? { username, password: secret } : { ha_token: secret.trim() };
+    await api.post("/auth/login", { body: { ...proof, remember_me: remember } });
+    await finishSignIn();
+  });
+
+  const footer = status.registration === "open" && (
+    <>
+      New here? <a href={`register${location.search}`}>Make an account</a>
+    </>
+  );
+  return (
+    <Solo title="Sign in" intro="Latchkey keeps the keys to this home." footer={footer}>
+      {hasPasswords && (
+        <Segmented
+          label="Way to sign in"
+          value={method}
+          onChange={setMethod}
+          options={[
+            { value: "password", label: "Account" },
+            { value: "ha_token", label: "Home Assistant" },
+          ]}
+        />
+      )}
+      <Form action={signIn}>
+        {method === "password" ? (
+          <>
+            <TextField label="Username or email" name="username" autocomplete="username" verbatim required value={username} onChange={setUsername} />
+            <TextField label="Password" name="password" type="password" autocomplete="current-password" required value={secret} onChange={setSecret} />
+          </>
+        ) : (
+          <TextField
+            key="token"
+            label="Access token"
+            name="ha_token"
+            type="password"
+            autocomplete="off"
+            hint="Make one in Home Assistant, under your profile, Security. Latchkey asks whose it is, and does not keep it."
+            required
+            value={secret}
+            onChange={setSecret}
+          />
+        )}
+        <div class="cluster spread">
+          <Checkbox label="Keep me signed in" checked={remember} onChange={setRemember} />
+          {method === "password" && <a href="reset">Forgotten it?</a>}
+        </div>
+        <Button kind="primary" type="submit" busy={signIn.busy}>
+          Sign in
+        </Button>
+      </Form>
+    </Solo>
+  );
+}

@@ -1,0 +1,156 @@
+import { mdiAccountOutline, mdiHomeGroup } from "@mdi/js";
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { api, type Schemas } from "../api/client";
+import { identify, isPerson, me } from "../api/session";
+import { caller } from "../api/transport";
+import { loginLink } from "../app/next";
+import { Badge, Button, Card, Confirm, Empty, Form, Page, Row, TextField, toast, toastError, useAction, useLoad } from "../kit";
+import { Sessions } from "./Sessions";
+import "./account.css";
+
+type Identity = Schemas["Identity"];
+
+const roles: Record<string, string> = {
+  admin: "Administrator: looks after everything",
+  user: "User: sees and controls the whole home",
+  readonly: "Viewer: sees the whole home",
+  guest: "Guest: has what is shared with them",
+};
+
+export default function ProfilePage(): VNode {
+  const user = me();
+  if (!user || !isPerson()) {
+    return (
+      <Page title="Profile" narrow>
+        <Empty icon={mdiAccountOutline} title="You are not signed in" action={<Button href={loginLink()}>Sign in</Button>}>
+          Latchkey lets you in because of the network that you are on.
+        </Empty>
+      </Page>
+    );
+  }
+  return (
+    <Page title="Profile" narrow>
+      <About user={user} />
+      <Memberships />
+      <Security user={user} />
+    </Page>
+  );
+}
+
+function About({ user }: { user: Identity }): VNode {
+  const [name, setName] = useState(user.display_name ?? "");
+  const status = useLoad(() => api.get("/setup/status"), []);
+  const save = useAction(async () => {
+    await api.patch("/auth/profile", { body: { display_name: name.trim() || null } });
+    await identify();
+    toast("Your name is saved");
+  });
+  const verify = (): Promise<void> =>
+    api.post("/auth/verify-email/request").then(() => toast(`A link is on its way to ${user.email}`), toastError);
+  return (
+    <Card title="You">
+      <dl class="facts">
+        <dt>Account</dt>
+        <dd>{user.ha_user ? `${user.name}, from Home Assistant` : (user.username ?? user.name)}</dd>
+        {user.email && <dt>Email</dt>}
+        {user.email && (
+          <dd class="cluster">
+            {user.email}
+            {user.email_verified && <Badge tone="success">Verified</Badge>}
+            {!user.email_verified && status.data?.mail && (
+              <Button small onClick={verify}>
+                Verify
+              </Button>
+            )}
+          </dd>
+        )}
+        <dt>Role</dt>
+        <dd>{roles[user.role ?? ""]}</dd>
+      </dl>
+      <Form action={save}>
+        <TextField label="Display name" name="display_name" autocomplete="name" placeholder={user.name} value={name} onChange={setName} />
+        <div class="actions">
+          <Button type="submit" busy={save.busy}>
+            Save name
+          </Button>
+        </div>
+      </Form>
+    </Card>
+  );
+}
+
+function Memberships(): VNode | null {
+  const [leaving, setLeaving] = useState<Schemas["Membership"]>();
+  const tenants = caller.value?.tenants ?? [];
+  if (tenants.length === 0) return null;
+  const abilities: Record<string, string> = {
+    viewer: "You can see its devices",
+    operator: "You can control its devices",
+    admin: "You look after it and its members",
+  };
+  async function leave(slug: string): Promise<void> {
+    await api.post("/tenants/{slug}/leave", { path: { slug } });
+    await identify();
+  }
+  return (
+    <Card title="Shared with you" flush>
+      {tenants.map((tenant) => (
+        <Row key={tenant.slug} icon={mdiHomeGroup} tone="info" title={tenant.name} detail={abilities[tenant.role ?? ""]}>
+          {tenant.role === "admin" && (
+            <Button small href={`people/tenants/${tenant.slug}`} aria-label={`Manage ${tenant.name}`}>
+              Manage
+            </Button>
+          )}
+          <Button small kind="plain" aria-label={`Leave ${tenant.name}`} onClick={() => setLeaving(tenant)}>
+            Leave
+          </Button>
+        </Row>
+      ))}
+      {leaving && (
+        <Confirm title={`Leave ${leaving.name}?`} confirm="Leave" danger onConfirm={() => leave(leaving.slug)} onClose={() => setLeaving(undefined)}>
+          You and your tokens lose its devices, until someone adds you again.
+        </Confirm>
+      )}
+    </Card>
+  );
+}
+
+function Security({ user }: { user: Identity }): VNode {
+  const sessions = useLoad(() => api.all("/auth/sessions"), []);
+  return (
+    <>
+      {user.has_password && <Password user={user} onChanged={sessions.reload} />}
+      <Sessions sessions={sessions} />
+    </>
+  );
+}
+
+function Password({ user, onChanged }: { user: Identity; onChanged: () => void }): VNode {
+  const [current, setCurrent] = useState("");
+  const [wanted, setWanted] = useState("");
+  const change = useAction(async () => {
+    await api.put("/auth/change-password", { body: { current_password: current, new_password: wanted } });
+    setCurrent("");
+    setWanted("");
+    toast("Your password is changed");
+    onChanged();
+  });
+  return (
+    <Card title="Password" intro="Changing it signs you out everywhere else.">
+      <Form action={change}>
+        {/* It tells a password manager whose password this is. */}
+        <input hidden readOnly autocomplete="username" value={user.username ?? user.email ?? ""} />
+        <div class="columns">
+          <TextField label="Current password" name="current_password" type="password" autocomplete="current-password" required value={current} onChange={setCurrent} />
+          <TextField label="New password" name="new_password" type="password" autocomplete="new-password" hint="At least 10 characters." required value={wanted} onChange={setWanted} />
+        </div>
+        <div class="actions">
+          <Button type="submit" busy={change.busy}>
+            Change password
+          </Button>
+        </div>
+      </Form>
+    </Card>
+  );
+}

@@ -1,0 +1,50 @@
+import { mdiCalendarClock, mdiClockOutline, mdiHandWaveOutline, mdiKeyRemove, mdiLinkOff, mdiWifiOff } from "@mdi/js";
+import type { VNode } from "preact";
+import type { ApiError } from "../api/error";
+import { Button, formatTime, relativeTime, Solo } from "../kit";
+
+const askHost = "If you still need it, ask your host for a new one.";
+
+/** Whether an error is about the pass itself, and not about one device or a bad connection. */
+export function closesPass({ status, code }: ApiError): boolean {
+  return status === 401 || ["NOT_YET_VALID", "OFF_SCHEDULE", "WRONG_NETWORK"].includes(code);
+}
+
+export function Incomplete(): VNode {
+  return <Solo icon={mdiLinkOff} title="This link is not complete" intro="Open the link from your host again, or scan their QR code." />;
+}
+
+/** Tells a guest why their pass does not open now, and what to do about it. */
+export function Closed({ error, onRetry }: { error: ApiError; onRetry: () => void }): VNode {
+  const retry = <Button onClick={onRetry}>Try again</Button>;
+  switch (error.code) {
+    case "NOT_YET_VALID": {
+      const start = String(error.body.not_before);
+      const intro = `Your pass starts ${relativeTime(start)}, on ${formatTime(start)}. Open the same link then, or leave this page open.`;
+      return <Solo icon={mdiCalendarClock} title="You are a little early" intro={intro} />;
+    }
+    case "OFF_SCHEDULE": {
+      const hours = /\((.+)\)/.exec(error.message)?.[1];
+      return (
+        <Solo icon={mdiClockOutline} title="Your pass is resting" intro="It works only at certain hours, and this is not one of them.">
+          {hours && <p class="pass-hours">{hours}</p>}
+          {retry}
+        </Solo>
+      );
+    }
+    case "WRONG_NETWORK":
+      return (
+        <Solo icon={mdiWifiOff} title="Join the home’s Wi-Fi" intro="Your pass does not work from the network that you are on.">
+          {retry}
+        </Solo>
+      );
+    case "EXPIRED":
+      return <Solo icon={mdiHandWaveOutline} title="Your pass has ended" intro={`Thank you for visiting. ${askHost}`} />;
+    case "INVALID_TOKEN":
+      return <Solo icon={mdiLinkOff} title="This pass is not known here" intro="Check that you have the whole link, or ask your host for a new one." />;
+    case "ROTATED":
+      return <Solo icon={mdiKeyRemove} title="This pass has a new link" intro="Ask your host to send it to you." />;
+    default:
+      return <Solo icon={mdiKeyRemove} title="This pass is no longer active" intro={`Your host has switched it off. ${askHost}`} />;
+  }
+}
