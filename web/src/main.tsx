@@ -1,5 +1,6 @@
 import { render } from "preact";
 import { App } from "./app/App";
+import { restoreFragment } from "./app/next";
 import { reportUncaught } from "./app/report";
 import { startRouter } from "./app/router";
 import { isPage } from "./app/routes";
@@ -7,5 +8,6 @@ import { followTheme } from "./app/theme";
 
 reportUncaught();
 followTheme();
+restoreFragment();
 startRouter(isPage);
 render(<App />, document.getElementById("app") ?? document.body);

@@ -22,7 +22,8 @@ async function ask(method, path) {
 /** Core as test/fixture furnishes it. Its tokens are those of "owner" and "resident". */
 export async function findCore() {
   const { url, tokens } = await ask("GET", "/core");
-  const api = async (method, path, body) => (await request(method, `${url}/api${path}`, { token: tokens.owner, body })).data;
+  const api = async (method, path, body) =>
+    (await request(method, `${url}/api${path}`, { token: tokens.owner, body })).data;
   return {
     url,
     tokens,

@@ -4,27 +4,41 @@ import { api, type Schemas } from "../api/client";
 import { isPerson } from "../api/session";
 import { finishSignIn, goOn } from "../app/next";
 import { navigate, place } from "../app/router";
-import { Button, Checkbox, ErrorState, Form, Loading, Segmented, Solo, TextField, useAction, useLoad } from "../kit";
+import { Button, Checkbox, ErrorState, Form, Loading, Notice, Segmented, Solo, TextField, useAction, useLoad } from "../kit";
 import { takeDemoSignIn } from "./demo";
+import { ProviderButtons, providerFailure } from "./Providers";
 import "./account.css";
 
-type Status = Schemas["SetupStatus"];
+type Status = Schemas["SetupStatus"] & { providers: Schemas["OfferedProvider"][] };
 
 /** Returns the ways of signing in, or nothing if the visitor has been sent on. */
 async function arrive(): Promise<Status | undefined> {
   const demo = takeDemoSignIn();
   // The link of an earlier run leads to the form.
   if (demo && (await api.post("/auth/login", { body: demo }).catch(() => false))) return void (await finishSignIn());
-  if (isPerson()) return void goOn();
-  const status = await api.get("/setup/status");
-  if (!status.setup_required || place.peek().query.has("skip_setup")) return status;
+  const { query } = place.peek();
+  if (isPerson() && !query.has("error")) return void goOn();
+  const [status, providers] = await Promise.all([api.get("/setup/status"), api.all("/auth/oauth/providers")]);
+  if (!status.setup_required || query.has("skip_setup") || query.has("error")) return { ...status, providers };
   navigate(`setup${location.search}${location.hash}`, { replace: true });
   return undefined;
 }
 
 export default function LoginPage(): VNode {
   const { data, error, reload } = useLoad(arrive, []);
-  if (data) return <SignIn status={data} />;
+  const code = place.value.query.get("error");
+  const failure = code ? <Notice tone="danger">{providerFailure(code)}</Notice> : null;
+  if (failure && isPerson()) {
+    return (
+      <Solo title="That did not work">
+        {failure}
+        <Button kind="primary" onClick={() => goOn()}>
+          Go back
+        </Button>
+      </Solo>
+    );
+  }
+  if (data) return <SignIn status={data} failure={failure} />;
   if (!error) return <Loading />;
   return (
     <Solo title="Sign in">
@@ -33,7 +47,7 @@ export default function LoginPage(): VNode {
   );
 }
 
-function SignIn({ status }: { status: Status }): VNode {
+function SignIn({ status, failure }: { status: Status; failure: VNode | null }): VNode {
   const hasPasswords = status.methods.includes("password") && !status.setup_required;
   const [method, setMethod] = useState(hasPasswords ? "password" : "ha_token");
   const [username, setUsername] = useState("");
@@ -54,6 +68,7 @@ function SignIn({ status }: { status: Status }): VNode {
   );
   return (
     <Solo title="Sign in" intro="Latchkey keeps the keys to this home." footer={footer}>
+      {failure}
       {hasPasswords && (
         <Segmented
           label="Way to sign in"
@@ -68,8 +83,24 @@ function SignIn({ status }: { status: Status }): VNode {
       <Form action={signIn}>
         {method === "password" ? (
           <>
-            <TextField label="Username or email" name="username" autocomplete="username" verbatim required value={username} onChange={setUsername} />
-            <TextField label="Password" name="password" type="password" autocomplete="current-password" required value={secret} onChange={setSecret} />
+            <TextField
+              label="Username or email"
+              name="username"
+              autocomplete="username"
+              verbatim
+              required
+              value={username}
+              onChange={setUsername}
+            />
+            <TextField
+              label="Password"
+              name="password"
+              type="password"
+              autocomplete="current-password"
+              required
+              value={secret}
+              onChange={setSecret}
+            />
           </>
         ) : (
           <TextField
@@ -92,6 +123,7 @@ function SignIn({ status }: { status: Status }): VNode {
           Sign in
         </Button>
       </Form>
+      <ProviderButtons providers={status.providers} remember={remember} />
     </Solo>
   );
 }

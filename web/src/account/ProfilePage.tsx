@@ -5,7 +5,22 @@ import { api, type Schemas } from "../api/client";
 import { identify, isPerson, me } from "../api/session";
 import { caller } from "../api/transport";
 import { loginLink } from "../app/next";
-import { Badge, Button, Card, Confirm, Empty, Form, Page, Row, TextField, toast, toastError, useAction, useLoad } from "../kit";
+import {
+  Badge,
+  Button,
+  Card,
+  Confirm,
+  Empty,
+  Form,
+  Page,
+  Row,
+  TextField,
+  toast,
+  toastError,
+  useAction,
+  useLoad,
+} from "../kit";
+import { LinkedProviders } from "./Providers";
 import { Sessions } from "./Sessions";
 import "./account.css";
 
@@ -23,7 +38,11 @@ export default function ProfilePage(): VNode {
   if (!user || !isPerson()) {
     return (
       <Page title="Profile" narrow>
-        <Empty icon={mdiAccountOutline} title="You are not signed in" action={<Button href={loginLink()}>Sign in</Button>}>
+        <Empty
+          icon={mdiAccountOutline}
+          title="You are not signed in"
+          action={<Button href={loginLink()}>Sign in</Button>}
+        >
           Latchkey lets you in because of the network that you are on.
         </Empty>
       </Page>
@@ -69,7 +88,14 @@ function About({ user }: { user: Identity }): VNode {
         <dd>{roles[user.role ?? ""]}</dd>
       </dl>
       <Form action={save}>
-        <TextField label="Display name" name="display_name" autocomplete="name" placeholder={user.name} value={name} onChange={setName} />
+        <TextField
+          label="Display name"
+          name="display_name"
+          autocomplete="name"
+          placeholder={user.name}
+          value={name}
+          onChange={setName}
+        />
         <div class="actions">
           <Button type="submit" busy={save.busy}>
             Save name
@@ -96,7 +122,13 @@ function Memberships(): VNode | null {
   return (
     <Card title="Shared with you" flush>
       {tenants.map((tenant) => (
-        <Row key={tenant.slug} icon={mdiHomeGroup} tone="info" title={tenant.name} detail={abilities[tenant.role ?? ""]}>
+        <Row
+          key={tenant.slug}
+          icon={mdiHomeGroup}
+          tone="info"
+          title={tenant.name}
+          detail={abilities[tenant.role ?? ""]}
+        >
           {tenant.role === "admin" && (
             <Button small href={`people/tenants/${tenant.slug}`} aria-label={`Manage ${tenant.name}`}>
               Manage
@@ -108,7 +140,13 @@ function Memberships(): VNode | null {
         </Row>
       ))}
       {leaving && (
-        <Confirm title={`Leave ${leaving.name}?`} confirm="Leave" danger onConfirm={() => leave(leaving.slug)} onClose={() => setLeaving(undefined)}>
+        <Confirm
+          title={`Leave ${leaving.name}?`}
+          confirm="Leave"
+          danger
+          onConfirm={() => leave(leaving.slug)}
+          onClose={() => setLeaving(undefined)}
+        >
           You and your tokens lose its devices, until someone adds you again.
         </Confirm>
       )}
@@ -121,6 +159,7 @@ function Security({ user }: { user: Identity }): VNode {
   return (
     <>
       {user.has_password && <Password user={user} onChanged={sessions.reload} />}
+      <LinkedProviders />
       <Sessions sessions={sessions} />
     </>
   );
@@ -142,8 +181,25 @@ function Password({ user, onChanged }: { user: Identity; onChanged: () => void }
         {/* It tells a password manager whose password this is. */}
         <input hidden readOnly autocomplete="username" value={user.username ?? user.email ?? ""} />
         <div class="columns">
-          <TextField label="Current password" name="current_password" type="password" autocomplete="current-password" required value={current} onChange={setCurrent} />
-          <TextField label="New password" name="new_password" type="password" autocomplete="new-password" hint="At least 10 characters." required value={wanted} onChange={setWanted} />
+          <TextField
+            label="Current password"
+            name="current_password"
+            type="password"
+            autocomplete="current-password"
+            required
+            value={current}
+            onChange={setCurrent}
+          />
+          <TextField
+            label="New password"
+            name="new_password"
+            type="password"
+            autocomplete="new-password"
+            hint="At least 10 characters."
+            required
+            value={wanted}
+            onChange={setWanted}
+          />
         </div>
         <div class="actions">
           <Button type="submit" busy={change.busy}>

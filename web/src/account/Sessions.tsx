@@ -10,12 +10,22 @@ type Session = Schemas["Session"];
 
 // Most browsers also claim to be those after them.
 const browsers = Object.entries({ Edge: /Edg/, Firefox: /Firefox|FxiOS/, Chrome: /Chrome|CriOS/, Safari: /Safari/ });
-const systems = Object.entries({ iPhone: /iPhone/, iPad: /iPad/, Android: /Android/, Windows: /Windows/, macOS: /Mac OS/, Linux: /Linux/ });
+const systems = Object.entries({
+  iPhone: /iPhone/,
+  iPad: /iPad/,
+  Android: /Android/,
+  Windows: /Windows/,
+  macOS: /Mac OS/,
+  Linux: /Linux/,
+});
 
 function describe(agent: string): { title: string; icon: string } {
   const [browser, system] = [browsers, systems].map((names) => names.find(([, sign]) => sign.test(agent))?.[0]);
   if (!browser) return { title: agent.split("/")[0] || "A program", icon: mdiConsole };
-  return { title: system ? `${browser} on ${system}` : browser, icon: agent.includes("Mobile") ? mdiCellphone : mdiLaptop };
+  return {
+    title: system ? `${browser} on ${system}` : browser,
+    icon: agent.includes("Mobile") ? mdiCellphone : mdiLaptop,
+  };
 }
 
 export function Sessions({ sessions }: { sessions: Load<Session[]> }): VNode | null {
@@ -64,7 +74,13 @@ export function Sessions({ sessions }: { sessions: Load<Session[]> }): VNode | n
         }
       </Loaded>
       {endingAll && (
-        <Confirm title="Sign out everywhere?" confirm="Sign out" danger onConfirm={endAll} onClose={() => setEndingAll(false)}>
+        <Confirm
+          title="Sign out everywhere?"
+          confirm="Sign out"
+          danger
+          onConfirm={endAll}
+          onClose={() => setEndingAll(false)}
+        >
           Every browser and program in this list will have to sign in again. Your tokens go on working.
         </Confirm>
       )}

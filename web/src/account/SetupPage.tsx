@@ -38,9 +38,11 @@ function Wizard(): VNode {
   const goToAccount = useAction(() => Promise.resolve(setStep("account")));
   const complete = useAction(async () => {
     try {
-      await api.post("/setup/complete", { body: { token: token.trim(), username, password, email: email || undefined } });
+      await api.post("/setup/complete", {
+        body: { token: token.trim(), username, password, email: email || undefined },
+      });
     } catch (error) {
-      const isWrong = error instanceof ApiError && error.code === "INVALID_SETUP_TOKEN";
+      const isWrong = error instanceof ApiError && error.code === "INVALID_CREDENTIALS";
       if (!isWrong && !fieldError(error, "token")) throw error;
       setTokenError("That is not the setup token. Each start makes a new one, so take the last in the log.");
       return setStep("token");
@@ -49,9 +51,16 @@ function Wizard(): VNode {
   });
 
   if (step === "token") {
-    const otherWays = <a href={`login${queryString({ skip_setup: 1, next: nextPath() })}${location.hash}`}>Sign in another way</a>;
+    const otherWays = (
+      <a href={`login${queryString({ skip_setup: 1, next: nextPath() })}${location.hash}`}>Sign in another way</a>
+    );
     return (
-      <Solo key={step} title="Welcome to Latchkey" intro="Step 1 of 2: show that this home is yours." footer={otherWays}>
+      <Solo
+        key={step}
+        title="Welcome to Latchkey"
+        intro="Step 1 of 2: show that this home is yours."
+        footer={otherWays}
+      >
         <Form action={goToAccount}>
           <TextField
             label="Setup token"
@@ -77,9 +86,34 @@ function Wizard(): VNode {
   return (
     <Solo key={step} title="Make your account" intro="Step 2 of 2: you will be the administrator.">
       <Form action={complete}>
-        <TextField label="Username" name="username" autocomplete="username" autofocus verbatim required value={username} onChange={setUsername} />
-        <TextField label="Password" name="password" type="password" autocomplete="new-password" hint="At least 10 characters." required value={password} onChange={setPassword} />
-        <TextField label="Email (optional)" name="email" type="email" autocomplete="email" value={email} onChange={setEmail} />
+        <TextField
+          label="Username"
+          name="username"
+          autocomplete="username"
+          autofocus
+          verbatim
+          required
+          value={username}
+          onChange={setUsername}
+        />
+        <TextField
+          label="Password"
+          name="password"
+          type="password"
+          autocomplete="new-password"
+          hint="At least 10 characters."
+          required
+          value={password}
+          onChange={setPassword}
+        />
+        <TextField
+          label="Email (optional)"
+          name="email"
+          type="email"
+          autocomplete="email"
+          value={email}
+          onChange={setEmail}
+        />
         <div class="actions">
           <Button kind="plain" onClick={() => setStep("token")}>
             Back

@@ -17,9 +17,6 @@ export interface Sending {
   signal?: AbortSignal;
 }
 
-/** A 401 with this code is about what was typed, and not about the session. */
-const wrongInput = /^INVALID_(CREDENTIALS|SETUP_TOKEN)$/;
-
 let refreshing: Promise<boolean> | undefined;
 let refreshes = 0;
 
@@ -66,7 +63,7 @@ export function refreshSession(): Promise<boolean> {
 
 function lostSession(error: unknown): boolean {
   const signedIn = caller.peek()?.user && !guestPass.peek();
-  return error instanceof ApiError && error.status === 401 && !wrongInput.test(error.code) && !!signedIn;
+  return error instanceof ApiError && error.code === "UNAUTHORIZED" && !!signedIn;
 }
 
 /** Sends a request, or throws an ApiError. After a 401 it refreshes once; failing that, the app goes to sign-in. */

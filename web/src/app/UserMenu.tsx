@@ -7,8 +7,9 @@ import { Button, Icon, toastError } from "../kit";
 import { leaveForLogin, loginLink } from "./next";
 
 async function signOut(): Promise<void> {
-  await api.post("/auth/logout");
-  leaveForLogin();
+  const { end_session_url: atProvider } = await api.post("/auth/oauth/logout");
+  if (atProvider) location.assign(atProvider);
+  else leaveForLogin();
 }
 
 export function UserMenu(): VNode {

@@ -33,3 +33,21 @@ export async function finishSignIn(next?: string): Promise<void> {
 export function leaveForLogin(): void {
   location.assign(`${basePath}login`);
 }
+
+const parkedKey = "latchkey-fragment";
+
+/** Keeps the fragment, such as an invitation's, while the tab is away at a provider. It must not travel in a query. */
+export function parkFragment(): void {
+  if (location.hash) sessionStorage.setItem(parkedKey, nextPath() + location.hash);
+}
+
+/** Puts a parked fragment back, if this is the page that it was meant for. */
+export function restoreFragment(): void {
+  try {
+    const parked = sessionStorage.getItem(parkedKey);
+    sessionStorage.removeItem(parkedKey);
+    if (parked?.startsWith(`/${place.peek().path}${location.search}#`)) navigate(parked, { replace: true });
+  } catch {
+    // A browser that blocks storage has parked nothing.
+  }
+}

@@ -92,7 +92,9 @@ function Commands({ device, commands, send }: CommandsProps): VNode {
 }
 
 function Details({ device }: { device: Device }): VNode {
-  const facts = Object.entries({ entity_id: device.device_id, ...device.attributes }).filter(([, value]) => value !== null);
+  const facts = Object.entries({ entity_id: device.device_id, ...device.attributes }).filter(
+    ([, value]) => value !== null,
+  );
   return (
     <details>
       <summary>Details</summary>

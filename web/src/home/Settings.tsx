@@ -13,7 +13,13 @@ type Send = (values: Values) => Promise<boolean>;
 const settleMs = 300;
 
 const colours: [name: string, hue: number][] = [
-  ["Red", 0], ["Orange", 30], ["Yellow", 55], ["Green", 120], ["Blue", 215], ["Purple", 275], ["Pink", 325],
+  ["Red", 0],
+  ["Orange", 30],
+  ["Yellow", 55],
+  ["Green", 120],
+  ["Blue", 215],
+  ["Purple", 275],
+  ["Pink", 325],
 ];
 
 export function SettingControl({ device, setting, send }: { device: Device; setting: Setting; send: Send }): VNode {
@@ -84,7 +90,8 @@ function Stepper({ device, range, send }: { device: Device; range: Range; send: 
     target_temp_high: numberOf(device, "target_temp_high"),
   };
   const [value = 0, set] = useRange(range, (values) => send({ ...ends, ...values }));
-  const stepBy = (steps: number): void => set(Math.min(range.max, Math.max(range.min, Number((value + steps * range.step).toFixed(4)))));
+  const stepBy = (steps: number): void =>
+    set(Math.min(range.max, Math.max(range.min, Number((value + steps * range.step).toFixed(4)))));
   return (
     <div class="setting-head" role="group" aria-label={range.label}>
       <span class="grow">{range.label}</span>
@@ -114,9 +121,20 @@ function Chooser({ choice, send }: { choice: Choice; send: Send }): VNode {
 function Colours({ send }: { send: Send }): VNode {
   return (
     <div class="swatches" role="group" aria-label="Colour">
-      <button aria-label="White" title="White" style={{ background: "#fff" }} onClick={() => send({ hs_color: [0, 0] })} />
+      <button
+        aria-label="White"
+        title="White"
+        style={{ background: "#fff" }}
+        onClick={() => send({ hs_color: [0, 0] })}
+      />
       {colours.map(([name, hue]) => (
-        <button key={name} aria-label={name} title={name} style={{ background: `hsl(${hue} 90% 58%)` }} onClick={() => send({ hs_color: [hue, 100] })} />
+        <button
+          key={name}
+          aria-label={name}
+          title={name}
+          style={{ background: `hsl(${hue} 90% 58%)` }}
+          onClick={() => send({ hs_color: [hue, 100] })}
+        />
       ))}
     </div>
   );

@@ -26,11 +26,20 @@ export function DeviceDisc({ device }: { device: Device }): VNode {
 
 export function PowerSwitch({ home, device }: DeviceProps): VNode {
   const [on, wish] = useWish(device.state === "on");
-  const set = (wanted: boolean): Promise<void> => wish(wanted, () => setDevice(home, device, { state: wanted ? "on" : "off" }));
+  const set = (wanted: boolean): Promise<void> =>
+    wish(wanted, () => setDevice(home, device, { state: wanted ? "on" : "off" }));
   return <Switch label={device.name} checked={on} onChange={set} />;
 }
 
-export function Tile({ home, id, onOpen }: { home: HomeStore; id: string; onOpen: (id: string) => void }): VNode | null {
+export function Tile({
+  home,
+  id,
+  onOpen,
+}: {
+  home: HomeStore;
+  id: string;
+  onOpen: (id: string) => void;
+}): VNode | null {
   const device = home.live(id);
   if (!device) return null;
   return (
@@ -60,7 +69,8 @@ function QuickControl({ home, device, onOpen }: DeviceProps & { onOpen: () => vo
   if (hasSwitch(device)) return asksFirst ? null : <PowerSwitch home={home} device={device} />;
   if (!command) return null;
   const label = `${command.label} ${device.name}`;
-  if (command.icon && !asksFirst && !isRoutine) return <IconButton icon={command.icon} label={label} onClick={press.run} />;
+  if (command.icon && !asksFirst && !isRoutine)
+    return <IconButton icon={command.icon} label={label} onClick={press.run} />;
   return (
     <Button small aria-label={label} busy={press.busy} onClick={asksFirst ? onOpen : press.run}>
       {command.label}

@@ -1,5 +1,14 @@
 import {
-  mdiArrowDown, mdiArrowUp, mdiDoorOpen, mdiHomeImportOutline, mdiLock, mdiLockOpenVariant, mdiPause, mdiPlay, mdiPower, mdiStop,
+  mdiArrowDown,
+  mdiArrowUp,
+  mdiDoorOpen,
+  mdiHomeImportOutline,
+  mdiLock,
+  mdiLockOpenVariant,
+  mdiPause,
+  mdiPlay,
+  mdiPower,
+  mdiStop,
 } from "@mdi/js";
 import type { Device } from "../live";
 import { kindOf, listOf, numberOf, textOf } from "./state";
@@ -68,13 +77,21 @@ export function commandsOf(device: Device): Command[] {
       return command("Press", "pressed");
     case "lock":
       return [
-        ...either(state === "locked", command("Unlock", "unlocked", mdiLockOpenVariant), command("Lock", "locked", mdiLock)),
+        ...either(
+          state === "locked",
+          command("Unlock", "unlocked", mdiLockOpenVariant),
+          command("Lock", "locked", mdiLock),
+        ),
         ...command("Open the door", "open", mdiDoorOpen, 1),
       ];
     case "cover":
     case "valve":
       return [
-        ...either(state.startsWith("clos"), command("Open", "open", mdiArrowUp, 1), command("Close", "closed", mdiArrowDown, 2)),
+        ...either(
+          state.startsWith("clos"),
+          command("Open", "open", mdiArrowUp, 1),
+          command("Close", "closed", mdiArrowDown, 2),
+        ),
         ...command("Stop", "stopped", mdiStop, 8),
       ];
     case "media_player":
@@ -85,7 +102,9 @@ export function commandsOf(device: Device): Command[] {
       ];
     case "vacuum":
       return [
-        ...(state === "cleaning" ? command("Pause", "paused", mdiPause, 4) : command("Start", "cleaning", mdiPlay, 8192)),
+        ...(state === "cleaning"
+          ? command("Pause", "paused", mdiPause, 4)
+          : command("Start", "cleaning", mdiPlay, 8192)),
         ...(state === "docked" ? [] : command("Go to the dock", "docked", mdiHomeImportOutline, 16)),
       ];
     case "lawn_mower":
@@ -115,12 +134,26 @@ export function settingsOf(device: Device): Setting[] {
   const number = (attribute: string): number | undefined => numberOf(device, attribute);
   const when = (applies: boolean, setting: Setting): Setting[] => (applies ? [setting] : []);
   const percent = (label: string, name: string, value: number | undefined, more?: Partial<Range>): Range => ({
-    kind: "slider", label, name, value: value && Math.round(value), min: 0, max: 100, step: 1, unit: "%", ...more,
+    kind: "slider",
+    label,
+    name,
+    value: value && Math.round(value),
+    min: 0,
+    max: 100,
+    step: 1,
+    unit: "%",
+    ...more,
   });
   const degrees = (label: string, name: string): Setting[] =>
     when(number(name) !== undefined, {
-      kind: "stepper", label, name, value: number(name), unit: "°",
-      min: number("min_temp") ?? 5, max: number("max_temp") ?? 35, step: number("target_temp_step") ?? 0.5,
+      kind: "stepper",
+      label,
+      name,
+      value: number(name),
+      unit: "°",
+      min: number("min_temp") ?? 5,
+      max: number("max_temp") ?? 35,
+      step: number("target_temp_step") ?? 0.5,
     });
   const choice = (label: string, name: string, list: string, value = textOf(device, name)): Setting[] =>
     when(listOf(device, list).length > 0, { kind: "choice", label, name, value, options: listOf(device, list) });
@@ -129,12 +162,24 @@ export function settingsOf(device: Device): Setting[] {
     case "light": {
       const modes = listOf(device, "supported_color_modes");
       return [
-        ...when(modes.some((mode) => mode !== "onoff"), percent("Brightness", "brightness_pct", (number("brightness") ?? 0) / 2.55)),
+        ...when(
+          modes.some((mode) => mode !== "onoff"),
+          percent("Brightness", "brightness_pct", (number("brightness") ?? 0) / 2.55),
+        ),
         ...when(modes.includes("color_temp"), {
-          kind: "slider", label: "Warmth", name: "color_temp_kelvin", value: number("color_temp_kelvin"), unit: "K",
-          min: number("min_color_temp_kelvin") ?? 2000, max: number("max_color_temp_kelvin") ?? 6500, step: 1,
+          kind: "slider",
+          label: "Warmth",
+          name: "color_temp_kelvin",
+          value: number("color_temp_kelvin"),
+          unit: "K",
+          min: number("min_color_temp_kelvin") ?? 2000,
+          max: number("max_color_temp_kelvin") ?? 6500,
+          step: 1,
         }),
-        ...when(modes.some((mode) => /^(hs|xy|rgb)/.test(mode)), { kind: "colour", label: "Colour" }),
+        ...when(
+          modes.some((mode) => /^(hs|xy|rgb)/.test(mode)),
+          { kind: "colour", label: "Colour" },
+        ),
         ...choice("Effect", "effect", "effect_list"),
       ];
     }
@@ -162,13 +207,19 @@ export function settingsOf(device: Device): Setting[] {
       return [...degrees("Target", "temperature"), ...choice("Mode", "operation_mode", "operation_list")];
     case "humidifier":
       return [
-        percent("Target humidity", "humidity", number("humidity"), { min: number("min_humidity") ?? 0, max: number("max_humidity") ?? 100 }),
+        percent("Target humidity", "humidity", number("humidity"), {
+          min: number("min_humidity") ?? 0,
+          max: number("max_humidity") ?? 100,
+        }),
         ...choice("Mode", "mode", "available_modes"),
       ];
     case "media_player":
       if (device.state === "off") return [];
       return [
-        ...when(supports(device, 4), percent("Volume", "volume_level", (number("volume_level") ?? 0) * 100, { scale: 100 })),
+        ...when(
+          supports(device, 4),
+          percent("Volume", "volume_level", (number("volume_level") ?? 0) * 100, { scale: 100 }),
+        ),
         ...choice("Source", "source", "source_list"),
       ];
     case "vacuum":

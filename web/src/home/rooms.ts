@@ -17,8 +17,25 @@ export interface Line {
 
 /** What people reach for comes first. Any other kind follows these. */
 const order = [
-  "lock", "alarm_control_panel", "light", "climate", "cover", "switch", "fan", "media_player", "scene", "script",
-  "vacuum", "camera", "humidifier", "water_heater", "valve", "weather", "person", "sensor", "binary_sensor",
+  "lock",
+  "alarm_control_panel",
+  "light",
+  "climate",
+  "cover",
+  "switch",
+  "fan",
+  "media_player",
+  "scene",
+  "script",
+  "vacuum",
+  "camera",
+  "humidifier",
+  "water_heater",
+  "valve",
+  "weather",
+  "person",
+  "sensor",
+  "binary_sensor",
 ];
 const ranks = new Map(order.map((kind, i) => [kind, i]));
 const collator = new Intl.Collator(undefined, { numeric: true });
@@ -34,7 +51,9 @@ export function roomsOf(devices: readonly Device[]): Room[] {
     room.devices.push(device);
   }
   for (const room of rooms.values()) room.devices.sort((a, b) => rank(a) - rank(b) || collator.compare(a.name, b.name));
-  return [...rooms.values()].sort((a, b) => Number(a.id === nowhere) - Number(b.id === nowhere) || collator.compare(a.name, b.name));
+  return [...rooms.values()].sort(
+    (a, b) => Number(a.id === nowhere) - Number(b.id === nowhere) || collator.compare(a.name, b.name),
+  );
 }
 
 /** Keeps the devices that have every word in their name, id or room. */
@@ -45,7 +64,9 @@ export function search(rooms: Room[], text: string): Room[] {
     const about = `${device.name} ${device.device_id} ${device.area_name ?? ""}`.toLowerCase();
     return wanted.every((word) => about.includes(word));
   };
-  return rooms.map((room) => ({ ...room, devices: room.devices.filter(matches) })).filter((room) => room.devices.length > 0);
+  return rooms
+    .map((room) => ({ ...room, devices: room.devices.filter(matches) }))
+    .filter((room) => room.devices.length > 0);
 }
 
 export function linesOf(rooms: Room[], columns: number): Line[] {

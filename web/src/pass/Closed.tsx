@@ -11,13 +11,19 @@ export function closesPass({ status, code }: ApiError): boolean {
 }
 
 export function Incomplete(): VNode {
-  return <Solo icon={mdiLinkOff} title="This link is not complete" intro="Open the link from your host again, or scan their QR code." />;
+  return (
+    <Solo
+      icon={mdiLinkOff}
+      title="This link is not complete"
+      intro="Open the link from your host again, or scan their QR code."
+    />
+  );
 }
 
 /** Tells a guest why their pass does not open now, and what to do about it. */
 export function Closed({ error, onRetry }: { error: ApiError; onRetry: () => void }): VNode {
   const retry = <Button onClick={onRetry}>Try again</Button>;
-  switch (error.code) {
+  switch (error.status === 401 ? error.body.reason : error.code) {
     case "NOT_YET_VALID": {
       const start = String(error.body.not_before);
       const intro = `Your pass starts ${relativeTime(start)}, on ${formatTime(start)}. Open the same link then, or leave this page open.`;
@@ -26,7 +32,11 @@ export function Closed({ error, onRetry }: { error: ApiError; onRetry: () => voi
     case "OFF_SCHEDULE": {
       const hours = /\((.+)\)/.exec(error.message)?.[1];
       return (
-        <Solo icon={mdiClockOutline} title="Your pass is resting" intro="It works only at certain hours, and this is not one of them.">
+        <Solo
+          icon={mdiClockOutline}
+          title="Your pass is resting"
+          intro="It works only at certain hours, and this is not one of them."
+        >
           {hours && <p class="pass-hours">{hours}</p>}
           {retry}
         </Solo>
@@ -34,17 +44,35 @@ export function Closed({ error, onRetry }: { error: ApiError; onRetry: () => voi
     }
     case "WRONG_NETWORK":
       return (
-        <Solo icon={mdiWifiOff} title="Join the home’s Wi-Fi" intro="Your pass does not work from the network that you are on.">
+        <Solo
+          icon={mdiWifiOff}
+          title="Join the home’s Wi-Fi"
+          intro="Your pass does not work from the network that you are on."
+        >
           {retry}
         </Solo>
       );
-    case "EXPIRED":
-      return <Solo icon={mdiHandWaveOutline} title="Your pass has ended" intro={`Thank you for visiting. ${askHost}`} />;
-    case "INVALID_TOKEN":
-      return <Solo icon={mdiLinkOff} title="This pass is not known here" intro="Check that you have the whole link, or ask your host for a new one." />;
-    case "ROTATED":
+    case "expired":
+      return (
+        <Solo icon={mdiHandWaveOutline} title="Your pass has ended" intro={`Thank you for visiting. ${askHost}`} />
+      );
+    case "invalid_token":
+      return (
+        <Solo
+          icon={mdiLinkOff}
+          title="This pass is not known here"
+          intro="Check that you have the whole link, or ask your host for a new one."
+        />
+      );
+    case "rotated":
       return <Solo icon={mdiKeyRemove} title="This pass has a new link" intro="Ask your host to send it to you." />;
     default:
-      return <Solo icon={mdiKeyRemove} title="This pass is no longer active" intro={`Your host has switched it off. ${askHost}`} />;
+      return (
+        <Solo
+          icon={mdiKeyRemove}
+          title="This pass is no longer active"
+          intro={`Your host has switched it off. ${askHost}`}
+        />
+      );
   }
 }

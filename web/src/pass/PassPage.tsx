@@ -38,7 +38,10 @@ function Pass(): VNode {
     if (closed?.status !== 403) return;
     const untilStart = Date.parse(String(closed.body.not_before)) - Date.now();
     const retry = (): void => void (document.hidden || reload());
-    const timer = setTimeout(retry, Number.isNaN(untilStart) ? recheckMs : Math.min(Math.max(untilStart, leastWaitMs), recheckMs));
+    const timer = setTimeout(
+      retry,
+      Number.isNaN(untilStart) ? recheckMs : Math.min(Math.max(untilStart, leastWaitMs), recheckMs),
+    );
     document.addEventListener("visibilitychange", retry);
     return () => {
       clearTimeout(timer);
