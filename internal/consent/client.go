@@ -26,6 +26,12 @@ const (
 	UnusedLife = 7 * 24 * time.Hour
 )
 
+// An address may register this many clients at once, and then one in each interval.
+const (
+	registrationBurst    = 20
+	registrationInterval = 3 * time.Minute
+)
+
 // Client is an app. All but its ID is its own claim.
 type Client struct {
 	// ID is the one given at registration, or the app's URL as in Home Assistant.
@@ -50,7 +56,7 @@ func (s *Service) Register(ctx context.Context, from policy.Caller, c Client) (C
 			"A redirect URI uses https, http on loopback, or a scheme such as com.example.app, and has no user name or fragment.")
 	}
 	now := s.opts.Now()
-	if wait := s.registrations.charge(from.Address, now); wait > 0 {
+	if wait := s.registrations.Take(from.Address, now); wait > 0 {
 		limited := &Limited{wait}
 		s.auditRefusal(from, "consent.register", "", refusal("rate_limited", limited.Error()))
 		return Client{}, limited

@@ -16,6 +16,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/ration"
 	"latchkey/internal/store"
 	"latchkey/internal/token"
 )
@@ -32,11 +33,13 @@ type Options struct {
 type Service struct {
 	opts          Options
 	approvals     approvals
-	registrations addressLimits
+	registrations *ration.ByAddress
 }
 
 // New returns a service. It has no task to run: what expires is cleared when something new arrives.
-func New(opts Options) *Service { return &Service{opts: opts} }
+func New(opts Options) *Service {
+	return &Service{opts: opts, registrations: ration.New(registrationInterval, registrationBurst)}
+}
 
 // Approve returns the URL that takes a code to the app. The code gives a token
 // with spec, made by the person by. The errors are those of [token.Store.Create], and [ErrBusy].

@@ -2,40 +2,20 @@ package server
 
 import (
 	"errors"
-	"hash/maphash"
-	"sync"
 	"time"
-
-	"golang.org/x/time/rate"
 
 	"latchkey/internal/policy"
 )
 
 // What one address may ask without a credential.
 const (
-	strangerRate  = 5 // a second
-	strangerBurst = 100
+	strangerInterval = time.Second / 5
+	strangerBurst    = 100
 )
 
-// strangers shares a fixed number of limiters among all addresses, so a crowd costs no memory.
-type strangers struct {
-	once     sync.Once
-	seed     maphash.Seed
-	limiters [1024]*rate.Limiter
-}
-
 func (p *Pass) spendAnonymous(now time.Time) error {
-	s := &p.server.strangers
-	s.once.Do(func() {
-		s.seed = maphash.MakeSeed()
-		for i := range s.limiters {
-			s.limiters[i] = rate.NewLimiter(strangerRate, strangerBurst)
-		}
-	})
-	// Whoever has one IPv6 address has its whole /64.
-	network, _ := p.address.Prefix(min(p.address.BitLen(), 64))
-	if !s.limiters[maphash.Comparable(s.seed, network)%uint64(len(s.limiters))].AllowN(now, 1) {
-		return p.refuse(actionRequest, &RateLimited{time.Second})
+	if wait := p.server.strangers.Take(p.address, now); wait > 0 {
+		return p.refuse(actionRequest, &RateLimited{wait})
 	}
 	return nil
 }

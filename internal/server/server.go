@@ -18,6 +18,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/ration"
 	"latchkey/internal/session"
 	"latchkey/internal/tenant"
 	"latchkey/internal/token"
@@ -72,7 +73,7 @@ type Server struct {
 	fallbacks []fallback
 	nothing   *policy.Access // what an anonymous caller holds
 	watcher   watcher
-	strangers strangers
+	strangers *ration.ByAddress
 	closing   chan struct{}
 	// handling counts requests, since net/http forgets those that became sockets.
 	handling atomic.Int64
@@ -86,6 +87,7 @@ func New(opts Options) *Server {
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	opts.ReadTimeout = cmp.Or(opts.ReadTimeout, 30*time.Second)
 	s := &Server{opts: opts, echo: echo.New(), nothing: policy.Compile(policy.Grant{}), closing: make(chan struct{})}
+	s.strangers = ration.New(strangerInterval, strangerBurst)
 	s.echo.IPExtractor = func(r *http.Request) string { return s.clientAddress(r).String() }
 	s.echo.SchemeExtractor = s.scheme
 	s.echo.HTTPErrorHandler = s.renderUnrouted

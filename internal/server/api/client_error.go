@@ -10,6 +10,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"latchkey/internal/logging"
+	"latchkey/internal/ration"
 	"latchkey/internal/server"
 )
 
@@ -39,19 +40,19 @@ var (
 type errorReports struct {
 	logger  *slog.Logger
 	now     func() time.Time
-	senders *senderLimits
+	senders *ration.ByAddress
 	all     *rate.Limiter
 }
 
 func newErrorReports(logger *slog.Logger, now func() time.Time) errorReports {
 	return errorReports{
-		logger, now, newSenderLimits(reportsPerMinute, reportsPerMinute),
+		logger, now, ration.New(time.Minute/reportsPerMinute, reportsPerMinute),
 		rate.NewLimiter(rate.Every(time.Minute/allReportsPerMinute), allReportsPerMinute),
 	}
 }
 
 func (e errorReports) take(r request, in *struct{ Body ClientError }) (*struct{}, error) {
-	if now := e.now(); !e.senders.allow(r.caller.Address, now) || !e.all.AllowN(now, 1) {
+	if now := e.now(); e.senders.Take(r.caller.Address, now) > 0 || !e.all.AllowN(now, 1) {
 		server.SetErrorHeaders(r.echo.Response().Header(), &server.RateLimited{RetryAfter: time.Minute / reportsPerMinute})
 		return nil, newError(http.StatusTooManyRequests, "RATE_LIMITED", "Too many errors have been reported. Try again later.")
 	}

@@ -2,9 +2,11 @@ package api
 
 import (
 	"net/http"
+	"time"
 
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
+	"latchkey/internal/ration"
 	"latchkey/internal/server"
 )
 
@@ -12,13 +14,13 @@ import (
 type homeHandlers struct {
 	home     *home.Manager
 	webhooks *home.Webhooks
-	senders  *senderLimits
+	senders  *ration.ByAddress
 	router   *Router
 }
 
 // RegisterHome adds the operations on devices, areas, scenes, automations, plugins and webhooks.
 func RegisterHome(r *Router, manager *home.Manager, webhooks *home.Webhooks) {
-	h := homeHandlers{manager, webhooks, newSenderLimits(sendsPerMinute, sendBurst), r}
+	h := homeHandlers{manager, webhooks, ration.New(time.Minute/sendsPerMinute, sendBurst), r}
 	r.explainers = append(r.explainers, explainHomeError)
 	all := section{router: r}
 	h.offerPlaces(all)

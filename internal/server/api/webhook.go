@@ -16,6 +16,12 @@ import (
 	"latchkey/internal/webhook"
 )
 
+// How often one address may call webhooks.
+const (
+	sendsPerMinute = 120
+	sendBurst      = 60
+)
+
 // Webhook is a listed webhook, without its id.
 type Webhook struct {
 	ID        string    `json:"id" example:"wh_0a1b2c3d4e5f" doc:"The listing's id, which is no secret"`
@@ -74,7 +80,7 @@ func (h homeHandlers) offerWebhookCall(s section, guard server.Guard) {
 
 // callWebhook looks at the id last, so that no refusal depends on it.
 func (h homeHandlers) callWebhook(r request) (none WebhookReceipt, _ error) {
-	if !h.senders.allow(r.caller.Address, time.Now()) {
+	if h.senders.Take(r.caller.Address, time.Now()) > 0 {
 		r.echo.Response().Header().Set(echo.HeaderRetryAfter, "1")
 		return none, newError(http.StatusTooManyRequests, "RATE_LIMITED", "This address has called too many webhooks. Try again in 1 s.")
 	}
