@@ -1,0 +1,212 @@
+package faults
+
+import (
+	"bytes"
+	"fmt"
+	"net/http"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/gorilla/websocket"
+
+	"latchkey/internal/demo"
+	"latchkey/test/haclient"
+)
+
+const mebibyte = 1 << 20
+
+// padding differs for each number, so that one which is cut or misplaced shows.
+func padding(number, size int) string { return strings.Repeat(fmt.Sprintf("%07d ", number), size/8) }
+
+func reader(t *testing.T, p *program, selector string) *haclient.Client {
+	t.Helper()
+	return haclient.New(p.url, issue(t, p.admin(), object{"read": []string{selector}}).Wire)
+}
+
+// tick changes sensor.tick without pause, until stop returns the changes that it made.
+func tick(t *testing.T, home *demo.Home) (stop func() []string) {
+	t.Helper()
+	var changes []string
+	var ticking sync.WaitGroup
+	done := make(chan struct{})
+	ticking.Go(func() {
+		for i := 1; ; i++ {
+			home.SetState("sensor.tick", strconv.Itoa(i), nil)
+			changes = append(changes, fmt.Sprint("sensor.tick ", i))
+			select {
+			case <-done:
+				return
+			case <-time.After(2 * time.Millisecond):
+			}
+		}
+	})
+	stop = sync.OnceValue(func() []string {
+		close(done)
+		ticking.Wait()
+		return changes
+	})
+	t.Cleanup(func() { stop() })
+	return stop
+}
+
+func TestRepliesOf60MiBArriveWholeAndCostNoEvent(t *testing.T) {
+	t.Parallel()
+	const parts = 60
+	home := demo.New(demo.Options{Empty: true})
+	home.SetState("sensor.tick", "0", nil)
+	start := time.Now().Add(-time.Hour).UTC().Format(time.RFC3339)
+	var ids []string
+	for i := range parts {
+		ids = append(ids, fmt.Sprint("sensor.large_", i))
+		home.SetState(ids[i], "on", object{"padding": padding(i, mebibyte)})
+	}
+	// The first such reply is the list of states that Latchkey starts with.
+	p := launch(t, t.TempDir(), simulated(t, home))
+	token := issue(t, p.admin(), object{"read": []string{"sensor.*"}}).Wire
+	whole := func(t *testing.T, reply []byte) {
+		t.Helper()
+		found := bytes.Split(reply, []byte(`"padding":"`))[1:]
+		must(t, equal("parts", len(found), parts))
+		seen := map[int]bool{}
+		for _, part := range found {
+			number, err := strconv.Atoi(string(part[:7]))
+			must(t, err, equal("a part is whole", bytes.HasPrefix(part, []byte(padding(number, mebibyte)+`"`)), true))
+			seen[number] = true
+		}
+		must(t, equal("different parts", len(seen), parts))
+	}
+
+	for _, c := range []struct {
+		name, path string
+		command    object
+	}{
+		{name: "states over REST", path: "/api/states"},
+		{name: "history over REST", path: "/api/history/period?filter_entity_id=" + strings.Join(ids, ",")},
+		{name: "states on the socket", command: object{"type": "get_states"}},
+		{name: "history on the socket", command: object{"type": "history/history_during_period", "start_time": start, "entity_ids": ids}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			client := haclient.New(p.url, token)
+			socket := connect(t, client)
+			v := &view{socket, subscribe(t, socket, object{"type": "subscribe_events", "event_type": "state_changed"}), map[string]entity{}}
+			stop := tick(t, home)
+			if c.command != nil {
+				reply, err := socket.Command(t.Context(), c.command)
+				must(t, err)
+				whole(t, reply.Result)
+			} else {
+				resp, err := client.Get(t.Context(), c.path)
+				must(t, err)
+				whole(t, resp.Body)
+			}
+			want := stop()
+			must(t, equal("changes", v.next(t, len(want)), want))
+			home.SetState("sensor.tick", "0", nil)
+			v.next(t, 1)
+		})
+	}
+	must(t, equal("connections to Core for events", strings.Count(p.log.String(), `msg="connected to Home Assistant"`), 1))
+}
+
+func TestAnEntityWith1MiBOfAttributes(t *testing.T) {
+	t.Parallel()
+	const id = "sensor.large"
+	home := demo.New(demo.Options{Empty: true})
+	home.SetState(id, "0", object{"padding": padding(0, mebibyte)})
+	p := launch(t, t.TempDir(), simulated(t, home))
+	client := reader(t, p, id)
+	entities, events := followEntities(t, client), followEvents(t, client)
+	entities.next(t, 1)
+
+	for i, write := range []func(state string, attributes object){
+		func(state string, attributes object) { home.SetState(id, state, attributes) },
+		func(state string, attributes object) {
+			must(t, p.admin().JSON(t.Context(), http.MethodPost, "/api/states/"+id, object{"state": state, "attributes": attributes}, nil))
+		},
+	} {
+		want := entity{strconv.Itoa(i + 1), object{"padding": padding(i+1, mebibyte)}}
+		write(want.State, want.Attributes)
+		entities.next(t, 1)
+		events.next(t, 1)
+		read, err := client.State(t.Context(), id)
+		must(t, err, equal("over REST", entity{read.State, read.Attributes}, want),
+			equal("by subscribe_entities", entities.entities[id], want), equal("by subscribe_events", events.entities[id], want))
+	}
+}
+
+func TestABurstOf10000ChangesReachesEveryClientInOrder(t *testing.T) {
+	t.Parallel()
+	const changes = 10_000
+	home := demo.New(demo.Options{Empty: true, Entities: 500})
+	toCore := simulated(t, home)
+	p := launch(t, t.TempDir(), toCore)
+	direct := followEvents(t, haclient.New(toCore["LATCHKEY_HA_URL"], home.Token()))
+	views := map[string][]*view{}
+	for prefix, selector := range map[string]string{"": "*", "light.": "light.*"} {
+		client := reader(t, p, selector)
+		views[prefix] = []*view{followEntities(t, client), followEvents(t, client)}
+		views[prefix][0].catchUp(t)
+	}
+
+	must(t, equal("changes made", home.Burst(changes), changes))
+	all := direct.next(t, changes)
+	for prefix, views := range views {
+		want := slices.DeleteFunc(slices.Clone(all), func(change string) bool { return !strings.HasPrefix(change, prefix) })
+		must(t, equal("there are changes to hear", len(want) > 0, true))
+		for _, v := range views {
+			must(t, equal("changes", v.next(t, len(want)), want), v.socket.Ping(t.Context()), equal("further events", len(v.events.Drain()), 0))
+		}
+	}
+}
+
+func TestAClientThatStopsReadingIsDroppedAndOthersLoseNothing(t *testing.T) {
+	t.Parallel()
+	// An event holds two states, so the deaf client is sent 150 MiB. The others hear only what differs.
+	const id, changes = "sensor.large", 300
+	home := demo.New(demo.Options{Empty: true})
+	attributes := object{"padding": padding(0, mebibyte/4)}
+	home.SetState(id, "0", attributes)
+	p := launch(t, t.TempDir(), simulated(t, home))
+	// They share a token, which must not tie their fates together.
+	token := issue(t, p.admin(), object{"read": []string{id}}).Wire
+	var others []*view
+	for range 3 {
+		other := followEntities(t, haclient.New(p.url, token))
+		other.next(t, 1)
+		others = append(others, other)
+	}
+	deaf, resp, err := new(websocket.Dialer).DialContext(t.Context(), "ws"+strings.TrimPrefix(p.url, "http")+"/api/websocket", nil)
+	must(t, err)
+	defer deaf.Close()
+	must(t, resp.Body.Close(), deaf.WriteJSON(object{"type": "auth", "access_token": token}), deaf.WriteJSON(object{"id": 1, "type": "subscribe_events"}))
+	for _, want := range []string{"auth_required", "auth_ok", "result"} {
+		var message haclient.Message
+		must(t, deaf.ReadJSON(&message))
+		must(t, equal("the handshake", message.Type, want))
+	}
+
+	for i := 1; i <= changes; i++ {
+		home.SetState(id, strconv.Itoa(i), attributes)
+		for _, other := range others {
+			must(t, equal("the next change", other.next(t, 1), []string{fmt.Sprint(id, " ", i)}))
+		}
+	}
+
+	// What it finds when it wakes has no hole, and ends early.
+	must(t, deaf.SetReadDeadline(time.Now().Add(haclient.Patience)))
+	woken := view{entities: map[string]entity{}}
+	for heard := 1; ; heard++ {
+		var message haclient.Message
+		if err := deaf.ReadJSON(&message); err != nil {
+			must(t, equal("it was dropped, and did not wait in vain: "+err.Error(), heard <= changes && !os.IsTimeout(err), true))
+			return
+		}
+		woken.apply(t, message.Event)
+		must(t, equal("the state", woken.entities[id].State, strconv.Itoa(heard)))
+	}
+}
