@@ -3,7 +3,8 @@ package stream
 import "sync"
 
 const (
-	// A client that is this far behind is dropped. One message may be larger.
+	// A client that is this far behind is dropped. Its largest message does not
+	// count, or the first event behind a large reply would end a healthy client.
 	maxQueuedBytes    = 32 << 20
 	maxQueuedMessages = 100_000
 	// busyBytes is how much may be queued before WaitForRoom waits.
@@ -25,6 +26,7 @@ type Outbox[M Message] struct {
 	mu         sync.Mutex
 	queue      []M
 	bytes      int
+	largest    int
 	overflowed bool
 }
 
@@ -40,11 +42,12 @@ func (o *Outbox[M]) Put(m M) {
 	defer o.mu.Unlock()
 	switch {
 	case o.overflowed:
-	case o.bytes > maxQueuedBytes || len(o.queue) >= maxQueuedMessages:
+	case o.bytes-o.largest > maxQueuedBytes || len(o.queue) >= maxQueuedMessages:
 		o.queue, o.bytes, o.overflowed = nil, 0, true
 		o.drop()
 	default:
-		o.queue, o.bytes = append(o.queue, m), o.bytes+m.Size()
+		size := m.Size()
+		o.queue, o.bytes, o.largest = append(o.queue, m), o.bytes+size, max(o.largest, size)
 		signal(o.ready)
 	}
 }
@@ -53,7 +56,7 @@ func (o *Outbox[M]) Put(m M) {
 func (o *Outbox[M]) take() (messages []M) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	messages, o.queue, o.bytes = o.queue, nil, 0
+	messages, o.queue, o.bytes, o.largest = o.queue, nil, 0, 0
 	signal(o.taken)
 	return messages
 }

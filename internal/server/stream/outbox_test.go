@@ -15,9 +15,9 @@ func (m message) Size() int { return len(m.body) }
 
 func TestAnOutboxDropsItsClientOnceAndLeavesNoHole(t *testing.T) {
 	for name, c := range map[string]struct{ size, fit int }{
-		"by size":           {1 << 20, maxQueuedBytes>>20 + 1},
-		"by count":          {0, maxQueuedMessages},
-		"one large message": {maxQueuedBytes + 1, 1},
+		"by size":        {1 << 20, maxQueuedBytes>>20 + 2},
+		"by count":       {0, maxQueuedMessages},
+		"large messages": {maxQueuedBytes + 1, 2},
 	} {
 		drops := 0
 		out := NewOutbox[message](func() { drops++ })
@@ -38,6 +38,17 @@ func TestAnOutboxDropsItsClientOnceAndLeavesNoHole(t *testing.T) {
 		if left := len(out.take()); left != 0 || drops != 1 {
 			t.Errorf("%s: %d messages after %d drops, want none after one", name, left, drops)
 		}
+	}
+}
+
+func TestEventsCanQueueBehindALargeReply(t *testing.T) {
+	out := NewOutbox[message](func() { t.Error("the client was dropped") })
+	sizes := []int{100, 60 << 20, 100, 100}
+	for _, size := range sizes {
+		out.Put(message{body: make([]byte, size)})
+	}
+	if taken := len(out.take()); taken != len(sizes) {
+		t.Errorf("took %d messages, want %d", taken, len(sizes))
 	}
 }
 
