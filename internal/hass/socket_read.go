@@ -1,7 +1,10 @@
 package hass
 
 import (
+	"io"
 	"time"
+
+	"github.com/gorilla/websocket"
 
 	"latchkey/internal/wire"
 )
@@ -9,8 +12,7 @@ import (
 func (s *Socket) read() {
 	defer close(s.done)
 	for {
-		_ = s.conn.SetReadDeadline(time.Now().Add(silenceLimit))
-		_, frame, err := s.conn.ReadMessage()
+		frame, err := s.nextFrame()
 		if err != nil {
 			s.fail(err)
 			return
@@ -23,6 +25,26 @@ func (s *Socket) read() {
 			s.dispatch(message)
 		}
 	}
+}
+
+func (s *Socket) nextFrame() ([]byte, error) {
+	_ = s.conn.SetReadDeadline(time.Now().Add(silenceLimit))
+	_, frame, err := s.conn.NextReader()
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(patientReader{s.conn, frame})
+}
+
+// patientReader puts off the deadline while bytes come, since a large message on a slow link is not silence.
+type patientReader struct {
+	conn  *websocket.Conn
+	frame io.Reader
+}
+
+func (r patientReader) Read(p []byte) (int, error) {
+	_ = r.conn.SetReadDeadline(time.Now().Add(silenceLimit))
+	return r.frame.Read(p)
 }
 
 func (s *Socket) dispatch(message wire.Raw) {
