@@ -1,0 +1,178 @@
+package faults
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"testing"
+	"time"
+
+	"latchkey/internal/demo"
+	"latchkey/test/haclient"
+)
+
+const lamp = "light.lamp"
+
+// disk is a place for the data directory whose room can be taken and given back.
+type disk struct {
+	dir        string
+	fill, free func(p *program)
+}
+
+// limitedDisk has the kernel fail the server's writes to any file. It needs no privilege.
+func limitedDisk(t *testing.T) disk {
+	t.Helper()
+	limit := func(size string) func(*program) {
+		return func(p *program) {
+			output, err := exec.Command("prlimit", "--pid", strconv.Itoa(p.server.Process.Pid), "--fsize="+size+":").CombinedOutput()
+			must(t, err, equal("prlimit's output", string(output), ""))
+		}
+	}
+	return disk{t.TempDir(), limit("0"), limit("unlimited")}
+}
+
+// smallDisk is a file system that another file can fill. Only root can mount one.
+func smallDisk(t *testing.T) (disk, error) {
+	t.Helper()
+	mount := t.TempDir()
+	if err := syscall.Mount("tmpfs", mount, "tmpfs", 0, "size=16m"); err != nil {
+		return disk{}, err
+	}
+	t.Cleanup(func() { must(t, syscall.Unmount(mount, syscall.MNT_DETACH)) })
+	ballast := filepath.Join(mount, "ballast")
+	return disk{
+		dir: filepath.Join(mount, "data"),
+		fill: func(*program) {
+			must(t, equal("the disk is full", errors.Is(os.WriteFile(ballast, make([]byte, 16*mebibyte), 0o600), syscall.ENOSPC), true))
+		},
+		free: func(*program) { must(t, os.Remove(ballast)) },
+	}, nil
+}
+
+func TestAFullDisk(t *testing.T) {
+	t.Parallel()
+	t.Run("a limit on file size", func(t *testing.T) { checkFullDisk(t, limitedDisk(t), false) })
+	small, err := smallDisk(t)
+	if err != nil {
+		t.Logf("the limit on file size stands for a full file system, since none can be mounted: %v", err)
+		return
+	}
+	t.Run("a full file system", func(t *testing.T) { checkFullDisk(t, small, true) })
+	t.Run("a start with no room", func(t *testing.T) {
+		another, err := smallDisk(t)
+		must(t, err)
+		checkStartWithNoRoom(t, another)
+	})
+}
+
+// checkStartWithNoRoom follows a clean stop, which removes files that SQLite must make again.
+func checkStartWithNoRoom(t *testing.T, d disk) {
+	t.Helper()
+	p := launch(t, d.dir, simulated(t, demo.New(demo.Options{Empty: true})))
+	guest := issue(t, p.admin(), object{"read": []string{lamp}})
+	p.stop(syscall.SIGTERM)
+	d.fill(p)
+	server := p.command("serve")
+	var log transcript
+	server.Stderr = &log
+	must(t, server.Start())
+	defer time.AfterFunc(haclient.Patience, func() { _ = server.Process.Kill() }).Stop()
+	if err := server.Wait(); server.ProcessState.ExitCode() != 1 || !strings.Contains(log.String(), "its disk is full") {
+		t.Errorf("serve ended with %v and %q, want 1 and the cause", err, &log)
+	}
+	d.free(p)
+	p.start(t)
+	must(t, haclient.New(p.url, guest.Wire).JSON(t.Context(), http.MethodGet, "/api/", nil, nil))
+}
+
+func checkFullDisk(t *testing.T, d disk, restart bool) {
+	t.Helper()
+	home := demo.New(demo.Options{Empty: true})
+	home.PutEntity(demo.Entity{ID: lamp, State: "off"})
+	var posts atomic.Int32
+	core := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method != http.MethodGet {
+			posts.Add(1)
+		}
+		home.ServeHTTP(w, r)
+	}))
+	t.Cleanup(core.Close)
+	p := launch(t, d.dir, map[string]string{"LATCHKEY_HA_URL": core.URL, "LATCHKEY_HA_TOKEN": home.Token()})
+	guest := issue(t, p.admin(), object{"read": []string{lamp}})
+	changes := []struct {
+		method, path string
+		body         any
+	}{
+		{http.MethodPost, "/api/services/light/toggle", object{"entity_id": lamp}},
+		{http.MethodPost, "/api/states/sensor.written", object{"state": "1"}},
+		{http.MethodPost, "/api/events/rang", nil},
+		{http.MethodPost, "/api/v1/areas", object{"name": "Attic"}},
+		{http.MethodPost, tokensPath, object{"name": "late"}},
+		{http.MethodPost, usersPath, object{"username": "lodger", "password": "a long enough password", "role": "guest"}},
+		{http.MethodDelete, tokensPath + "/" + guest.Token.KeyID, nil},
+	}
+	toggle := object{"type": "call_service", "domain": "light", "service": "toggle", "target": object{"entity_id": lamp}}
+	must(t, connect(t, p.admin()).Call(t.Context(), toggle, nil))
+	atCore := subscribe(t, connect(t, haclient.New(core.URL, home.Token())), object{"type": "subscribe_events"})
+
+	whileFull := func(lampState string) {
+		t.Helper()
+		for _, c := range changes {
+			resp, err := p.admin().Do(t.Context(), c.method, c.path, c.body)
+			if must(t, err); resp.Status != http.StatusInsufficientStorage || !strings.Contains(string(resp.Body), "Latchkey cannot write") {
+				t.Errorf("%s %s gave %s, want 507 and the reason", c.method, c.path, resp)
+			}
+		}
+		if err := connect(t, p.admin()).Call(t.Context(), toggle, nil); !strings.Contains(fmt.Sprint(err), "Latchkey cannot write") {
+			t.Errorf("a call on the socket gave %v, want the reason", err)
+		}
+		must(t, equal("the log names the cause", strings.Contains(p.log.String(), "its disk is full"), true))
+
+		// The token whose revocation was refused still reads, follows, and is refused what it may not do.
+		client := haclient.New(p.url, guest.Wire)
+		follower := followEvents(t, client)
+		home.SetState(lamp, lampState, nil)
+		must(t, equal("changes", follower.next(t, 1), []string{lamp + " " + lampState}), client.WaitState(t.Context(), lamp, lampState))
+		resp, err := client.Post(t.Context(), "/api/services/light/turn_on", object{"entity_id": lamp})
+		must(t, err)
+		must(t, equal("a call outside the grant", resp.Status, http.StatusForbidden),
+			equal("calls on record", len(allowedRows(t, p.admin(), "call_service")), 1),
+			equal("tokens", len(list[object](t, p.admin(), tokensPath+"?")), 2))
+
+		first, err := atCore.Next(t.Context())
+		must(t, err, equal("the only event at Core is the test's own", strings.Contains(string(first.Event), `"state":"`+lampState+`"`), true),
+			equal("calls at Core", len(home.Calls()), 1), equal("writes at Core", posts.Load(), 0))
+	}
+	d.fill(p)
+	whileFull("unknown")
+	if restart {
+		p.stop(os.Kill)
+		p.start(t)
+		whileFull("unavailable")
+	}
+
+	d.free(p)
+	for _, c := range changes {
+		must(t, p.admin().JSON(t.Context(), c.method, c.path, c.body, nil))
+	}
+	eventually(t, func() error {
+		refused := subjects(list[auditRow](t, p.admin(), "/api/v1/audit?outcome=refused&"))
+		return equal("the refusal from the full disk's time is on record", slices.Contains(refused, "light.turn_on"), true)
+	})
+	// A start checks the database.
+	p.stop(os.Kill)
+	p.start(t)
+	resp, err := haclient.New(p.url, guest.Wire).Get(t.Context(), "/api/")
+	must(t, err)
+	must(t, equal("the revoked token's status", resp.Status, http.StatusUnauthorized),
+		equal("calls on record", len(allowedRows(t, p.admin(), "call_service")), len(home.Calls())))
+}
