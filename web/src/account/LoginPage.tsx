@@ -4,7 +4,19 @@ import { api, type Schemas } from "../api/client";
 import { isPerson } from "../api/session";
 import { finishSignIn, goOn } from "../app/next";
 import { navigate, place } from "../app/router";
-import { Button, Checkbox, ErrorState, Form, Loading, Notice, Segmented, Solo, TextField, useAction, useLoad } from "../kit";
+import {
+  Button,
+  Checkbox,
+  ErrorState,
+  Form,
+  Loading,
+  Notice,
+  Segmented,
+  Solo,
+  TextField,
+  useAction,
+  useLoad,
+} from "../kit";
 import { takeDemoSignIn } from "./demo";
 import { ProviderButtons, providerFailure } from "./Providers";
 import "./account.css";

@@ -51,7 +51,9 @@ export function LinkedProviders(): VNode | null {
   const [unlinking, setUnlinking] = useState<Schemas["LinkedIdentity"]>();
   const [identities = [], providers = []] = load.data ?? [];
   // Linking needs a session at the address to which the provider sends people back.
-  const linkable = providers.filter(({ slug }) => caller.value?.source === "session" && !identities.some((it) => it.provider === slug));
+  const linkable = providers.filter(
+    ({ slug }) => caller.value?.source === "session" && !identities.some((it) => it.provider === slug),
+  );
   if (identities.length + linkable.length === 0 && !load.error) return null;
 
   async function link(provider: string): Promise<void> {
@@ -64,7 +66,8 @@ export function LinkedProviders(): VNode | null {
 
   const rows = (): VNode[] => [
     ...identities.map((identity) => {
-      const { name = identity.provider, kind = "oidc" } = providers.find(({ slug }) => slug === identity.provider) ?? {};
+      const { name = identity.provider, kind = "oidc" } =
+        providers.find(({ slug }) => slug === identity.provider) ?? {};
       return (
         <Row key={identity.id} icon={icons[kind]} tone="info" title={name} detail={identity.label}>
           {!identity.made_account && (
@@ -87,7 +90,13 @@ export function LinkedProviders(): VNode | null {
     <Card title="Single sign-on" flush>
       <Loaded load={load}>{rows}</Loaded>
       {unlinking && (
-        <Confirm title={`Unlink ${unlinking.label}?`} confirm="Unlink" danger onConfirm={() => unlink(unlinking.id)} onClose={() => setUnlinking(undefined)}>
+        <Confirm
+          title={`Unlink ${unlinking.label}?`}
+          confirm="Unlink"
+          danger
+          onConfirm={() => unlink(unlinking.id)}
+          onClose={() => setUnlinking(undefined)}
+        >
           You will no longer be able to sign in with it.
         </Confirm>
       )}
