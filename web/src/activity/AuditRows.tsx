@@ -1,0 +1,89 @@
+import { mdiAlertOutline, mdiCancel, mdiCheck, mdiInformationOutline } from "@mdi/js";
+import { Fragment, type VNode } from "preact";
+import { useState } from "preact/hooks";
+import { Badge, count, Dialog, formatTime, IconButton, Row as ListRow, Time } from "../kit";
+import { useHome } from "../live";
+import { actorOf, deedOf, doorName, type Row } from "./words";
+
+export const outcomes = {
+  allowed: { label: "Allowed", tone: "success", icon: mdiCheck },
+  refused: { label: "Refused", tone: "danger", icon: mdiCancel },
+  failed: { label: "Failed", tone: "warning", icon: mdiAlertOutline },
+} as const;
+
+const namesShown = 3;
+
+/** Rows of the audit log in words, for a flush card. Each opens to its ids. */
+export function AuditRows({ rows }: { rows: Row[] }): VNode {
+  const home = useHome();
+  const [openID, setOpenID] = useState<number>();
+  const open = rows.find(({ id }) => id === openID);
+
+  function titleOf(row: Row): string {
+    const names = row.entities.slice(0, namesShown).map((id) => home.live(id)?.name ?? id);
+    if (row.entities.length > namesShown) names.push(`${row.entities.length - namesShown} more`);
+    return names.length > 0 ? `${deedOf(row)}: ${names.join(", ")}` : deedOf(row);
+  }
+  return (
+    <>
+      {rows.map((row) => (
+        <ListRow
+          key={row.id}
+          icon={outcomes[row.outcome].icon}
+          tone={outcomes[row.outcome].tone}
+          title={
+            <>
+              {titleOf(row)}{" "}
+              {row.outcome !== "allowed" && (
+                <Badge tone={outcomes[row.outcome].tone}>
+                  {outcomes[row.outcome].label}
+                  {row.count > 1 && ` ${count(row.count, "time")}`}
+                </Badge>
+              )}
+            </>
+          }
+          detail={
+            <>
+              {actorOf(row)} · <Time at={row.last_time} />
+              {row.reason && <span class="wide-only"> · {row.reason}</span>}
+            </>
+          }
+        >
+          <IconButton icon={mdiInformationOutline} label={`Details of ${titleOf(row)}`} onClick={() => setOpenID(row.id)} />
+        </ListRow>
+      ))}
+      {open && <Details row={open} onClose={() => setOpenID(undefined)} />}
+    </>
+  );
+}
+
+function Details({ row, onClose }: { row: Row; onClose: () => void }): VNode {
+  const facts = {
+    Outcome: outcomes[row.outcome].label,
+    Why: row.reason,
+    When: formatTime(row.time) + (row.count > 1 ? ` to ${formatTime(row.last_time)}, ${count(row.count, "time")}` : ""),
+    Who: actorOf(row) + (row.actor_id && ` (${row.actor_id})`),
+    From: row.address,
+    Through: doorName(row.door),
+    Action: `${row.action} ${row.subject}`,
+    Entities: row.entities.join(", "),
+    "It lacked": row.missing_kind && `${row.missing_kind}: ${row.missing_value}`,
+    Tenant: row.tenant,
+    "Home Assistant's context": row.context_id,
+  };
+  return (
+    <Dialog title={deedOf(row)} onClose={onClose}>
+      <dl class="facts">
+        {Object.entries(facts).map(
+          ([name, value]) =>
+            value && (
+              <Fragment key={name}>
+                <dt>{name}</dt>
+                <dd>{value}</dd>
+              </Fragment>
+            ),
+        )}
+      </dl>
+    </Dialog>
+  );
+}

@@ -1,0 +1,65 @@
+import type { ComponentChildren, VNode } from "preact";
+import { basePath, underIngress } from "../api/base";
+import { api } from "../api/client";
+import { Button, CopyText, Dialog, Form, useAction } from "../kit";
+
+interface FormDialogProps {
+  title: string;
+  submit: string;
+  wide?: boolean;
+  /** If it throws, the dialog stays and shows why. */
+  onSubmit: () => Promise<unknown>;
+  onClose: () => void;
+  children: ComponentChildren;
+}
+
+export function FormDialog({ title, submit, wide, onSubmit, onClose, children }: FormDialogProps): VNode {
+  const action = useAction(onSubmit);
+  return (
+    <Dialog title={title} wide={wide} onClose={onClose}>
+      <Form action={action}>
+        {children}
+        <div class="actions">
+          <Button kind="plain" onClick={onClose}>
+            Cancel
+          </Button>
+          <Button kind="primary" type="submit" busy={action.busy}>
+            {submit}
+          </Button>
+        </div>
+      </Form>
+    </Dialog>
+  );
+}
+
+interface SecretDialogProps {
+  title: string;
+  /** Each is shown under its name. */
+  secrets: Record<string, string>;
+  onClose: () => void;
+  children: ComponentChildren;
+}
+
+export function SecretDialog({ title, secrets, onClose, children }: SecretDialogProps): VNode {
+  return (
+    <Dialog title={title} onClose={onClose}>
+      <p>{children} It is shown only now.</p>
+      {Object.entries(secrets).map(([name, text]) => (
+        <div key={name} class="stack tight">
+          <strong>{name}</strong>
+          <CopyText text={text} what={`the ${name.toLowerCase()}`} />
+        </div>
+      ))}
+      <div class="actions">
+        <Button kind="primary" onClick={onClose}>
+          Done
+        </Button>
+      </div>
+    </Dialog>
+  );
+}
+
+/** Where others reach a path of Latchkey. That is never under ingress, whose address works only for its viewer. */
+export async function publicLink(path: string): Promise<string> {
+  return underIngress ? `${(await api.get("/address")).url}/${path}` : location.origin + basePath + path;
+}
