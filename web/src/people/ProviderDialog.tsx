@@ -11,7 +11,7 @@ type Mapping = Schemas["ProviderTenant"];
 
 const kinds = [
   { value: "oidc", label: "OpenID Connect (Authelia, Authentik, Pocket ID…)", holds: "Role names at the provider" },
-  { value: "google", label: "Google", holds: "Email addresses or Workspace domains" },
+  { value: "google", label: "Google", holds: "Email addresses, or hd: and a Workspace domain" },
   { value: "apple", label: "Apple", holds: "Email addresses" },
   { value: "github", label: "GitHub", holds: "Logins, organisations or teams" },
 ] as const;
