@@ -13,7 +13,7 @@ const kinds = [
   { value: "oidc", label: "OpenID Connect (Authelia, Authentik, Pocket ID…)", holds: "Role names at the provider" },
   { value: "google", label: "Google", holds: "Email addresses, or hd: and a Workspace domain" },
   { value: "apple", label: "Apple", holds: "Email addresses" },
-  { value: "github", label: "GitHub", holds: "Logins, organisations or teams" },
+  { value: "github", label: "GitHub", holds: "Logins, org:name or team:org/name" },
 ] as const;
 
 /** The fields that are typed, by their names in the API. */
