@@ -71,7 +71,10 @@ test("a lodger is invited to a tenant, sees its lamp, and loses it when removed"
   await app.open("people/tenants");
   await button(ui, "Add tenant").click();
   await field(dialog, "Name").fill("Guest flat");
-  await dialog.getByRole("radiogroup", { name: /^Kitchen$|for Kitchen$/ }).getByText("Control").click();
+  await dialog
+    .getByRole("radiogroup", { name: /^Kitchen$|for Kitchen$/ })
+    .getByText("Control")
+    .click();
   await app.check("tenant-dialog");
   await button(dialog, "Add").click();
   await expect(heading(ui, "Guest flat")).toBeVisible();
@@ -91,7 +94,9 @@ test("a lodger is invited to a tenant, sees its lamp, and loses it when removed"
   await expect(heading(await visit(app, browser, link), "This invitation no longer works")).toBeVisible();
 
   await app.reload();
-  await expect(ui.getByRole("region", { name: "Members" }).locator(".row", { hasText: "Lodger" })).toContainText("Can control");
+  await expect(ui.getByRole("region", { name: "Members" }).locator(".row", { hasText: "Lodger" })).toContainText(
+    "Can control",
+  );
   await app.check("tenant");
   await button(ui, "Remove Lodger").click();
   await button(dialog, "Remove").click();
@@ -139,37 +144,42 @@ test("a webhook is listed, called and removed", async ({ app, ui, gateway }) => 
   await expect(ui.getByText("No webhooks")).toBeVisible();
 });
 
-test.extend({ identityProvider })("a provider that is added signs someone in", async ({ app, ui, browser, gateway, identityProvider }) => {
-  const dialog = ui.getByRole("dialog");
-  await app.open("people/providers");
-  await button(ui, "Add provider").click();
-  await field(dialog, "Name").fill("Family ID");
-  await field(dialog, "Issuer or discovery URL").fill(identityProvider.issuer);
-  await field(dialog, "Client id").fill("latchkey");
-  await field(dialog, "Client secret").fill("the client's secret");
-  await field(dialog, "Who only sees it").fill("children, visitors");
-  await app.check("provider-dialog");
-  await button(dialog, "Add").click();
-  await button(ui, "Test").click();
-  await expect(ui.getByText("The provider answers.")).toBeVisible();
-  await app.check("providers");
-  await button(ui, "Edit Family ID").click();
-  await button(dialog, "Save").click();
-  await expect(dialog).toBeHidden();
+test.extend({ identityProvider })(
+  "a provider that is added signs someone in",
+  async ({ app, ui, browser, gateway, identityProvider }) => {
+    const dialog = ui.getByRole("dialog");
+    await app.open("people/providers");
+    await button(ui, "Add provider").click();
+    await field(dialog, "Name").fill("Family ID");
+    await field(dialog, "Issuer or discovery URL").fill(identityProvider.issuer);
+    await field(dialog, "Client id").fill("latchkey");
+    await field(dialog, "Client secret").fill("the client's secret");
+    await field(dialog, "Who only sees it").fill("children, visitors");
+    await app.check("provider-dialog");
+    await button(dialog, "Add").click();
+    await button(ui, "Test").click();
+    await expect(ui.getByText("The provider answers.")).toBeVisible();
+    await app.check("providers");
+    await button(ui, "Edit Family ID").click();
+    await button(dialog, "Save").click();
+    await expect(dialog).toBeHidden();
 
-  const redirect_uris = [await ui.locator("code").innerText()];
-  await identityProvider.put("clients/latchkey", { client_secret: "the client's secret", redirect_uris });
-  await identityProvider.put("accounts/child", { claims: { name: "Child", roles: ["children"] } });
-  app.allow(/fonts\.googleapis|favicon/);
-  const child = await visit(app, browser, `${gateway.url}/`);
-  await child.getByText("Family ID").click();
-  await child.locator("[name=login]").fill("child");
-  await child.locator("[name=password]").fill("any");
-  await button(child, "Sign-in").click();
-  await button(child, "Continue").click();
-  await expect(heading(child, "Home")).toBeVisible();
-  expect(await app.api("GET", "/auth/users")).toContainEqual(expect.objectContaining({ name: "Child", role: "readonly" }));
-});
+    const redirect_uris = [await ui.locator("code").innerText()];
+    await identityProvider.put("clients/latchkey", { client_secret: "the client's secret", redirect_uris });
+    await identityProvider.put("accounts/child", { claims: { name: "Child", roles: ["children"] } });
+    app.allow(/fonts\.googleapis|favicon/);
+    const child = await visit(app, browser, `${gateway.url}/`);
+    await child.getByText("Family ID").click();
+    await child.locator("[name=login]").fill("child");
+    await child.locator("[name=password]").fill("any");
+    await button(child, "Sign-in").click();
+    await button(child, "Continue").click();
+    await expect(heading(child, "Home")).toBeVisible();
+    expect(await app.api("GET", "/auth/users")).toContainEqual(
+      expect.objectContaining({ name: "Child", role: "readonly" }),
+    );
+  },
+);
 
 test.describe("with mail", () => {
   const withMail = test.extend({
@@ -178,29 +188,32 @@ test.describe("with mail", () => {
       use({ ...mailbox.settings, public_url: "{url}", registration: "open", require_email_verification: true }),
   });
 
-  withMail("registering, confirming the address and resetting the password @standalone", async ({ app, ui, page, mailbox }) => {
-    const email = "newcomer@home.example";
-    await app.api("GET", "/auth/whoami");
-    await app.open("register", { as: null });
-    await field(ui, "Email").fill(email);
-    await field(ui, "Password").fill(password);
-    await app.check("register");
-    await button(ui, "Make an account").click();
-    await expect(ui.getByText("One more step")).toBeVisible();
+  withMail(
+    "registering, confirming the address and resetting the password @standalone",
+    async ({ app, ui, page, mailbox }) => {
+      const email = "newcomer@home.example";
+      await app.api("GET", "/auth/whoami");
+      await app.open("register", { as: null });
+      await field(ui, "Email").fill(email);
+      await field(ui, "Password").fill(password);
+      await app.check("register");
+      await button(ui, "Make an account").click();
+      await expect(ui.getByText("One more step")).toBeVisible();
 
-    await page.goto(await mailbox.linkTo("verify"));
-    await expect(button(ui, "Confirm")).toBeVisible();
-    await app.check("verify");
-    await button(ui, "Confirm").click();
-    await expect(heading(ui, "Address confirmed")).toBeVisible();
+      await page.goto(await mailbox.linkTo("verify"));
+      await expect(button(ui, "Confirm")).toBeVisible();
+      await app.check("verify");
+      await button(ui, "Confirm").click();
+      await expect(heading(ui, "Address confirmed")).toBeVisible();
 
-    await app.open("reset", { as: null });
-    await field(ui, "Email").fill(email);
-    await button(ui, "Send me a link").click();
-    await page.goto(await mailbox.linkTo("reset"));
-    await field(ui, "New password").fill("another long password");
-    await button(ui, "Set password").click();
-    await signIn(ui, email, "another long password");
-    await expect(heading(ui, "Home")).toBeVisible();
-  });
+      await app.open("reset", { as: null });
+      await field(ui, "Email").fill(email);
+      await button(ui, "Send me a link").click();
+      await page.goto(await mailbox.linkTo("reset"));
+      await field(ui, "New password").fill("another long password");
+      await button(ui, "Set password").click();
+      await signIn(ui, email, "another long password");
+      await expect(heading(ui, "Home")).toBeVisible();
+    },
+  );
 });

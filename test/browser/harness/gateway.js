@@ -14,7 +14,7 @@ export const hostName = "latchkey.test";
 
 const quickly = { intervals: [25, 50, 100], timeout: 90_000 };
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();

@@ -65,7 +65,8 @@ export default function ActivityPage(): VNode {
 
 function Counts({ filter, period, arrivals }: { filter: Filter; period: Period; arrivals: number }): VNode {
   const counts = useLoad(
-    (signal) => api.get("/audit/counts", { query: { ...filter, since: startOf(period), step: period.step / 1000 }, signal }),
+    (signal) =>
+      api.get("/audit/counts", { query: { ...filter, since: startOf(period), step: period.step / 1000 }, signal }),
     [JSON.stringify(filter), period],
   );
   const { reload } = counts;

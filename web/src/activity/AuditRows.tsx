@@ -49,7 +49,11 @@ export function AuditRows({ rows }: { rows: Row[] }): VNode {
             </>
           }
         >
-          <IconButton icon={mdiInformationOutline} label={`Details of ${titleOf(row)}`} onClick={() => setOpenID(row.id)} />
+          <IconButton
+            icon={mdiInformationOutline}
+            label={`Details of ${titleOf(row)}`}
+            onClick={() => setOpenID(row.id)}
+          />
         </ListRow>
       ))}
       {open && <Details row={open} onClose={() => setOpenID(undefined)} />}

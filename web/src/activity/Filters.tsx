@@ -45,7 +45,12 @@ export function Filters({ filter, period }: { filter: Filter; period: Period }):
   const ends = Object.entries(outcomes).map(([value, { label }]) => ({ value, label }));
   return (
     <div class="columns activity-filters">
-      <SelectField label="When" value={period.value} options={periods} onChange={(value) => setQuery({ period: value })} />
+      <SelectField
+        label="When"
+        value={period.value}
+        options={periods}
+        onChange={(value) => setQuery({ period: value })}
+      />
       {select("Who", "actor", "Anyone", actors.data ?? [])}
       {select("What", "action", "Anything", actions)}
       {select("Outcome", "outcome", "Any", ends)}

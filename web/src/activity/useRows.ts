@@ -58,7 +58,8 @@ export function useRows(filter: Filter, period: Period): Rows {
     [first.data, later.rows, limit],
   );
   useEffect(() => {
-    if (later.rows.length > 2 * limit) setLater((was) => ({ ...was, rows: was.rows.slice(0, limit), exhausted: false }));
+    if (later.rows.length > 2 * limit)
+      setLater((was) => ({ ...was, rows: was.rows.slice(0, limit), exhausted: false }));
   }, [later.rows, limit]);
 
   const more = useAction(async () => {

@@ -42,7 +42,13 @@ export default function InvitationPage(): VNode {
       icon={mdiHomeHeart}
       title={`Join ${data.tenant_name}`}
       intro={`${data.invited_by ?? "The owner"} invites you to ${powers[data.role]}. This runs out ${relativeTime(data.expires_at)}.`}
-      footer={registers && <>Have an account? <a href={loginLink()}>Sign in</a></>}
+      footer={
+        registers && (
+          <>
+            Have an account? <a href={loginLink()}>Sign in</a>
+          </>
+        )
+      }
     >
       {isPerson() ? (
         <Form action={accept}>

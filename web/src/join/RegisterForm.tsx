@@ -29,7 +29,16 @@ export function RegisterForm({ invitation, address }: RegisterFormProps): VNode 
   return (
     <Form action={register}>
       <TextField label="Your name" name="display_name" autocomplete="name" value={name} onChange={setName} />
-      <TextField label="Email" name="email" type="email" autocomplete="email" required disabled={!!address} value={email} onChange={setEmail} />
+      <TextField
+        label="Email"
+        name="email"
+        type="email"
+        autocomplete="email"
+        required
+        disabled={!!address}
+        value={email}
+        onChange={setEmail}
+      />
       <TextField
         label="Password"
         name="password"

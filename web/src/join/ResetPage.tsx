@@ -15,7 +15,9 @@ function AskForLink(): VNode {
   const setup = useLoad((signal) => api.get("/setup/status", { signal }), []);
   const [email, setEmail] = useState("");
   const [answer, setAnswer] = useState<string>();
-  const ask = useAction(async () => setAnswer((await api.post("/auth/password-reset/request", { body: { email } })).message));
+  const ask = useAction(async () =>
+    setAnswer((await api.post("/auth/password-reset/request", { body: { email } })).message),
+  );
   return (
     <Solo icon={mdiLockReset} title="Forgot your password?" footer={<a href="login">Back to sign in</a>}>
       <Loaded load={setup}>
@@ -24,7 +26,16 @@ function AskForLink(): VNode {
             <Notice>{answer ?? "This Latchkey sends no mail. Ask an admin of the home for a reset link."}</Notice>
           ) : (
             <Form action={ask}>
-              <TextField label="Email" name="email" type="email" autocomplete="email" required autofocus value={email} onChange={setEmail} />
+              <TextField
+                label="Email"
+                name="email"
+                type="email"
+                autocomplete="email"
+                required
+                autofocus
+                value={email}
+                onChange={setEmail}
+              />
               <Button kind="primary" type="submit" busy={ask.busy}>
                 Send me a link
               </Button>
@@ -45,7 +56,12 @@ function ChoosePassword({ token }: { token: string }): VNode {
     toast("Your password is changed. Sign in with it.");
   });
   return (
-    <Solo icon={mdiLockReset} title="Choose a new password" intro="This signs you out everywhere." footer={<a href="reset">Ask for a new link</a>}>
+    <Solo
+      icon={mdiLockReset}
+      title="Choose a new password"
+      intro="This signs you out everywhere."
+      footer={<a href="reset">Ask for a new link</a>}
+    >
       <Form action={reset}>
         <TextField
           label="New password"

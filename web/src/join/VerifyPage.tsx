@@ -24,7 +24,11 @@ export default function VerifyPage(): VNode {
     );
   }
   return (
-    <Solo icon={mdiEmailCheckOutline} title="Confirm your address" intro="Do this only if you asked for this mail yourself.">
+    <Solo
+      icon={mdiEmailCheckOutline}
+      title="Confirm your address"
+      intro="Do this only if you asked for this mail yourself."
+    >
       {token ? (
         <Form action={verify}>
           <Button kind="primary" type="submit" busy={verify.busy}>

@@ -2,7 +2,19 @@ import { mdiClose, mdiEmailOutline, mdiLinkVariant, mdiPlus } from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api } from "../api/client";
-import { Button, Card, IconButton, Loaded, Row, SelectField, TextField, Time, toast, toastError, useLoad } from "../kit";
+import {
+  Button,
+  Card,
+  IconButton,
+  Loaded,
+  Row,
+  SelectField,
+  TextField,
+  Time,
+  toast,
+  toastError,
+  useLoad,
+} from "../kit";
 import { FormDialog, publicLink, SecretDialog } from "./parts";
 import { labelOf, memberRoles, type MemberRole } from "./roles";
 
@@ -44,7 +56,11 @@ export function Invitations({ slug }: { slug: string }): VNode {
                 </>
               }
             >
-              <IconButton icon={mdiClose} label={`Withdraw the invitation of ${email ?? "anyone with the link"}`} onClick={() => withdraw(id)} />
+              <IconButton
+                icon={mdiClose}
+                label={`Withdraw the invitation of ${email ?? "anyone with the link"}`}
+                onClick={() => withdraw(id)}
+              />
             </Row>
           ))
         }
@@ -69,7 +85,12 @@ function InviteDialog({ onInvite, onClose }: InviteDialogProps): VNode {
   const [role, setRole] = useState<MemberRole>("operator");
   const [email, setEmail] = useState("");
   return (
-    <FormDialog title="Invite someone" submit={email && setup?.mail ? "Send" : "Make a link"} onSubmit={() => onInvite(role, email)} onClose={onClose}>
+    <FormDialog
+      title="Invite someone"
+      submit={email && setup?.mail ? "Send" : "Make a link"}
+      onSubmit={() => onInvite(role, email)}
+      onClose={onClose}
+    >
       <SelectField label="Role" name="role" options={memberRoles} value={role} onChange={setRole} />
       <TextField
         label="Email"
@@ -81,7 +102,9 @@ function InviteDialog({ onInvite, onClose }: InviteDialogProps): VNode {
         onChange={setEmail}
       />
       {setup?.registration === "off" && (
-        <p class="muted">They need an account already. To let them make one, change the setting registration to invitation.</p>
+        <p class="muted">
+          They need an account already. To let them make one, change the setting registration to invitation.
+        </p>
       )}
     </FormDialog>
   );

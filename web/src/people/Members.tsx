@@ -38,12 +38,26 @@ export function Members({ tenant, onChanged }: { tenant: Schemas["Tenant"]; onCh
                 icon={mdiAccountOutline}
                 tone="info"
                 title={member.name}
-                detail={[labelOf(memberRoles, member.role), member.email, ...member.providers.map((name) => `through ${name}`)].filter(Boolean).join(" · ")}
+                detail={[
+                  labelOf(memberRoles, member.role),
+                  member.email,
+                  ...member.providers.map((name) => `through ${name}`),
+                ]
+                  .filter(Boolean)
+                  .join(" · ")}
               >
                 {tenant.can_manage && (
                   <>
-                    <IconButton icon={mdiPencilOutline} label={`Edit ${member.name}`} onClick={() => setOpen({ edit: member })} />
-                    <IconButton icon={mdiAccountRemoveOutline} label={`Remove ${member.name}`} onClick={() => setOpen({ remove: member })} />
+                    <IconButton
+                      icon={mdiPencilOutline}
+                      label={`Edit ${member.name}`}
+                      onClick={() => setOpen({ edit: member })}
+                    />
+                    <IconButton
+                      icon={mdiAccountRemoveOutline}
+                      label={`Remove ${member.name}`}
+                      onClick={() => setOpen({ remove: member })}
+                    />
                   </>
                 )}
               </Row>
@@ -51,17 +65,22 @@ export function Members({ tenant, onChanged }: { tenant: Schemas["Tenant"]; onCh
           )
         }
       </Loaded>
-      {open && "edit" in open && <MemberDialog slug={slug} member={open.edit} others={members.data ?? []} onSaved={changed} onClose={close} />}
+      {open && "edit" in open && (
+        <MemberDialog slug={slug} member={open.edit} others={members.data ?? []} onSaved={changed} onClose={close} />
+      )}
       {open && "remove" in open && (
         <Confirm
           danger
           title={`Remove ${open.remove.name}?`}
           confirm="Remove"
-          onConfirm={() => api.delete("/tenants/{slug}/members/{user}", { path: { slug, user: open.remove.user_id } }).then(changed)}
+          onConfirm={() =>
+            api.delete("/tenants/{slug}/members/{user}", { path: { slug, user: open.remove.user_id } }).then(changed)
+          }
           onClose={close}
         >
           They and their tokens lose what {tenant.name} shares, at once.
-          {open.remove.providers.length > 0 && " Their identity provider adds them again at their next sign-in, unless you change their groups there."}
+          {open.remove.providers.length > 0 &&
+            " Their identity provider adds them again at their next sign-in, unless you change their groups there."}
         </Confirm>
       )}
     </Card>
@@ -81,9 +100,15 @@ function MemberDialog({ slug, member, others, onSaved, onClose }: MemberDialogPr
   const users = useLoad((signal) => (member ? Promise.resolve([]) : api.all("/auth/users", { signal })), []);
   const [user, setUser] = useState(member?.user_id ?? "");
   const [role, setRole] = useState<MemberRole>(member?.role ?? "operator");
-  const save = (): Promise<void> => api.put("/tenants/{slug}/members/{user}", { path: { slug, user }, body: { role } }).then(onSaved);
+  const save = (): Promise<void> =>
+    api.put("/tenants/{slug}/members/{user}", { path: { slug, user }, body: { role } }).then(onSaved);
   return (
-    <FormDialog title={member?.name ?? "Add a member"} submit={member ? "Save" : "Add"} onSubmit={save} onClose={onClose}>
+    <FormDialog
+      title={member?.name ?? "Add a member"}
+      submit={member ? "Save" : "Add"}
+      onSubmit={save}
+      onClose={onClose}
+    >
       {!member && (
         <Loaded load={users}>
           {(list) => (
@@ -93,7 +118,9 @@ function MemberDialog({ slug, member, others, onSaved, onClose }: MemberDialogPr
               hint="For someone who has no account yet, make an invitation."
               options={[
                 { value: "", label: "Choose a user" },
-                ...list.filter(({ id }) => !others.some(({ user_id }) => user_id === id)).map(({ id, name }) => ({ value: id, label: name })),
+                ...list
+                  .filter(({ id }) => !others.some(({ user_id }) => user_id === id))
+                  .map(({ id, name }) => ({ value: id, label: name })),
               ]}
               value={user}
               onChange={setUser}

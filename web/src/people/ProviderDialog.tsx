@@ -18,7 +18,8 @@ const kinds = [
 
 /** The fields that are typed, by their names in the API. */
 function textsOf(provider: Provider | undefined, kind: Provider["kind"]) {
-  const roles = provider?.roles ?? (kind === "oidc" ? { admin: ["admin"], operator: ["operator"], member: ["member"] } : {});
+  const roles =
+    provider?.roles ?? (kind === "oidc" ? { admin: ["admin"], operator: ["operator"], member: ["member"] } : {});
   return {
     name: provider?.name ?? "",
     discovery_url: provider?.discovery_url ?? "",
@@ -38,7 +39,11 @@ function textsOf(provider: Provider | undefined, kind: Provider["kind"]) {
 
 type Texts = ReturnType<typeof textsOf>;
 
-const items = (text: string, separator = /,/): string[] => text.split(separator).map((item) => item.trim()).filter(Boolean);
+const items = (text: string, separator = /,/): string[] =>
+  text
+    .split(separator)
+    .map((item) => item.trim())
+    .filter(Boolean);
 
 function bodyOf(texts: Texts, kind: Provider["kind"]): Schemas["ProviderChange"] {
   const orNull = (name: keyof Texts): string | null => texts[name].trim() || null;
@@ -48,8 +53,16 @@ function bodyOf(texts: Texts, kind: Provider["kind"]): Schemas["ProviderChange"]
     client_secret: orNull("client_secret") ?? undefined,
     redirect_uri: orNull("redirect_uri"),
     scopes: items(texts.scopes, /[\s,]/),
-    roles: { admin: items(texts["roles.admin"]), operator: items(texts["roles.operator"]), member: items(texts["roles.member"]) },
-    ...(kind === "oidc" && { discovery_url: orNull("discovery_url"), roles_claim: orNull("roles_claim"), groups_claim: orNull("groups_claim") }),
+    roles: {
+      admin: items(texts["roles.admin"]),
+      operator: items(texts["roles.operator"]),
+      member: items(texts["roles.member"]),
+    },
+    ...(kind === "oidc" && {
+      discovery_url: orNull("discovery_url"),
+      roles_claim: orNull("roles_claim"),
+      groups_claim: orNull("groups_claim"),
+    }),
     ...(kind === "apple" && { apple_team_id: orNull("apple_team_id"), apple_key_id: orNull("apple_key_id") }),
   };
 }
@@ -76,7 +89,13 @@ export function ProviderDialog({ provider, onSaved, onClose }: ProviderDialogPro
 
   async function save(): Promise<void> {
     const body = { ...bodyOf(texts, kind), tenants, admit_guests: admitGuests, disabled };
-    const slug = texts.name.toLowerCase().match(/[a-z][a-z0-9]*/g)?.join("-").slice(0, 30).replace(/-$/, "") ?? "sso";
+    const slug =
+      texts.name
+        .toLowerCase()
+        .match(/[a-z][a-z0-9]*/g)
+        ?.join("-")
+        .slice(0, 30)
+        .replace(/-$/, "") ?? "sso";
     await (provider
       ? api.patch("/auth/providers/{slug}", { path: { slug: provider.slug }, body })
       : api.post("/auth/providers", { body: { ...body, kind, slug: kind === "oidc" ? slug : undefined } }));
@@ -85,7 +104,12 @@ export function ProviderDialog({ provider, onSaved, onClose }: ProviderDialogPro
   const kept = provider?.has_secret ? "Leave it empty to keep the present one." : undefined;
   const holds = `${kinds.find(({ value }) => value === kind)?.holds}, with commas between.`;
   return (
-    <FormDialog title={provider?.name ?? "Add a provider"} submit={provider ? "Save" : "Add"} onSubmit={save} onClose={onClose}>
+    <FormDialog
+      title={provider?.name ?? "Add a provider"}
+      submit={provider ? "Save" : "Add"}
+      onSubmit={save}
+      onClose={onClose}
+    >
       {!provider && <SelectField label="Kind" name="kind" options={kinds} value={kind} onChange={setKind} />}
       <TextField label="Name" hint="Shown on the sign-in button." required={kind === "oidc"} {...field("name")} />
       {kind === "oidc" && <TextField label="Issuer or discovery URL" type="url" required {...field("discovery_url")} />}
@@ -97,21 +121,46 @@ export function ProviderDialog({ provider, onSaved, onClose }: ProviderDialogPro
           <TextArea label="Private key (.p8)" mono hint={kept} {...field("client_secret")} />
         </>
       ) : (
-        <TextField label="Client secret" type="password" autocomplete="new-password" hint={kept} {...field("client_secret")} />
+        <TextField
+          label="Client secret"
+          type="password"
+          autocomplete="new-password"
+          hint={kept}
+          {...field("client_secret")}
+        />
       )}
       <TextField label="Who is an admin" verbatim hint={holds} {...field("roles.admin")} />
       <TextField label="Who controls the whole home" verbatim {...field("roles.operator")} />
       <TextField label="Who only sees it" verbatim {...field("roles.member")} />
       <Mappings mappings={tenants} onChange={setTenants} />
-      <Checkbox label="Let everyone else in as a guest" hint="A guest sees nothing until a tenant shares it." checked={admitGuests} onChange={setAdmitGuests} />
-      {provider && <Checkbox label="Turned off" hint="Signs out those who came this way." checked={disabled} onChange={setDisabled} />}
+      <Checkbox
+        label="Let everyone else in as a guest"
+        hint="A guest sees nothing until a tenant shares it."
+        checked={admitGuests}
+        onChange={setAdmitGuests}
+      />
+      {provider && (
+        <Checkbox
+          label="Turned off"
+          hint="Signs out those who came this way."
+          checked={disabled}
+          onChange={setDisabled}
+        />
+      )}
       <details>
         <summary>More settings</summary>
         <div class="stack">
           {kind === "oidc" && <TextField label="Roles claim" placeholder="roles" verbatim {...field("roles_claim")} />}
-          {kind === "oidc" && <TextField label="Groups claim" placeholder="groups" verbatim {...field("groups_claim")} />}
+          {kind === "oidc" && (
+            <TextField label="Groups claim" placeholder="groups" verbatim {...field("groups_claim")} />
+          )}
           <TextField label="Scopes" verbatim hint="Empty for the usual ones." {...field("scopes")} />
-          <TextField label="Redirect address" type="url" hint="Empty to take it from the setting public_url." {...field("redirect_uri")} />
+          <TextField
+            label="Redirect address"
+            type="url"
+            hint="Empty to take it from the setting public_url."
+            {...field("redirect_uri")}
+          />
         </div>
       </details>
     </FormDialog>
@@ -126,15 +175,39 @@ function Mappings({ mappings, onChange }: { mappings: Mapping[]; onChange: (mapp
   return (
     <>
       {mappings.map((mapping, i) => {
-        const change = (to: Partial<Mapping>): void => onChange(mappings.map((old, j) => (j === i ? { ...old, ...to } : old)));
-        const gone = options.some(({ value }) => value === mapping.tenant) ? [] : [{ value: mapping.tenant, label: mapping.tenant }];
+        const change = (to: Partial<Mapping>): void =>
+          onChange(mappings.map((old, j) => (j === i ? { ...old, ...to } : old)));
+        const gone = options.some(({ value }) => value === mapping.tenant)
+          ? []
+          : [{ value: mapping.tenant, label: mapping.tenant }];
         return (
           <div key={i} class="card stack tight">
-            <TextField label="Group" name={`tenants[${i}]`} verbatim required value={mapping.group} onChange={(group) => change({ group })} />
-            <SelectField label="Joins the tenant" options={[...gone, ...options]} value={mapping.tenant} onChange={(tenant) => change({ tenant })} />
-            <SelectField label="As" options={memberRoles} value={(mapping.role ?? "operator") as MemberRole} onChange={(role) => change({ role })} />
+            <TextField
+              label="Group"
+              name={`tenants[${i}]`}
+              verbatim
+              required
+              value={mapping.group}
+              onChange={(group) => change({ group })}
+            />
+            <SelectField
+              label="Joins the tenant"
+              options={[...gone, ...options]}
+              value={mapping.tenant}
+              onChange={(tenant) => change({ tenant })}
+            />
+            <SelectField
+              label="As"
+              options={memberRoles}
+              value={(mapping.role ?? "operator") as MemberRole}
+              onChange={(role) => change({ role })}
+            />
             <div class="actions">
-              <IconButton icon={mdiClose} label={`Remove the group ${mapping.group}`} onClick={() => onChange(mappings.filter((_, j) => j !== i))} />
+              <IconButton
+                icon={mdiClose}
+                label={`Remove the group ${mapping.group}`}
+                onClick={() => onChange(mappings.filter((_, j) => j !== i))}
+              />
             </div>
           </div>
         );

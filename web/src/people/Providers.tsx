@@ -24,18 +24,29 @@ export function Providers(): VNode {
           </Button>
         }
       >
-        <Loaded load={providers}>{(list) => list.length === 0 && <Empty icon={mdiShieldAccountOutline} title="No providers" />}</Loaded>
+        <Loaded load={providers}>
+          {(list) => list.length === 0 && <Empty icon={mdiShieldAccountOutline} title="No providers" />}
+        </Loaded>
       </Card>
       {providers.data?.map((provider) => (
-        <ProviderCard key={provider.slug} provider={provider} onEdit={() => setOpen({ edit: provider })} onRemove={() => setOpen({ remove: provider })} />
+        <ProviderCard
+          key={provider.slug}
+          provider={provider}
+          onEdit={() => setOpen({ edit: provider })}
+          onRemove={() => setOpen({ remove: provider })}
+        />
       ))}
-      {open && "edit" in open && <ProviderDialog provider={open.edit} onSaved={() => (close(), providers.reload())} onClose={close} />}
+      {open && "edit" in open && (
+        <ProviderDialog provider={open.edit} onSaved={() => (close(), providers.reload())} onClose={close} />
+      )}
       {open && "remove" in open && (
         <Confirm
           danger
           title={`Delete ${open.remove.name}?`}
           confirm="Delete"
-          onConfirm={() => api.delete("/auth/providers/{slug}", { path: { slug: open.remove.slug } }).then(providers.reload)}
+          onConfirm={() =>
+            api.delete("/auth/providers/{slug}", { path: { slug: open.remove.slug } }).then(providers.reload)
+          }
           onClose={close}
         >
           Nobody can sign in there any more, and those who did are signed out.
@@ -72,7 +83,11 @@ function ProviderCard({ provider, onEdit, onRemove }: ProviderCardProps): VNode 
         </>
       }
     >
-      {problem ? <Notice tone="danger">{problem}</Notice> : result?.ok && <Notice tone="success">The provider answers.</Notice>}
+      {problem ? (
+        <Notice tone="danger">{problem}</Notice>
+      ) : (
+        result?.ok && <Notice tone="success">The provider answers.</Notice>
+      )}
       {callback_url && (
         <div class="stack tight">
           <span class="muted">Register this redirect address at the provider:</span>

@@ -55,14 +55,28 @@ export function TenantDetail({ slug }: { slug: string }): VNode {
                 </Button>
               )}
             </div>
-            {open === "edit" && <TenantDialog tenant={tenant} onSaved={() => (close(), load.reload())} onClose={close} />}
+            {open === "edit" && (
+              <TenantDialog tenant={tenant} onSaved={() => (close(), load.reload())} onClose={close} />
+            )}
             {open === "leave" && (
-              <Confirm danger title={`Leave ${tenant.name}?`} confirm="Leave" onClose={close} onConfirm={() => depart(api.post("/tenants/{slug}/leave", { path }))}>
+              <Confirm
+                danger
+                title={`Leave ${tenant.name}?`}
+                confirm="Leave"
+                onClose={close}
+                onConfirm={() => depart(api.post("/tenants/{slug}/leave", { path }))}
+              >
                 You and your tokens lose what it shares. To come back, you need a new invitation.
               </Confirm>
             )}
             {open === "delete" && (
-              <Confirm danger title={`Delete ${tenant.name}?`} confirm="Delete" onClose={close} onConfirm={() => depart(api.delete("/tenants/{slug}", { path }))}>
+              <Confirm
+                danger
+                title={`Delete ${tenant.name}?`}
+                confirm="Delete"
+                onClose={close}
+                onConfirm={() => depart(api.delete("/tenants/{slug}", { path }))}
+              >
                 Its members and their tokens lose what it shares, at once. Nothing in Home Assistant changes.
               </Confirm>
             )}
@@ -74,7 +88,10 @@ export function TenantDetail({ slug }: { slug: string }): VNode {
 }
 
 function RecentActivity({ slug }: { slug: string }): VNode {
-  const rows = useLoad((signal) => api.get("/tenants/{slug}/audit", { path: { slug }, query: { limit: 20 }, signal }), [slug]);
+  const rows = useLoad(
+    (signal) => api.get("/tenants/{slug}/audit", { path: { slug }, query: { limit: 20 }, signal }),
+    [slug],
+  );
   return (
     <Card flush title="Recent activity">
       <Loaded load={rows}>

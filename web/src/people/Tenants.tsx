@@ -39,13 +39,17 @@ export function Tenants(): VNode {
                   tone={personal ? "neutral" : "info"}
                   title={name}
                   href={`people/tenants/${slug}`}
-                  detail={[personal && "Personal", role && `You: ${labelOf(memberRoles, role).toLowerCase()}`].filter(Boolean).join(" · ")}
+                  detail={[personal && "Personal", role && `You: ${labelOf(memberRoles, role).toLowerCase()}`]
+                    .filter(Boolean)
+                    .join(" · ")}
                 />
               ))
           )
         }
       </Loaded>
-      {adding && <TenantDialog onSaved={(slug) => navigate(`people/tenants/${slug}`)} onClose={() => setAdding(false)} />}
+      {adding && (
+        <TenantDialog onSaved={(slug) => navigate(`people/tenants/${slug}`)} onClose={() => setAdding(false)} />
+      )}
     </Card>
   );
 }
@@ -72,7 +76,13 @@ export function TenantDialog({ tenant, onSaved, onClose }: TenantDialogProps): V
     onSaved(slug);
   }
   return (
-    <FormDialog wide={setsGrant} title={tenant?.name ?? "Add a tenant"} submit={tenant ? "Save" : "Add"} onSubmit={save} onClose={onClose}>
+    <FormDialog
+      wide={setsGrant}
+      title={tenant?.name ?? "Add a tenant"}
+      submit={tenant ? "Save" : "Add"}
+      onSubmit={save}
+      onClose={onClose}
+    >
       <TextField label="Name" name="name" placeholder="Guest flat" required value={name} onChange={setName} />
       {setsGrant && <GrantEditor grant={grant} onChange={setGrant} />}
     </FormDialog>

@@ -1,9 +1,30 @@
-import { mdiAccountOffOutline, mdiAccountOutline, mdiDeleteOutline, mdiLockReset, mdiPencilOutline, mdiPlus } from "@mdi/js";
+import {
+  mdiAccountOffOutline,
+  mdiAccountOutline,
+  mdiDeleteOutline,
+  mdiLockReset,
+  mdiPencilOutline,
+  mdiPlus,
+} from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
 import { identify, me } from "../api/session";
-import { Badge, Button, Card, Checkbox, Confirm, Empty, IconButton, Loaded, Row, SelectField, TextField, toastError, useLoad } from "../kit";
+import {
+  Badge,
+  Button,
+  Card,
+  Checkbox,
+  Confirm,
+  Empty,
+  IconButton,
+  Loaded,
+  Row,
+  SelectField,
+  TextField,
+  toastError,
+  useLoad,
+} from "../kit";
 import { FormDialog, publicLink, SecretDialog } from "./parts";
 import { labelOf, roles } from "./roles";
 
@@ -49,7 +70,11 @@ export function Users(): VNode {
                 }
                 detail={`${labelOf(roles, user.role)} · ${user.ha_user ? "Home Assistant" : (user.username ?? user.email ?? "Single sign-on")}`}
               >
-                <IconButton icon={mdiPencilOutline} label={`Edit ${user.name}`} onClick={() => setOpen({ edit: user })} />
+                <IconButton
+                  icon={mdiPencilOutline}
+                  label={`Edit ${user.name}`}
+                  onClick={() => setOpen({ edit: user })}
+                />
               </Row>
             ))
           )
@@ -82,7 +107,8 @@ export function Users(): VNode {
           onClose={close}
         >
           They are signed out, and their tokens stop working for good.
-          {open.remove.ha_user && " They can come back as a guest through Home Assistant; to keep them out, disable them."}
+          {open.remove.ha_user &&
+            " They can come back as a guest through Home Assistant; to keep them out, disable them."}
         </Confirm>
       )}
       {open && "link" in open && (
@@ -115,7 +141,10 @@ function UserDialog({ user, onSaved, onClose, children }: UserDialogProps): VNod
     if (user) {
       const own = user.ha_user ? {} : { username: username || null, email: email || null };
       const standing = user.ha_admin ? {} : { role, disabled };
-      await api.put("/auth/users/{user}", { path: { user: user.id }, body: { display_name: name || null, ...own, ...standing } });
+      await api.put("/auth/users/{user}", {
+        path: { user: user.id },
+        body: { display_name: name || null, ...own, ...standing },
+      });
       if (user.id === me()?.id) await identify();
     } else {
       await api.post("/auth/users", { body: { display_name: name, username, email, password, role } });
@@ -123,11 +152,23 @@ function UserDialog({ user, onSaved, onClose, children }: UserDialogProps): VNod
     onSaved();
   }
   return (
-    <FormDialog title={user ? user.name : "Add a user"} submit={user ? "Save" : "Add"} onSubmit={save} onClose={onClose}>
+    <FormDialog
+      title={user ? user.name : "Add a user"}
+      submit={user ? "Save" : "Add"}
+      onSubmit={save}
+      onClose={onClose}
+    >
       <TextField label="Name" name="display_name" autocomplete="off" value={name} onChange={setName} />
       {!user?.ha_user && (
         <>
-          <TextField label="Username" name="username" autocomplete="off" verbatim value={username} onChange={setUsername} />
+          <TextField
+            label="Username"
+            name="username"
+            autocomplete="off"
+            verbatim
+            value={username}
+            onChange={setUsername}
+          />
           <TextField label="Email" name="email" type="email" autocomplete="off" value={email} onChange={setEmail} />
         </>
       )}
@@ -153,7 +194,12 @@ function UserDialog({ user, onSaved, onClose, children }: UserDialogProps): VNod
         onChange={setRole}
       />
       {user && !user.ha_admin && (
-        <Checkbox label="Disabled" hint="Signs them out, and stops their tokens." checked={disabled} onChange={setDisabled} />
+        <Checkbox
+          label="Disabled"
+          hint="Signs them out, and stops their tokens."
+          checked={disabled}
+          onChange={setDisabled}
+        />
       )}
       {user && children(user)}
     </FormDialog>

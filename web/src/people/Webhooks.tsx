@@ -34,8 +34,22 @@ export function Webhooks(): VNode {
             <Empty icon={mdiWebhook} title="No webhooks" />
           ) : (
             list.map((webhook) => (
-              <Row key={webhook.id} icon={mdiWebhook} tone="info" title={webhook.name} detail={<>Added <Time at={webhook.created_at} /></>}>
-                <IconButton icon={mdiDeleteOutline} label={`Remove ${webhook.name}`} onClick={() => setOpen({ remove: webhook })} />
+              <Row
+                key={webhook.id}
+                icon={mdiWebhook}
+                tone="info"
+                title={webhook.name}
+                detail={
+                  <>
+                    Added <Time at={webhook.created_at} />
+                  </>
+                }
+              >
+                <IconButton
+                  icon={mdiDeleteOutline}
+                  label={`Remove ${webhook.name}`}
+                  onClick={() => setOpen({ remove: webhook })}
+                />
               </Row>
             ))
           )
@@ -62,11 +76,22 @@ export function Webhooks(): VNode {
   );
 }
 
-function WebhookDialog({ onAdd, onClose }: { onAdd: (body: Schemas["NewWebhook"]) => Promise<void>; onClose: () => void }): VNode {
+function WebhookDialog({
+  onAdd,
+  onClose,
+}: {
+  onAdd: (body: Schemas["NewWebhook"]) => Promise<void>;
+  onClose: () => void;
+}): VNode {
   const [name, setName] = useState("");
   const [id, setID] = useState("");
   return (
-    <FormDialog title="Add a webhook" submit="Add" onSubmit={() => onAdd({ name, webhook_id: id.trim() || undefined })} onClose={onClose}>
+    <FormDialog
+      title="Add a webhook"
+      submit="Add"
+      onSubmit={() => onAdd({ name, webhook_id: id.trim() || undefined })}
+      onClose={onClose}
+    >
       <TextField label="Name" name="name" placeholder="Doorbell" required value={name} onChange={setName} />
       <TextField
         label="Webhook id"

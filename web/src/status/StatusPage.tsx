@@ -86,7 +86,8 @@ function Warnings({ warnings }: { warnings: Schemas["Warning"][] }): VNode {
 }
 
 function Clients({ clients }: { clients: Schemas["OpenClient"][] }): VNode {
-  const intro = clients.length > clientsShown ? `The newest ${clientsShown} of ${clients.length.toLocaleString()}.` : undefined;
+  const intro =
+    clients.length > clientsShown ? `The newest ${clientsShown} of ${clients.length.toLocaleString()}.` : undefined;
   return (
     <Card flush title="Open connections" intro={intro}>
       {clients.length === 0 && (
