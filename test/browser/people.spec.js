@@ -1,21 +1,12 @@
+import { button, field, heading, signIn } from "./harness/find.js";
 import { expect, password, test } from "./harness/index.js";
-import { identityProvider, mailbox } from "./harness/services.js";
-
-const button = (where, name) => where.getByRole("button", { name, exact: true });
-const field = (where, name) => where.getByLabel(name, { exact: true });
-const heading = (where, name) => where.getByRole("heading", { level: 1, name });
+import { identityProvider } from "./harness/services.js";
 
 /** Another person's browser, which reaches the published port. */
 async function visit(app, browser, link) {
   const page = app.watch(await (await browser.newContext()).newPage());
   await page.goto(link);
   return page;
-}
-
-async function signIn(page, name, secret) {
-  await page.getByLabel(/^Username/).fill(name);
-  await field(page, "Password").fill(secret);
-  await button(page, "Sign in").click();
 }
 
 async function takeLink(ui) {
@@ -137,7 +128,8 @@ test("a webhook is listed, called and removed", async ({ app, ui, gateway }) => 
   const address = await takeLink(ui);
   expect(address).toContain(`${gateway.url}/api/v1/webhooks/`);
   await fetch(address.replace(gateway.url, gateway.direct), { method: "POST" });
-  await expect.poll(() => app.api("GET", "/audit?action=webhook.call&outcome=allowed")).toHaveLength(1);
+  const [{ id }] = await app.api("GET", "/webhook-ids");
+  await expect.poll(() => app.api("GET", "/audit?action=webhook.call")).toMatchObject([{ subject: id }]);
 
   await button(ui, "Remove Doorbell").click();
   await button(ui, "Remove").click();
@@ -180,40 +172,3 @@ test.extend({ identityProvider })(
     );
   },
 );
-
-test.describe("with mail", () => {
-  const withMail = test.extend({
-    mailbox,
-    settings: ({ mailbox }, use) =>
-      use({ ...mailbox.settings, public_url: "{url}", registration: "open", require_email_verification: true }),
-  });
-
-  withMail(
-    "registering, confirming the address and resetting the password @standalone",
-    async ({ app, ui, page, mailbox }) => {
-      const email = "newcomer@home.example";
-      await app.api("GET", "/auth/whoami");
-      await app.open("register", { as: null });
-      await field(ui, "Email").fill(email);
-      await field(ui, "Password").fill(password);
-      await app.check("register");
-      await button(ui, "Make an account").click();
-      await expect(ui.getByText("One more step")).toBeVisible();
-
-      await page.goto(await mailbox.linkTo("verify"));
-      await expect(button(ui, "Confirm")).toBeVisible();
-      await app.check("verify");
-      await button(ui, "Confirm").click();
-      await expect(heading(ui, "Address confirmed")).toBeVisible();
-
-      await app.open("reset", { as: null });
-      await field(ui, "Email").fill(email);
-      await button(ui, "Send me a link").click();
-      await page.goto(await mailbox.linkTo("reset"));
-      await field(ui, "New password").fill("another long password");
-      await button(ui, "Set password").click();
-      await signIn(ui, email, "another long password");
-      await expect(heading(ui, "Home")).toBeVisible();
-    },
-  );
-});

@@ -1,6 +1,6 @@
 import { mdiAlertOutline, mdiCancel, mdiCheck, mdiInformationOutline } from "@mdi/js";
 import { Fragment, type VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import { Badge, count, Dialog, formatTime, IconButton, Row as ListRow, Time } from "../kit";
 import { useHome } from "../live";
 import { actorOf, deedOf, doorName, type Row } from "./words";
@@ -15,12 +15,13 @@ const namesShown = 3;
 
 /** Rows of the audit log in words, for a flush card. Each opens to its ids. */
 export function AuditRows({ rows }: { rows: Row[] }): VNode {
-  const home = useHome();
+  const devices = useHome().devices.value;
+  const nameByID = useMemo(() => new Map(devices.map(({ device_id, name }) => [device_id, name])), [devices]);
   const [openID, setOpenID] = useState<number>();
   const open = rows.find(({ id }) => id === openID);
 
   function titleOf(row: Row): string {
-    const names = row.entities.slice(0, namesShown).map((id) => home.live(id)?.name ?? id);
+    const names = row.entities.slice(0, namesShown).map((id) => nameByID.get(id) ?? id);
     if (row.entities.length > namesShown) names.push(`${row.entities.length - namesShown} more`);
     return names.length > 0 ? `${deedOf(row)}: ${names.join(", ")}` : deedOf(row);
   }
