@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -99,14 +98,13 @@ func checkFullDisk(t *testing.T, d disk, restart bool) {
 	home := demo.New(demo.Options{Empty: true})
 	home.PutEntity(demo.Entity{ID: lamp, State: "off"})
 	var posts atomic.Int32
-	core := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	toCore := simulatedBehind(t, home, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method != http.MethodGet {
 			posts.Add(1)
 		}
 		home.ServeHTTP(w, r)
 	}))
-	t.Cleanup(core.Close)
-	p := launch(t, d.dir, map[string]string{"LATCHKEY_HA_URL": core.URL, "LATCHKEY_HA_TOKEN": home.Token()})
+	p := launch(t, d.dir, toCore)
 	guest := issue(t, p.admin(), object{"read": []string{lamp}})
 	changes := []struct {
 		method, path string
@@ -122,7 +120,7 @@ func checkFullDisk(t *testing.T, d disk, restart bool) {
 	}
 	toggle := object{"type": "call_service", "domain": "light", "service": "toggle", "target": object{"entity_id": lamp}}
 	must(t, connect(t, p.admin()).Call(t.Context(), toggle, nil))
-	atCore := subscribe(t, connect(t, haclient.New(core.URL, home.Token())), object{"type": "subscribe_events"})
+	atCore := subscribe(t, connect(t, haclient.New(toCore["LATCHKEY_HA_URL"], home.Token())), object{"type": "subscribe_events"})
 
 	whileFull := func(lampState string) {
 		t.Helper()

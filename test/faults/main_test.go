@@ -46,7 +46,12 @@ func run(m *testing.M) error {
 // simulated serves a simulated home, and returns the variables that lead to it.
 func simulated(t *testing.T, home *demo.Home) map[string]string {
 	t.Helper()
-	server := httptest.NewServer(home)
+	return simulatedBehind(t, home, home)
+}
+
+func simulatedBehind(t *testing.T, home *demo.Home, front http.Handler) map[string]string {
+	t.Helper()
+	server := httptest.NewServer(front)
 	t.Cleanup(server.Close)
 	return map[string]string{"LATCHKEY_HA_URL": server.URL, "LATCHKEY_HA_TOKEN": home.Token()}
 }

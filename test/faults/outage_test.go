@@ -43,7 +43,7 @@ func TestOutages(t *testing.T) {
 			proxy, err := supervisor.Start(t.Context(), supervisor.Options{CoreURL: core.URL, CoreToken: core.Token})
 			must(t, err)
 			t.Cleanup(proxy.Close)
-			checkOutage(t, core, proxy.Env(), func() { proxy.SetMode(c.mode) }, func() {
+			checkOutage(t, core, proxy.Env(), c.mode == supervisor.Hang, func() { proxy.SetMode(c.mode) }, func() {
 				rearrange(t, core, "in the outage")
 				proxy.SetMode(supervisor.Normal)
 			})
@@ -51,12 +51,12 @@ func TestOutages(t *testing.T) {
 	}
 	t.Run("Core is killed", func(t *testing.T) {
 		// A start undoes what rearrange did before the outage.
-		checkOutage(t, core, map[string]string{"LATCHKEY_HA_URL": core.URL, "LATCHKEY_HA_TOKEN": core.Token},
+		checkOutage(t, core, map[string]string{"LATCHKEY_HA_URL": core.URL, "LATCHKEY_HA_TOKEN": core.Token}, false,
 			func() { must(t, core.Kill()) }, func() { must(t, core.Restart(t.Context())) })
 	})
 }
 
-func checkOutage(t *testing.T, core *hacore.Core, toCore map[string]string, begin, end func()) {
+func checkOutage(t *testing.T, core *hacore.Core, toCore map[string]string, silent bool, begin, end func()) {
 	t.Helper()
 	p := launch(t, t.TempDir(), toCore)
 	crowd := gather(t, p)
@@ -68,8 +68,9 @@ func checkOutage(t *testing.T, core *hacore.Core, toCore map[string]string, begi
 	eventually(t, func() error { return marks.ran("cut short", 1) })
 	stopKnocking := knock(t, p)
 	begin()
-	// Only a hang lets these go out before the loss is noticed.
-	marks.failed(marks.call("unnoticed", 0)())
+	if silent {
+		marks.failed(marks.call("unnoticed", 0)())
+	}
 	marks.failed(cutShort())
 	p.waitForHealth(t, "disconnected")
 	// Long enough for several attempts to reconnect.

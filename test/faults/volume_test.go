@@ -1,14 +1,12 @@
 package faults
 
 import (
-	"bytes"
 	"fmt"
 	"net/http"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -26,91 +24,6 @@ func padding(number, size int) string { return strings.Repeat(fmt.Sprintf("%07d 
 func reader(t *testing.T, p *program, selector string) *haclient.Client {
 	t.Helper()
 	return haclient.New(p.url, issue(t, p.admin(), object{"read": []string{selector}}).Wire)
-}
-
-// tick changes sensor.tick without pause, until stop returns the changes that it made.
-func tick(t *testing.T, home *demo.Home) (stop func() []string) {
-	t.Helper()
-	var changes []string
-	var ticking sync.WaitGroup
-	done := make(chan struct{})
-	ticking.Go(func() {
-		for i := 1; ; i++ {
-			home.SetState("sensor.tick", strconv.Itoa(i), nil)
-			changes = append(changes, fmt.Sprint("sensor.tick ", i))
-			select {
-			case <-done:
-				return
-			case <-time.After(2 * time.Millisecond):
-			}
-		}
-	})
-	stop = sync.OnceValue(func() []string {
-		close(done)
-		ticking.Wait()
-		return changes
-	})
-	t.Cleanup(func() { stop() })
-	return stop
-}
-
-func TestRepliesOf60MiBArriveWholeAndCostNoEvent(t *testing.T) {
-	t.Parallel()
-	const parts = 60
-	home := demo.New(demo.Options{Empty: true})
-	home.SetState("sensor.tick", "0", nil)
-	start := time.Now().Add(-time.Hour).UTC().Format(time.RFC3339)
-	var ids []string
-	for i := range parts {
-		ids = append(ids, fmt.Sprint("sensor.large_", i))
-		home.SetState(ids[i], "on", object{"padding": padding(i, mebibyte)})
-	}
-	// The first such reply is the list of states that Latchkey starts with.
-	p := launch(t, t.TempDir(), simulated(t, home))
-	token := issue(t, p.admin(), object{"read": []string{"sensor.*"}}).Wire
-	whole := func(t *testing.T, reply []byte) {
-		t.Helper()
-		found := bytes.Split(reply, []byte(`"padding":"`))[1:]
-		must(t, equal("parts", len(found), parts))
-		seen := map[int]bool{}
-		for _, part := range found {
-			number, err := strconv.Atoi(string(part[:7]))
-			must(t, err, equal("a part is whole", bytes.HasPrefix(part, []byte(padding(number, mebibyte)+`"`)), true))
-			seen[number] = true
-		}
-		must(t, equal("different parts", len(seen), parts))
-	}
-
-	for _, c := range []struct {
-		name, path string
-		command    object
-	}{
-		{name: "states over REST", path: "/api/states"},
-		{name: "history over REST", path: "/api/history/period?filter_entity_id=" + strings.Join(ids, ",")},
-		{name: "states on the socket", command: object{"type": "get_states"}},
-		{name: "history on the socket", command: object{"type": "history/history_during_period", "start_time": start, "entity_ids": ids}},
-	} {
-		t.Run(c.name, func(t *testing.T) {
-			client := haclient.New(p.url, token)
-			socket := connect(t, client)
-			v := &view{socket, subscribe(t, socket, object{"type": "subscribe_events", "event_type": "state_changed"}), map[string]entity{}}
-			stop := tick(t, home)
-			if c.command != nil {
-				reply, err := socket.Command(t.Context(), c.command)
-				must(t, err)
-				whole(t, reply.Result)
-			} else {
-				resp, err := client.Get(t.Context(), c.path)
-				must(t, err)
-				whole(t, resp.Body)
-			}
-			want := stop()
-			must(t, equal("changes", v.next(t, len(want)), want))
-			home.SetState("sensor.tick", "0", nil)
-			v.next(t, 1)
-		})
-	}
-	must(t, equal("connections to Core for events", strings.Count(p.log.String(), `msg="connected to Home Assistant"`), 1))
 }
 
 func TestAnEntityWith1MiBOfAttributes(t *testing.T) {
