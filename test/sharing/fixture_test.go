@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/netip"
 	"os"
@@ -83,7 +84,7 @@ func newBareSite(t *testing.T, adjust ...func(*config.Config)) *site {
 func (s *site) launch(dataDir string, adjust []func(*config.Config)) {
 	s.t.Helper()
 	s.Gateway = gatewaytest.LaunchWithClock(s.t, s.clock.Now, s.coreURL, s.coreToken, func(cfg *config.Config) {
-		cfg.DataDir, cfg.IngressListen, cfg.LogLevel = dataDir, "127.0.0.1:0", -4
+		cfg.DataDir, cfg.IngressListen, cfg.LogLevel = dataDir, "127.0.0.1:0", slog.LevelDebug
 		cfg.TrustedProxies = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}
 		cfg.IngressPeers = []netip.Addr{netip.MustParseAddr("127.0.0.2")}
 		for _, change := range adjust {

@@ -8,6 +8,7 @@ import (
 
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
+	"latchkey/internal/server/api"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
@@ -55,10 +56,19 @@ func (t *tour) visit(roots ...string) {
 		t.get(path).want(http.StatusOK)
 	}
 	// These are open to some of the callers.
-	for _, path := range []string{"/api-tokens", "/tenants/flat", "/tenants/flat/members", "/tenants/flat/audit?limit=1000", "/tenants/flat/audit?format=csv", "/audit"} {
+	for _, path := range []string{
+		"/api-tokens", "/tenants/flat", "/tenants/flat/members", "/tenants/flat/audit?limit=1000", "/tenants/flat/audit?format=csv", "/audit",
+		"/audit/counts", "/api-tokens/refusals", "/api-tokens/usage", "/api-tokens/swagger-config", "/grants/places",
+	} {
 		t.get(path)
 	}
 	t.do("POST /api-tokens", object{"name": "Probe", "grant": object{"read": list{"area:nowhere", "label:nothing"}}})
+	t.do("POST /grants/preview", object{"grant": everything(), "tenant": "flat", "list_entities": true})
+	if listed := t.get("/api-tokens"); listed.Status == http.StatusOK {
+		for _, key := range as[[]api.Token](listed) {
+			t.get("/api-tokens/" + key.KeyID + "/check?entity_id=" + fixture.MarkerLightGroup)
+		}
+	}
 	t.turnOn(fixture.MarkerLightGroup)
 	for _, command := range []string{"get_states", "get_services", "config/entity_registry/list", "config/device_registry/list", "config/area_registry/list", "config/label_registry/list"} {
 		s.must(t.socket.Call(s.t.Context(), object{"type": command}, new(any)))

@@ -1,6 +1,7 @@
 package sharing
 
 import (
+	"database/sql"
 	"fmt"
 	"net/http"
 	"os"
@@ -9,7 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"latchkey/internal/account"
 	"latchkey/internal/config"
+	"latchkey/internal/gateway"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
 )
@@ -109,6 +112,18 @@ func TestRegistrationLeavesSetupToTheOwner(t *testing.T) {
 	secret, err := os.ReadFile(filepath.Join(s.DataDir, "setup.token"))
 	s.must(err)
 	s.stranger().do("POST /setup/complete", object{"token": string(secret), "username": "owner", "password": password}).want(http.StatusCreated, `"role":"admin"`)
+}
+
+func TestRegistrationIsBounded(t *testing.T) {
+	s := newSite(t, registration("open"))
+	s.must(s.Accounts.Write(t.Context(), func(tx *sql.Tx) (err error) {
+		for i := 0; i < 999 && err == nil; i++ {
+			_, err = s.Accounts.RegisterTx(tx, gateway.Operator(), account.Profile{Email: fmt.Sprintf("n%d@example.org", i)}, account.PasswordHash{})
+		}
+		return err
+	}))
+	s.register(lodgerEmail, password, "").want(http.StatusCreated)
+	s.register("other@example.org", password, "").want(http.StatusForbidden, "REGISTRATION_FULL")
 }
 
 func TestRegistrationSharesTheSignInLimits(t *testing.T) {
