@@ -48,6 +48,6 @@ func (s *Store) ByEmailTx(tx *sql.Tx, email string) (User, error) {
 
 // CountRegisteredTx returns how many accounts their users have made.
 func (s *Store) CountRegisteredTx(tx *sql.Tx) (count int, err error) {
-	err = tx.QueryRow(`SELECT count(*) FROM users WHERE registered`).Scan(&count)
+	err = tx.QueryRowContext(context.Background(), `SELECT count(*) FROM users WHERE registered`).Scan(&count)
 	return count, err
 }

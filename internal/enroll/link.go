@@ -32,11 +32,11 @@ type accountLink struct {
 // issue leaves the user's earlier links alone, so that nobody can spoil one by asking for another.
 func (s *Service) issue(tx *sql.Tx, p purpose, l accountLink) (secret link.Secret, expires time.Time, err error) {
 	now := s.opts.Now()
-	if _, err := tx.Exec(`DELETE FROM account_links WHERE expires_at <= ?`, now.UnixMicro()); err != nil {
+	if _, err := tx.ExecContext(context.Background(), `DELETE FROM account_links WHERE expires_at <= ?`, now.UnixMicro()); err != nil {
 		return "", expires, err
 	}
 	secret, expires = link.New(), now.Add(p.life).UTC().Truncate(time.Microsecond)
-	_, err = tx.Exec(`INSERT INTO account_links (secret_hash, purpose, user_id, mailed, expires_at) VALUES (?, ?, ?, ?, ?)`,
+	_, err = tx.ExecContext(context.Background(), `INSERT INTO account_links (secret_hash, purpose, user_id, mailed, expires_at) VALUES (?, ?, ?, ?, ?)`,
 		secret.Hash(), p.name, l.userID, l.mailed, expires.UnixMicro())
 	return secret, expires, err
 }
@@ -52,7 +52,7 @@ func (s *Service) find(from follow.Querier, p purpose, secret link.Secret) (acco
 func (s *Service) use(tx *sql.Tx, p purpose, secret link.Secret) (accountLink, error) {
 	l, err := s.find(tx, p, secret)
 	if err == nil {
-		_, err = tx.Exec(`DELETE FROM account_links WHERE user_id = ? AND purpose = ?`, l.userID, p.name)
+		_, err = tx.ExecContext(context.Background(), `DELETE FROM account_links WHERE user_id = ? AND purpose = ?`, l.userID, p.name)
 	}
 	return l, err
 }

@@ -104,7 +104,7 @@ func (s *Service) ResetLink(ctx context.Context, by policy.Caller, idOrUsername 
 			err = checkResettable(u)
 		}
 		if err == nil {
-			_, err = tx.Exec(`DELETE FROM account_links WHERE user_id = ? AND NOT mailed`, u.ID)
+			_, err = tx.ExecContext(context.Background(), `DELETE FROM account_links WHERE user_id = ? AND NOT mailed`, u.ID)
 		}
 		if err == nil {
 			made.Secret, made.ExpiresAt, err = s.issue(tx, resetting(), accountLink{userID: u.ID})

@@ -18,10 +18,10 @@ import (
 // and its own password, so a stranger's cannot displace that of the address's owner.
 func (s *Service) postpone(tx *sql.Tx, by policy.Caller, r registration) (link.Secret, error) {
 	now, secret := s.opts.Now(), link.New()
-	if _, err := tx.Exec(`DELETE FROM registrations WHERE expires_at <= ?`, now.UnixMicro()); err != nil {
+	if _, err := tx.ExecContext(context.Background(), `DELETE FROM registrations WHERE expires_at <= ?`, now.UnixMicro()); err != nil {
 		return "", err
 	}
-	_, err := tx.Exec(`INSERT INTO registrations (secret_hash, email, display_name, password_hash, invitation_id, expires_at)
+	_, err := tx.ExecContext(context.Background(), `INSERT INTO registrations (secret_hash, email, display_name, password_hash, invitation_id, expires_at)
 		VALUES (?, ?, ?, ?, ?, ?)`, secret.Hash(), r.email, r.displayName, r.password, r.invitationID, now.Add(verifyLife).UnixMicro())
 	if err != nil {
 		return "", err
@@ -53,7 +53,7 @@ func (s *Service) Verify(ctx context.Context, by policy.Caller, secret link.Secr
 func (s *Service) markVerified(tx *sql.Tx, by policy.Caller, userID string) (account.User, error) {
 	u, err := s.opts.Accounts.UpdateTx(tx, by, userID, func(p *account.Profile) { p.EmailVerified = true })
 	if err == nil {
-		_, err = tx.Exec(`DELETE FROM registrations WHERE email = ?`, u.Email)
+		_, err = tx.ExecContext(context.Background(), `DELETE FROM registrations WHERE email = ?`, u.Email)
 	}
 	return u, err
 }

@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"context"
 	"net/netip"
 	"net/url"
 
@@ -12,10 +11,9 @@ import (
 	"latchkey/internal/server/api"
 )
 
-// openSharing adds tenants, their members and invitations to the API.
-func (g *Gateway) openSharing(_ context.Context, house *home.Home) error {
+// openSharing adds tenants, their members and invitations to the API. It comes after openAuth.
+func (g *Gateway) openSharing(house *home.Home) {
 	api.RegisterTenants(g.router, api.TenantOptions{Tenants: g.Tenants, Accounts: g.Accounts, Enroll: g.enroll, Home: house})
-	return nil
 }
 
 func (g *Gateway) openEnrollment(passwords bool) error {

@@ -68,9 +68,10 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	g.openConsent(house)
 	g.openAgentDoors(router, house)
 	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx, router, house), g.openHomeAPI(ctx, router, house),
-		g.openSharing(ctx, house), g.openProviders(ctx, house), g.openPanel()); err != nil {
+		g.openProviders(ctx, house), g.openPanel()); err != nil {
 		return nil, errors.Join(err, g.Close())
 	}
+	g.openSharing(house)
 	return g, nil
 }
 

@@ -1,8 +1,7 @@
 package tenant
 
 import (
-	"strings"
-
+	"latchkey/internal/account"
 	"latchkey/internal/policy"
 )
 
@@ -30,19 +29,8 @@ var (
 // CodeTooMany is the code of a refusal to make another tenant or invitation.
 const CodeTooMany = "too_many"
 
-// Invalid is the error for fields that nobody could ask for.
-type Invalid struct{ Faults []policy.Fault }
-
-func (e *Invalid) Error() string {
-	texts := make([]string, len(e.Faults))
-	for i, fault := range e.Faults {
-		texts[i] = fault.Field + ": " + fault.Reason
-	}
-	return strings.Join(texts, "; ")
-}
-
 func invalidField(field, reason string) error {
-	return &Invalid{[]policy.Fault{{Field: field, Reason: reason}}}
+	return &account.Invalid{Faults: []policy.Fault{{Field: field, Reason: reason}}}
 }
 
 func forbidden(message string) error {

@@ -43,7 +43,7 @@ type Offer struct {
 }
 
 // Invite makes an invitation, and returns its secret, which cannot be had again.
-// Its error is a *policy.Refusal, an *Invalid, [ErrNotFound], or that of offer.Allow.
+// Its error is a *policy.Refusal, an *account.Invalid, [ErrNotFound], or that of offer.Allow.
 func (s *Store) Invite(ctx context.Context, by policy.Caller, slug string, offer Offer) (inv Invitation, secret link.Secret, err error) {
 	secret = link.New()
 	err = s.change(ctx, by, "invitation.create", slug, func(tx *sql.Tx, st Standing) (err error) {
@@ -61,7 +61,7 @@ func (s *Store) Invite(ctx context.Context, by policy.Caller, slug string, offer
 				return err
 			}
 		}
-		_, err = tx.Exec(`INSERT INTO invitations (id, secret_hash, tenant_id, role, email, mailed, inviter, created_at, expires_at)
+		_, err = tx.ExecContext(context.Background(), `INSERT INTO invitations (id, secret_hash, tenant_id, role, email, mailed, inviter, created_at, expires_at)
 			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`, inv.ID, secret.Hash(), string(st.ID), string(inv.Role), inv.Email, inv.Mailed, inv.Inviter,
 			inv.CreatedAt.UnixMicro(), inv.ExpiresAt.UnixMicro())
 		if err != nil {
@@ -83,7 +83,7 @@ func (s *Store) draftInvitation(by policy.Caller, t *Tenant, offer Offer) (Invit
 		faults = append(faults, policy.Fault{Field: "email", Reason: "this is not an email address"})
 	}
 	if faults != nil {
-		return Invitation{}, &Invalid{faults}
+		return Invitation{}, &account.Invalid{Faults: faults}
 	}
 	now := s.now()
 	return Invitation{
@@ -94,7 +94,7 @@ func (s *Store) draftInvitation(by policy.Caller, t *Tenant, offer Offer) (Invit
 
 // checkRoom also drops the invitations that have expired, in every tenant.
 func (s *Store) checkRoom(tx *sql.Tx, t *Tenant) error {
-	if _, err := tx.Exec(`DELETE FROM invitations WHERE expires_at <= ?`, s.now().UnixMicro()); err != nil {
+	if _, err := tx.ExecContext(context.Background(), `DELETE FROM invitations WHERE expires_at <= ?`, s.now().UnixMicro()); err != nil {
 		return err
 	}
 	open, err := s.selectInvitations(tx, `tenant_id = ?`, string(t.ID))
@@ -122,7 +122,7 @@ func (s *Store) Withdraw(ctx context.Context, by policy.Caller, slug, id string)
 		if _, err := s.selectInvitation(tx, `id = ? AND tenant_id = ?`, id, string(st.ID)); err != nil {
 			return err
 		}
-		if _, err := tx.Exec(`DELETE FROM invitations WHERE id = ?`, id); err != nil {
+		if _, err := tx.ExecContext(context.Background(), `DELETE FROM invitations WHERE id = ?`, id); err != nil {
 			return err
 		}
 		return s.record(tx, by, st.Tenant, "invitation.withdraw", id, fmt.Sprintf("Withdrew an invitation to %q.", st.Name))

@@ -64,7 +64,7 @@ func (s *Store) AcceptTx(tx *sql.Tx, by policy.Caller, invitationID string) erro
 			return err
 		}
 	}
-	if _, err := tx.Exec(`DELETE FROM invitations WHERE id = ?`, inv.ID); err != nil {
+	if _, err := tx.ExecContext(context.Background(), `DELETE FROM invitations WHERE id = ?`, inv.ID); err != nil {
 		return err
 	}
 	if err := s.saveMember(tx, t.ID, u.ID, "", inv.Role); err != nil {

@@ -40,7 +40,7 @@ func (s *Store) MayGrant(by policy.Caller, action, slug string) error {
 func errGrant() error { return forbidden("Only a platform admin sets a tenant's grant.") }
 
 // Create makes a tenant, with the user who calls as its admin. Its error is a
-// *policy.Refusal, an *Invalid, [ErrSlugTaken], or a fault of the database.
+// *policy.Refusal, an *account.Invalid, [ErrSlugTaken], or a fault of the database.
 func (s *Store) Create(ctx context.Context, by policy.Caller, draft Draft) (Standing, error) {
 	t := &Tenant{Name: strings.TrimSpace(draft.Name), Grant: draft.Grant}
 	err := s.Write(ctx, func(tx *sql.Tx) error {
@@ -51,7 +51,7 @@ func (s *Store) Create(ctx context.Context, by policy.Caller, draft Draft) (Stan
 			}
 		}
 		if faults := append(nameFaults(t.Name), slugFaults(draft.Slug)...); faults != nil {
-			return &Invalid{faults}
+			return &account.Invalid{Faults: faults}
 		}
 		return s.insert(tx, by, t, draft.Slug, by.UserID)
 	})
@@ -72,7 +72,7 @@ func mayFound(tx *sql.Tx, by policy.Caller, t *Tenant, slug string) error {
 		return forbidden("Only a platform admin chooses a slug.")
 	}
 	var founded int
-	if err := tx.QueryRow(`SELECT count(*) FROM tenants WHERE founder = ? AND NOT personal`, by.UserID).Scan(&founded); err != nil {
+	if err := tx.QueryRowContext(context.Background(), `SELECT count(*) FROM tenants WHERE founder = ? AND NOT personal`, by.UserID).Scan(&founded); err != nil {
 		return err
 	}
 	if founded >= maxFounded {
@@ -130,7 +130,7 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, slug string, chang
 			st.Grant, changed = *change.Grant, append(changed, "grant")
 		}
 		if faults := nameFaults(st.Name); faults != nil {
-			return &Invalid{faults}
+			return &account.Invalid{Faults: faults}
 		}
 		if changed == nil {
 			return nil
@@ -157,7 +157,7 @@ func (s *Store) Delete(ctx context.Context, by policy.Caller, slug string) error
 		if st.Sanctioned() && !IsPlatformAdmin(by) {
 			return forbidden("Only a platform admin deletes a tenant that one has made or given a grant.")
 		}
-		if _, err := tx.Exec(`DELETE FROM tenants WHERE id = ?`, string(st.ID)); err != nil {
+		if _, err := tx.ExecContext(context.Background(), `DELETE FROM tenants WHERE id = ?`, string(st.ID)); err != nil {
 			return err
 		}
 		return s.record(tx, by, st.Tenant, "tenant.delete", slug, fmt.Sprintf("Deleted the tenant %q.", st.Name))

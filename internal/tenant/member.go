@@ -24,7 +24,7 @@ func (s *Store) Members(by policy.Caller, slug string) (Standing, []Member, erro
 }
 
 // SetMember gives a member a role. A platform admin can also add any user so. Its
-// error is a *policy.Refusal, an *Invalid or an *Error.
+// error is a *policy.Refusal, an *account.Invalid or an *Error.
 func (s *Store) SetMember(ctx context.Context, by policy.Caller, slug, user, roleName string) (set Member, err error) {
 	err = s.change(ctx, by, "member.set", slug, func(tx *sql.Tx, st Standing) error {
 		if err := st.mayManage(); err != nil {
@@ -76,7 +76,7 @@ func (s *Store) RemoveMember(ctx context.Context, by policy.Caller, slug, user s
 		if err := s.checkDispensable(tx, st.Tenant, m); err != nil {
 			return err
 		}
-		if _, err := tx.Exec(`DELETE FROM tenant_members WHERE tenant_id = ? AND user_id = ?`, string(st.ID), u.ID); err != nil {
+		if _, err := tx.ExecContext(context.Background(), `DELETE FROM tenant_members WHERE tenant_id = ? AND user_id = ?`, string(st.ID), u.ID); err != nil {
 			return err
 		}
 		return s.record(tx, by, st.Tenant, "member.remove", u.ID, fmt.Sprintf("Took %q out of %q.", u.Name(), st.Name))
@@ -110,7 +110,7 @@ func (s *Store) checkDispensable(tx *sql.Tx, t *Tenant, m Member) error {
 }
 
 func (s *Store) saveMember(tx *sql.Tx, id policy.TenantID, userID, provider string, role Role) error {
-	_, err := tx.Exec(`INSERT INTO tenant_members (tenant_id, user_id, provider, role, joined_at) VALUES (?, ?, ?, ?, ?)
+	_, err := tx.ExecContext(context.Background(), `INSERT INTO tenant_members (tenant_id, user_id, provider, role, joined_at) VALUES (?, ?, ?, ?, ?)
 		ON CONFLICT DO UPDATE SET role = excluded.role`, string(id), userID, provider, string(role), s.now().UnixMicro())
 	return err
 }

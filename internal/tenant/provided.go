@@ -68,7 +68,7 @@ func (s *Store) SetProvidedTx(tx *sql.Tx, by policy.Caller, userID, provider str
 // provide ends the membership when role is empty.
 func (s *Store) provide(tx *sql.Tx, by policy.Caller, t *Tenant, userID, name, provider string, role Role) error {
 	if role == "" {
-		_, err := tx.Exec(`DELETE FROM tenant_members WHERE tenant_id = ? AND user_id = ? AND provider = ?`, string(t.ID), userID, provider)
+		_, err := tx.ExecContext(context.Background(), `DELETE FROM tenant_members WHERE tenant_id = ? AND user_id = ? AND provider = ?`, string(t.ID), userID, provider)
 		if err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@ package tenant
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"database/sql"
 	"encoding/hex"
@@ -70,7 +71,7 @@ func freeSlug(tx *sql.Tx, t *Tenant, wanted string) (string, error) {
 			slug += fmt.Sprint("-", n)
 		}
 		var taken bool
-		switch err := tx.QueryRow(`SELECT EXISTS (SELECT 1 FROM tenants WHERE slug = ?)`, slug).Scan(&taken); {
+		switch err := tx.QueryRowContext(context.Background(), `SELECT EXISTS (SELECT 1 FROM tenants WHERE slug = ?)`, slug).Scan(&taken); {
 		case err != nil || !taken && slug != reservedSlug:
 			return slug, err
 		case wanted != "":

@@ -148,7 +148,7 @@ func (t *Tenant) save(tx *sql.Tx) error {
 	if err != nil {
 		return err
 	}
-	_, err = tx.Exec(`INSERT INTO tenants (id, slug, name, grant_json, created_at, founder, personal) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+	_, err = tx.ExecContext(context.Background(), `INSERT INTO tenants (id, slug, name, grant_json, created_at, founder, personal) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
 		ON CONFLICT (id) DO UPDATE SET name = ?3, grant_json = ?4`,
 		string(t.ID), t.Slug(), t.Name, string(grant), t.CreatedAt.UnixMicro(), t.founder, t.Personal)
 	return err

@@ -15,7 +15,8 @@ type ownedAccess struct{ own, owner, both *policy.Access }
 // holding returns the most that a token of this owner and tenant can hold. Either
 // may be empty. Its error is [ErrSuspended] or [ErrNoTenant].
 func (s *Store) holding(owner string, in policy.TenantID) (policy.Holding, error) {
-	holding, ok := policy.RoleAdmin.Holding(""), true
+	var ok bool
+	holding := policy.RoleAdmin.Holding("")
 	if owner != "" {
 		if holding, ok = s.opts.Holding(owner); !ok {
 			return policy.Holding{}, ErrSuspended

@@ -31,9 +31,9 @@ func (s *site) confirmReset(secret, password string) answer {
 	return s.stranger().do("POST /auth/password-reset/confirm", object{"token": secret, "new_password": password})
 }
 
-func (s *site) resetLink(user string) api.ResetLink {
+func (s *site) lodgersResetLink() api.ResetLink {
 	s.t.Helper()
-	return as[api.ResetLink](s.owner.do("POST /auth/users/"+user+"/reset-link", nil).want(http.StatusCreated))
+	return as[api.ResetLink](s.owner.do("POST /auth/users/lodger/reset-link", nil).want(http.StatusCreated))
 }
 
 func TestAResetWorksOnceAndEndsAllSessions(t *testing.T) {
@@ -112,7 +112,7 @@ func TestAnAdminCopiesAResetLink(t *testing.T) {
 	s.owner.do("POST /auth/users/user/reset-link", nil).want(http.StatusConflict, "NO_PASSWORD")
 	s.owner.do("POST /auth/users/nobody/reset-link", nil).want(http.StatusNotFound)
 
-	replaced, made := s.resetLink("lodger"), s.resetLink("lodger")
+	replaced, made := s.lodgersResetLink(), s.lodgersResetLink()
 	s.same("the link", *made.Link, publicURL+"/reset#"+made.Token)
 	s.confirmReset(replaced.Token, otherPassword).want(http.StatusBadRequest)
 	s.clock.Advance(time.Hour - time.Second)
@@ -121,11 +121,11 @@ func TestAnAdminCopiesAResetLink(t *testing.T) {
 
 	s.owner = s.owner.renewed()
 	for _, change := range []object{{"password": password}, {"email": "moved@example.org"}} {
-		overtaken := s.resetLink("lodger")
+		overtaken := s.lodgersResetLink()
 		s.owner.do("PUT /auth/users/lodger", change).want(http.StatusOK)
 		s.confirmReset(overtaken.Token, otherPassword).want(http.StatusBadRequest)
 	}
-	late := s.resetLink("lodger")
+	late := s.lodgersResetLink()
 	s.clock.Advance(time.Hour)
 	s.confirmReset(late.Token, otherPassword).want(http.StatusBadRequest)
 	s.wantUnkept(made.Token, late.Token)

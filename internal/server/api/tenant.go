@@ -59,9 +59,6 @@ func RegisterTenants(r *Router, opts TenantOptions) {
 
 // explainTenant gives the replies for the errors of tenants.
 func explainTenant(err error) *Error {
-	if e, ok := errors.AsType[*tenant.Invalid](err); ok {
-		return invalid(detailsOf(e.Faults, "INVALID"))
-	}
 	e, ok := errors.AsType[*tenant.Error](err)
 	if !ok {
 		return nil
