@@ -21,6 +21,7 @@ const routes: Route[] = [
   { path: "tokens/:id", needs: "sign-in", load: page("tokens/TokenPage") },
   { path: "refusals", needs: "sign-in", load: page("refusals/RefusalsPage") },
   { path: "passes", needs: "sign-in", load: page("passes/PassesPage") },
+  { path: "passes/new", needs: "sign-in", load: page("passes/NewPassPage") },
   { path: "consent", needs: "sign-in", bare: true, load: page("consent/ConsentPage") },
   { path: "activity", needs: "audit:read", load: page("activity/ActivityPage") },
   { path: "people/*", needs: "sign-in", load: page("people/PeoplePage") },

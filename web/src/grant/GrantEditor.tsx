@@ -1,4 +1,4 @@
-import type { ComponentChildren, VNode } from "preact";
+import type { VNode } from "preact";
 import { Checkbox, Loaded } from "../kit";
 import { Reach } from "./GrantSummary";
 import { entries, wholeHome, withEntry, without, type Grant } from "./model";
@@ -11,8 +11,6 @@ import "./grant.css";
 interface GrantEditorProps extends Bounds {
   grant: Grant;
   onChange: (grant: Grant) => void;
-  /** Shown below the preview. */
-  children?: ComponentChildren;
 }
 
 /** Enter in the search box must not submit the form around the editor. */
@@ -21,7 +19,7 @@ function keepEnter(event: KeyboardEvent): void {
 }
 
 /** Picks what a grant opens, beside a live preview. It may stand inside a Form. */
-export function GrantEditor({ grant, onChange, children, ...bounds }: GrantEditorProps): VNode {
+export function GrantEditor({ grant, onChange, ...bounds }: GrantEditorProps): VNode {
   const places = usePlaces();
   const preview = usePreview(grant, bounds, true);
   const everything = entries(grant, "control").find((entry) => entry === "*" || entry === wholeHome);
@@ -43,13 +41,10 @@ export function GrantEditor({ grant, onChange, children, ...bounds }: GrantEdito
           )}
           <Rules grant={grant} places={places.data} onChange={onChange} />
         </div>
-        <div class="stack">
-          <section class="grant-preview stack tight" aria-label="Preview">
-            <h3>What it will reach</h3>
-            <Reach grant={grant} load={preview} />
-          </section>
-          {children}
-        </div>
+        <section class="grant-preview stack tight" aria-label="Preview">
+          <h3>What it will reach</h3>
+          <Reach grant={grant} load={preview} />
+        </section>
       </div>
     </div>
   );

@@ -1,0 +1,57 @@
+import type { ComponentChildren, VNode } from "preact";
+import { useState } from "preact/hooks";
+import { GrantEditor } from "../grant/GrantEditor";
+import { Button, Form, TextField, useAction } from "../kit";
+import type { Draft } from "./draft";
+import { Expiry, Limits, TimeField } from "./Limits";
+import "./tokens.css";
+
+interface TokenFormProps {
+  initial: Draft;
+  /** The token that is edited, if it exists. */
+  keyId?: string;
+  /** A guest pass has a start, and must have an end. */
+  isPass?: boolean;
+  submit: string;
+  onSubmit: (draft: Draft) => Promise<unknown>;
+  /** The button that leaves without saving. */
+  cancel: ComponentChildren;
+}
+
+/** All that the maker of a token chooses. */
+export function TokenForm({ initial, keyId, isPass, submit, onSubmit, cancel }: TokenFormProps): VNode {
+  const [draft, setDraft] = useState(initial);
+  const action = useAction(() => onSubmit(draft));
+  const onChange = (change: Partial<Draft>): void => setDraft((was) => ({ ...was, ...change }));
+  return (
+    <Form action={action}>
+      <div class="columns token-basics">
+        <TextField
+          label={isPass ? "Who it is for" : "Name"}
+          name="name"
+          required
+          maxLength={100}
+          autocomplete="off"
+          value={draft.name}
+          onChange={(name) => onChange({ name })}
+        />
+        {isPass ? (
+          <>
+            <TimeField label="Starts" field="notBefore" hint="Empty for now." {...{ draft, onChange }} />
+            <TimeField label="Ends" field="expiresAt" required {...{ draft, onChange }} />
+          </>
+        ) : (
+          <Expiry {...{ draft, onChange }} />
+        )}
+      </div>
+      <GrantEditor grant={draft.grant} keyId={keyId} tenant={draft.tenant} onChange={(grant) => onChange({ grant })} />
+      <Limits {...{ draft, onChange }} error={action.error} isNew={!keyId} hasStart={isPass} />
+      <div class="actions token-actions">
+        {cancel}
+        <Button kind="primary" type="submit" busy={action.busy}>
+          {submit}
+        </Button>
+      </div>
+    </Form>
+  );
+}

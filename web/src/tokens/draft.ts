@@ -1,0 +1,95 @@
+import type { Schemas } from "../api/client";
+import { changesThings, type Grant } from "../grant/model";
+
+export type Token = Schemas["Token"];
+
+/** A token as its form holds it. Times are those of a datetime-local input, and empty for none. */
+export interface Draft {
+  name: string;
+  grant: Grant;
+  tenant: string;
+  notBefore: string;
+  expiresAt: string;
+  schedule: Schemas["Window"][];
+  networks: string;
+  rateLimit: string;
+  reportAdmin: boolean;
+  /** The scopes besides those on devices, which follow the grant. */
+  scopes: string[];
+}
+
+export interface DraftProps {
+  draft: Draft;
+  onChange: (change: Partial<Draft>) => void;
+}
+
+export const dayMs = 86_400_000;
+
+export function localTime(at: string | number | null): string {
+  if (at === null) return "";
+  const time = new Date(at);
+  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+}
+
+const exactTime = (local: string): string | null => (local ? new Date(local).toISOString() : null);
+
+export function newDraft(name: string, preset?: Schemas["Preset"]): Draft {
+  return {
+    name,
+    grant: preset?.grant ?? {},
+    tenant: "",
+    notBefore: "",
+    expiresAt: preset?.lifetime_seconds ? localTime(Date.now() + preset.lifetime_seconds * 1000) : "",
+    schedule: [],
+    networks: "",
+    rateLimit: String(preset?.rate_limit ?? ""),
+    reportAdmin: preset?.report_admin ?? false,
+    scopes: [],
+  };
+}
+
+export function draftOf(token: Token): Draft {
+  return {
+    name: token.name,
+    grant: token.grant,
+    tenant: token.tenant ?? "",
+    notBefore: localTime(token.not_before),
+    expiresAt: localTime(token.expires_at),
+    schedule: token.schedule,
+    networks: token.networks.join(", "),
+    rateLimit: String(token.rate_limit ?? ""),
+    reportAdmin: token.report_admin,
+    scopes: token.scopes.filter((scope) => !scope.startsWith("devices:")),
+  };
+}
+
+function fieldsOf(draft: Draft): Schemas["NewToken"] {
+  const onDevices = changesThings(draft.grant) ? ["devices:read", "devices:write"] : ["devices:read"];
+  return {
+    name: draft.name,
+    grant: draft.grant,
+    not_before: exactTime(draft.notBefore),
+    expires_at: exactTime(draft.expiresAt),
+    schedule: draft.schedule,
+    networks: draft.networks.split(/[\s,]+/).filter(Boolean),
+    rate_limit: draft.rateLimit ? Number(draft.rateLimit) : null,
+    report_admin: draft.reportAdmin,
+    scopes: draft.scopes.length > 0 ? [...onDevices, ...draft.scopes.toSorted()] : null,
+  };
+}
+
+export function requestFor(draft: Draft, preset?: string): Schemas["NewToken"] {
+  return { ...fieldsOf(draft), preset, tenant: draft.tenant || undefined };
+}
+
+/** Only what was edited is sent, so that the rest keeps its seconds, its spelling and any change made meanwhile. */
+export function changesTo(token: Token, draft: Draft): Schemas["TokenChange"] {
+  const before: Record<string, unknown> = fieldsOf(draftOf(token));
+  const after = fieldsOf(draft);
+  const changes: Schemas["TokenChange"] = Object.fromEntries(
+    Object.entries(after).filter(([field, value]) => JSON.stringify(value) !== JSON.stringify(before[field])),
+  );
+  // Scopes that were spelled out do not follow the grant by themselves.
+  if (changesThings(draft.grant) && !changesThings(token.grant)) changes.scopes = after.scopes;
+  return changes;
+}
