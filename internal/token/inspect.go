@@ -100,7 +100,8 @@ type Draft struct {
 // token that by would make in the tenant, which may be empty. It saves nothing.
 func (s *Store) Try(by policy.Caller, grant policy.Grant, keyID, tenant string) (Draft, error) {
 	most := by.Access
-	if keyID != "" {
+	switch {
+	case keyID != "":
 		t, err := s.Inspect(by, keyID)
 		if err != nil {
 			return Draft{}, err
@@ -109,7 +110,7 @@ func (s *Store) Try(by policy.Caller, grant policy.Grant, keyID, tenant string) 
 			return Draft{}, forbidden("A tenant's admin may not try out grants on the tokens of others.")
 		}
 		most, tenant = s.limitOver(t.state).access, t.Tenant
-	} else if tenant != "" {
+	case tenant != "":
 		a, err := s.authorityOf(by)
 		if err == nil {
 			_, a.limit, err = s.confine(by, a, tenant)
@@ -118,7 +119,7 @@ func (s *Store) Try(by policy.Caller, grant policy.Grant, keyID, tenant string) 
 			return Draft{}, err
 		}
 		most = a.access
-	} else {
+	default:
 		tenant = by.Tenant.Slug()
 	}
 	return Draft{policy.Compile(grant).Within(most), GrantFaults(most.Lacks(Spec{Grant: grant, Tenant: tenant}.asked()))}, nil
