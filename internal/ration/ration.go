@@ -28,10 +28,15 @@ func New(every time.Duration, burst int) *ByAddress {
 	return &ByAddress{every: every, burst: burst, byNetwork: map[netip.Prefix]*rate.Limiter{}}
 }
 
+// NetworkOf returns what counts as one address: an IPv6 host can use any of its /64.
+func NetworkOf(address netip.Addr) netip.Prefix {
+	network, _ := address.Prefix(min(address.BitLen(), 64))
+	return network
+}
+
 // Take counts one and returns zero, or returns how long the address must wait.
 func (r *ByAddress) Take(address netip.Addr, now time.Time) (wait time.Duration) {
-	// One IPv6 host can use any address of its /64.
-	network, _ := address.Prefix(min(address.BitLen(), 64))
+	network := NetworkOf(address)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if now.Sub(r.swept) > time.Minute {

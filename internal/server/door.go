@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -123,10 +124,25 @@ func (c *gatedContext) serve(guard Guard, h Handler) (err error) {
 	}()
 	caller, err := c.pass.check(c, guard)
 	if err != nil {
-		return err
+		return c.refuseUnread(err)
 	}
 	if c.Request().ContentLength > MaxBodyBytes {
-		return errTooLarge()
+		return c.refuseUnread(errTooLarge())
+	}
+	first, second, err := c.pass.claimRoute(guard, c.Request().ContentLength)
+	defer first.Release()
+	defer second.Release()
+	if err != nil {
+		return c.refuseUnread(err)
 	}
 	return h(c, caller)
+}
+
+// refuseUnread returns err. net/http reads past a small body before it replies,
+// and a refused request, which no quota counts, must not last as long as its sender likes.
+func (c *gatedContext) refuseUnread(err error) error {
+	if c.Request().ContentLength != 0 {
+		_ = http.NewResponseController(c.Response()).SetReadDeadline(time.Now().Add(time.Second))
+	}
+	return err
 }

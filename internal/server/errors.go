@@ -45,10 +45,17 @@ type Unauthenticated struct{ Code, Message string }
 
 func (e *Unauthenticated) Error() string { return e.Message }
 
-// RateLimited is the error (429) for a caller that has used up its rate limit.
-type RateLimited struct{ RetryAfter time.Duration }
+// RateLimited is the error (429) for a caller that has used up its rate limit, or holds too much at once.
+type RateLimited struct {
+	RetryAfter time.Duration
+	// Full states the limit on what may be held at once, when that is the cause.
+	Full string
+}
 
 func (e *RateLimited) Error() string {
+	if e.Full != "" {
+		return e.Full
+	}
 	return fmt.Sprintf("The rate limit has been reached. Try again in %d s.", wholeSeconds(e.RetryAfter))
 }
 
@@ -112,6 +119,10 @@ func errTooLarge() error {
 
 // renderPlainError answers for the paths that no other door claims.
 func renderPlainError(c echo.Context, err error) {
+	if limited, ok := errors.AsType[*RateLimited](err); ok {
+		_ = c.JSON(http.StatusTooManyRequests, map[string]string{"message": limited.Error()})
+		return
+	}
 	status := http.StatusInternalServerError
 	if known, ok := errors.AsType[*echo.HTTPError](err); ok {
 		status = known.Code

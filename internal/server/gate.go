@@ -163,7 +163,9 @@ func (p *Pass) refuse(action string, err error) error {
 		entry = entry.Refusing(refusal)
 	} else if errors.Is(err, tenant.ErrNotFound) {
 		entry.Code = tenant.ErrNotFound.Code
-	} else if _, ok := errors.AsType[*RateLimited](err); ok {
+	} else if limited, ok := errors.AsType[*RateLimited](err); ok && limited.Full != "" {
+		entry.Code = "limit_reached"
+	} else if ok {
 		entry.Code, entry.Reason = "rate_limited", "This key has reached its rate limit."
 	} else {
 		entry.Code = "unavailable"

@@ -11,6 +11,7 @@ type Guard struct {
 	inTenant   bool
 	orPublic   bool
 	rationed   bool
+	stream     bool
 }
 
 type guardKind int
@@ -58,6 +59,14 @@ func (g Guard) OrPublic() Guard {
 // Rationed limits how often an address may call without a credential.
 func (g Guard) Rationed() Guard {
 	g.rationed = true
+	return g
+}
+
+// Stream marks a route whose reply does not end, so that it counts among the caller's
+// [Connections] and not its [Requests]. If it is [Unguarded], it must call
+// [Server.AwaitAuth], and then [Pass.Claim] once it knows its caller.
+func (g Guard) Stream() Guard {
+	g.stream = true
 	return g
 }
 

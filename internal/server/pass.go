@@ -112,7 +112,7 @@ func (p *Pass) spend(now time.Time) error {
 	}
 	p.credential.MarkUsed(now)
 	if wait := p.credential.Spend(now); wait > 0 {
-		return p.refuse(actionRequest, &RateLimited{wait})
+		return p.refuse(actionRequest, &RateLimited{RetryAfter: wait})
 	}
 	return nil
 }

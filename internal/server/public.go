@@ -15,7 +15,7 @@ const (
 
 func (p *Pass) spendAnonymous(now time.Time) error {
 	if wait := p.server.strangers.Take(p.address, now); wait > 0 {
-		return p.refuse(actionRequest, &RateLimited{wait})
+		return p.refuse(actionRequest, &RateLimited{RetryAfter: wait})
 	}
 	return nil
 }

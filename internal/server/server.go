@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
+	"net"
 	"net/http"
 	"net/netip"
 	"sync/atomic"
@@ -74,6 +75,9 @@ type Server struct {
 	nothing   *policy.Access // what an anonymous caller holds
 	watcher   watcher
 	strangers *ration.ByAddress
+	ledger    ledger
+	lobby     lobby
+	idlers    idlers
 	closing   chan struct{}
 	// handling counts requests, since net/http forgets those that became sockets.
 	handling atomic.Int64
@@ -88,6 +92,8 @@ func New(opts Options) *Server {
 	opts.ReadTimeout = cmp.Or(opts.ReadTimeout, 30*time.Second)
 	s := &Server{opts: opts, echo: echo.New(), nothing: policy.Compile(policy.Grant{}), closing: make(chan struct{})}
 	s.strangers = ration.New(strangerInterval, strangerBurst)
+	s.ledger.held, s.lobby.taken = map[account]int{}, map[netip.Prefix]int{}
+	s.idlers.claims = map[net.Conn]Claim{}
 	s.echo.IPExtractor = func(r *http.Request) string { return s.clientAddress(r).String() }
 	s.echo.SchemeExtractor = s.scheme
 	s.echo.HTTPErrorHandler = s.renderUnrouted

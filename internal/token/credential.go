@@ -47,6 +47,14 @@ func (c *Credential) Identity() (keyID, name string) {
 	return current.KeyID, current.Name
 }
 
+// Root returns the key id of the first token in the chain of makers, which may be this one.
+func (c *Credential) Root() (keyID string) {
+	for link := range c.key.state.Load().chain {
+		keyID = link.KeyID
+	}
+	return keyID
+}
+
 // Tenant returns the tenant that confines the token, if it is known and has one.
 func (c *Credential) Tenant() policy.TenantID {
 	if c.key == nil {

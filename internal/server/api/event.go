@@ -33,7 +33,7 @@ func (e eventHandlers) offerEvents(s section) {
 	read, schemas := server.Needs(policy.DevicesRead).OrPublic(), s.router.huma.OpenAPI().Components.Schemas
 	offer(s, "GET /events", read, "list-events", http.StatusOK, e.list, "List recent events",
 		"Newest first. They are kept in memory, so a restart forgets them.")
-	op := offer(s, "GET /events/stream", read.WithQueryToken(), "stream-events", http.StatusOK, e.stream, "Follow events as they happen",
+	op := offer(s, "GET /events/stream", read.WithQueryToken().Stream(), "stream-events", http.StatusOK, e.stream, "Follow events as they happen",
 		"A WebSocket when the request asks to upgrade, and otherwise server-sent events. Each message is one event. "+
 			"This reply never ends, so try it with `curl -N` and not from this page.")
 	op.Responses["101"] = &huma.Response{

@@ -52,7 +52,7 @@ func RegisterInsight(r *Router, opts InsightOptions) {
 		"Say what a grant would reach", "Nothing is saved. Only entities that the caller may read are counted.")
 
 	offer(s, "GET /audit/counts", auditRead, "count-audit-rows", ok, h.countAudit, "Count audit rows over time, by outcome", "")
-	handle(r, "GET /audit/stream", auditRead, "stream-audit-rows", ok, h.streamAudit)
+	handle(r, "GET /audit/stream", auditRead.Stream(), "stream-audit-rows", ok, h.streamAudit)
 	op := r.describe("stream-audit-rows", "Follow the audit log", "Each message is a row that is new or has changed. This reply never ends.")
 	op.Responses["101"] = &huma.Response{Description: "A WebSocket, when the request asks to upgrade."}
 	op.Responses["200"] = &huma.Response{Description: "Server-sent events.", Content: contentOf[AuditRow](r, stream.EventStreamType)}

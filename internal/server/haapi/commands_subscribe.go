@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"latchkey/internal/home"
+	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )
 
@@ -68,13 +69,18 @@ func (r *request) keep(watch home.Watch, start func(home.Watch) (subscription, e
 	if len(r.subscribed()) >= maxSubscriptions {
 		return &home.CoreError{Code: codeNotAllowed, Message: fmt.Sprintf("A socket may have %d subscriptions.", maxSubscriptions)}
 	}
-	watch.Access, watch.OnStart = r.accessOf(r.pass), func() { _ = r.answer(wire.Null(), nil) }
-	started, err := start(watch)
+	claim, err := r.pass.Claim(server.Subscriptions)
 	if err != nil {
 		return err
 	}
+	watch.Access, watch.OnStart = r.accessOf(r.pass), func() { _ = r.answer(wire.Null(), nil) }
+	started, err := start(watch)
+	if err != nil {
+		claim.Release()
+		return err
+	}
 	r.mu.Lock()
-	r.subscriptions[r.id] = started
+	r.subscriptions[r.id] = subscription{started.refresh, func() { started.stop(); claim.Release() }}
 	r.mu.Unlock()
 	// A grant that changed just now would have been reported before the subscription was listed.
 	if watch.Access() != r.caller.Access {

@@ -57,15 +57,15 @@ func Register(s *server.Server, h *home.Home, endpoints []policy.Endpoint, logge
 	rest.Handle(http.MethodGet, "/api/calendars/:id", read, d.calendarEvents)
 
 	rest.Handle(http.MethodGet, "/api/camera_proxy/:id", read, d.picture("camera"))
-	rest.Handle(http.MethodGet, "/api/camera_proxy_stream/:id", read, d.pictureStream("camera"))
+	rest.Handle(http.MethodGet, "/api/camera_proxy_stream/:id", read.Stream(), d.pictureStream("camera"))
 	rest.Handle(http.MethodGet, "/api/image_proxy/:id", read, d.picture("image"))
-	rest.Handle(http.MethodGet, "/api/image_proxy_stream/:id", read, d.pictureStream("image"))
+	rest.Handle(http.MethodGet, "/api/image_proxy_stream/:id", read.Stream(), d.pictureStream("image"))
 	rest.Handle(http.MethodGet, "/api/media_player_proxy/:id", read, d.picture("media_player"))
-	rest.Handle(http.MethodGet, "/api/stream", read, d.eventStream)
+	rest.Handle(http.MethodGet, "/api/stream", read.Stream(), d.eventStream)
 	d.addEndpoints(rest, endpoints)
 
 	// The socket's credential comes in its first message, and each command has its own scope.
-	s.Door(socketDoor, d.renderError).Handle(http.MethodGet, "/api/websocket", server.Unguarded, d.websocket)
+	s.Door(socketDoor, d.renderError).Handle(http.MethodGet, "/api/websocket", server.Unguarded.Stream(), d.websocket)
 }
 
 // accessOf returns what a stream may read at any moment.

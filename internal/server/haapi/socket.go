@@ -31,6 +31,9 @@ type socket struct {
 	conn *websocket.Conn
 	out  *stream.Outbox[message]
 	pass *server.Pass
+	// A socket counts as unauthenticated until leaveLobby, and from then on as its caller's connection.
+	leaveLobby func()
+	connection server.Claim
 	// ctx ends with the socket. Its cause is a *stream.Closing.
 	ctx context.Context //nolint:containedctx // The socket is the request.
 	end context.CancelCauseFunc
@@ -51,6 +54,13 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 	if err != nil {
 		return err
 	}
+	ctx, end := context.WithCancelCause(context.Background())
+	defer end(nil)
+	leaveLobby, err := d.server.AwaitAuth(c, func(why error) { end(stream.Crowded(why)) })
+	if err != nil {
+		return err
+	}
+	defer leaveLobby()
 	upgrader := websocket.Upgrader{
 		ReadBufferSize: 1 << 10, WriteBufferSize: 1 << 10,
 		// No cookie counts here, so another site's page gains nothing by connecting.
@@ -64,7 +74,8 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 		return nil //nolint:nilerr // The connection is gone, so there is nobody to tell.
 	}
 	s := &socket{door: d, conn: conn, running: make(chan struct{}, maxRunning), subscriptions: map[int64]subscription{}}
-	s.ctx, s.end = context.WithCancelCause(context.Background())
+	s.ctx, s.end, s.leaveLobby = ctx, end, leaveLobby
+	defer s.connection.Release()
 	s.out = stream.NewOutbox[message](func() { s.end(stream.TooSlow(0)) })
 	stream.Socket[message]{
 		Conn: conn, Out: s.out, Stopping: d.server.Closing(),
@@ -112,6 +123,11 @@ func (s *socket) authenticate(c echo.Context, version string) bool {
 		s.dismiss(err)
 		return false
 	}
+	if s.connection, err = s.pass.Claim(server.Connections); err != nil {
+		s.end(stream.Crowded(err))
+		return false
+	}
+	s.leaveLobby()
 	s.send(map[string]any{"type": "auth_ok", "ha_version": version})
 	return true
 }

@@ -11,6 +11,7 @@ import (
 
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
+	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
 	"latchkey/internal/wire"
 )
@@ -99,8 +100,13 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 		return &home.CoreError{Code: codeUnknownCommand, Message: notOffered}
 	}
 	s.lastID = id
+	r := &request{socket: s, id: id, caller: caller, params: params}
+	defer r.inProgress.Release()
 	if !command.free {
 		if err := s.pass.Spend(); err != nil {
+			return err
+		}
+		if r.inProgress, err = s.pass.Claim(server.Requests); err != nil {
 			return err
 		}
 	}
@@ -114,7 +120,7 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 		s.home.CountRead(caller)
 		s.settle()
 	}
-	return command.run(&request{socket: s, id: id, caller: caller, params: params})
+	return command.run(r)
 }
 
 // settle lets what follows a call see its effects, as it would on Core's own socket.
@@ -135,6 +141,8 @@ type request struct {
 	id     int64
 	caller policy.Caller
 	params map[string]any
+	// inProgress is released when the command returns, unless later has taken it.
+	inProgress server.Claim
 }
 
 // answer sends a result, or returns the error that came in its place.
@@ -154,8 +162,10 @@ func (r *request) later(work func() error) error {
 	case <-r.ctx.Done():
 		release = func() {}
 	}
+	inProgress := r.inProgress.Move()
 	go func() {
 		defer release()
+		defer inProgress.Release()
 		defer func() {
 			if cause := recover(); cause != nil {
 				r.logger.Error("a command panicked", "panic", cause, "stack", string(debug.Stack()))

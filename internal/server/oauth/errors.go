@@ -37,6 +37,8 @@ func (d door) renderError(c echo.Context, err error) {
 	} else if limited, ok := errors.AsType[*consent.Limited](err); ok {
 		server.SetErrorHeaders(c.Response().Header(), &server.RateLimited{RetryAfter: limited.RetryAfter})
 		status, reply = http.StatusTooManyRequests, errorReply{"too_many_requests", limited.Error()}
+	} else if full, ok := errors.AsType[*server.RateLimited](err); ok {
+		status, reply = http.StatusTooManyRequests, errorReply{"too_many_requests", full.Error()}
 	} else if plain, ok := errors.AsType[*echo.HTTPError](err); ok && plain.Code < http.StatusInternalServerError {
 		status, reply = plain.Code, errorReply{consent.InvalidRequest, fmt.Sprint(plain.Message)}
 	} else if c.Request().Context().Err() == nil {

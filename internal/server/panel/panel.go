@@ -82,6 +82,8 @@ func (d *door) renderError(c echo.Context, err error) {
 	status := http.StatusInternalServerError
 	if known, ok := errors.AsType[*echo.HTTPError](err); ok {
 		status = known.Code
+	} else if _, ok := errors.AsType[*server.RateLimited](err); ok {
+		status = http.StatusTooManyRequests
 	}
 	if status == http.StatusNotFound && wantsPage(c.Request()) {
 		_ = d.page(c, policy.Caller{})

@@ -53,6 +53,11 @@ func Dismissed(why error) *Closing {
 	return &Closing{Code: websocket.ClosePolicyViolation, Reason: why.Error()}
 }
 
+// Crowded closes a stream for which there is no room.
+func Crowded(why error) *Closing {
+	return &Closing{Code: websocket.CloseTryAgainLater, Reason: why.Error()}
+}
+
 // Stopping closes a stream because the server stops.
 func Stopping() *Closing {
 	return &Closing{Code: websocket.CloseGoingAway, Reason: "Latchkey is stopping."}

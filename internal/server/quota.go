@@ -1,0 +1,152 @@
+package server
+
+import (
+	"fmt"
+	"net/netip"
+	"sync"
+	"time"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/ration"
+)
+
+// Quota is something of which a caller may hold only so much at once.
+type Quota int
+
+// The quotas. docs/limits.md states them for users.
+const (
+	// Connections are sockets and streams.
+	Connections Quota = iota
+	// Subscriptions are those on all of a caller's sockets, and one for each stream.
+	Subscriptions
+	// Requests are the requests and commands that have not been answered yet.
+	Requests
+	bodyBytes
+	idleConnections
+)
+
+// retryAfterQuota is a guess, since room is made by the caller's other work ending.
+const retryAfterQuota = 5 * time.Second
+
+// limit returns how much one caller may hold.
+func (q Quota) limit(anonymous bool) int {
+	limits := [...]struct{ known, anonymous int }{
+		Connections:     {2048, 128},
+		Subscriptions:   {16384, 2048},
+		Requests:        {1024, 512},
+		bodyBytes:       {64 << 20, 16 << 20},
+		idleConnections: {anonymous: 4096},
+	}[q]
+	if anonymous {
+		return limits.anonymous
+	}
+	return limits.known
+}
+
+func (q Quota) exceeded(limit int) error {
+	if q == bodyBytes {
+		limit >>= 20
+	}
+	what := [...]string{
+		Connections:     "sockets and streams open",
+		Subscriptions:   "subscriptions",
+		Requests:        "requests in progress",
+		bodyBytes:       "MiB of request bodies in progress",
+		idleConnections: "idle connections",
+	}[q]
+	return &RateLimited{RetryAfter: retryAfterQuota, Full: fmt.Sprintf("A caller may have %d %s at once.", limit, what)}
+}
+
+// account is whom a quota is counted for: a family of tokens, a user, or else an address.
+type account struct {
+	quota     Quota
+	id        string
+	network   netip.Prefix
+	anonymous bool
+}
+
+func (p *Pass) account(q Quota) account {
+	switch {
+	case p.admitted.Source == policy.SourceToken:
+		return account{quota: q, id: p.credential.Root()}
+	case p.admitted.IsPerson():
+		return account{quota: q, id: p.userID}
+	default:
+		return account{quota: q, network: ration.NetworkOf(p.address), anonymous: p.admitted.Source != policy.SourceNetwork}
+	}
+}
+
+// ledger has an entry only for an account that holds something.
+type ledger struct {
+	mu   sync.Mutex
+	held map[account]int
+}
+
+// add reports whether there was room. There always is for a negative amount.
+func (l *ledger) add(a account, amount int) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	switch held := l.held[a] + amount; {
+	case held > a.quota.limit(a.anonymous):
+		return false
+	case held == 0:
+		delete(l.held, a)
+	default:
+		l.held[a] = held
+	}
+	return true
+}
+
+// Claim is a part of a quota that a caller holds. The zero value holds nothing.
+type Claim struct {
+	ledger  *ledger
+	account account
+	amount  int
+}
+
+// Claim takes one of a quota until the claim is released. It audits a refusal, which is a *RateLimited.
+func (p *Pass) Claim(q Quota) (Claim, error) { return p.claim(q, 1) }
+
+func (p *Pass) claim(q Quota, amount int) (Claim, error) {
+	if amount == 0 {
+		return Claim{}, nil
+	}
+	a := p.account(q)
+	if !p.server.ledger.add(a, amount) {
+		return Claim{}, p.refuse(actionRequest, q.exceeded(q.limit(a.anonymous)))
+	}
+	return Claim{&p.server.ledger, a, amount}, nil
+}
+
+// Move returns the claim, and leaves c holding nothing.
+func (c *Claim) Move() (moved Claim) {
+	moved, *c = *c, Claim{}
+	return moved
+}
+
+// Release gives the claim back. Doing so again does nothing.
+func (c *Claim) Release() {
+	if held := c.Move(); held.ledger != nil {
+		held.ledger.add(held.account, -held.amount)
+	}
+}
+
+// claimRoute takes what a request holds for as long as its handler runs.
+// The claims must be released even when there is an error.
+func (p *Pass) claimRoute(guard Guard, contentLength int64) (first, second Claim, err error) {
+	switch {
+	case guard.stream && guard.kind == guardUnguarded:
+	case guard.stream:
+		if first, err = p.Claim(Connections); err == nil {
+			second, err = p.Claim(Subscriptions)
+		}
+	default:
+		if contentLength < 0 {
+			contentLength = MaxBodyBytes
+		}
+		if first, err = p.Claim(Requests); err == nil {
+			second, err = p.claim(bodyBytes, int(contentLength))
+		}
+	}
+	return first, second, err
+}

@@ -1,0 +1,69 @@
+package limits
+
+import (
+	"errors"
+	"net"
+	"testing"
+	"time"
+)
+
+const (
+	authTimeout              = 10 * time.Second
+	perAddress, inAll        = 1024, 2048
+	addressIsFull, allIsFull = "An address may have 1024 sockets waiting", "At most 2048 sockets may be waiting"
+)
+
+func TestUnauthenticatedSockets(t *testing.T) {
+	// On a busy machine the first sockets can time out before the last are open, which decides nothing.
+	for try := 1; ; try++ {
+		p := start(t, newCore(t))
+		began := time.Now()
+		err := fillLobby(t, p)
+		if err != nil && time.Since(began) >= authTimeout && try < 5 {
+			continue
+		}
+		must(t, err)
+		p.wantAudited(t, addressIsFull)
+		p.wantAudited(t, allIsFull)
+		eventually(t, func() error { return errorOf(p.peer(t, 2, p.admin).connect()) })
+		return
+	}
+}
+
+func fillLobby(t *testing.T, p *program) error {
+	t.Helper()
+	first, second, third := p.peer(t, 2, ""), p.peer(t, 3, ""), p.peer(t, 4, p.admin)
+	waiting := times(t, perAddress, first.upgrade)
+	if err := tooMany(errorOf(first.upgrade()), addressIsFull); err != nil {
+		return err
+	}
+	// One that authenticates makes room for one more.
+	if err := errors.Join(waiting[1].authenticate(p.admin), errorOf(first.upgrade())); err != nil {
+		return err
+	}
+	times(t, inAll-perAddress, second.upgrade)
+
+	newcomer, err := third.upgrade()
+	if err != nil {
+		return err
+	}
+	return errors.Join(
+		crowded(waiting[0].expect("the oldest is closed"), allIsFull),
+		newcomer.authenticate(p.admin),
+		waiting[2].authenticate(p.admin),
+	)
+}
+
+func TestIdleConnections(t *testing.T) {
+	p := start(t, newCore(t))
+	ask := func() (net.Conn, error) { return p.peer(t, 2, "").stream("/health") }
+	idle := times(t, 4096, ask)
+
+	// A connection counts as idle only just after its reply has left.
+	eventually(t, func() error { return equal("served", errorOf(ask()) == nil, false) })
+	must(t, errorOf(p.peer(t, 3, p.admin).connect()))
+	p.wantAudited(t, "A caller may have 4096 idle connections")
+
+	idle[0].Close()
+	eventually(t, func() error { return errorOf(ask()) })
+}

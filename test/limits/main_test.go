@@ -1,0 +1,175 @@
+package limits
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync"
+	"testing"
+
+	"latchkey/internal/demo"
+	"latchkey/test/haclient"
+)
+
+type object = haclient.Object
+
+const lamp, camera = "light.lamp", "camera.door"
+
+var binary string
+
+func TestMain(m *testing.M) {
+	dir, err := os.MkdirTemp("", "latchkey-limits-")
+	if err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(dir)
+	binary = filepath.Join(dir, "latchkey")
+	if output, err := exec.Command("go", "build", "-o", binary, "latchkey/cmd/latchkey").CombinedOutput(); err != nil {
+		panic(fmt.Sprintf("build: %v\n%s", err, output))
+	}
+	m.Run()
+}
+
+// core is a simulated home. While paused is locked, it leaves new requests waiting.
+type core struct {
+	url, token string
+	paused     sync.RWMutex
+}
+
+func newCore(t *testing.T) *core {
+	t.Helper()
+	home := demo.New(demo.Options{Empty: true})
+	home.PutEntity(demo.Entity{ID: lamp, State: "on"})
+	home.PutEntity(demo.Entity{ID: camera, State: "idle"})
+	c := &core{token: home.Token()}
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		c.paused.RLock()
+		c.paused.RUnlock() //nolint:staticcheck // It only waits.
+		home.ServeHTTP(w, r)
+	}))
+	t.Cleanup(server.Close)
+	c.url = server.URL
+	return c
+}
+
+// program is a running latchkey serve.
+type program struct {
+	host, dataDir string
+	// admin is a token that holds everything.
+	admin string
+}
+
+func start(t *testing.T, c *core, flags ...string) *program {
+	t.Helper()
+	p, err := launch(t, []string{"LATCHKEY_HA_URL=" + c.url, "LATCHKEY_HA_TOKEN=" + c.token}, flags...)
+	must(t, err)
+	p.admin = p.token(t, "--scope", "devices:read,devices:write,tokens:write,audit:read,automations:read,automations:write")
+	return p
+}
+
+// launch returns once Core is connected, or with what the program said before it ended.
+// The program inherits no variable, so none can point it elsewhere.
+func launch(t *testing.T, env []string, flags ...string) (*program, error) {
+	t.Helper()
+	p := &program{dataDir: t.TempDir()}
+	cmd := exec.Command(binary, append([]string{"serve", "--listen", "127.0.0.1:0"}, flags...)...)
+	cmd.Env = append([]string{"LATCHKEY_DATA_DIR=" + p.dataDir}, env...)
+	log, err := cmd.StderrPipe()
+	must(t, err)
+	must(t, cmd.Start())
+	t.Cleanup(func() {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+	})
+	var said strings.Builder
+	serving := regexp.MustCompile(`msg=serving address=(\S+)`)
+	for lines := bufio.NewScanner(io.TeeReader(log, &said)); p.host == "" && lines.Scan(); {
+		if match := serving.FindStringSubmatch(lines.Text()); match != nil {
+			p.host = match[1]
+		}
+	}
+	if p.host == "" {
+		return nil, errors.New(said.String())
+	}
+	go func() { _, _ = io.Copy(io.Discard, log) }()
+	return p, haclient.Poll(t.Context(), func() error { return p.answers(t, "", "/health", http.StatusOK, `"connected"`) })
+}
+
+func (p *program) client(token string) *haclient.Client { return haclient.New("http://"+p.host, token) }
+
+// token makes a token for the whole home on the command line, and waits until the server knows it.
+func (p *program) token(t *testing.T, flags ...string) string {
+	t.Helper()
+	cmd := exec.Command(binary, append([]string{"token", "create", "--name", "Test", "--control", "whole_home"}, flags...)...)
+	var said strings.Builder
+	cmd.Env, cmd.Stderr = []string{"LATCHKEY_DATA_DIR=" + p.dataDir}, &said
+	output, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("token create: %v: %s", err, &said)
+	}
+	token := strings.TrimSpace(string(output))
+	eventually(t, func() error { return p.answers(t, token, "/api/", http.StatusOK, "") })
+	return token
+}
+
+// tokenMadeBy returns a token that can read, and make tokens in turn.
+func (p *program) tokenMadeBy(t *testing.T, maker string) string {
+	t.Helper()
+	var made struct{ Wire string }
+	spec := object{"name": "Made", "grant": object{"read": []string{lamp}}, "scopes": []string{"devices:read", "tokens:write"}}
+	must(t, p.client(maker).JSON(t.Context(), http.MethodPost, "/api/v1/api-tokens", spec, &made))
+	return made.Wire
+}
+
+func (p *program) answers(t *testing.T, token, path string, status int, text string) error {
+	t.Helper()
+	resp, err := p.client(token).Get(t.Context(), path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(equal("the status of "+path, resp.Status, status), holds(resp.String(), text))
+}
+
+// wantAudited waits for the row of a refusal, which is written a little later.
+func (p *program) wantAudited(t *testing.T, reason string) {
+	t.Helper()
+	auditor := p.token(t, "--scope", "audit:read")
+	eventually(t, func() error {
+		return p.answers(t, auditor, "/api/v1/audit?outcome=refused", http.StatusOK, `"code":"limit_reached","reason":"`+reason)
+	})
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func eventually(t *testing.T, check func() error) {
+	t.Helper()
+	must(t, haclient.Poll(t.Context(), check))
+}
+
+func equal[T comparable](what string, got, want T) error {
+	if got != want {
+		return fmt.Errorf("%s: got %v, want %v", what, got, want)
+	}
+	return nil
+}
+
+// holds takes an error, a reply or a text.
+func holds(got any, want string) error {
+	if text := fmt.Sprint(got); !strings.Contains(text, want) {
+		return fmt.Errorf("got %.500s, want %q in it", text, want)
+	}
+	return nil
+}
