@@ -139,4 +139,3 @@ func TestRepliesOf60MiBArriveWholeAndCostNoEvent(t *testing.T) {
 	}
 	must(t, equal("connections to Core for events", strings.Count(p.log.String(), `msg="connected to Home Assistant"`), 1))
 }
-
