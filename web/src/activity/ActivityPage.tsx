@@ -90,7 +90,7 @@ function Counts({ filter, period, arrivals }: { filter: Filter; period: Period; 
     <Loaded load={counts}>
       {(steps) => (
         <Chart
-          label={`Activity: ${period.label}`}
+          label={`Activity in the last ${period.label}`}
           labels={steps.map(({ start }) => label.format(new Date(start)))}
           series={(["allowed", "refused", "failed"] as const).map((outcome) => ({
             name: outcomes[outcome].label,

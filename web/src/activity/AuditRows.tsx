@@ -66,7 +66,8 @@ function Details({ row, onClose }: { row: Row; onClose: () => void }): VNode {
   const facts = {
     Outcome: outcomes[row.outcome].label,
     Why: row.reason,
-    When: formatTime(row.time) + (row.count > 1 ? ` to ${formatTime(row.last_time)}, ${count(row.count, "time")}` : ""),
+    When: [...new Set([row.time, row.last_time].map(formatTime))].join(" to "),
+    Repeated: row.count > 1 && count(row.count, "time"),
     Who: actorOf(row) + (row.actor_id && ` (${row.actor_id})`),
     From: row.address,
     Through: doorName(row.door),

@@ -46,7 +46,7 @@ export function Filters({ filter, period }: { filter: Filter; period: Period }):
   return (
     <div class="columns activity-filters">
       <SelectField
-        label="When"
+        label="In the last"
         value={period.value}
         options={periods}
         onChange={(value) => setQuery({ period: value })}
@@ -65,5 +65,5 @@ function DeviceFilter({ id }: { id: string }): VNode {
   const typed = useDebounced(text.trim().toLowerCase(), 400);
   const found = devices.find(({ name }) => name.toLowerCase() === typed)?.device_id ?? typed;
   useEffect(() => setQuery({ entity_id: found }), [found]);
-  return <TextField label="Device" placeholder="Its whole name or id" verbatim value={text} onChange={setText} />;
+  return <TextField label="Device" placeholder="Name or id" verbatim value={text} onChange={setText} />;
 }

@@ -5,11 +5,11 @@ const hour = 3_600_000;
 const day = 24 * hour;
 
 export const periods = [
-  { value: "hour", label: "Last hour", length: hour, step: 60_000 },
-  { value: "day", label: "Last 24 hours", length: day, step: hour },
-  { value: "week", label: "Last 7 days", length: 7 * day, step: 6 * hour },
-  { value: "month", label: "Last 30 days", length: 30 * day, step: day },
-  { value: "year", label: "Last year", length: 364 * day, step: 7 * day },
+  { value: "hour", label: "1 hour", length: hour, step: 60_000 },
+  { value: "day", label: "24 hours", length: day, step: hour },
+  { value: "week", label: "7 days", length: 7 * day, step: 6 * hour },
+  { value: "month", label: "30 days", length: 30 * day, step: day },
+  { value: "year", label: "1 year", length: 364 * day, step: 7 * day },
 ] as const;
 
 export type Period = (typeof periods)[number];

@@ -11,7 +11,7 @@ import { Webhooks } from "./Webhooks";
 const tabs = [
   { href: "people/users", label: "Users", View: Users },
   { href: "people/tenants", label: "Tenants", View: Tenants },
-  { href: "people/providers", label: "Single sign-on", View: Providers },
+  { href: "people/providers", label: "Sign-in", View: Providers },
   { href: "people/webhooks", label: "Webhooks", View: Webhooks },
 ] as const;
 

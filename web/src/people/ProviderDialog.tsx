@@ -10,7 +10,7 @@ type Provider = Schemas["IdentityProvider"];
 type Mapping = Schemas["ProviderTenant"];
 
 const kinds = [
-  { value: "oidc", label: "OpenID Connect (Authelia, Authentik, Pocket ID…)", holds: "Role names at the provider" },
+  { value: "oidc", label: "Any OpenID Connect provider", holds: "Role names at the provider" },
   { value: "google", label: "Google", holds: "Email addresses, or hd: and a Workspace domain" },
   { value: "apple", label: "Apple", holds: "Email addresses" },
   { value: "github", label: "GitHub", holds: "Logins, org:name or team:org/name" },

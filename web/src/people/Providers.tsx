@@ -72,7 +72,7 @@ function ProviderCard({ provider, onEdit, onRemove }: ProviderCardProps): VNode 
       title={name}
       intro={provider.discovery_url ?? undefined}
       actions={
-        <>
+        <div class="cluster">
           {provider.disabled && <Badge tone="warning">Off</Badge>}
           {provider.read_only && <Badge>From the settings</Badge>}
           <Button small busy={test.busy} onClick={test.run}>
@@ -80,7 +80,7 @@ function ProviderCard({ provider, onEdit, onRemove }: ProviderCardProps): VNode 
           </Button>
           {!provider.read_only && <IconButton icon={mdiPencilOutline} label={`Edit ${name}`} onClick={onEdit} />}
           {!provider.read_only && <IconButton icon={mdiDeleteOutline} label={`Delete ${name}`} onClick={onRemove} />}
-        </>
+        </div>
       }
     >
       {problem ? (

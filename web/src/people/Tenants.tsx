@@ -39,7 +39,10 @@ export function Tenants(): VNode {
                   tone={personal ? "neutral" : "info"}
                   title={name}
                   href={`people/tenants/${slug}`}
-                  detail={[personal && "Personal", role && `You: ${labelOf(memberRoles, role).toLowerCase()}`]
+                  detail={[
+                    personal && `Made with an account (${slug})`,
+                    role && `You: ${labelOf(memberRoles, role).toLowerCase()}`,
+                  ]
                     .filter(Boolean)
                     .join(" · ")}
                 />
