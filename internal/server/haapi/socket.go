@@ -71,7 +71,7 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 	if _, refused := errors.AsType[websocket.HandshakeError](err); refused {
 		return policy.Invalidf("This is a WebSocket endpoint.")
 	} else if err != nil {
-		return nil //nolint:nilerr // The connection is gone, so there is nobody to tell.
+		return nil // The connection is gone, so there is nobody to tell.
 	}
 	s := &socket{door: d, conn: conn, running: make(chan struct{}, maxRunning), subscriptions: map[int64]subscription{}}
 	s.ctx, s.end, s.leaveLobby = ctx, end, leaveLobby
