@@ -53,6 +53,7 @@ var restDoor = door{
 		GET /api/states/scene.evening
 		GET /api/services
 		GET /api/events
+		GET /api/prometheus
 		GET /api/calendars
 		GET /api/calendars/calendar.calendar_1?start=$start&end=2100-01-01T00:00:00Z
 		GET /api/camera_proxy/camera.demo_camera

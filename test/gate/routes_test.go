@@ -12,7 +12,7 @@ var haRoutes = map[string][]string{
 		"GET /api/services", "GET /api/events", "POST /api/template", "GET /api/stream",
 		"GET /api/history/period", "GET /api/history/period/:start", "GET /api/logbook", "GET /api/logbook/:start",
 		"GET /api/calendars", "GET /api/calendars/:id", "GET /api/camera_proxy/:id", "GET /api/camera_proxy_stream/:id",
-		"GET /api/image_proxy/:id", "GET /api/image_proxy_stream/:id", "GET /api/media_player_proxy/:id",
+		"GET /api/image_proxy/:id", "GET /api/image_proxy_stream/:id", "GET /api/media_player_proxy/:id", "GET /api/prometheus",
 	},
 	"devices:write": {"POST /api/states/:id", "DELETE /api/states/:id", "POST /api/services/:domain/:service", "POST /api/events/:type"},
 }

@@ -54,6 +54,7 @@ func readCases() []restCase {
 		{request: "GET /api/states/nonsense", status: 404},
 
 		{request: "GET /api/events", status: 200},
+		{request: "GET /api/prometheus", status: 200},
 		{request: "GET /api/services", status: 200, exchange: adjusted(func(list any) any {
 			return slices.DeleteFunc(list.([]any), func(row any) bool {
 				return len(callableOnly(object{row.(object)["domain"].(string): row.(object)["services"]}).(object)) == 0
@@ -171,6 +172,9 @@ func TestREST(t *testing.T) {
 	}
 }
 
+// processSample matches a figure about Core's own process, which no two scrapes share.
+var processSample = regexp.MustCompile(`(?m)^((?:process|python)_\S+) .*`)
+
 func summary(t *testing.T, path string, resp *haclient.Response) object {
 	t.Helper()
 	contentType, _, _ := mime.ParseMediaType(resp.Header.Get("Content-Type"))
@@ -185,6 +189,8 @@ func summary(t *testing.T, path string, resp *haclient.Response) object {
 	case resp.Status >= http.StatusBadRequest:
 		// An error in plain text says no more than its status, and Core's is sometimes empty.
 		reply["type"] = "plain"
+	case path == "/api/prometheus":
+		reply[key] = processSample.ReplaceAllString(string(resp.Body), "$1")
 	default:
 		reply[key] = string(resp.Body)
 	}

@@ -38,3 +38,11 @@ func (d *door) calendarEvents(c echo.Context, caller policy.Caller) error {
 	events, err := d.home.CalendarEvents(c.Request().Context(), caller, param(c, "id"), c.QueryParams())
 	return answer(c)(events, plainly(http.StatusBadRequest, err))
 }
+
+func (d *door) metrics(c echo.Context, caller policy.Caller) error {
+	metrics, err := d.home.Metrics(c.Request().Context(), caller)
+	if err != nil {
+		return err
+	}
+	return sendBody(c, http.StatusOK, "text/plain; version=0.0.4; charset=utf-8", metrics)
+}

@@ -1,0 +1,86 @@
+package home
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	dto "github.com/prometheus/client_model/go"
+	"github.com/prometheus/common/expfmt"
+	"github.com/prometheus/common/model"
+
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// Metrics returns Core's Prometheus output. A narrow caller gets the series of
+// its entities, and of their areas and floors, but none about Core's process.
+func (h *Home) Metrics(ctx context.Context, c policy.Caller) ([]byte, error) {
+	reply, err := h.bulkGet(ctx, c, "prometheus", nil)
+	if err != nil {
+		return nil, err
+	}
+	visible, err := readAs(h, &c, func(house *mirror.House) (map[string]func(string) bool, error) {
+		return map[string]func(string) bool{
+			"area":  in(visibleRows(house, c.Access, mirror.Areas)),
+			"floor": in(visibleRows(house, c.Access, mirror.Floors)),
+		}, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if reply = wire.WithoutLinkTokens(reply); c.Access.ReadsAll() {
+		return reply, nil
+	}
+	visible["entity"] = h.readerFor(c)
+	return filterMetrics(reply, visible)
+}
+
+// filterMetrics takes, for each label that holds an id, what says whether the id is visible.
+func filterMetrics(text []byte, visible map[string]func(id string) bool) ([]byte, error) {
+	parser := expfmt.NewTextParser(model.UTF8Validation)
+	families, err := parser.TextToMetricFamilies(bytes.NewReader(text))
+	if err != nil {
+		return nil, fmt.Errorf("read Core's metrics: %w", err)
+	}
+	var kept bytes.Buffer
+	for _, name := range slices.Sorted(maps.Keys(families)) {
+		family, subject := families[name], "entity"
+		for _, place := range []string{"area", "floor"} {
+			if strings.HasSuffix(name, place+"_info") {
+				subject = place
+			}
+		}
+		family.Metric = slices.DeleteFunc(family.GetMetric(), func(series *dto.Metric) bool { return !showsSeries(series, subject, visible) })
+		if len(family.GetMetric()) == 0 {
+			continue
+		}
+		if _, err := expfmt.MetricFamilyToText(&kept, family); err != nil {
+			return nil, fmt.Errorf("write the metric %s: %w", name, err)
+		}
+	}
+	return kept.Bytes(), nil
+}
+
+// showsSeries is true when the series has the label subject, and no label names anything hidden.
+func showsSeries(series *dto.Metric, subject string, visible map[string]func(id string) bool) bool {
+	hasSubject := false
+	for _, label := range series.GetLabel() {
+		name, value := label.GetName(), label.GetValue()
+		if value == "" {
+			continue
+		}
+		if shown := visible[name]; shown != nil && !shown(value) {
+			return false
+		}
+		if quoted := wire.Marshal(value); !bytes.Equal(wire.Conceal(quoted, visible["entity"]), quoted) {
+			return false
+		}
+		hasSubject = hasSubject || name == subject
+	}
+	return hasSubject
+}
