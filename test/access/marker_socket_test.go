@@ -59,6 +59,43 @@ var socketDoor = door{
 		logbook/get_events "start_time":"$start","entity_ids":[],"device_ids":[]
 		logbook/get_events "start_time":"$start","entity_ids":["light.ceiling_lights","light.mixed_group"]
 		recorder/list_statistic_ids
+		history/stream "start_time":"$start","entity_ids":["group.mixed","$light","sensor.scratch"]
+		history/stream "start_time":"$start","entity_ids":[]
+		logbook/event_stream "start_time":"$start"
+		logbook/event_stream "start_time":"$start","entity_ids":["$light"],"device_ids":["$device"]
+		todo/item/list "entity_id":"todo.groceries"
+		todo/item/subscribe "entity_id":"todo.groceries"
+		camera/capabilities "entity_id":"$camera"
+		sensor/device_class_convertible_units "device_class":"temperature"
+		number/device_class_convertible_units "device_class":"temperature"
+		sensor/numeric_device_classes
+		weather/convertible_units
+		config/category_registry/list "scope":"script"
+		manifest/list
+		manifest/get "integration":"light"
+		get_panels
+		persistent_notification/get
+		persistent_notification/subscribe
+		frontend/get_version
+		frontend/get_themes
+		frontend/get_icons "category":"services"
+		frontend/get_translations "language":"en","category":"title"
+		frontend/get_user_data
+		frontend/subscribe_user_data
+		frontend/get_system_data "key":"core"
+		frontend/subscribe_system_data "key":"core"
+		recorder/info
+		tag/list
+		zone/list
+		counter/list
+		timer/list
+		schedule/list
+		input_boolean/list
+		input_button/list
+		input_datetime/list
+		input_number/list
+		input_select/list
+		input_text/list
 		recorder/get_statistics_metadata
 		recorder/get_statistics_metadata "statistic_ids":[]
 		recorder/statistics_during_period "start_time":"$start","period":"hour","statistic_ids":["sensor.outside_temperature"]
@@ -85,6 +122,9 @@ var socketDoor = door{
 		call_service "domain":"scene","service":"apply","service_data":{"entities":{"$LIGHT":{"state":"on"}}}`,
 	other: `
 		recorder/statistics_during_period "start_time":"$start","period":"hour","statistic_ids":[]
+		weather/subscribe_forecast "entity_id":"$light","forecast_type":"daily"
+		weather/subscribe_forecast "entity_id":"weather.demo_weather_south","forecast_type":"daily"
+		todo/item/list "entity_id":"$light"
 		unsubscribe_events "subscription":999999
 		logbook/get_events "start_time":"$start","device_ids":["$device"]
 		render_template "template":"{{ states('$text') }}"

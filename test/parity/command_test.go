@@ -32,7 +32,7 @@ func commandCases() []commandCase {
 		return more
 	}
 	none, once := exchange{}, exchange{reset: noReset}
-	return []commandCase{
+	return append(frontendCases(), []commandCase{
 		{"ping", nil, "", none},
 		{"ping", object{"extra": 1}, invalid, ownWords()},
 		{"no_such_command", nil, "unknown_command", ownWords()},
@@ -117,7 +117,7 @@ func commandCases() []commandCase {
 		{"recorder/list_statistic_ids", object{"statistic_type": "sum"}, "", none},
 		{"recorder/get_statistics_metadata", object{"statistic_ids": sensors[:1]}, "", none},
 		{"recorder/get_statistics_metadata", nil, "", none},
-	}
+	}...)
 }
 
 func TestCommands(t *testing.T) {

@@ -11,7 +11,6 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
-	"latchkey/test/hacore"
 )
 
 type object = haclient.Object
@@ -34,8 +33,11 @@ var everything = policy.Grant{
 var home *fixture.Home
 
 func TestMain(m *testing.M) {
-	var err error
-	if home, err = fixture.Start(context.Background(), hacore.Options{}); err != nil {
+	options, err := coreOptions()
+	if err == nil {
+		home, err = fixture.Start(context.Background(), options)
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}

@@ -23,6 +23,11 @@ func reading(p params, run func(*request) error) command {
 	return command{scope: policy.DevicesRead, params: p, run: run}
 }
 
+var historyParams = params{
+	"start_time": required(text), "end_time": text, "entity_ids": required(texts), "include_start_time_state": boolean,
+	"significant_changes_only": boolean, "minimal_response": boolean, "no_attributes": boolean,
+}
+
 // commands lists every command that is offered. Any other is unknown.
 var commands = map[string]command{
 	"ping":               {free: true, run: ping},
@@ -57,10 +62,11 @@ var commands = map[string]command{
 	"config/entity_registry/get":              reading(params{"entity_id": required(text)}, fromCore(registryEntry)),
 	"config/entity_registry/get_entries":      reading(params{"entity_ids": required(textOrTexts)}, fromCore(registryEntries)),
 
-	"history/history_during_period": reading(params{
-		"start_time": required(text), "end_time": text, "entity_ids": required(texts), "include_start_time_state": boolean,
-		"significant_changes_only": boolean, "minimal_response": boolean, "no_attributes": boolean,
-	}, fromCore(historyDuringPeriod)),
+	"history/history_during_period": reading(historyParams, fromCore(historyDuringPeriod)),
+	"history/stream":                reading(historyParams, historyStream),
+	"logbook/event_stream": reading(params{
+		"start_time": required(text), "end_time": text, "entity_ids": texts, "device_ids": texts,
+	}, logbookStream),
 	"logbook/get_events": reading(params{
 		"start_time": required(text), "end_time": text, "entity_ids": texts, "device_ids": texts, "context_id": text,
 	}, fromCore(logbookEvents)),
@@ -74,6 +80,48 @@ var commands = map[string]command{
 	}, fromCore(statisticDuringPeriod)),
 	"recorder/list_statistic_ids":      reading(params{"statistic_type": text}, fromCore(statisticIDs)),
 	"recorder/get_statistics_metadata": reading(params{"statistic_ids": texts}, fromCore(statisticsMetadata)),
+
+	"weather/subscribe_forecast": reading(params{"entity_id": required(text), "forecast_type": required(text)}, subscribeForecast),
+	"todo/item/list":             reading(params{"entity_id": required(text)}, fromCore(todoItems)),
+	"todo/item/subscribe":        reading(params{"entity_id": required(text)}, subscribeTodo),
+
+	"tag/list":            helpers("tag"),
+	"zone/list":           helpers("zone"),
+	"counter/list":        helpers("counter"),
+	"timer/list":          helpers("timer"),
+	"schedule/list":       helpers("schedule"),
+	"input_boolean/list":  helpers("input_boolean"),
+	"input_button/list":   helpers("input_button"),
+	"input_datetime/list": helpers("input_datetime"),
+	"input_number/list":   helpers("input_number"),
+	"input_select/list":   helpers("input_select"),
+	"input_text/list":     helpers("input_text"),
+
+	"sensor/device_class_convertible_units": reference("sensor/device_class_convertible_units", params{"device_class": required(text)}),
+	"number/device_class_convertible_units": reference("number/device_class_convertible_units", params{"device_class": required(text)}),
+	"sensor/numeric_device_classes":         reference("sensor/numeric_device_classes", nil),
+	"weather/convertible_units":             reference("weather/convertible_units", nil),
+	"frontend/get_version":                  reference("frontend/get_version", nil),
+	"recorder/info":                         reference("recorder/info", nil),
+
+	"config/category_registry/list": reading(params{"scope": required(text)}, fromCore(categories)),
+	"manifest/list":                 reading(params{"integrations": texts}, fromCore(manifests)),
+	"manifest/get":                  reading(params{"integration": required(text)}, fromCore(manifest)),
+	"frontend/get_themes":           reading(nil, fromCore(themes)),
+	"frontend/get_icons":            reading(params{"category": required(text), "integration": textOrTexts}, fromCore(icons)),
+	"frontend/get_translations": reading(params{
+		"language": required(text), "category": required(text), "integration": textOrTexts, "config_flow": boolean,
+	}, fromCore(translations)),
+
+	// Core's panels and video streams cannot be reached through Latchkey, and a notification can hold a pairing code.
+	"get_panels":                        reading(nil, always(`{}`)),
+	"camera/capabilities":               reading(params{"entity_id": required(text)}, always(`{"frontend_stream_types":[]}`)),
+	"persistent_notification/get":       reading(nil, always(`[]`)),
+	"persistent_notification/subscribe": reading(nil, once(`{"type":"current","notifications":{}}`)),
+	"frontend/get_user_data":            userData(always),
+	"frontend/subscribe_user_data":      userData(once),
+	"frontend/get_system_data":          reading(params{"key": required(text)}, always(noValue)),
+	"frontend/subscribe_system_data":    reading(params{"key": required(text)}, once(noValue)),
 }
 
 // Commands lists the WebSocket commands that are offered.

@@ -6,10 +6,34 @@ import (
 	"latchkey/internal/wire"
 )
 
-func historyDuringPeriod(r *request) (wire.Raw, error) {
+func historyIDs(r *request) ([]string, error) {
 	ids, err := entityIDs(r.params, "entity_ids")
 	if err != nil {
 		return nil, &home.CoreError{Code: "invalid_entity_ids", Message: err.Error()}
+	}
+	return ids, nil
+}
+
+func historyStream(r *request) error {
+	ids, err := historyIDs(r)
+	if err != nil {
+		return err
+	}
+	return r.follow(r.home.HistoryStream(ids, r.params))
+}
+
+func logbookStream(r *request) error {
+	ids, err := entityIDs(r.params, "entity_ids")
+	if err != nil {
+		return err
+	}
+	return r.follow(r.home.LogbookStream(ids, textsOf(r.params, "device_ids"), r.params))
+}
+
+func historyDuringPeriod(r *request) (wire.Raw, error) {
+	ids, err := historyIDs(r)
+	if err != nil {
+		return nil, err
 	}
 	return r.home.HistoryDuringPeriod(r.ctx, r.caller, ids, r.params)
 }

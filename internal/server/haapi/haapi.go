@@ -21,13 +21,15 @@ type door struct {
 	server *server.Server
 	home   *home.Home
 	logger *slog.Logger
+	// followers serves the subscriptions that Core has to.
+	followers *home.Followers
 	// nothing is what a stream reads once its credential has lost the right to.
 	nothing *policy.Access
 }
 
 // Register adds Home Assistant's routes to the server, and the owner's further endpoints.
 func Register(s *server.Server, h *home.Home, endpoints []policy.Endpoint, logger *slog.Logger) {
-	d := &door{server: s, home: h, logger: logger, nothing: policy.Compile(policy.Grant{})}
+	d := &door{server: s, home: h, logger: logger, followers: home.NewFollowers(h), nothing: policy.Compile(policy.Grant{})}
 	read, write := server.Needs(policy.DevicesRead).OrPublic(), server.Needs(policy.DevicesWrite)
 	rest := s.Door(restDoor, d.renderError)
 	rest.Fallback("/api")

@@ -1,0 +1,120 @@
+package home
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"latchkey/internal/hass"
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// Reference answers a command whose reply says nothing of any entity, such as a list of units.
+func (h *Home) Reference(ctx context.Context, c policy.Caller, commandType string, options Options) (wire.Raw, error) {
+	return h.bulk(ctx, c, options.command(commandType, "device_class"))
+}
+
+// Themes returns the owner's themes. They belong to no entity, so a narrow caller gets none.
+func (h *Home) Themes(ctx context.Context, c policy.Caller) (wire.Raw, error) {
+	if !c.Access.ReadsAll() {
+		return wire.Raw(`{"themes":{},"default_theme":"default","default_dark_theme":null}`), nil
+	}
+	reply, err := h.bulk(ctx, c, hass.Command{"type": "frontend/get_themes"})
+	return wire.WithoutLinkTokens(reply), err
+}
+
+// Categories lists the categories of one scope. A narrow caller's entities show none, so it gets none.
+func (h *Home) Categories(ctx context.Context, c policy.Caller, options Options) (wire.Raw, error) {
+	if !c.Access.ReadsAll() {
+		return wire.Array(nil), nil
+	}
+	return h.bulk(ctx, c, options.command("config/category_registry/list", "scope"))
+}
+
+// Helpers lists the tags, zones or helpers of one domain that were made in Core's UI.
+func (h *Home) Helpers(ctx context.Context, c policy.Caller, domain string) (wire.Raw, error) {
+	reply, err := h.bulk(ctx, c, hass.Command{"type": domain + "/list"})
+	if err != nil || c.Access.ReadsAll() {
+		return reply, err
+	}
+	// An item's id is the unique id of its entity.
+	visible, err := readAs(h, &c, func(house *mirror.House) (map[string]bool, error) {
+		visible := map[string]bool{}
+		for _, row := range house.Registries[mirror.Entities].Rows {
+			if policy.Domain(row.ID) == domain && wire.Text(wire.Member(row.JSON, "platform")) == domain && c.Access.CanRead(&house.House, row.ID) {
+				visible[wire.Text(wire.Member(row.JSON, "unique_id"))] = true
+			}
+		}
+		return visible, nil
+	})
+	item := keeping(`id last_scanned latitude longitude radius passive min max minimum maximum step mode has_date has_time
+		duration restore`).with("device_id", null).with(`name description icon initial options pattern unit_of_measurement
+		monday tuesday wednesday thursday friday saturday sunday`, concealing(h.readerFor(c)))
+	return rowsOf(reply, "id", in(visible), item.apply), err
+}
+
+// integrations returns what says whether the caller may know of an integration.
+func (h *Home) integrations(c policy.Caller) (func(name string) bool, error) {
+	return readAs(h, &c, func(house *mirror.House) (func(string) bool, error) {
+		if c.Access.ReadsAll() {
+			return func(string) bool { return true }, nil
+		}
+		return in(visibleComponents(house, c.Access)), nil
+	})
+}
+
+// aboutIntegrations runs a command for those of the named integrations that the
+// caller may know of. It returns nil when some were named and none is left.
+func (h *Home) aboutIntegrations(ctx context.Context, c policy.Caller, command hass.Command, key string, names []string) (wire.Raw, func(string) bool, error) {
+	visible, err := h.integrations(c)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(names) > 0 {
+		if names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !visible(name) }); len(names) == 0 {
+			return nil, visible, nil
+		}
+		command[key] = names
+	}
+	reply, err := h.bulk(ctx, c, command)
+	return reply, visible, err
+}
+
+// Manifests describes the named integrations, or with no names all that are loaded.
+func (h *Home) Manifests(ctx context.Context, c policy.Caller, names []string) (wire.Raw, error) {
+	reply, visible, err := h.aboutIntegrations(ctx, c, hass.Command{"type": "manifest/list"}, "integrations", names)
+	if reply == nil {
+		return wire.Array(nil), err
+	}
+	return rowsOf(reply, "domain", visible, func(manifest wire.Raw) wire.Raw { return manifest }), err
+}
+
+// Translations returns the texts of one category, by keys of the form component.<integration>.<name>.
+func (h *Home) Translations(ctx context.Context, c policy.Caller, names []string, options Options) (wire.Raw, error) {
+	return h.resources(ctx, c, options.command("frontend/get_translations", "language category config_flow"), names, func(key string) string {
+		integration, _, _ := strings.Cut(strings.TrimPrefix(key, "component."), ".")
+		return integration
+	})
+}
+
+// Icons returns the icons of one category, by integration.
+func (h *Home) Icons(ctx context.Context, c policy.Caller, names []string, options Options) (wire.Raw, error) {
+	return h.resources(ctx, c, options.command("frontend/get_icons", "category"), names, func(key string) string { return key })
+}
+
+func (h *Home) resources(ctx context.Context, c policy.Caller, command hass.Command, names []string, integrationOf func(key string) string) (wire.Raw, error) {
+	reply, visible, err := h.aboutIntegrations(ctx, c, command, "integration", names)
+	if reply == nil {
+		return wire.Raw(`{"resources":{}}`), err
+	}
+	return shape{}.with("resources", func(resources wire.Raw) wire.Raw {
+		return wire.MapObject(resources, func(key string, value wire.Raw) wire.Raw {
+			if !visible(integrationOf(key)) {
+				return nil
+			}
+			return value
+		})
+	}).apply(reply), err
+}

@@ -1,0 +1,210 @@
+package home
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/gorilla/websocket"
+
+	"latchkey/internal/hass"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+const (
+	maxFollowed   = 64
+	followTimeout = 30 * time.Second
+	followRetry   = 2 * time.Second
+)
+
+// A Source is something that only Core can serve a subscription to, such as a
+// forecast. It holds the position of one subscription, so it is used once.
+type Source struct {
+	// command is called again after each outage.
+	command func(policy.Caller) (hass.Command, error)
+	// filter returns what the caller gets of an event, or nil for nothing.
+	filter func(policy.Caller, wire.Raw) wire.Raw
+}
+
+// Followers passes subscriptions on to Core. Their events can be large, so each
+// caller's have a socket of their own, where they delay nobody else.
+type Followers struct {
+	home *Home
+
+	mu    sync.Mutex
+	links map[string]*callerLink
+}
+
+type callerLink struct {
+	users int // guarded by Followers.mu
+
+	mu     sync.Mutex
+	socket *hass.Socket
+}
+
+// NewFollowers returns a set that holds no connection until it is used.
+func NewFollowers(h *Home) *Followers {
+	return &Followers{home: h, links: map[string]*callerLink{}}
+}
+
+// accessSource lets a watch's Access stand as a caller's Pass.
+type accessSource func() *policy.Access
+
+func (a accessSource) AccessNow() *policy.Access { return a() }
+
+// Follow subscribes until stop is called, and outlasts Core's outages. It uses
+// the watch's Access, OnStart and OnEvent.
+func (f *Followers) Follow(ctx context.Context, c policy.Caller, source Source, watch Watch) (stop func(), err error) {
+	link, err := f.join(c.ID)
+	if err != nil {
+		return nil, err
+	}
+	c.Pass = accessSource(watch.Access)
+	ctx, cancel := context.WithCancel(ctx)
+	one := &follower{home: f.home, link: link, caller: c, source: source, watch: watch}
+	pending, socket, err := one.subscribe(ctx)
+	if err != nil && !errors.Is(err, ErrUnavailable) {
+		cancel()
+		f.leave(c.ID)
+		return nil, f.home.redactError(c, err, false)
+	}
+	one.deliver(ctx, nil)
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		defer f.leave(c.ID)
+		one.keepUp(ctx, pending, socket)
+	}()
+	return func() {
+		one.mu.Lock()
+		cancel()
+		one.mu.Unlock()
+		<-done
+	}, nil
+}
+
+func (f *Followers) join(callerID string) (*callerLink, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	link := f.links[callerID]
+	if link == nil {
+		link = &callerLink{}
+		f.links[callerID] = link
+	}
+	if link.users == maxFollowed {
+		return nil, &CoreError{Code: "not_allowed", Message: fmt.Sprintf("A token may follow %d histories, logbooks, forecasts and lists at once.", maxFollowed)}
+	}
+	link.users++
+	return link, nil
+}
+
+func (f *Followers) leave(callerID string) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	link := f.links[callerID]
+	if link.users--; link.users > 0 {
+		return
+	}
+	delete(f.links, callerID)
+	if link.socket != nil {
+		link.socket.Close()
+	}
+}
+
+func (l *callerLink) open(ctx context.Context, core *hass.Client) (socket *hass.Socket, err error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.socket == nil || l.socket.Err() != nil {
+		l.socket, err = core.Dial(ctx)
+	}
+	return l.socket, err
+}
+
+// follower is one subscription.
+type follower struct {
+	home   *Home
+	link   *callerLink
+	caller policy.Caller
+	source Source
+	watch  Watch
+
+	// mu keeps the calls of source and watch apart, and guards started.
+	mu      sync.Mutex
+	started bool
+}
+
+func (f *follower) callerNow() policy.Caller {
+	c := f.caller
+	c.Access = f.watch.Access()
+	return c
+}
+
+// deliver starts the watch if need be, and then passes on the event, if there is one.
+func (f *follower) deliver(ctx context.Context, event wire.Raw) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if ctx.Err() != nil {
+		return
+	}
+	if !f.started {
+		f.started = true
+		f.watch.OnStart()
+	}
+	if event == nil {
+		return
+	}
+	if shown := f.source.filter(f.callerNow(), event); shown != nil {
+		f.watch.OnEvent(shown)
+	}
+}
+
+func (f *follower) subscribe(ctx context.Context) (*hass.Pending, *hass.Socket, error) {
+	f.mu.Lock()
+	command, err := f.source.command(f.callerNow())
+	f.mu.Unlock()
+	if err != nil {
+		return nil, nil, err
+	}
+	waiting, cancel := context.WithTimeout(ctx, followTimeout)
+	defer cancel()
+	socket, err := f.link.open(waiting, f.home.mirror.Core())
+	if err != nil {
+		return nil, nil, err
+	}
+	pending := socket.Send(command, hass.Handlers{OnEvent: func(event wire.Raw) { f.deliver(ctx, event) }})
+	if _, err := pending.Wait(waiting); err != nil {
+		pending.Unsubscribe()
+		return nil, nil, err
+	}
+	return pending, socket, nil
+}
+
+// keepUp subscribes again whenever the socket is lost. It gives up on a refusal,
+// and on a reply that is too large, since asking again would only repeat those.
+func (f *follower) keepUp(ctx context.Context, pending *hass.Pending, socket *hass.Socket) {
+	for {
+		if pending != nil {
+			select {
+			case <-ctx.Done():
+				pending.Unsubscribe()
+				return
+			case <-socket.Done():
+			}
+			if errors.Is(socket.Err(), websocket.ErrReadLimit) {
+				return
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(followRetry):
+		}
+		var err error
+		if pending, socket, err = f.subscribe(ctx); err != nil && !errors.Is(err, ErrUnavailable) {
+			return
+		}
+	}
+}

@@ -1,0 +1,135 @@
+package home
+
+import (
+	"context"
+	"errors"
+	"math"
+	"strconv"
+	"time"
+
+	"latchkey/internal/hass"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// position is the latest time that a stream has reported, in epoch seconds.
+type position float64
+
+func (p *position) pass(seconds wire.Raw) wire.Raw {
+	if at, err := strconv.ParseFloat(string(seconds), 64); err == nil {
+		*p = max(*p, position(at))
+	}
+	return seconds
+}
+
+// resume makes a command go on after p, and reports whether the stream had begun.
+func (p *position) resume(command hass.Command) bool {
+	if *p > 0 {
+		command["start_time"] = time.UnixMicro(int64(math.Round(float64(*p)*1e6)) + 1).UTC().Format(time.RFC3339Nano)
+	}
+	return *p > 0
+}
+
+// HistoryStream gives past states by entity id, and then new ones.
+func (h *Home) HistoryStream(ids []string, options Options) Source {
+	var at position
+	return Source{
+		command: func(c policy.Caller) (command hass.Command, err error) {
+			command = options.command("history/stream", historyOptions)
+			if at.resume(command) {
+				command["include_start_time_state"] = false
+			}
+			command["entity_ids"], err = h.askable(c, "read_history", ids)
+			return command, err
+		},
+		filter: func(c policy.Caller, event wire.Raw) wire.Raw {
+			states := h.redactHistory(c, wire.Member(event, "states"))
+			for _, rows := range wire.Members(states) {
+				for row := range wire.Items(rows) {
+					at.pass(wire.Member(row, "lu"))
+				}
+			}
+			return streamEvent(event, "states", states, keeping("start_time").with("end_time", at.pass))
+		},
+	}
+}
+
+// LogbookStream gives the logbook, and then its new rows.
+func (h *Home) LogbookStream(ids, devices []string, options Options) Source {
+	var (
+		at    position
+		start wire.Raw
+	)
+	return Source{
+		command: func(c policy.Caller) (hass.Command, error) {
+			command := options.command("logbook/event_stream", "start_time end_time")
+			at.resume(command)
+			return command, h.aimLogbook(c, command, ids, devices)
+		},
+		filter: func(c policy.Caller, event wire.Raw) wire.Raw {
+			rows := h.redactLogbook(c, wire.Member(event, "events"))
+			for row := range wire.Items(rows) {
+				at.pass(wire.Member(row, "when"))
+			}
+			// Core starts a later part at the last row before it, which may be a hidden one.
+			firstStart := func(given wire.Raw) wire.Raw {
+				if start == nil || c.Access.ReadsAll() {
+					start = given.Clone()
+				}
+				return start
+			}
+			return streamEvent(event, "events", rows, keeping("partial").with("start_time", firstStart).with("end_time", at.pass))
+		},
+	}
+}
+
+// streamEvent puts filtered content under key. A live event with nothing left
+// is dropped, since it would tell that something hidden has happened.
+func streamEvent(event wire.Raw, key string, content wire.Raw, rest shape) wire.Raw {
+	if len(content) <= len("[]") && wire.Member(event, "end_time") == nil {
+		return nil
+	}
+	return rest.with(key, func(wire.Raw) wire.Raw { return content }).apply(event)
+}
+
+// Forecast gives a weather entity's forecast, now and whenever it changes.
+func (h *Home) Forecast(id string, options Options) Source {
+	return h.entitySource("read_forecast", "weather", id, options.command("weather/subscribe_forecast", "forecast_type"), "type forecast")
+}
+
+// TodoUpdates gives the items of a to-do list, now and whenever they change.
+func (h *Home) TodoUpdates(id string) Source {
+	return h.entitySource(readTodo, "todo", id, hass.Command{"type": "todo/item/subscribe"}, "items")
+}
+
+func (h *Home) entitySource(action, domain, id string, command hass.Command, keys string) Source {
+	command["entity_id"] = id
+	return Source{
+		command: func(c policy.Caller) (hass.Command, error) {
+			_, err := h.entityOf(c, action, domain, id)
+			if errors.Is(err, ErrNotFound) {
+				err = &CoreError{Code: "invalid_entity_id", Message: "Entity not found."}
+			}
+			return command, err
+		},
+		filter: func(c policy.Caller, event wire.Raw) wire.Raw {
+			readable := h.readerFor(c)
+			if !readable(id) {
+				return nil
+			}
+			return shape{}.with(keys, concealing(readable)).apply(event)
+		},
+	}
+}
+
+const readTodo = "read_todo"
+
+// TodoItems returns the items of a to-do list.
+func (h *Home) TodoItems(ctx context.Context, c policy.Caller, text string) (wire.Raw, error) {
+	id, err := h.entityOf(c, readTodo, "todo", text)
+	if err != nil {
+		return nil, err
+	}
+	reply, err := h.bulk(ctx, c, hass.Command{"type": "todo/item/list", "entity_id": id})
+	return shape{}.with("items", concealing(h.readerFor(c))).apply(reply), err
+}

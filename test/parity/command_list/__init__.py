@@ -1,0 +1,32 @@
+"""Tell the tests which WebSocket commands Core has that are not marked as for administrators."""
+
+from collections.abc import Callable
+from typing import Any
+
+from homeassistant.components import websocket_api
+from homeassistant.core import HomeAssistant
+
+COMMAND = "command_list"
+
+
+def needs_admin(handler: Callable[..., Any] | None) -> bool:
+    """Look for require_admin among the handler's decorators."""
+    while handler is not None:
+        if getattr(getattr(handler, "__code__", None), "co_name", "") == "with_admin":
+            return True
+        handler = getattr(handler, "__wrapped__", None)
+    return False
+
+
+@websocket_api.websocket_command({"type": COMMAND})
+def list_commands(hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]) -> None:
+    """Answer with the names."""
+    handlers = hass.data[websocket_api.DOMAIN]
+    names = [name for name, (handler, _) in handlers.items() if name != COMMAND and not needs_admin(handler)]
+    connection.send_result(msg["id"], sorted(names))
+
+
+async def async_setup(hass: HomeAssistant, _config: dict[str, object]) -> bool:
+    """Add the command."""
+    websocket_api.async_register_command(hass, list_commands)
+    return True
