@@ -28,6 +28,8 @@ var (
 	home *fixture.Home
 	// binary is the program, address is where it serves, and dataDir is its data directory.
 	binary, address, dataDir string
+	// apps is the folder that holds Node-RED and the Python clients.
+	apps string
 
 	kitchenLights = []string{fixture.CeilingLight, fixture.HiddenLight, fixture.KitchenLight}
 )
@@ -46,11 +48,18 @@ func run(m *testing.M) error {
 	}
 	defer os.RemoveAll(dir)
 	binary, dataDir = filepath.Join(dir, "latchkey"), filepath.Join(dir, "data")
-	for _, step := range [][]string{{"bash", "../../scripts/install-clients.sh"}, {"go", "build", "-o", binary, "latchkey/cmd/latchkey"}} {
+	for _, step := range [][]string{{"bash", "../../scripts/install-clients.sh", "test/clients"}, {"go", "build", "-o", binary, "latchkey/cmd/latchkey"}} {
 		if output, err := exec.Command(step[0], step[1:]...).CombinedOutput(); err != nil {
 			return fmt.Errorf("%v: %w\n%s", step, err, output)
 		}
 	}
+	install := exec.Command("bash", "../../scripts/install-apps.sh")
+	install.Stderr = os.Stderr
+	folder, err := install.Output()
+	if err != nil {
+		return fmt.Errorf("install the apps: %w", err)
+	}
+	apps = strings.TrimSpace(string(folder))
 	if home, err = fixture.Start(context.Background(), hacore.Options{}); err != nil {
 		return err
 	}
@@ -104,9 +113,9 @@ func serve() (stop func() error, err error) {
 }
 
 // newToken returns a token for the kitchen lights that the server already knows.
-func newToken(t *testing.T) string {
+func newToken(t *testing.T, flags ...string) string {
 	t.Helper()
-	cmd := latchkey("token", "create", "--name", t.Name(), "--control", "area:kitchen & light.*")
+	cmd := latchkey(append([]string{"token", "create", "--name", t.Name(), "--control", "area:kitchen & light.*"}, flags...)...)
 	cmd.Stderr = t.Output()
 	output, err := cmd.Output()
 	must(t, err)

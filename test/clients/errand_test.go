@@ -1,0 +1,151 @@
+package clients
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync"
+	"testing"
+
+	"latchkey/test/fixture"
+)
+
+// transcript collects bytes from several goroutines.
+type transcript struct {
+	mu   sync.Mutex
+	text bytes.Buffer
+}
+
+func (r *transcript) Write(p []byte) (int, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.text.Write(p)
+}
+
+func (r *transcript) String() string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.text.String()
+}
+
+func (r *transcript) await(t *testing.T, text string) {
+	t.Helper()
+	eventually(t, func() error {
+		if all := r.String(); !strings.Contains(all, text) {
+			return fmt.Errorf("%q is not in:\n%s", text, all[max(0, len(all)-4000):])
+		}
+		return nil
+	})
+}
+
+// A client is a program from the cache, which reaches Latchkey through a tap that keeps all it is sent.
+type client struct {
+	dir, url, token string
+	received        *transcript
+}
+
+func newClient(t *testing.T, flags ...string) client {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	t.Cleanup(func() { _ = listener.Close() })
+	c := client{t.TempDir(), "http://" + listener.Addr().String(), newToken(t, flags...), &transcript{}}
+	go func() {
+		for {
+			near, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			go c.tap(near)
+		}
+	}()
+	return c
+}
+
+func (c client) tap(near net.Conn) {
+	defer near.Close()
+	far, err := net.Dial("tcp", strings.TrimPrefix(address, "http://"))
+	if err != nil {
+		return
+	}
+	go func() {
+		_, _ = io.Copy(far, near)
+		_ = far.Close()
+	}()
+	_, _ = io.Copy(near, io.TeeReader(far, c.received))
+}
+
+// command inherits no variable but PATH, so none can point the program elsewhere.
+func (c client) command(ctx context.Context, program string, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, filepath.Join(apps, program), args...)
+	cmd.Dir = c.dir
+	cmd.Env = []string{
+		"PATH=" + os.Getenv("PATH"), "HOME=" + c.dir, "PYTHONUNBUFFERED=1", "HASS_SERVER=" + c.url, "HASS_TOKEN=" + c.token,
+		"WATCHED=" + fixture.KitchenLight, "ALLOWED=" + fixture.HiddenLight, "FORBIDDEN=" + fixture.Marker,
+	}
+	return cmd
+}
+
+// start runs a program until the test ends, and returns what it prints.
+func (c client) start(t *testing.T, program string, args ...string) *transcript {
+	t.Helper()
+	cmd, output := c.command(t.Context(), program, args...), &transcript{}
+	cmd.Stdout, cmd.Stderr = output, output
+	must(t, cmd.Start())
+	t.Cleanup(func() { _ = cmd.Wait() })
+	return output
+}
+
+func (c client) write(t *testing.T, name, content string) {
+	t.Helper()
+	path := filepath.Join(c.dir, name)
+	must(t, os.MkdirAll(filepath.Dir(path), 0o700))
+	must(t, os.WriteFile(path, []byte(content), 0o600))
+}
+
+func source(t *testing.T, name string) string {
+	t.Helper()
+	content, err := os.ReadFile(filepath.Join("apps", name))
+	must(t, err)
+	return string(content)
+}
+
+func lightsOff(t *testing.T) {
+	t.Helper()
+	for _, id := range []string{fixture.Marker, fixture.KitchenLight, fixture.HiddenLight} {
+		ownerTurns(t, "off", id)
+	}
+}
+
+// errand checks a program that lists its entities, waits for WATCHED to change,
+// turns on ALLOWED and then tries FORBIDDEN, printing a line at each step.
+func (c client) errand(t *testing.T, program string, args ...string) {
+	t.Helper()
+	lightsOff(t)
+	output := c.start(t, program, args...)
+	output.await(t, "entities "+strings.Join(kitchenLightsAnd(), " ")+"\n")
+	// Turning the marker on would also toggle a kitchen light, ahead of the change that the program waits for.
+	must(t, home.Client().CallService(t.Context(), "text", "set_value", object{"entity_id": fixture.MarkerText, "value": fixture.MarkerWord + strings.ToLower(strings.TrimPrefix(t.Name(), "Test"))}))
+	ownerTurns(t, "on", fixture.KitchenLight)
+	output.await(t, "change "+fixture.KitchenLight+" on\n")
+	output.await(t, "refused ")
+	c.checkOutcome(t)
+}
+
+var refusal = regexp.MustCompile(`"unauthorized"|HTTP/1.1 403`)
+
+func (c client) checkOutcome(t *testing.T) {
+	t.Helper()
+	must(t, equal("the allowed light at Core", stateAtCore(t, fixture.HiddenLight), "on"))
+	must(t, equal("the marker at Core", stateAtCore(t, fixture.Marker), "off"))
+	must(t, equal("Latchkey sent a refusal", refusal.MatchString(c.received.String()), true))
+	c.received.await(t, fixture.KitchenLight)
+	must(t, equal("a trace of the marker", fixture.Leak([]byte(c.received.String())), ""))
+}
