@@ -23,7 +23,7 @@ func setUpNodeRED(t *testing.T, c client) (args []string) {
 	c.write(t, "flows.json", strings.NewReplacer(
 		"${WATCHED}", fixture.KitchenLight, "${ALLOWED}", fixture.HiddenLight, "${FORBIDDEN}", fixture.Marker,
 	).Replace(source(t, "flows.json")))
-	c.write(t, "flows_cred.json", fmt.Sprintf(`{"home": {"host": %q, "access_token": %q}}`, c.url, c.token))
+	c.write(t, "flows_cred.json", fmt.Sprintf(`{"latchkey": {"host": %q, "access_token": %q}}`, c.url, c.token))
 	return []string{"--no-telemetry", "--userDir", c.dir, "--settings", filepath.Join(c.dir, "settings.js")}
 }
 
