@@ -12,7 +12,9 @@ async def main():
     async with HomeAssistantClient(url, os.environ["HASS_TOKEN"]) as client:
         events, diffs = asyncio.Queue(), asyncio.Queue()
         await client.subscribe_events(events.put_nowait)
-        await client.subscribe_entities(diffs.put_nowait, [os.environ["WATCHED"], os.environ["FORBIDDEN"]])
+        await client.subscribe_entities(
+            diffs.put_nowait, [os.environ["WATCHED"], os.environ["FORBIDDEN"]]
+        )
         await client.get_area_registry()
         await client.get_device_registry()
         await client.get_entity_registry()
@@ -26,7 +28,9 @@ async def main():
 
         await client.call_service("light", "turn_on", target={"entity_id": os.environ["ALLOWED"]})
         try:
-            await client.call_service("light", "turn_on", target={"entity_id": os.environ["FORBIDDEN"]})
+            await client.call_service(
+                "light", "turn_on", target={"entity_id": os.environ["FORBIDDEN"]}
+            )
         except FailedCommand as error:
             print("refused", error)
 

@@ -7,7 +7,10 @@ from homeassistant_api.errors import HomeassistantAPIError
 
 url, token = os.environ["HASS_SERVER"] + "/api", os.environ["HASS_TOKEN"]
 
-with Client(url, token) as rest, WebsocketClient(url.replace("http", "ws", 1) + "/websocket", token) as socket:
+with (
+    Client(url, token) as rest,
+    WebsocketClient(url.replace("http", "ws", 1) + "/websocket", token) as socket,
+):
     socket.list_entity_registry()
     socket.get_domains()
     list(rest.get_logbook_entries())
@@ -20,7 +23,7 @@ with Client(url, token) as rest, WebsocketClient(url.replace("http", "ws", 1) + 
         change = next(events).data
         print("change", change["entity_id"], change["new_state"]["state"])
 
-    # The library sends this twice, first asking for a response. Were both run, the light would end up off.
+    # The library sends this twice. Were both calls run, the light would end up off.
     rest.get_domain("light").toggle(entity_id=os.environ["ALLOWED"])
     try:
         rest.trigger_service("light", "turn_on", entity_id=os.environ["FORBIDDEN"])

@@ -19,10 +19,16 @@ def needs_admin(handler: Callable[..., Any] | None) -> bool:
 
 
 @websocket_api.websocket_command({"type": COMMAND})
-def list_commands(hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]) -> None:
+def list_commands(
+    hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
+) -> None:
     """Answer with the names."""
     handlers = hass.data[websocket_api.DOMAIN]
-    names = [name for name, (handler, _) in handlers.items() if name != COMMAND and not needs_admin(handler)]
+    names = [
+        name
+        for name, (handler, _) in handlers.items()
+        if name != COMMAND and not needs_admin(handler)
+    ]
     connection.send_result(msg["id"], sorted(names))
 
 
