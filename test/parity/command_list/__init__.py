@@ -18,7 +18,6 @@ def needs_admin(handler: Callable[..., Any] | None) -> bool:
     return False
 
 
-@websocket_api.websocket_command({"type": COMMAND})
 def list_commands(
     hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
 ) -> None:
@@ -34,5 +33,6 @@ def list_commands(
 
 async def async_setup(hass: HomeAssistant, _config: dict[str, object]) -> bool:
     """Add the command."""
-    websocket_api.async_register_command(hass, list_commands)
+    as_command = websocket_api.websocket_command({"type": COMMAND})
+    websocket_api.async_register_command(hass, as_command(list_commands))
     return True
