@@ -27,6 +27,7 @@ type Error struct {
 	Code      string     `json:"error_code" doc:"A stable code, such as VALIDATION_FAILED"`
 	Message   string     `json:"message"`
 	Details   []Detail   `json:"details" nullable:"false"`
+	Reason    string     `json:"reason,omitempty" doc:"With UNAUTHORIZED, what is wrong with the credential, such as expired or revoked"`
 	NotBefore *time.Time `json:"not_before,omitempty" doc:"With NOT_YET_VALID, when the token starts to work"`
 
 	status int
@@ -103,7 +104,9 @@ func knownFailure(err error) *Error {
 		return refused(e)
 	}
 	if e, ok := errors.AsType[*server.Unauthenticated](err); ok {
-		return newError(http.StatusUnauthorized, "UNAUTHORIZED", e.Message)
+		failed := newError(http.StatusUnauthorized, "UNAUTHORIZED", e.Message)
+		failed.Reason = e.Code
+		return failed
 	}
 	if e, ok := errors.AsType[*server.RateLimited](err); ok {
 		return newError(http.StatusTooManyRequests, "RATE_LIMITED", e.Error())

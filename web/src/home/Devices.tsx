@@ -56,7 +56,7 @@ function Rooms({ home }: { home: HomeStore }): VNode {
     <div ref={box} style={{ "--columns": columns }} aria-busy={!home.loaded.value}>
       {(devices.length > fewDevices || text || roomID) && (
         <div class="home-filter field">
-          <SearchField label="Search devices" value={text} onChange={setText} />
+          <SearchField label="Find a device" value={text} onChange={setText} />
           <select aria-label="Room" value={roomID} onChange={(event) => setRoomID(event.currentTarget.value)}>
             <option value="">All rooms</option>
             {rooms.map((room) => (

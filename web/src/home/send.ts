@@ -12,7 +12,8 @@ export async function setDevice(home: HomeStore, device: Device, body: Values): 
     return true;
   } catch (error) {
     const detail = error instanceof ApiError ? error.details[0] : undefined;
-    toastError(new Error(`${device.name}: ${detail ? sentence(detail.reason) : messageOf(error)}`));
+    const reason = detail ? sentence(detail.reason) : messageOf(error).replace(/^.*Validation error: /, "");
+    toastError(new Error(`${device.name}: ${reason}`));
     // No event says that control has been taken away.
     if (error instanceof ApiError && error.status === 403) home.reload();
     return false;

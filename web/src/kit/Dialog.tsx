@@ -33,7 +33,7 @@ export function Dialog({ title, wide, onClose, children }: DialogProps): VNode {
     <dialog ref={dialog} class={wide ? "dialog wide" : "dialog"} aria-labelledby={id} onCancel={cancel}>
       <div class="dialog-head">
         <h2 id={id}>{title}</h2>
-        <IconButton icon={mdiClose} label="Close" onClick={onClose} />
+        <IconButton icon={mdiClose} label="Close the dialog" onClick={onClose} />
       </div>
       <div class="dialog-body stack">{children}</div>
       <Toasts />

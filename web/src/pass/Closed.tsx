@@ -20,6 +20,14 @@ export function Incomplete(): VNode {
   );
 }
 
+/** The server names a schedule as "(mon,tue 09:00-12:00; sat 10:00-14:00)". */
+function hoursIn(message: string): string[] {
+  return Array.from(message.matchAll(/([a-z,]+) (\d\d:\d\d)-(\d\d:\d\d)/g), ([, list = "", from, to]) => {
+    const days = list.split(",").map((day) => day.charAt(0).toUpperCase() + day.slice(1));
+    return `${days.length === 7 ? "Every day" : days.join(", ")}, ${from} to ${to}`;
+  });
+}
+
 /** Tells a guest why their pass does not open now, and what to do about it. */
 export function Closed({ error, onRetry }: { error: ApiError; onRetry: () => void }): VNode {
   const retry = <Button onClick={onRetry}>Try again</Button>;
@@ -30,12 +38,12 @@ export function Closed({ error, onRetry }: { error: ApiError; onRetry: () => voi
       return <Solo icon={mdiCalendarClock} title="You are a little early" intro={intro} />;
     }
     case "OFF_SCHEDULE": {
-      const hours = /\((.+)\)/.exec(error.message)?.[1];
+      const hours = hoursIn(error.message).join("\n");
       return (
         <Solo
           icon={mdiClockOutline}
-          title="Your pass is resting"
-          intro="It works only at certain hours, and this is not one of them."
+          title="Your pass does not work right now"
+          intro="It is for certain hours only. You are welcome back then:"
         >
           {hours && <p class="pass-hours">{hours}</p>}
           {retry}
