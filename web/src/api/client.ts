@@ -39,7 +39,7 @@ function request(method: Method, route: string, { path, query, body, signal }: A
 
 function verb<M extends Method>(method: M) {
   return async <P extends PathOf<M>>(route: P, ...[options]: Rest<Routes[P][M]>): Promise<Reply<Routes[P][M]>> => {
-    const text = await (await request(method, route, options as AnyOptions)).text();
+    const text = await (await request(method, route, options)).text();
     return (text ? JSON.parse(text) : undefined) as Reply<Routes[P][M]>;
   };
 }
@@ -70,9 +70,9 @@ export const api = {
 
   /** Gets one page of a list. */
   page: <P extends PathOf<"get">>(route: P, ...[options]: Rest<Routes[P]["get"]>) =>
-    anyPage(route, options as AnyOptions) as Promise<Paged<NonNullable<Reply<Routes[P]["get"]>>>>,
+    anyPage(route, options) as Promise<Paged<NonNullable<Reply<Routes[P]["get"]>>>>,
 
   /** Gets every page of a list. */
   all: <P extends PathOf<"get">>(route: P, ...[options]: Rest<Routes[P]["get"]>) =>
-    anyList(route, options as AnyOptions) as Promise<NonNullable<Reply<Routes[P]["get"]>>>,
+    anyList(route, options) as Promise<NonNullable<Reply<Routes[P]["get"]>>>,
 };

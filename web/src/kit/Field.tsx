@@ -113,7 +113,7 @@ export function TextField(props: TextFieldProps): VNode {
             {...rest}
             {...exact}
             ref={input}
-            type={(revealed ? "text" : type) as "text"}
+            type={revealed ? "text" : type}
             onInput={(event) => onChange(event.currentTarget.value)}
           />
           {type === "password" && (

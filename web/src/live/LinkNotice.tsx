@@ -20,7 +20,7 @@ export function LinkNotice({ home }: { home: HomeStore }): VNode | null {
   if (link === "core-down") {
     return (
       <Notice tone="warning" title="Home Assistant is not answering">
-        Devices cannot be seen or controlled until it is back. This page will catch up by itself.
+        Until it is back, devices may be out of date and cannot be controlled. This page will catch up by itself.
       </Notice>
     );
   }
