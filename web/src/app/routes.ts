@@ -11,30 +11,27 @@ export interface Route {
   bare?: true;
 }
 
-const pages = import.meta.glob<{ default: ComponentType<PageProps> }>("../*/*Page.tsx");
-const page = (file: string): Route["load"] => pages[`../${file}.tsx`] ?? (() => Promise.reject(new Error(file)));
-
 const routes: Route[] = [
-  { path: "home", needs: "sign-in", load: page("home/HomePage") },
-  { path: "tokens", needs: "sign-in", load: page("tokens/TokensPage") },
-  { path: "tokens/new", needs: "sign-in", load: page("tokens/NewTokenPage") },
-  { path: "tokens/:id", needs: "sign-in", load: page("tokens/TokenPage") },
-  { path: "refusals", needs: "sign-in", load: page("refusals/RefusalsPage") },
-  { path: "passes", needs: "sign-in", load: page("passes/PassesPage") },
-  { path: "passes/new", needs: "sign-in", load: page("passes/NewPassPage") },
-  { path: "consent", needs: "sign-in", bare: true, load: page("consent/ConsentPage") },
-  { path: "activity", needs: "audit:read", load: page("activity/ActivityPage") },
-  { path: "people/*", needs: "sign-in", load: page("people/PeoplePage") },
-  { path: "status", needs: "users:write", load: page("status/StatusPage") },
-  { path: "profile", needs: "sign-in", load: page("account/ProfilePage") },
+  { path: "home", needs: "sign-in", load: () => import("../home/HomePage") },
+  { path: "tokens", needs: "sign-in", load: () => import("../tokens/TokensPage") },
+  { path: "tokens/new", needs: "sign-in", load: () => import("../tokens/NewTokenPage") },
+  { path: "tokens/:id", needs: "sign-in", load: () => import("../tokens/TokenPage") },
+  { path: "refusals", needs: "sign-in", load: () => import("../refusals/RefusalsPage") },
+  { path: "passes", needs: "sign-in", load: () => import("../passes/PassesPage") },
+  { path: "passes/new", needs: "sign-in", load: () => import("../passes/NewPassPage") },
+  { path: "consent", needs: "sign-in", bare: true, load: () => import("../consent/ConsentPage") },
+  { path: "activity", needs: "audit:read", load: () => import("../activity/ActivityPage") },
+  { path: "people/*", needs: "sign-in", load: () => import("../people/PeoplePage") },
+  { path: "status", needs: "users:write", load: () => import("../status/StatusPage") },
+  { path: "profile", needs: "sign-in", load: () => import("../account/ProfilePage") },
 
-  { path: "pass", needs: "nothing", load: page("pass/PassPage") },
-  { path: "login", needs: "nothing", load: page("account/LoginPage") },
-  { path: "setup", needs: "nothing", load: page("account/SetupPage") },
-  { path: "register", needs: "nothing", load: page("join/RegisterPage") },
-  { path: "verify", needs: "nothing", load: page("join/VerifyPage") },
-  { path: "reset", needs: "nothing", load: page("join/ResetPage") },
-  { path: "invitation", needs: "nothing", load: page("join/InvitationPage") },
+  { path: "pass", needs: "nothing", load: () => import("../pass/PassPage") },
+  { path: "login", needs: "nothing", load: () => import("../account/LoginPage") },
+  { path: "setup", needs: "nothing", load: () => import("../account/SetupPage") },
+  { path: "register", needs: "nothing", load: () => import("../join/RegisterPage") },
+  { path: "verify", needs: "nothing", load: () => import("../join/VerifyPage") },
+  { path: "reset", needs: "nothing", load: () => import("../join/ResetPage") },
+  { path: "invitation", needs: "nothing", load: () => import("../join/InvitationPage") },
 ];
 
 export function findRoute(path: string): (PageProps & { route: Route }) | undefined {
