@@ -2785,6 +2785,8 @@ export interface components {
              * @description With NOT_YET_VALID, when the token starts to work
              */
             not_before?: string;
+            /** @description With UNAUTHORIZED, what is wrong with the credential, such as expired or revoked */
+            reason?: string;
         };
         Event: {
             /** @description In device_state_changed: state, and the names of attributes */
