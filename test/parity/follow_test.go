@@ -49,7 +49,8 @@ func TestFollowedSubscriptions(t *testing.T) {
 		{object{"type": "history/stream", "start_time": start, "entity_ids": text}, "states", write("for history"), "for history"},
 		{object{"type": "logbook/event_stream", "start_time": start, "entity_ids": text}, "events", write("for the logbook"), "for the logbook"},
 		{
-			object{"type": "todo/item/subscribe", "entity_id": fixture.TodoList}, "items",
+			object{"type": "todo/item/subscribe", "entity_id": fixture.TodoList},
+			"items",
 			calling("todo", "add_item", object{"entity_id": fixture.TodoList, "item": "Followed"}), "Followed",
 		},
 		{object{"type": "weather/subscribe_forecast", "entity_id": weather, "forecast_type": "daily"}, "forecast", noReset, "rainy"},
