@@ -1,9 +1,9 @@
 import { button, field, heading, signIn } from "./harness/find.js";
 import { expect, password, test } from "./harness/index.js";
-import { mailbox } from "./harness/services.js";
+import * as services from "./harness/services.js";
 
 const withMail = test.extend({
-  mailbox,
+  mailbox: services.mailbox,
   settings: ({ mailbox }, use) =>
     use({ ...mailbox.settings, public_url: "{url}", registration: "open", require_email_verification: true }),
 });

@@ -1,13 +1,21 @@
 import { button, field, heading, signIn } from "./harness/find.js";
-import { expect, password, test } from "./harness/index.js";
-import { identityProvider } from "./harness/services.js";
+import { expect, password, test as base } from "./harness/index.js";
+import * as services from "./harness/services.js";
 
-/** Another person's browser, which reaches the published port. */
-async function visit(app, browser, link) {
-  const page = app.watch(await (await browser.newContext()).newPage());
-  await page.goto(link);
-  return page;
-}
+const test = base.extend({
+  identityProvider: services.identityProvider,
+  /** Opens a link in another person's browser, which reaches the published port. */
+  visit: async ({ app, browser }, use) => {
+    const contexts = [];
+    await use(async (link) => {
+      contexts.push(await browser.newContext());
+      const page = app.watch(await contexts.at(-1).newPage());
+      await page.goto(link);
+      return page;
+    });
+    await Promise.all(contexts.map((context) => context.close()));
+  },
+});
 
 async function takeLink(ui) {
   const link = await ui.getByRole("dialog").locator("code").first().innerText();
@@ -17,7 +25,7 @@ async function takeLink(ui) {
 
 test.use({ settings: { local_accounts: true, registration: "invitation", public_url: "{url}" } });
 
-test("a user is added, changed, given a reset link and deleted", async ({ app, ui, browser }) => {
+test("a user is added, changed, given a reset link and deleted", async ({ app, ui, visit }) => {
   app.allow(422, 401);
   const dialog = ui.getByRole("dialog");
   const row = ui.locator(".row", { hasText: "Sitter" });
@@ -42,7 +50,7 @@ test("a user is added, changed, given a reset link and deleted", async ({ app, u
 
   await button(ui, "Edit Sitter").click();
   await button(dialog, "Make a reset link").click();
-  const sitter = await visit(app, browser, await takeLink(ui));
+  const sitter = await visit(await takeLink(ui));
   await field(sitter, "New password").fill("another long password");
   await app.check("reset", sitter);
   await button(sitter, "Set password").click();
@@ -56,7 +64,7 @@ test("a user is added, changed, given a reset link and deleted", async ({ app, u
   await expect(button(sitter, "Sign in")).toBeVisible();
 });
 
-test("a lodger is invited to a tenant, sees its lamp, and loses it when removed", async ({ app, ui, browser }) => {
+test("a lodger is invited to a tenant, sees its lamp, and loses it when removed", async ({ app, ui, visit }) => {
   app.allow(404);
   const dialog = ui.getByRole("dialog");
   await app.open("people/tenants");
@@ -74,7 +82,7 @@ test("a lodger is invited to a tenant, sees its lamp, and loses it when removed"
   await button(ui, "Invite").click();
   await button(dialog, "Make a link").click();
   const link = await takeLink(ui);
-  const lodger = await visit(app, browser, link);
+  const lodger = await visit(link);
   await field(lodger, "Your name").fill("Lodger");
   await field(lodger, "Email").fill("lodger@home.example");
   await field(lodger, "Password").fill(password);
@@ -82,7 +90,7 @@ test("a lodger is invited to a tenant, sees its lamp, and loses it when removed"
   await button(lodger, "Make an account and join").click();
   await expect(lodger.getByText("Kitchen Lights").first()).toBeVisible();
   await expect(lodger.getByText("Bed Light")).toBeHidden();
-  await expect(heading(await visit(app, browser, link), "This invitation no longer works")).toBeVisible();
+  await expect(heading(await visit(link), "This invitation no longer works")).toBeVisible();
 
   await app.reload();
   await expect(ui.getByRole("region", { name: "Members" }).locator(".row", { hasText: "Lodger" })).toContainText(
@@ -136,9 +144,9 @@ test("a webhook is listed, called and removed", async ({ app, ui, gateway }) => 
   await expect(ui.getByText("No webhooks")).toBeVisible();
 });
 
-test.extend({ identityProvider })(
+test(
   "a provider that is added signs someone in",
-  async ({ app, ui, browser, gateway, identityProvider }) => {
+  async ({ app, ui, visit, gateway, identityProvider }) => {
     const dialog = ui.getByRole("dialog");
     await app.open("people/providers");
     await button(ui, "Add provider").click();
@@ -160,7 +168,7 @@ test.extend({ identityProvider })(
     await identityProvider.put("clients/latchkey", { client_secret: "the client's secret", redirect_uris });
     await identityProvider.put("accounts/child", { claims: { name: "Child", roles: ["children"] } });
     app.allow(/fonts\.googleapis|favicon/);
-    const child = await visit(app, browser, `${gateway.url}/`);
+    const child = await visit(`${gateway.url}/`);
     await child.getByText("Family ID").click();
     await child.locator("[name=login]").fill("child");
     await child.locator("[name=password]").fill("any");

@@ -31,7 +31,9 @@ async function arrive(): Promise<Status | undefined> {
   const { query } = place.peek();
   if (isPerson() && !query.has("error")) return void goOn();
   const [status, providers] = await Promise.all([api.get("/setup/status"), api.all("/auth/oauth/providers")]);
-  if (!status.setup_required || query.has("skip_setup") || query.has("error")) return { ...status, providers };
+  // An add-on has its admins without setup, and a provider may be how a visitor was told to sign in.
+  const isNew = status.setup_required && status.auth_strategy !== "ha-ingress" && providers.length === 0;
+  if (!isNew || query.has("skip_setup") || query.has("error")) return { ...status, providers };
   navigate(`setup${location.search}${location.hash}`, { replace: true });
   return undefined;
 }
@@ -73,10 +75,14 @@ function SignIn({ status, failure }: { status: Status; failure: VNode | null }):
     await finishSignIn();
   });
 
-  const footer = status.registration === "open" && (
-    <>
-      New here? <a href={`register${location.search}`}>Make an account</a>
-    </>
+  const footer = status.setup_required ? (
+    <a href={`setup${location.search}`}>Set up the first account</a>
+  ) : (
+    status.registration === "open" && (
+      <>
+        New here? <a href={`register${location.search}`}>Make an account</a>
+      </>
+    )
   );
   return (
     <Solo title="Sign in" intro="Latchkey keeps the keys to this home." footer={footer}>
