@@ -40,19 +40,11 @@ func (h *Home) HistoryPeriod(ctx context.Context, c policy.Caller, ids []string,
 
 // HistoryDuringPeriod returns past states as the WebSocket gives them, by entity id.
 func (h *Home) HistoryDuringPeriod(ctx context.Context, c policy.Caller, ids []string, options Options) (wire.Raw, error) {
-	command := options.command("history/history_during_period",
-		"start_time end_time include_start_time_state significant_changes_only minimal_response no_attributes")
+	command := options.command("history/history_during_period", historyOptions)
 	var err error
 	if command["entity_ids"], err = h.askable(c, "read_history", ids); err != nil {
 		return nil, err
 	}
 	reply, err := h.bulk(ctx, c, command)
-	readable := h.readerFor(c)
-	row := keeping("lu lc").with("s a", concealing(readable))
-	return wire.MapObject(reply, func(id string, rows wire.Raw) wire.Raw {
-		if !readable(id) {
-			return nil
-		}
-		return wire.MapArray(rows, row.apply)
-	}), err
+	return h.redactHistory(c, reply), err
 }

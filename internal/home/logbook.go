@@ -5,7 +5,6 @@ import (
 	"net/url"
 	"strings"
 
-	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -33,23 +32,7 @@ func (h *Home) Logbook(ctx context.Context, c policy.Caller, ids []string, start
 // LogbookEvents returns the logbook as the WebSocket gives it.
 func (h *Home) LogbookEvents(ctx context.Context, c policy.Caller, ids, devices []string, options Options) (wire.Raw, error) {
 	command := options.command("logbook/get_events", "start_time end_time context_id")
-	known, err := readAs(h, &c, func(house *mirror.House) ([]string, error) {
-		var known []string
-		visible := visibleRows(house, c.Access, mirror.Devices)
-		for _, id := range devices {
-			if visible[id] || c.Access.ReadsAll() {
-				known = append(known, id)
-			}
-		}
-		return known, nil
-	})
-	if len(known) > 0 {
-		command["device_ids"] = known
-	}
-	if err == nil && (len(ids) > 0 || len(devices) > 0 && len(known) == 0) {
-		command["entity_ids"], err = h.askable(c, readLogbook, ids)
-	}
-	if err != nil {
+	if err := h.aimLogbook(c, command, ids, devices); err != nil {
 		return nil, err
 	}
 	reply, err := h.bulk(ctx, c, command)
