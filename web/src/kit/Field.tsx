@@ -113,7 +113,8 @@ export function TextField(props: TextFieldProps): VNode {
             {...rest}
             {...exact}
             ref={input}
-            type={revealed ? "text" : type}
+            // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-assertion -- Preact types each kind of input apart.
+            type={(revealed ? "text" : type) as "text"}
             onInput={(event) => onChange(event.currentTarget.value)}
           />
           {type === "password" && (
