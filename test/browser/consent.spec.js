@@ -50,6 +50,8 @@ const test = base.extend({
 test("an app gets the key that the person picks", async ({ app, page, asker }) => {
   await expect(page.getByRole("main")).toContainText(/The key goes to\s*127\.0\.0\.1/);
   await expect(page.getByRole("main")).toContainText(`It calls itself “${claimedName}”. Nobody has checked that`);
+  await page.getByRole("button", { name: "Approve" }).click();
+  await expect(page.getByRole("alert")).toContainText("Nothing is picked yet");
   await pick(page, "Kitchen", "Control");
   await expect(preview(page)).toContainText("in the Kitchen");
   await page.getByLabel("Name").fill("Agent");

@@ -1,4 +1,4 @@
-import { call, pick, publishedAddress, scan, shown, submit } from "./harness/grant.js";
+import { call, pick, preview, publishedAddress, scan, shown, submit } from "./harness/grant.js";
 import { expect, test } from "./harness/index.js";
 
 test("a guest scans the code and has their room, until the pass is revoked", async ({ app, ui, core, browser }) => {
@@ -9,6 +9,7 @@ test("a guest scans the code and has their room, until the pass is revoked", asy
   await ui.getByRole("link", { name: "New guest pass" }).click();
   await ui.getByLabel("Who it is for").fill("Weekend guest");
   await pick(ui, "Bedroom", "Control");
+  await expect(preview(ui)).toContainText("Can switch 1 light in the Bedroom.");
   await app.check("pass-new");
   await submit(ui, "Create pass", "The pass for Weekend guest is ready");
 

@@ -22,7 +22,7 @@ test("one click allows exactly what was refused", async ({ app, ui, page }) => {
     expect(await attempt()).toBe(403);
   expect(await app.tryToken(wire, "GET", "/api/states/camera.demo_camera")).toBe(404);
   const card = ui.getByRole("region", { name: "Flows" });
-  await expect(card).toContainText("deny list");
+  await expect(card).toContainText("A Never rule leaves it out.");
   await expect(card).toContainText(/Tried to control Bed Light.*2 times/);
   await expect(card).toContainText(template);
   await expect(card.getByRole("button")).toHaveCount(5);

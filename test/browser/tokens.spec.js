@@ -3,7 +3,7 @@ import { call, line, pick, preview, publishedAddress, shown, submit } from "./ha
 import { expect, test } from "./harness/index.js";
 
 const kitchenLight = "light.kitchen_lights";
-const search = (ui) => ui.getByRole("searchbox", { name: "Search the home" });
+const search = (ui) => ui.getByRole("searchbox", { name: "Search" });
 const onlyToken = async (app) => (await app.api("GET", "/api-tokens"))[0];
 
 test("three clicks make a kitchen-only token", async ({ app, ui, core }) => {
@@ -14,8 +14,10 @@ test("three clicks make a kitchen-only token", async ({ app, ui, core }) => {
 
   await ui.getByRole("link", { name: "Node-RED" }).click();
   await pick(ui, "Kitchen", "Control");
-  await expect(preview(ui)).toContainText(/Can .*switch 3 lights.* in the Kitchen/);
-  await expect(preview(ui)).toContainText(/see but not operate .*Back door/i);
+  await expect(preview(ui)).toContainText(
+    "Can switch 3 lights and 2 switches, and open 1 blind or door in the Kitchen.",
+  );
+  await expect(preview(ui)).toContainText("It can see but not operate Back Door.");
   await app.check("token-new");
   await submit(ui, "Create token", "Node-RED is ready");
 
@@ -228,9 +230,9 @@ test.describe("with 10,000 entities", () => {
   test.use({ demo: "--entities 10000" });
 
   test("the tree renders only what is in view @standalone", async ({ app, ui, page, gateway }) => {
-    const link = await gateway.printed(/(http:\/\/127\.0\.0\.1:\d+\/\S*[#?]\S+)/);
+    const link = await gateway.printed(/signed in: (\S+)/);
     await page.goto(link.replace(gateway.direct, gateway.url));
-    await expect(ui.getByRole("link", { name: "New token" })).toBeVisible();
+    await expect(ui.getByRole("img", { name: "In 14 days" }).first()).toBeVisible();
     await app.check("tokens");
     await ui.getByRole("link", { name: "New token" }).click();
     await ui.getByRole("link", { name: "Something else" }).click();

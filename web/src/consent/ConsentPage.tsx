@@ -65,6 +65,7 @@ function Question({ request, asked }: { request: string; asked: Request }): VNod
       {doubt && <Notice tone="warning">{doubt}</Notice>}
       <TokenForm
         initial={newDraft(asked.suggested_name)}
+        mustPick
         submit="Approve"
         onSubmit={approve}
         cancel={

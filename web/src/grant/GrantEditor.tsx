@@ -1,10 +1,10 @@
 import type { VNode } from "preact";
-import { Checkbox, Loaded } from "../kit";
+import { Badge, Checkbox, count, Loaded } from "../kit";
 import { Reach } from "./GrantSummary";
 import { entries, wholeHome, withEntry, without, type Grant } from "./model";
 import { Picker } from "./Picker";
 import { usePlaces } from "./places";
-import { usePreview, type Bounds } from "./preview";
+import { usePreview, type Bounds, type Preview } from "./preview";
 import { Rules } from "./Rules";
 import "./grant.css";
 
@@ -29,6 +29,7 @@ export function GrantEditor({ grant, onChange, ...bounds }: GrantEditorProps): V
     <div class="grant-editor">
       <div class="grant-columns">
         <div class="stack tight" onKeyDown={keepEnter}>
+          <Tally preview={preview.data} />
           <Loaded load={places}>
             {(loaded) => <Picker places={loaded} grant={grant} preview={preview.data} onChange={onChange} />}
           </Loaded>
@@ -47,5 +48,18 @@ export function GrantEditor({ grant, onChange, ...bounds }: GrantEditorProps): V
         </section>
       </div>
     </div>
+  );
+}
+
+/** On a phone the preview is below the fold, so its gist stands above the tree. */
+function Tally({ preview }: { preview: Preview | undefined }): VNode {
+  const { see = 0, control = 0, guarded = [] } = preview ?? {};
+  return (
+    <p class="grant-tally muted">
+      {see + control > 0
+        ? `Controls ${count(control, "thing")}, sees ${see.toLocaleString()} more`
+        : "Reaches nothing yet"}
+      {guarded.length > 0 && <Badge tone="warning">{guarded.length.toLocaleString()} guarded</Badge>}
+    </p>
   );
 }

@@ -78,7 +78,7 @@ function otherPowers(grant: Grant): string[] {
 
 function Flags({ preview }: { preview: Preview }): VNode {
   const flagged = (from: Preview["guarded"], wanted: (entity: Preview["guarded"][number]) => boolean): string =>
-    some(from.filter(wanted).map(({ name }) => name));
+    some([...new Set(from.filter(wanted).map(({ name }) => name))]);
   const doors = flagged(preview.guarded, ({ id }) => !routines.includes(domainOf(id)));
   const runs = flagged(preview.guarded, ({ id }) => routines.includes(domainOf(id)));
   const passedBy = flagged(preview.withheld, ({ rule }) => rule === "guarded");

@@ -49,13 +49,13 @@ export function Picker({ places, grant, preview, onChange }: PickerProps): VNode
   return (
     <div class="picker">
       <div class="picker-head">
-        <SearchField label="Search the home" value={typed} onChange={setTyped} />
+        <SearchField label="Search" value={typed} onChange={setTyped} />
         {!search && <Segmented label="Pick by" value={view} options={views} onChange={setView} />}
       </div>
       {lines.length > 0 ? (
         <WindowedList
           key={search || view}
-          label="What it may reach"
+          label="The home"
           items={lines}
           rowHeight={48}
           rowKey={({ node }) => node.key}

@@ -72,7 +72,8 @@ function inArea(name: string | null): string {
 /** One sentence for each area and level: "Can switch 4 lights in the Kitchen." Those that control come first. */
 export function reachSentences(counts: Schemas["ReachCount"][]): { controls: boolean; text: string }[] {
   const areas = new Map<string | null, Map<string, string[]>>();
-  for (const { area_name, domain, see, control } of counts) {
+  const lightsFirst = counts.toSorted((a, b) => Number(b.domain === "light") - Number(a.domain === "light"));
+  for (const { area_name, domain, see, control } of lightsFirst) {
     const byVerb = areas.get(area_name) ?? new Map<string, string[]>();
     areas.set(area_name, byVerb);
     const add = (verb: string, n: number): unknown =>
@@ -80,7 +81,9 @@ export function reachSentences(counts: Schemas["ReachCount"][]): { controls: boo
     add(verbs[domain] ?? "control", passive.has(domain) ? 0 : control);
     add("see", passive.has(domain) ? see + control : see);
   }
-  const placed = [...areas].sort(([a], [b]) => Number(a === null) - Number(b === null));
+  const placed = [...areas].sort(
+    ([a], [b]) => Number(a === null) - Number(b === null) || (a ?? "").localeCompare(b ?? ""),
+  );
   return [true, false].flatMap((controls) =>
     placed.flatMap(([area, byVerb]) => {
       const parts = [...byVerb].filter(([verb]) => (verb !== "see") === controls);

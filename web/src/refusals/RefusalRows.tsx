@@ -62,12 +62,21 @@ function headline(r: Refusal): string {
   return headlines[r.code] ?? (thing ? `Tried to use ${thing}` : "Was refused");
 }
 
+/** The policy's own reason, which names ids, is kept for what has no plainer words. */
+function reason(r: Refusal): string {
+  if (r.code === "denied") return "A Never rule leaves it out.";
+  if (r.code === "guarded") return "It is guarded, so picking its room is not enough.";
+  if (r.code === "group" && r.missing_value) return "It is a member of a group that the token tried to control.";
+  if (r.code === "not_granted" && r.missing_kind) return "The token was not given that.";
+  return r.missing_value === "devices:write" ? "The token may only look." : r.reason;
+}
+
 /** What the owner should know before allowing it. */
 function caution(r: Refusal): string | undefined {
   if (r.missing_kind === "templates") return "A template can read anything in the home.";
   if (r.missing_kind === "services") return "A service is not bounded by rooms.";
   if (r.missing_value !== "devices:write") return undefined;
-  return "It may only look. If you let it ask, it still controls only what you allow, and its next try shows here.";
+  return "If you let it ask, it still controls only what you allow, and its next try shows here.";
 }
 
 /** Guarded things and wider scopes deserve a second thought. */
@@ -101,8 +110,8 @@ function RefusalRow({ refusal: r, onAllowed }: { refusal: Refusal; onAllowed: ()
   const detail = (
     <>
       {r.missing_kind === "templates" && <pre>{r.missing_value}</pre>}
-      <p>
-        {r.reason}{" "}
+      <p title={r.reason}>
+        {reason(r)}{" "}
         {r.can_allow
           ? caution(r)
           : deed(r) &&

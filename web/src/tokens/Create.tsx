@@ -45,6 +45,7 @@ export function Create({ preset, list }: { preset?: Schemas["Preset"]; list: str
       <TokenForm
         initial={newDraft(preset?.name ?? "My app", preset)}
         isPass={isPass}
+        mustPick={isPass}
         submit={isPass ? "Create pass" : "Create token"}
         onSubmit={create}
         cancel={

@@ -80,12 +80,14 @@ export function Limits({ draft, onChange, error, isNew, hasStart }: LimitsProps)
       <div class="stack">
         <Schedule {...{ draft, onChange }} />
         <div class="columns">
-          {!hasStart && <TimeField label="Starts" field="notBefore" hint="Empty for now." {...{ draft, onChange }} />}
+          {!hasStart && (
+            <TimeField label="Starts" field="notBefore" hint="Leave empty to start at once." {...{ draft, onChange }} />
+          )}
           <TextField
             label="Only from these addresses"
             name="networks"
             placeholder="192.168.1.0/24"
-            hint="Empty for anywhere."
+            hint="Leave empty for anywhere."
             verbatim
             value={draft.networks}
             onChange={(networks) => onChange({ networks })}
@@ -94,7 +96,7 @@ export function Limits({ draft, onChange, error, isNew, hasStart }: LimitsProps)
             label="Requests a minute"
             name="rate_limit"
             type="number"
-            hint="Empty for no limit."
+            hint="Leave empty for no limit."
             value={draft.rateLimit}
             onChange={(rateLimit) => onChange({ rateLimit })}
           />

@@ -1,6 +1,7 @@
 import { mdiShareVariantOutline } from "@mdi/js";
 import type { VNode } from "preact";
 import { api, type Schemas } from "../api/client";
+import { isEmpty } from "../grant/model";
 import { Button, CopyText, formatTime, Loaded, Notice, useLoad } from "../kit";
 import { guest } from "./presets";
 import { QRCode } from "./QRCode";
@@ -18,6 +19,11 @@ export function Secret({ issued }: { issued: Issued }): VNode {
       <Notice tone="warning" title={isPass ? "Share it now" : "Copy it now"}>
         Latchkey cannot show it again. Whoever has it can use it.
       </Notice>
+      {isEmpty(issued.token.grant) && (
+        <Notice>
+          It opens nothing yet. What the app asks for will show on the token’s page, where you can allow it.
+        </Notice>
+      )}
       {(!isPass || !!address.error) && <Labelled label="Token" text={issued.wire} what="the token" />}
       <Loaded load={address}>{(loaded) => <Setup issued={issued} address={loaded} />}</Loaded>
     </div>

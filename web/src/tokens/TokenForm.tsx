@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import { GrantEditor } from "../grant/GrantEditor";
+import { isEmpty } from "../grant/model";
 import { Button, Form, TextField, useAction } from "../kit";
 import type { Draft } from "./draft";
 import { Expiry, Limits, TimeField } from "./Limits";
@@ -12,6 +13,8 @@ interface TokenFormProps {
   keyId?: string;
   /** A guest pass has a start, and must have an end. */
   isPass?: boolean;
+  /** An empty grant is a slip, where no app will ask for more later. */
+  mustPick?: boolean;
   submit: string;
   onSubmit: (draft: Draft) => Promise<unknown>;
   /** The button that leaves without saving. */
@@ -19,9 +22,12 @@ interface TokenFormProps {
 }
 
 /** All that the maker of a token chooses. */
-export function TokenForm({ initial, keyId, isPass, submit, onSubmit, cancel }: TokenFormProps): VNode {
+export function TokenForm({ initial, keyId, isPass, mustPick, submit, onSubmit, cancel }: TokenFormProps): VNode {
   const [draft, setDraft] = useState(initial);
-  const action = useAction(() => onSubmit(draft));
+  const action = useAction(async () => {
+    if (mustPick && isEmpty(draft.grant)) throw new Error("Nothing is picked yet. Choose See or Control on a room.");
+    await onSubmit(draft);
+  });
   const onChange = (change: Partial<Draft>): void => setDraft((was) => ({ ...was, ...change }));
   return (
     <Form action={action}>
@@ -37,7 +43,7 @@ export function TokenForm({ initial, keyId, isPass, submit, onSubmit, cancel }: 
         />
         {isPass ? (
           <>
-            <TimeField label="Starts" field="notBefore" hint="Empty for now." {...{ draft, onChange }} />
+            <TimeField label="Starts" field="notBefore" hint="Leave empty to start at once." {...{ draft, onChange }} />
             <TimeField label="Ends" field="expiresAt" required {...{ draft, onChange }} />
           </>
         ) : (

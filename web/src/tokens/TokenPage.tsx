@@ -23,7 +23,7 @@ export default function TokenPage({ params }: PageProps): VNode {
     async (signal) => ({ token: await api.get("/api-tokens/{key_id}", { path, signal }), editing }),
     [path.key_id, editing],
   );
-  if (!load.data || load.error) {
+  if (!load.data || (load.error && load.data.editing !== editing)) {
     return (
       <Page title="Token" back="tokens">
         <Loaded load={load}>{() => null}</Loaded>
