@@ -54,6 +54,7 @@ test("an app gets the key that the person picks", async ({ app, page, asker }) =
   await expect(page.getByRole("alert")).toContainText("Nothing is picked yet");
   await pick(page, "Kitchen", "Control");
   await expect(preview(page)).toContainText("in the Kitchen");
+  await expect(page.getByRole("alert")).toHaveCount(0);
   await page.getByLabel("Name").fill("Agent");
   await app.check("consent");
   await page.getByRole("button", { name: "Approve" }).click();

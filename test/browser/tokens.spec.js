@@ -168,6 +168,27 @@ test("editing keeps what the tree cannot show", async ({ app, ui }) => {
   expect(await call(app, wire, "light.turn_on", kitchenLight)).toBe(403);
 });
 
+test("editing limits leaves the scopes on devices alone", async ({ app, ui }) => {
+  const fields = { name: "Viewer", grant: { control: ["area:kitchen"] }, scopes: ["devices:read"] };
+  const { token, wire } = await app.api("POST", "/api-tokens", fields);
+  await app.open(`tokens/${token.key_id}?edit`);
+  await ui.getByText("More limits and settings").click();
+  await ui.getByLabel("areas:read").check();
+  await submit(ui, "Save", "Viewer");
+  expect(await app.tryToken(wire, "GET", "/api/v1/areas")).toBe(200);
+  expect(await call(app, wire, "light.turn_on", kitchenLight)).toBe(403);
+
+  await ui.getByRole("link", { name: "Edit" }).click();
+  await ui.getByText("More limits and settings").click();
+  await ui.getByRole("button", { name: "Add hours" }).click();
+  await ui.getByLabel("Fri").uncheck();
+  await ui.getByLabel("To", { exact: true }).fill("00:00");
+  await ui.getByLabel("Only from these addresses").fill("192.168.1.0/24");
+  await submit(ui, "Save", "Viewer");
+  await expect(ui.getByRole("region", { name: "Details" })).toContainText("Mon, Tue, Wed, Thu 08:00–24:00");
+  expect(await app.tryToken(wire, "GET", "/api/v1/areas")).toBe(403);
+});
+
 test("rotating and revoking end a secret", async ({ app, ui }) => {
   const name = "<img src=x onerror=alert(1)>";
   const { token, wire } = await app.api("POST", "/api-tokens", { name, grant: { read: ["area:kitchen"] } });
@@ -216,8 +237,10 @@ test("the editor waits for Core @ingress", async ({ app, ui, gateway }) => {
   app.allow(503, /WebSocket/);
   await app.open("tokens/new");
   await expect(ui.getByRole("link", { name: "AppDaemon" })).toBeVisible();
+  const isConnected = async () => (await app.api("GET", "/status")).home_assistant.connected;
+  expect(await isConnected()).toBe(true);
   await gateway.supervisor.set({ core: "down" });
-  await expect.poll(async () => (await app.api("GET", "/status")).home_assistant.connected).toBe(false);
+  await expect.poll(isConnected).toBe(false);
   await ui.getByRole("link", { name: "AppDaemon" }).click();
   await expect(preview(ui)).toContainText("Waiting for Home Assistant");
   await gateway.supervisor.set({ core: "up" });

@@ -6,6 +6,7 @@ import { Picker } from "./Picker";
 import { usePlaces } from "./places";
 import { usePreview, type Bounds, type Preview } from "./preview";
 import { Rules } from "./Rules";
+import { operable } from "./words";
 import "./grant.css";
 
 interface GrantEditorProps extends Bounds {
@@ -53,11 +54,12 @@ export function GrantEditor({ grant, onChange, ...bounds }: GrantEditorProps): V
 
 /** On a phone the preview is below the fold, so its gist stands above the tree. */
 function Tally({ preview }: { preview: Preview | undefined }): VNode {
-  const { see = 0, control = 0, guarded = [] } = preview ?? {};
+  const { see = 0, control = 0, guarded = [], counts = [] } = preview ?? {};
+  const operated = operable(counts);
   return (
     <p class="grant-tally muted">
       {see + control > 0
-        ? `Controls ${count(control, "thing")}, sees ${see.toLocaleString()} more`
+        ? `Controls ${count(operated, "thing")}, sees ${(see + control - operated).toLocaleString()} more`
         : "Reaches nothing yet"}
       {guarded.length > 0 && <Badge tone="warning">{guarded.length.toLocaleString()} guarded</Badge>}
     </p>

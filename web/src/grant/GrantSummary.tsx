@@ -69,8 +69,8 @@ function otherPowers(grant: Grant): string[] {
   return [
     ...say("set", "write the state of"),
     ...say("services", "call"),
-    ...say("events", "hear"),
-    ...say("fire", "fire"),
+    ...say("events", "hear the event"),
+    ...say("fire", "fire the event"),
     ...say("endpoints", "use, unfiltered,"),
     ...(templates > 0 ? [`Can render ${count(templates, "template")}, which may read the whole home.`] : []),
   ];

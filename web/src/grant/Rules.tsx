@@ -26,7 +26,7 @@ export function Rules({ grant, places, onChange }: RulesProps & { places: Places
       {rules.length > 0 && (
         <ul class="rules" aria-label="Rules">
           {(unfolded ? rules : rules.slice(0, foldedRules)).map(({ list, entry }) => {
-            const text = `${listVerbs[list]} ${takesSelectors(list) ? selectorName(entry, places) : entry}`;
+            const text = `${listVerbs[list]} ${takesSelectors(list) ? selectorName(entry, places, list) : entry}`;
             return (
               <li key={list + entry} class={list === "deny" ? "danger" : "info"} title={entry}>
                 <span class="truncate">{text}</span>

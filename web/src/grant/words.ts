@@ -69,6 +69,11 @@ function inArea(name: string | null): string {
   return /['’]|^the /i.test(name) ? `in ${name}` : `in the ${name}`;
 }
 
+/** How many of the controlled entities there is anything to do with. */
+export function operable(counts: Schemas["ReachCount"][]): number {
+  return counts.reduce((sum, { domain, control }) => sum + (passive.has(domain) ? 0 : control), 0);
+}
+
 /** One sentence for each area and level: "Can switch 4 lights in the Kitchen." Those that control come first. */
 export function reachSentences(counts: Schemas["ReachCount"][]): { controls: boolean; text: string }[] {
   const areas = new Map<string | null, Map<string, string[]>>();
@@ -95,8 +100,8 @@ export function reachSentences(counts: Schemas["ReachCount"][]): { controls: boo
 }
 
 /** A selector in a householder's words, or as it is written where there are none. */
-export function selectorName(selector: string, places: Places | undefined): string {
-  if (selector === wholeHome) return "the whole home, locks included";
+export function selectorName(selector: string, places: Places | undefined, list?: List): string {
+  if (selector === wholeHome) return list === "control" ? "the whole home, locks included" : "the whole home";
   if (selector === "*") return "the whole home";
   const terms = selector.split(" & ").map((term) => {
     const name = places?.names.get(term);
@@ -125,13 +130,13 @@ export const takesSelectors = (list: string): boolean => ["control", "read", "de
 /** A whole grant on one line, for a list. */
 export function grantLine(grant: Grant, places: Places | undefined): string {
   const part = (verb: string, list: List): string | false => {
-    const names = entries(grant, list).map((entry) => selectorName(entry, places));
+    const names = entries(grant, list).map((entry) => selectorName(entry, places, list));
     return names.length > 0 && `${verb} ${some(names, 2)}`;
   };
   const named = (list: List, noun: string): string | false =>
     entries(grant, list).length > 0 && count(entries(grant, list).length, noun);
   const parts = [
-    ...[part("controls", "control"), part("sees", "read"), part("writes", "set"), part("never", "deny")],
+    ...[part("controls", "control"), part("sees", "read"), part("writes the state of", "set"), part("never", "deny")],
     ...[named("services", "service"), named("events", "event"), named("fire", "event trigger")],
     ...[named("templates", "template"), named("endpoints", "route")],
   ];

@@ -21,16 +21,19 @@ interface TokenFormProps {
   cancel: ComponentChildren;
 }
 
+const nothingPicked = new Error("Nothing is picked yet. Choose See or Control on a room.");
+
 /** All that the maker of a token chooses. */
 export function TokenForm({ initial, keyId, isPass, mustPick, submit, onSubmit, cancel }: TokenFormProps): VNode {
   const [draft, setDraft] = useState(initial);
   const action = useAction(async () => {
-    if (mustPick && isEmpty(draft.grant)) throw new Error("Nothing is picked yet. Choose See or Control on a room.");
+    if (mustPick && isEmpty(draft.grant)) throw nothingPicked;
     await onSubmit(draft);
   });
   const onChange = (change: Partial<Draft>): void => setDraft((was) => ({ ...was, ...change }));
+  const isMended = action.error === nothingPicked && !isEmpty(draft.grant);
   return (
-    <Form action={action}>
+    <Form action={isMended ? { ...action, error: undefined } : action}>
       <div class="columns token-basics">
         <TextField
           label={isPass ? "Who it is for" : "Name"}

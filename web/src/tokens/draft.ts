@@ -89,7 +89,13 @@ export function changesTo(token: Token, draft: Draft): Schemas["TokenChange"] {
   const changes: Schemas["TokenChange"] = Object.fromEntries(
     Object.entries(after).filter(([field, value]) => JSON.stringify(value) !== JSON.stringify(before[field])),
   );
-  // Scopes that were spelled out do not follow the grant by themselves.
-  if (changesThings(draft.grant) && !changesThings(token.grant)) changes.scopes = after.scopes;
+  if (changesThings(draft.grant) && !changesThings(token.grant)) {
+    // Scopes that were spelled out do not follow the grant by themselves.
+    changes.scopes = after.scopes;
+  } else if (JSON.stringify(draft.scopes.toSorted()) !== JSON.stringify(draftOf(token).scopes.toSorted())) {
+    changes.scopes = [...token.scopes.filter((scope) => scope.startsWith("devices:")), ...draft.scopes];
+  } else {
+    delete changes.scopes;
+  }
   return changes;
 }
