@@ -62,8 +62,11 @@ func TestCreateFromAPreset(t *testing.T) {
 	guest, push, nodeRED, homepage := tokens[0], tokens[1], tokens[2], tokens[3]
 	got := []any{*guest.Preset, *guest.ExpiresAt, push.Grant, nodeRED.ReportAdmin, nodeRED.Grant, homepage.ReportAdmin, len(homepage.Grant.Templates)}
 	want := []any{
-		"guest", time.Date(2998, 3, 4, 12, 0, 0, 0, time.UTC), policy.Grant{Set: []string{"sensor.garden_*"}},
-		true, policy.Grant{Control: []string{"light.*"}}, false, 3,
+		"guest", time.Date(2998, 3, 4, 12, 0, 0, 0, time.UTC),
+		policy.Grant{Set: []string{"sensor.garden_*"}},
+		true,
+		policy.Grant{Control: []string{"light.*"}},
+		false, 3,
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)

@@ -29,7 +29,8 @@ func TestPreviewCountsAndFlags(t *testing.T) {
 	}
 	s.equal("totals", []int{p.See, p.Control}, []int{3, 3})
 	s.equal("counts", p.Counts, []api.ReachCount{
-		{Domain: "script", Control: 1}, count("garden", "Garden", "sensor", 1, 0), count("kitchen", "Kitchen", "light", 0, 2),
+		{Domain: "script", Control: 1},
+		count("garden", "Garden", "sensor", 1, 0), count("kitchen", "Kitchen", "light", 0, 2),
 		count("kitchen", "Kitchen", "lock", 1, 0), count("living_room", "Living room", "light", 1, 0),
 	})
 	s.equal("guarded", p.Guarded, []api.FlaggedEntity{{ID: "script.good_night", Name: "Good night"}})

@@ -21,15 +21,14 @@ import (
 	"latchkey/test/supervisor"
 )
 
-func (s *site) awaitStatus(what string, holds func(api.Status) bool) (status api.Status) {
+func (s *site) awaitStatus(what string, holds func(api.Status) bool) {
 	s.t.Helper()
 	s.must(haclient.Poll(s.t.Context(), func() error {
-		if status = ask[api.Status](s.admin, "GET /status", nil); !holds(status) {
+		if !holds(ask[api.Status](s.admin, "GET /status", nil)) {
 			return errors.New("waiting for " + what)
 		}
 		return nil
 	}))
-	return status
 }
 
 func TestStatus(t *testing.T) {
