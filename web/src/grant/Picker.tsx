@@ -89,7 +89,8 @@ function PickerLine({ line: { node, depth, open }, grant, preview, isCurrent, on
 
   // The policy has the last word on an entity. Until it answers, the line shows what was chosen.
   const actual = node.isEntity ? (preview?.levels.get(node.key) ?? "none") : undefined;
-  let level: Level | undefined = isShut ? "none" : (own ?? actual ?? above?.level);
+  const expected = guarded && above ? "see" : above?.level;
+  let level: Level | undefined = isShut ? "none" : (own ?? (isCurrent ? (actual ?? expected) : (expected ?? actual)));
   if (own === "see" && !isShut && (node.isEntity ? isCurrent && actual === "control" : above?.level === "control")) {
     level = "control";
   }
