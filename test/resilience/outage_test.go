@@ -86,8 +86,20 @@ func TestNothingStaleIsServed(t *testing.T) {
 		"logbook/get_events":                 period,
 		"recorder/statistics_during_period":  {"start_time": period["start_time"], "statistic_ids": []string{lamp}, "period": "hour"},
 		"recorder/statistic_during_period":   {"statistic_id": lamp},
+
+		"config/category_registry/list":         {"scope": "automation"},
+		"frontend/get_icons":                    {"category": "entity"},
+		"frontend/get_translations":             {"category": "entity", "language": "en"},
+		"manifest/get":                          {"integration": "light"},
+		"number/device_class_convertible_units": {"device_class": "temperature"},
+		"sensor/device_class_convertible_units": {"device_class": "temperature"},
+		"todo/item/list":                        {"entity_id": "todo.shopping"},
 	}
-	const needNoCore = " ping supported_features auth/current_user subscribe_events subscribe_entities render_template unsubscribe_events "
+	// These are about the connection, wait for Core's return, or are always empty.
+	const needNoCore = " ping supported_features auth/current_user subscribe_events subscribe_entities render_template unsubscribe_events " +
+		"history/stream logbook/event_stream todo/item/subscribe weather/subscribe_forecast " +
+		"get_panels camera/capabilities persistent_notification/get persistent_notification/subscribe " +
+		"frontend/get_user_data frontend/subscribe_user_data frontend/get_system_data frontend/subscribe_system_data "
 	for _, name := range haapi.Commands() {
 		if strings.Contains(needNoCore, " "+name+" ") {
 			continue
