@@ -144,39 +144,36 @@ test("a webhook is listed, called and removed", async ({ app, ui, gateway }) => 
   await expect(ui.getByText("No webhooks")).toBeVisible();
 });
 
-test(
-  "a provider that is added signs someone in",
-  async ({ app, ui, visit, gateway, identityProvider }) => {
-    const dialog = ui.getByRole("dialog");
-    await app.open("people/providers");
-    await button(ui, "Add provider").click();
-    await field(dialog, "Name").fill("Family ID");
-    await field(dialog, "Issuer or discovery URL").fill(identityProvider.issuer);
-    await field(dialog, "Client id").fill("latchkey");
-    await field(dialog, "Client secret").fill("the client's secret");
-    await field(dialog, "Who only sees it").fill("children, visitors");
-    await app.check("provider-dialog");
-    await button(dialog, "Add").click();
-    await button(ui, "Test").click();
-    await expect(ui.getByText("The provider answers.")).toBeVisible();
-    await app.check("providers");
-    await button(ui, "Edit Family ID").click();
-    await button(dialog, "Save").click();
-    await expect(dialog).toBeHidden();
+test("a provider that is added signs someone in", async ({ app, ui, visit, gateway, identityProvider }) => {
+  const dialog = ui.getByRole("dialog");
+  await app.open("people/providers");
+  await button(ui, "Add provider").click();
+  await field(dialog, "Name").fill("Family ID");
+  await field(dialog, "Issuer or discovery URL").fill(identityProvider.issuer);
+  await field(dialog, "Client id").fill("latchkey");
+  await field(dialog, "Client secret").fill("the client's secret");
+  await field(dialog, "Who only sees it").fill("children, visitors");
+  await app.check("provider-dialog");
+  await button(dialog, "Add").click();
+  await button(ui, "Test").click();
+  await expect(ui.getByText("The provider answers.")).toBeVisible();
+  await app.check("providers");
+  await button(ui, "Edit Family ID").click();
+  await button(dialog, "Save").click();
+  await expect(dialog).toBeHidden();
 
-    const redirect_uris = [await ui.locator("code").innerText()];
-    await identityProvider.put("clients/latchkey", { client_secret: "the client's secret", redirect_uris });
-    await identityProvider.put("accounts/child", { claims: { name: "Child", roles: ["children"] } });
-    app.allow(/fonts\.googleapis|favicon/);
-    const child = await visit(`${gateway.url}/`);
-    await child.getByText("Family ID").click();
-    await child.locator("[name=login]").fill("child");
-    await child.locator("[name=password]").fill("any");
-    await button(child, "Sign-in").click();
-    await button(child, "Continue").click();
-    await expect(heading(child, "Home")).toBeVisible();
-    expect(await app.api("GET", "/auth/users")).toContainEqual(
-      expect.objectContaining({ name: "Child", role: "readonly" }),
-    );
-  },
-);
+  const redirect_uris = [await ui.locator("code").innerText()];
+  await identityProvider.put("clients/latchkey", { client_secret: "the client's secret", redirect_uris });
+  await identityProvider.put("accounts/child", { claims: { name: "Child", roles: ["children"] } });
+  app.allow(/fonts\.googleapis|favicon/);
+  const child = await visit(`${gateway.url}/`);
+  await child.getByText("Family ID").click();
+  await child.locator("[name=login]").fill("child");
+  await child.locator("[name=password]").fill("any");
+  await button(child, "Sign-in").click();
+  await button(child, "Continue").click();
+  await expect(heading(child, "Home")).toBeVisible();
+  expect(await app.api("GET", "/auth/users")).toContainEqual(
+    expect.objectContaining({ name: "Child", role: "readonly" }),
+  );
+});
