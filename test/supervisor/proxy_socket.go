@@ -54,13 +54,15 @@ func (s *Supervisor) proxySocket(w http.ResponseWriter, r *http.Request) {
 		}
 		return pong(data)
 	})
+	// What was sent into a hang must not slip through once that has ended the connection.
+	passes := func() bool { return !s.stall(ctx) && ctx.Err() == nil }
 	go s.ping(ctx, addon)
 	go func() {
 		defer cancel()
-		relay(core, addon, func([]byte) bool { return !s.stall(ctx) })
+		relay(core, addon, func([]byte) bool { return passes() })
 		s.stall(ctx)
 	}()
-	relay(addon, core, func(message []byte) bool { return !s.stall(ctx) && !block(addon, message) })
+	relay(addon, core, func(message []byte) bool { return passes() && !block(addon, message) })
 }
 
 func (s *Supervisor) greet(addon *socket) bool {
