@@ -9,11 +9,11 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
 	"latchkey/test/haclient"
+	"latchkey/test/transcript"
 )
 
 // binary is the real program, which TestMain builds.
@@ -51,7 +51,7 @@ func newMachine(t *testing.T) *machine {
 type process struct {
 	m              *machine
 	cmd            *exec.Cmd
-	stdout, stderr lockedText
+	stdout, stderr transcript.Buffer
 }
 
 func (m *machine) start(args ...string) *process {
@@ -143,21 +143,4 @@ func (m *machine) awaitStatus(client *haclient.Client, path string, status int) 
 	}); err != nil {
 		m.t.Fatal(err)
 	}
-}
-
-type lockedText struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (l *lockedText) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.Write(p)
-}
-
-func (l *lockedText) String() string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.String()
 }

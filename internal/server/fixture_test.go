@@ -22,6 +22,7 @@ import (
 	"latchkey/internal/server"
 	"latchkey/internal/store/storetest"
 	"latchkey/internal/token"
+	"latchkey/test/transcript"
 )
 
 var (
@@ -40,7 +41,7 @@ type fixture struct {
 	audit   *audit.Log
 	elapsed atomic.Int64
 	zone    atomic.Pointer[time.Location]
-	log     lockedText
+	log     transcript.Buffer
 }
 
 func newFixture(t testing.TB, adjust ...func(*server.Options)) *fixture {
@@ -181,21 +182,4 @@ func receive[T any](t *testing.T, from <-chan T) T {
 		t.Fatal("nothing arrived")
 		panic("unreachable")
 	}
-}
-
-type lockedText struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (l *lockedText) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.Write(p)
-}
-
-func (l *lockedText) String() string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.String()
 }

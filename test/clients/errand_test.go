@@ -1,7 +1,6 @@
 package clients
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -11,34 +10,16 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
-	"sync"
 	"testing"
 
 	"latchkey/test/fixture"
+	"latchkey/test/transcript"
 )
 
-// transcript collects bytes from several goroutines.
-type transcript struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
-
-func (r *transcript) Write(p []byte) (int, error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.text.Write(p)
-}
-
-func (r *transcript) String() string {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.text.String()
-}
-
-func (r *transcript) await(t *testing.T, text string) {
+func await(t *testing.T, output *transcript.Buffer, text string) {
 	t.Helper()
 	eventually(t, func() error {
-		if all := r.String(); !strings.Contains(all, text) {
+		if all := output.String(); !strings.Contains(all, text) {
 			return fmt.Errorf("%q is not in:\n%s", text, all[max(0, len(all)-4000):])
 		}
 		return nil
@@ -48,7 +29,7 @@ func (r *transcript) await(t *testing.T, text string) {
 // A client is a program from the cache, which reaches Latchkey through a tap that keeps all it is sent.
 type client struct {
 	dir, url, token string
-	received        *transcript
+	received        *transcript.Buffer
 }
 
 func newClient(t *testing.T, flags ...string) client {
@@ -56,7 +37,7 @@ func newClient(t *testing.T, flags ...string) client {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	t.Cleanup(func() { _ = listener.Close() })
-	c := client{t.TempDir(), "http://" + listener.Addr().String(), newToken(t, flags...), &transcript{}}
+	c := client{t.TempDir(), "http://" + listener.Addr().String(), newToken(t, flags...), &transcript.Buffer{}}
 	go func() {
 		for {
 			near, err := listener.Accept()
@@ -94,9 +75,9 @@ func (c client) command(ctx context.Context, program string, args ...string) *ex
 }
 
 // start runs a program until the test ends, and returns what it prints.
-func (c client) start(t *testing.T, program string, args ...string) *transcript {
+func (c client) start(t *testing.T, program string, args ...string) *transcript.Buffer {
 	t.Helper()
-	cmd, output := c.command(t.Context(), program, args...), &transcript{}
+	cmd, output := c.command(t.Context(), program, args...), &transcript.Buffer{}
 	cmd.Stdout, cmd.Stderr = output, output
 	must(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() })
@@ -130,12 +111,12 @@ func (c client) errand(t *testing.T, program string, args ...string) {
 	t.Helper()
 	lightsOff(t)
 	output := c.start(t, program, args...)
-	output.await(t, "entities "+strings.Join(kitchenLightsAnd(), " ")+"\n")
+	await(t, output, "entities "+strings.Join(kitchenLightsAnd(), " ")+"\n")
 	// Turning the marker on would also toggle a kitchen light, ahead of the change that the program waits for.
 	must(t, home.Client().CallService(t.Context(), "text", "set_value", object{"entity_id": fixture.MarkerText, "value": fixture.MarkerWord + strings.ToLower(strings.TrimPrefix(t.Name(), "Test"))}))
 	ownerTurns(t, "on", fixture.KitchenLight)
-	output.await(t, "change "+fixture.KitchenLight+" on\n")
-	output.await(t, "refused ")
+	await(t, output, "change "+fixture.KitchenLight+" on\n")
+	await(t, output, "refused ")
 	c.checkOutcome(t)
 }
 
@@ -146,6 +127,6 @@ func (c client) checkOutcome(t *testing.T) {
 	must(t, equal("the allowed light at Core", stateAtCore(t, fixture.HiddenLight), "on"))
 	must(t, equal("the marker at Core", stateAtCore(t, fixture.Marker), "off"))
 	must(t, equal("Latchkey sent a refusal", refusal.MatchString(c.received.String()), true))
-	c.received.await(t, fixture.KitchenLight)
+	await(t, c.received, fixture.KitchenLight)
 	must(t, equal("a trace of the marker", fixture.Leak([]byte(c.received.String())), ""))
 }

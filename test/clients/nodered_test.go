@@ -34,5 +34,5 @@ func TestNodeRED(t *testing.T) {
 
 func TestNodeREDNeedsItsPreset(t *testing.T) {
 	c := newClient(t)
-	c.start(t, nodeRED, setUpNodeRED(t, c)...).await(t, "admin privileges")
+	await(t, c.start(t, nodeRED, setUpNodeRED(t, c)...), "admin privileges")
 }

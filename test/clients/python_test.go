@@ -47,10 +47,10 @@ func TestHomeAssistantCLI(t *testing.T) {
 	}
 	lightsOff(t)
 	events := c.start(t, program, "event", "watch", "state_changed")
-	c.received.await(t, `"success":true`)
+	await(t, c.received, `"success":true`)
 	stirTheMarker(t)
 	ownerTurns(t, "on", fixture.KitchenLight)
-	events.await(t, fixture.KitchenLight)
+	await(t, events, fixture.KitchenLight)
 
 	for line, want := range map[string]string{
 		"state list":                            fixture.CeilingLight,

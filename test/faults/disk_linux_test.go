@@ -17,6 +17,7 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/test/haclient"
+	"latchkey/test/transcript"
 )
 
 const lamp = "light.lamp"
@@ -81,7 +82,7 @@ func checkStartWithNoRoom(t *testing.T, d disk) {
 	p.stop(syscall.SIGTERM)
 	d.fill(p)
 	server := p.command("serve")
-	var log transcript
+	var log transcript.Buffer
 	server.Stderr = &log
 	must(t, server.Start())
 	defer time.AfterFunc(haclient.Patience, func() { _ = server.Process.Kill() }).Stop()

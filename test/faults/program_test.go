@@ -7,11 +7,11 @@ import (
 	"os/exec"
 	"regexp"
 	"strings"
-	"sync"
 	"testing"
 
 	"latchkey/internal/policy"
 	"latchkey/test/haclient"
+	"latchkey/test/transcript"
 )
 
 var servingLine = regexp.MustCompile(`msg=serving address=(\S+) `)
@@ -25,24 +25,7 @@ type program struct {
 	url    string
 	server *exec.Cmd
 	exited chan struct{}
-	log    *transcript
-}
-
-type transcript struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (l *transcript) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.Write(p)
-}
-
-func (l *transcript) String() string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.String()
+	log    *transcript.Buffer
 }
 
 // launch starts a server on a new data directory, and waits until it has reached Core.
@@ -80,7 +63,7 @@ func (p *program) command(args ...string) *exec.Cmd {
 func (p *program) start(t *testing.T) {
 	t.Helper()
 	server, exited := p.command("serve"), make(chan struct{})
-	p.log = new(transcript)
+	p.log = new(transcript.Buffer)
 	server.Stderr = p.log
 	must(t, server.Start())
 	p.server, p.exited = server, exited

@@ -114,17 +114,10 @@ func (s *Socket) expect(ctx context.Context, messageType string) error {
 func (s *Socket) Send(frame any) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	return s.write(websocket.TextMessage, frame)
+	return s.write(frame)
 }
 
-// SendBinary writes one binary frame.
-func (s *Socket) SendBinary(frame []byte) error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
-	return s.write(websocket.BinaryMessage, frame)
-}
-
-func (s *Socket) write(frameType int, frame any) error {
+func (s *Socket) write(frame any) error {
 	data, err := encode(frame)
 	if err != nil {
 		return err
@@ -132,7 +125,7 @@ func (s *Socket) write(frameType int, frame any) error {
 	if err := s.conn.SetWriteDeadline(time.Now().Add(Patience)); err != nil {
 		return err
 	}
-	if err := s.conn.WriteMessage(frameType, data); err != nil {
+	if err := s.conn.WriteMessage(websocket.TextMessage, data); err != nil {
 		return fmt.Errorf("%w: %w", ErrClosed, err)
 	}
 	return nil
@@ -144,9 +137,6 @@ func (s *Socket) Frames() [][]byte {
 	defer s.mu.Unlock()
 	return slices.Clone(s.frames)
 }
-
-// Closed is closed when the connection has ended.
-func (s *Socket) Closed() <-chan struct{} { return s.closed }
 
 // WaitClosed waits for the connection to end. It returns the code of the
 // server's close frame, or [websocket.CloseAbnormalClosure] if none came.

@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-
-	"github.com/gorilla/websocket"
 )
 
 // NextID reserves an id for a frame that goes through [Socket.Send].
@@ -98,7 +96,7 @@ func (s *Socket) sendCommand(command Object, replies, events *Queue) error {
 	frame := Object{}
 	maps.Copy(frame, command)
 	frame["id"] = s.lastID
-	return s.write(websocket.TextMessage, frame)
+	return s.write(frame)
 }
 
 func refusal(command Object, reply Message) error {

@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"net"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -17,6 +16,7 @@ import (
 	"latchkey/internal/logging"
 	"latchkey/internal/policy"
 	"latchkey/internal/token"
+	"latchkey/test/transcript"
 )
 
 const connectTimeout = time.Minute
@@ -30,7 +30,7 @@ type Gateway struct {
 	// Stop ends the gateway before the test does. It may be called again.
 	Stop func()
 
-	log logBuffer
+	log transcript.Buffer
 }
 
 // Start is [Launch], and then waits until the gateway is connected to Core.
@@ -141,19 +141,4 @@ func (g *Gateway) normalize(t testing.TB, grant policy.Grant) policy.Grant {
 }
 
 // Log returns what the gateway has logged.
-func (g *Gateway) Log() string {
-	g.log.mu.Lock()
-	defer g.log.mu.Unlock()
-	return g.log.text.String()
-}
-
-type logBuffer struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (b *logBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
+func (g *Gateway) Log() string { return g.log.String() }
