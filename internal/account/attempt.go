@@ -143,7 +143,7 @@ func (s *Store) ChangePassword(ctx context.Context, by policy.Caller, current, n
 	if err != nil || !u.HasPassword() {
 		return ErrNoPassword
 	}
-	if err := invalid(PasswordFaults("new_password", next)); err != nil {
+	if err := InvalidIfAny(PasswordFaults("new_password", next)); err != nil {
 		return err
 	}
 	a := &Attempt{User: u, store: s, target: u.ID, purpose: purposeChange}

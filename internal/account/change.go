@@ -102,7 +102,7 @@ func (u *User) check(tx *sql.Tx) error {
 	if u.HasPassword() {
 		faults = u.Faults()
 	}
-	if err := invalid(faults); err != nil {
+	if err := InvalidIfAny(faults); err != nil {
 		return err
 	}
 	u.Profile = tidy

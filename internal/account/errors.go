@@ -33,8 +33,8 @@ func (e *Invalid) Error() string {
 	return strings.Join(texts, "; ")
 }
 
-// invalid returns nil when there are no faults.
-func invalid(faults []policy.Fault) error {
+// InvalidIfAny returns an *Invalid, or nil when there are no faults.
+func InvalidIfAny(faults []policy.Fault) error {
 	if len(faults) == 0 {
 		return nil
 	}

@@ -17,7 +17,7 @@ func (s *Store) Create(ctx context.Context, by policy.Caller, profile Profile, p
 	if err := MayManage(by); err != nil {
 		return User{}, err
 	}
-	if err := invalid(append(profile.Faults(), PasswordFaults("password", password)...)); err != nil {
+	if err := InvalidIfAny(append(profile.Faults(), PasswordFaults("password", password)...)); err != nil {
 		return User{}, err
 	}
 	hash, err := s.HashPassword(ctx, password)

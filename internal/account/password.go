@@ -62,7 +62,7 @@ func PasswordFaults(field, password string) []policy.Fault {
 
 // HashPassword is slow, so call it before a transaction. Its error is an *Invalid or [ErrBusy].
 func (s *Store) HashPassword(ctx context.Context, password string) (PasswordHash, error) {
-	if err := invalid(PasswordFaults("password", password)); err != nil {
+	if err := InvalidIfAny(PasswordFaults("password", password)); err != nil {
 		return PasswordHash{}, err
 	}
 	r := recipe{memoryKiB: hashMemoryKiB, passes: hashPasses, salt: make([]byte, saltBytes)}

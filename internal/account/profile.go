@@ -18,16 +18,8 @@ const (
 
 var usernamePattern = regexp.MustCompile(`^[a-z][a-z0-9._-]{1,31}$`)
 
-// fold trims a name and lower-cases its ASCII letters. Unicode's rules would
-// turn the Kelvin sign into a k.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r < utf8.RuneSelf {
-			return unicode.ToLower(r)
-		}
-		return r
-	}, strings.TrimSpace(name))
-}
+// fold returns a username or email as it is stored and compared.
+func fold(name string) string { return policy.LowerASCII(strings.TrimSpace(name)) }
 
 // tidied returns the profile as it is stored, and what is wrong with it.
 func (p Profile) tidied() (Profile, []policy.Fault) {

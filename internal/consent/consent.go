@@ -45,7 +45,7 @@ func New(opts Options) *Service {
 // with spec, made by the person by. The errors are those of [token.Store.Create], and [ErrBusy].
 func (s *Service) Approve(ctx context.Context, by policy.Caller, r Request, spec token.Spec) (string, error) {
 	if by.Source != policy.SourceSession && by.Source != policy.SourceIngress {
-		return "", &policy.Refusal{Code: policy.CodeNotGranted, Message: "Only a person can approve an app."}
+		return "", policy.NotGranted("Only a person can approve an app.")
 	}
 	if err := s.opts.Tokens.Vet(ctx, by, spec); err != nil {
 		return "", err

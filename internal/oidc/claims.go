@@ -3,8 +3,6 @@ package oidc
 import (
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"latchkey/internal/policy"
 	"latchkey/internal/tenant"
@@ -132,18 +130,10 @@ func (p *Provider) standingOf(who *person) (held standing, admitted bool) {
 // matches ignores letter case for the presets, whose names are addresses and logins.
 func (p *Provider) matches(held []string, wanted ...string) bool {
 	return slices.ContainsFunc(wanted, func(want string) bool {
-		return slices.ContainsFunc(held, func(name string) bool { return name == want || p.Kind != KindOIDC && fold(name) == fold(want) })
+		return slices.ContainsFunc(held, func(name string) bool {
+			return name == want || p.Kind != KindOIDC && policy.LowerASCII(name) == policy.LowerASCII(want)
+		})
 	})
-}
-
-// fold leaves all but ASCII alone: by Unicode's rules, the Kelvin sign is a k.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r >= utf8.RuneSelf {
-			return r
-		}
-		return unicode.ToLower(r)
-	}, name)
 }
 
 // mapsAny reports whether a role or a tenant is given to a name with one of the prefixes.

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/signin"
@@ -94,11 +93,4 @@ func (s *Service) mayManage(by policy.Caller, action, subject string) error {
 		s.opts.Audit.Refuse(audit.EntryFor(by, action, subject, "").Refusing(refusal))
 	}
 	return err
-}
-
-func invalid(faults []policy.Fault) error {
-	if len(faults) == 0 {
-		return nil
-	}
-	return &account.Invalid{Faults: faults}
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 )
@@ -43,7 +44,7 @@ func (s *Service) Create(ctx context.Context, by policy.Caller, slug string, spe
 	}
 	p := &Provider{Slug: slug, Spec: spec, Secret: secret}
 	s.complete(p)
-	if err := invalid(append(p.faults(), s.unknownTenants(by, p, nil)...)); err != nil {
+	if err := account.InvalidIfAny(append(p.faults(), s.unknownTenants(by, p, nil)...)); err != nil {
 		return nil, err
 	}
 	return p, s.write(ctx, func(tx *sql.Tx) error {
@@ -71,7 +72,7 @@ func (s *Service) Update(ctx context.Context, by policy.Caller, slug string, edi
 		moved, faults := p.servers() != before.servers(), faultList(append(p.faults(), s.unknownTenants(by, p, before.Tenants)...))
 		faults.noteIf(p.Kind != before.Kind, "kind", "a provider keeps its kind")
 		faults.noteIf(moved && p.sealed != nil, "client_secret", "give this again, since it will be sent to another server")
-		if err := invalid(faults); err != nil {
+		if err := account.InvalidIfAny(faults); err != nil {
 			return err
 		}
 		if !before.Disabled && (p.Disabled || moved) {

@@ -89,7 +89,7 @@ func (g Grant) Normalize(resolve Resolver) (Grant, []Fault) {
 func normalizeEntry(list List, entry string, resolve Resolver) (string, error) {
 	switch list {
 	case Services:
-		name := lowerASCII(strings.TrimSpace(entry))
+		name := LowerASCII(strings.TrimSpace(entry))
 		if !isDottedName(name) {
 			return "", fmt.Errorf("%q is not the exact name of a service, such as notify.notify", entry)
 		}

@@ -85,7 +85,7 @@ func Domain(id string) string {
 // ParseEntityID lower-cases and trims an id as Core does, but accepts ASCII
 // only: Core would also fold the Kelvin sign into a "k".
 func ParseEntityID(text string) (string, bool) {
-	id := lowerASCII(strings.TrimSpace(text))
+	id := LowerASCII(strings.TrimSpace(text))
 	return id, IsEntityID(id)
 }
 
@@ -114,7 +114,8 @@ func isSlugByte(b byte) bool {
 	return b >= 'a' && b <= 'z' || b >= '0' && b <= '9' || b == '_'
 }
 
-func lowerASCII(text string) string {
+// LowerASCII lower-cases A to Z alone. Unicode's rules would turn the Kelvin sign into a k.
+func LowerASCII(text string) string {
 	return strings.Map(func(r rune) rune {
 		if r >= 'A' && r <= 'Z' {
 			return r + 'a' - 'A'

@@ -31,7 +31,7 @@ type Plan struct {
 var ErrNoSuchService = errors.New("no such service")
 
 // Name returns the service's name as Core reads it, "domain.service".
-func (c Call) Name() string { return lowerASCII(c.Domain + "." + c.Service) }
+func (c Call) Name() string { return LowerASCII(c.Domain + "." + c.Service) }
 
 // Scope returns the device scope that the call needs.
 func (c Call) Scope() Scopes {

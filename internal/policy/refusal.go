@@ -60,6 +60,11 @@ func Invalidf(format string, args ...any) error {
 	return &Invalid{fmt.Sprintf(format, args...)}
 }
 
+// NotGranted returns a refusal that names no entity and no missing entry.
+func NotGranted(message string) *Refusal {
+	return &Refusal{Code: CodeNotGranted, Message: message}
+}
+
 func refuse(code, format string, args ...any) *Refusal {
 	return &Refusal{Code: code, Message: fmt.Sprintf(format, args...)}
 }

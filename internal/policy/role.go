@@ -39,7 +39,7 @@ var roleHoldings = map[Role]Holding{
 
 // ParseRole reads a role in any letter case.
 func ParseRole(text string) (Role, error) {
-	role := Role(lowerASCII(strings.TrimSpace(text)))
+	role := Role(LowerASCII(strings.TrimSpace(text)))
 	if _, ok := roleHoldings[role]; !ok {
 		return "", fmt.Errorf("%q is not a role; the roles are admin, user, readonly and guest", text)
 	}

@@ -64,7 +64,7 @@ func parseDays(names []string) ([]int, error) {
 }
 
 func parseDay(text string) (int, error) {
-	name := lowerASCII(strings.TrimSpace(text))
+	name := LowerASCII(strings.TrimSpace(text))
 	day := slices.IndexFunc(weekdays, func(full string) bool { return len(name) >= 3 && strings.HasPrefix(full, name) })
 	if day < 0 {
 		return 0, fmt.Errorf("%q is not a day; use mon, tue, wed, thu, fri, sat or sun", strings.TrimSpace(text))

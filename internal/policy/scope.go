@@ -37,7 +37,7 @@ var scopeNames = []string{
 func ParseScopes(names []string) (Scopes, error) {
 	var scopes Scopes
 	for _, name := range names {
-		i := slices.Index(scopeNames, lowerASCII(strings.TrimSpace(name)))
+		i := slices.Index(scopeNames, LowerASCII(strings.TrimSpace(name)))
 		if i < 0 {
 			return 0, fmt.Errorf("%q is not a scope; the scopes are %s", name, AllScopes)
 		}

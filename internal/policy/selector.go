@@ -70,7 +70,7 @@ func splitTerms(text string) []string {
 
 func parseTerm(text string) (term, error) {
 	if kind, value, ok := strings.Cut(text, ":"); ok {
-		t := term{PlaceKind(lowerASCII(strings.TrimSpace(kind))), strings.TrimSpace(value)}
+		t := term{PlaceKind(LowerASCII(strings.TrimSpace(kind))), strings.TrimSpace(value)}
 		if !slices.Contains(placeKinds, t.place) {
 			return term{}, fmt.Errorf("%q is not a kind of place; use area, floor, label or device", kind)
 		}
@@ -79,7 +79,7 @@ func parseTerm(text string) (term, error) {
 		}
 		return t, nil
 	}
-	glob := lowerASCII(text)
+	glob := LowerASCII(text)
 	if glob == "*" || glob == "*.*" {
 		return term{value: "*"}, nil
 	}

@@ -74,7 +74,7 @@ func parseExclude(value any) (*target, error) {
 
 func isKeyword(value any, keyword string) bool {
 	text, ok := value.(string)
-	return ok && lowerASCII(text) == keyword
+	return ok && LowerASCII(text) == keyword
 }
 
 // ParseEntityIDs reads entity ids in each form that Core takes: a string with

@@ -32,7 +32,3 @@ const CodeTooMany = "too_many"
 func invalidField(field, reason string) error {
 	return &account.Invalid{Faults: []policy.Fault{{Field: field, Reason: reason}}}
 }
-
-func forbidden(message string) error {
-	return &policy.Refusal{Code: policy.CodeNotGranted, Message: message}
-}

@@ -37,7 +37,7 @@ func (s *Store) MayGrant(by policy.Caller, action, slug string) error {
 	return err
 }
 
-func errGrant() error { return forbidden("Only a platform admin sets a tenant's grant.") }
+func errGrant() error { return policy.NotGranted("Only a platform admin sets a tenant's grant.") }
 
 // Create makes a tenant, with the user who calls as its admin. Its error is a
 // *policy.Refusal, an *account.Invalid, [ErrSlugTaken], or a fault of the database.
@@ -65,11 +65,11 @@ func (s *Store) Create(ctx context.Context, by policy.Caller, draft Draft) (Stan
 func mayFound(tx *sql.Tx, by policy.Caller, t *Tenant, slug string) error {
 	switch {
 	case !by.IsPerson():
-		return forbidden("Making a tenant is for a person who has signed in, and for platform admins.")
+		return policy.NotGranted("Making a tenant is for a person who has signed in, and for platform admins.")
 	case t.HasGrant():
 		return errGrant()
 	case slug != "":
-		return forbidden("Only a platform admin chooses a slug.")
+		return policy.NotGranted("Only a platform admin chooses a slug.")
 	}
 	var founded int
 	if err := tx.QueryRowContext(context.Background(), `SELECT count(*) FROM tenants WHERE founder = ? AND NOT personal`, by.UserID).Scan(&founded); err != nil {
@@ -155,7 +155,7 @@ func (s *Store) Delete(ctx context.Context, by policy.Caller, slug string) error
 		}
 		// It would undo a platform admin's work, and stop their tokens.
 		if st.Sanctioned() && !IsPlatformAdmin(by) {
-			return forbidden("Only a platform admin deletes a tenant that one has made or given a grant.")
+			return policy.NotGranted("Only a platform admin deletes a tenant that one has made or given a grant.")
 		}
 		if _, err := tx.ExecContext(context.Background(), `DELETE FROM tenants WHERE id = ?`, string(st.ID)); err != nil {
 			return err

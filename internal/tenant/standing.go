@@ -35,7 +35,7 @@ func standingIn(t *Tenant, by policy.Caller) (Standing, error) {
 
 func (st Standing) mayManage() error {
 	if !st.Manages {
-		return forbidden("This is for the tenant's admins, when they have signed in, and for platform admins.")
+		return policy.NotGranted("This is for the tenant's admins, when they have signed in, and for platform admins.")
 	}
 	return nil
 }

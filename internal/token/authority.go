@@ -44,14 +44,14 @@ func (s *Store) authorityOf(by policy.Caller) (authority, error) {
 	switch by.Source {
 	case policy.SourceToken:
 		if a.self = s.find(by.ID); a.self == nil || a.self.ended(a.now) != nil {
-			return a, forbidden("Only a working token can manage tokens.")
+			return a, policy.NotGranted("Only a working token can manage tokens.")
 		}
 		a.limit, a.owner = a.self.limit(), a.self.Owner
 	case policy.SourceSession, policy.SourceIngress:
 		// Everyone may manage their own tokens, with no scope.
 		holding, ok := s.opts.Holding(by.UserID)
 		if !ok {
-			return a, forbidden("This account is disabled or gone.")
+			return a, policy.NotGranted("This account is disabled or gone.")
 		}
 		a.limit, a.owner = limit{scopes: holding.Scopes, access: holding.Access}, by.UserID
 		a.administers = func(id policy.TenantID) bool {
@@ -65,7 +65,7 @@ func (s *Store) authorityOf(by policy.Caller) (authority, error) {
 		// Such a caller is nobody in particular, so it has no tokens of its own.
 		a.limit = limit{scopes: by.Scopes, access: by.Access}
 	default:
-		return a, forbidden("Sign in to manage tokens.")
+		return a, policy.NotGranted("Sign in to manage tokens.")
 	}
 	by.Scopes = a.scopes
 	return a, by.Need(policy.TokensWrite)
@@ -91,10 +91,6 @@ func (s *Store) limitOver(t *state) limit {
 
 func (l limit) within(holding policy.Holding) limit {
 	return limit{l.scopes & holding.Scopes, l.access.Within(holding.Access), l.end}
-}
-
-func forbidden(message string) error {
-	return &policy.Refusal{Code: policy.CodeNotGranted, Message: message}
 }
 
 // sees also decides who may revoke. A grant names entities, so only a caller

@@ -107,7 +107,7 @@ func (s *Store) Try(by policy.Caller, grant policy.Grant, keyID, tenant string) 
 			return Draft{}, err
 		}
 		if t.Withheld != nil {
-			return Draft{}, forbidden("A tenant's admin may not try out grants on the tokens of others.")
+			return Draft{}, policy.NotGranted("A tenant's admin may not try out grants on the tokens of others.")
 		}
 		most, tenant = s.limitOver(t.state).access, t.Tenant
 	case tenant != "":

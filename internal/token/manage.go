@@ -54,9 +54,9 @@ func (s *Store) changeable(a authority, keyID string) (*state, error) {
 
 func (a authority) notInCommand(what string) error {
 	if a.self == nil {
-		return forbidden("A tenant's admin may see and revoke the tokens of others, but not change or rotate them.")
+		return policy.NotGranted("A tenant's admin may see and revoke the tokens of others, but not change or rotate them.")
 	}
-	return forbidden("A token may " + what + " the tokens that descend from it, or, with a whole-home grant, those that hold nothing it lacks.")
+	return policy.NotGranted("A token may " + what + " the tokens that descend from it, or, with a whole-home grant, those that hold nothing it lacks.")
 }
 
 // Update changes a token to what edit makes of its spec. edit replaces fields,
@@ -84,7 +84,7 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, keyID string, edit
 			return err
 		}
 		if !c.commands(t, r.Spec) {
-			return forbidden("The change would give the token scopes, a grant or terms beyond your own.")
+			return policy.NotGranted("The change would give the token scopes, a grant or terms beyond your own.")
 		}
 		changed := r.differences(t.Spec)
 		if changed == nil {
@@ -115,7 +115,7 @@ func (s *Store) Rotate(ctx context.Context, by policy.Caller, keyID string, grac
 			return c.notInCommand("rotate only itself,")
 		}
 		if t.App != (App{}) {
-			return forbidden("An app's token has no lasting secret to replace. Revoke it, and let the app ask again.")
+			return policy.NotGranted("An app's token has no lasting secret to replace. Revoke it, and let the app ask again.")
 		}
 		r := *t.record
 		// Without a grace there is no time to compare, so a clock that steps back revives nothing.

@@ -105,9 +105,7 @@ type rotateInput struct {
 func (h handlers) rotateToken(r request, in *rotateInput) (*reply[IssuedToken], error) {
 	// Otherwise whoever holds the old secret could outlast its grace.
 	if pass := server.PassOf(r.echo); pass.Replaced() {
-		return nil, pass.Refuse("token.rotate", &policy.Refusal{
-			Code: policy.CodeNotGranted, Message: "A secret that has been replaced cannot rotate a token. Use the new one.",
-		})
+		return nil, pass.Refuse("token.rotate", policy.NotGranted("A secret that has been replaced cannot rotate a token. Use the new one."))
 	}
 	var grace time.Duration
 	if in.Body != nil {
