@@ -12,6 +12,7 @@ import {
   Confirm,
   Empty,
   Form,
+  NewPasswordField,
   Page,
   Row,
   TextField,
@@ -190,16 +191,7 @@ function Password({ user, onChanged }: { user: Identity; onChanged: () => void }
             value={current}
             onChange={setCurrent}
           />
-          <TextField
-            label="New password"
-            name="new_password"
-            type="password"
-            autocomplete="new-password"
-            hint="At least 10 characters."
-            required
-            value={wanted}
-            onChange={setWanted}
-          />
+          <NewPasswordField label="New password" name="new_password" value={wanted} onChange={setWanted} />
         </div>
         <div class="actions">
           <Button type="submit" busy={change.busy}>

@@ -5,7 +5,7 @@ import { queryString } from "../api/base";
 import { api } from "../api/client";
 import { ApiError, fieldError } from "../api/error";
 import { finishSignIn, nextPath } from "../app/next";
-import { Button, ErrorState, Form, Loading, Solo, TextField, useAction, useLoad } from "../kit";
+import { Button, ErrorState, Form, Loading, NewPasswordField, Solo, TextField, useAction, useLoad } from "../kit";
 
 export default function SetupPage(): VNode {
   const { data, error, reload } = useLoad(() => api.get("/setup/status"), []);
@@ -96,16 +96,7 @@ function Wizard(): VNode {
           value={username}
           onChange={setUsername}
         />
-        <TextField
-          label="Password"
-          name="password"
-          type="password"
-          autocomplete="new-password"
-          hint="At least 10 characters."
-          required
-          value={password}
-          onChange={setPassword}
-        />
+        <NewPasswordField label="Password" name="password" value={password} onChange={setPassword} />
         <TextField
           label="Email (optional)"
           name="email"

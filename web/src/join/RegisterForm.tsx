@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api } from "../api/client";
 import { finishSignIn } from "../app/next";
-import { Button, Form, Notice, TextField, useAction } from "../kit";
+import { Button, Form, NewPasswordField, Notice, TextField, useAction } from "../kit";
 
 interface RegisterFormProps {
   /** The token of an invitation to accept along with it, and the address that it is for. */
@@ -39,16 +39,7 @@ export function RegisterForm({ invitation, address }: RegisterFormProps): VNode 
         value={email}
         onChange={setEmail}
       />
-      <TextField
-        label="Password"
-        name="password"
-        type="password"
-        autocomplete="new-password"
-        hint="At least 10 characters."
-        required
-        value={password}
-        onChange={setPassword}
-      />
+      <NewPasswordField label="Password" name="password" value={password} onChange={setPassword} />
       <Button kind="primary" type="submit" busy={register.busy}>
         {invitation ? "Make an account and join" : "Make an account"}
       </Button>

@@ -4,7 +4,7 @@ import { useState } from "preact/hooks";
 import { api } from "../api/client";
 import { identify } from "../api/session";
 import { navigate, place } from "../app/router";
-import { Button, Form, Loaded, Notice, Solo, TextField, toast, useAction, useLoad } from "../kit";
+import { Button, Form, Loaded, NewPasswordField, Notice, Solo, TextField, toast, useAction, useLoad } from "../kit";
 
 export default function ResetPage(): VNode {
   const token = place.value.hash;
@@ -63,17 +63,7 @@ function ChoosePassword({ token }: { token: string }): VNode {
       footer={<a href="reset">Ask for a new link</a>}
     >
       <Form action={reset}>
-        <TextField
-          label="New password"
-          name="new_password"
-          type="password"
-          autocomplete="new-password"
-          hint="At least 10 characters."
-          required
-          autofocus
-          value={password}
-          onChange={setPassword}
-        />
+        <NewPasswordField label="New password" name="new_password" autofocus value={password} onChange={setPassword} />
         <Button kind="primary" type="submit" busy={reset.busy}>
           Set password
         </Button>

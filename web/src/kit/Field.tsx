@@ -130,6 +130,10 @@ export function TextField(props: TextFieldProps): VNode {
   );
 }
 
+export function NewPasswordField(props: Omit<TextFieldProps, "type" | "autocomplete" | "hint" | "required">): VNode {
+  return <TextField {...props} type="password" autocomplete="new-password" hint="At least 10 characters." required />;
+}
+
 export function TextArea(props: FieldProps & { rows?: number; placeholder?: string; mono?: boolean }): VNode {
   const { label, name, hint, error, onChange, mono, rows = 3, ...rest } = props;
   return (

@@ -8,7 +8,7 @@ export { Chart, Sparkline, type Series } from "./Chart";
 export { Segmented, Switch, Tabs } from "./Choice";
 export { CopyButton, CopyText, copy } from "./Copy";
 export { Confirm, Dialog } from "./Dialog";
-export { Checkbox, Form, SearchField, SelectField, TextArea, TextField } from "./Field";
+export { Checkbox, Form, NewPasswordField, SearchField, SelectField, TextArea, TextField } from "./Field";
 export { useAction, useDebounced, useLoad, type Action, type Load } from "./hooks";
 export { Icon, Logo } from "./Icon";
 export { Badge, Card, Page, Row, Solo, type Tone } from "./Layout";

@@ -20,6 +20,7 @@ import {
   IconButton,
   Loaded,
   Row,
+  NewPasswordField,
   SelectField,
   TextField,
   toastError,
@@ -172,18 +173,7 @@ function UserDialog({ user, onSaved, onClose, children }: UserDialogProps): VNod
           <TextField label="Email" name="email" type="email" autocomplete="off" value={email} onChange={setEmail} />
         </>
       )}
-      {!user && (
-        <TextField
-          label="Password"
-          name="password"
-          type="password"
-          autocomplete="new-password"
-          hint="At least 10 characters."
-          required
-          value={password}
-          onChange={setPassword}
-        />
-      )}
+      {!user && <NewPasswordField label="Password" name="password" value={password} onChange={setPassword} />}
       <SelectField
         label="Role"
         name="role"

@@ -1,1 +1,0 @@
-import{K as e,Y as t,i as n,m as r}from"./shared-Dsq2MYfe.js";import{t as i}from"./Devices-9Ciyzw9x.js";function a(){let a=n(),o=t()?`Devices that you add to Home Assistant will show up here.`:`Nothing has been shared with you. Ask whoever looks after this home to give you some rooms or devices.`;return e(r,{title:`Home`,children:e(i,{home:a,whenEmpty:o})})}export{a as default};

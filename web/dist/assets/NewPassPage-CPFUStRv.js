@@ -1,1 +1,0 @@
-import{A as e,K as t,Y as n}from"./shared-Dsq2MYfe.js";import{t as r}from"./Create-CR-b9FpS.js";import{a as i,r as a}from"./presets-bOgvbUmb.js";function o(){let o=i(),s=n()?`passes`:`tokens`;return t(e,{load:o,children:e=>t(r,{preset:e.find(({id:e})=>e===a),list:s})})}export{o as default};
