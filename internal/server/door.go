@@ -7,7 +7,6 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -80,7 +79,7 @@ func (d *Door) Fallback(prefix string) {
 func (s *Server) renderUnrouted(err error, c echo.Context) {
 	for _, f := range s.fallbacks {
 		if f.prefix == "" || under(c.Request().URL.Path, f.prefix) {
-			f.door.fail(c, err)
+			f.door.fail(c, refuseUnread(c, err))
 			break
 		}
 	}
@@ -124,25 +123,16 @@ func (c *gatedContext) serve(guard Guard, h Handler) (err error) {
 	}()
 	caller, err := c.pass.check(c, guard)
 	if err != nil {
-		return c.refuseUnread(err)
+		return refuseUnread(c, err)
 	}
 	if c.Request().ContentLength > MaxBodyBytes {
-		return c.refuseUnread(errTooLarge())
+		return refuseUnread(c, errTooLarge())
 	}
 	first, second, err := c.pass.claimRoute(guard, c.Request().ContentLength)
 	defer first.Release()
 	defer second.Release()
 	if err != nil {
-		return c.refuseUnread(err)
+		return refuseUnread(c, err)
 	}
 	return h(c, caller)
-}
-
-// refuseUnread returns err. net/http reads past a small body before it replies,
-// and a refused request, which no quota counts, must not last as long as its sender likes.
-func (c *gatedContext) refuseUnread(err error) error {
-	if c.Request().ContentLength != 0 {
-		_ = http.NewResponseController(c.Response()).SetReadDeadline(time.Now().Add(time.Second))
-	}
-	return err
 }

@@ -41,10 +41,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		header["Strict-Transport-Security"] = onlyTLS
 	}
 	if r.ContentLength != 0 {
-		// net/http looks at the original's body. Were that wrapped, it would hold back a
-		// refusal until a body had come that the client is waiting to be asked for.
-		r = r.WithContext(r.Context())
-		r.Body = http.MaxBytesReader(w, r.Body, MaxBodyBytes)
+		r = withLimitedBody(w, r)
 	}
 	if slices.ContainsFunc(shortPaths, func(prefix string) bool { return under(r.URL.Path, prefix) }) {
 		r.URL.Path, r.URL.RawPath = "/api/v1"+strings.TrimPrefix(r.URL.Path, "/api"), ""

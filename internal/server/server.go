@@ -25,9 +25,6 @@ import (
 	"latchkey/internal/token"
 )
 
-// MaxBodyBytes is the largest request body.
-const MaxBodyBytes = 2 << 20
-
 // Options configure a [Server].
 type Options struct {
 	Tokens   *token.Store

@@ -217,3 +217,30 @@ func TestStopWaitsForRequestsAndSockets(t *testing.T) {
 		t.Errorf("the stream ended with %q", got)
 	}
 }
+
+// Many clients send the whole body before they read anything.
+func TestAClientThatSendsOnStillGetsItsRefusal(t *testing.T) {
+	f := newFixture(t)
+	never := func(echo.Context, policy.Caller) error { panic("the request was let in") }
+	f.door.Handle(http.MethodPost, "/api/open", server.Public, never)
+	f.door.Handle(http.MethodPost, "/api/guarded", server.SignedIn, never)
+	address, stop := f.serve()
+	defer stop()
+
+	const size = 3 << 20
+	for path, want := range map[string]string{"/api/open": "413", "/api/guarded": "401", "/api/unknown": "404"} {
+		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", address)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer conn.Close()
+		_ = conn.(*net.TCPConn).SetWriteBuffer(64 << 10)
+		head := fmt.Sprintf("POST %s HTTP/1.1\r\nHost: latchkey\r\nConnection: close\r\nContent-Length: %d\r\n\r\n", path, size)
+		if _, err := conn.Write(append([]byte(head), make([]byte, size)...)); err != nil {
+			t.Errorf("%s: %v", path, err)
+		}
+		if reply, err := io.ReadAll(conn); err != nil || !strings.HasPrefix(string(reply), "HTTP/1.1 "+want) {
+			t.Errorf("%s: %q, %v; want %s", path, reply, err, want)
+		}
+	}
+}
