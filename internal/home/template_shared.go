@@ -98,14 +98,25 @@ func (t *templates) release(key templateKey, shared *sharedTemplate, watcher *fu
 
 func (t *templates) subscribe(socket *hass.Socket, key templateKey, shared *sharedTemplate) {
 	command := hass.Command{"type": "render_template", "template": key.text, "strict": key.strict, "report_errors": key.reportErrors}
-	shared.pending = socket.Send(command, hass.Handlers{OnEvent: func(event wire.Raw) {
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		shared.last = event.Clone()
-		for watcher := range shared.watchers {
-			(*watcher)(shared.last)
-		}
-	}})
+	// Core reports a template's first error before its result, and again after it.
+	accepted := false
+	shared.pending = socket.Send(command, hass.Handlers{
+		OnResult: func(wire.Raw) { accepted = true },
+		OnEvent: func(event wire.Raw) {
+			if accepted {
+				t.publish(shared, event)
+			}
+		},
+	})
+}
+
+func (t *templates) publish(shared *sharedTemplate, event wire.Raw) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	shared.last = event.Clone()
+	for watcher := range shared.watchers {
+		(*watcher)(shared.last)
+	}
 }
 
 // onConnection forgets results when Core goes, and asks again when it returns.
