@@ -9,6 +9,7 @@ import (
 	"latchkey/internal/token"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func TestAuditRows(t *testing.T) {
@@ -65,16 +66,16 @@ func TestAuditRows(t *testing.T) {
 		if tc.contextOf != "" {
 			want.ContextID = textsOf(s.owner.state(t, tc.contextOf).Context["id"])[0]
 		}
-		same(t, tc.line, rows[0].Entry, want)
+		verify.SameInAnyOrder(t, tc.line, rows[0].Entry, want)
 	}
 
 	t.Run("a fired event has Core's context", func(t *testing.T) {
 		key, rings := s.key(t, grant), s.owner.subscribe(t, `"type":"subscribe_events","event_type":"ring"`)
 		key.request(t, "POST /api/events/ring")
 		message, err := rings.Next(t.Context())
-		must(t, err)
+		verify.NoError(t, err)
 		var event struct{ Context struct{ ID string } }
-		must(t, haclient.Decode(message.Event, &event))
+		verify.NoError(t, haclient.Decode(message.Event, &event))
 		if rows := s.rows(t, audit.Filter{ContextID: event.Context.ID}); len(rows) != 1 || rows[0].Actor.ID != key.keyID || rows[0].Subject != "ring" {
 			t.Errorf("the rows of %s are %+v", message, rows)
 		}
@@ -83,7 +84,7 @@ func TestAuditRows(t *testing.T) {
 		key := s.key(t, "read todo.*")
 		key.request(t, "GET /api/states")
 		key.mustCall(t, `todo.get_items? "entity_id":"all"`)
-		same(t, "rows", s.rows(t, audit.Filter{ActorID: key.keyID}), nil)
+		verify.SameInAnyOrder(t, "rows", s.rows(t, audit.Filter{ActorID: key.keyID}), nil)
 	})
 	t.Run("the log shows a narrow auditor nothing hidden", func(t *testing.T) {
 		for grant, leaks := range map[string]bool{"read *; deny area:" + fixture.MarkerArea: false, "read *": true} {

@@ -9,6 +9,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // sentCall is a call as the home announced it.
@@ -42,10 +43,10 @@ func textsOf(value any) (texts []string) {
 // sent returns the calls that the home has run since it was last asked, but for those of its automations.
 func (s *stage) sent(t *testing.T) (calls []sentCall) {
 	t.Helper()
-	must(t, s.owner.socket.Ping(t.Context()))
+	verify.NoError(t, s.owner.socket.Ping(t.Context()))
 	for _, message := range s.calls.Drain() {
 		var call sentCall
-		if must(t, haclient.Decode(message.Event, &call)); call.Context.ParentID == "" {
+		if verify.NoError(t, haclient.Decode(message.Event, &call)); call.Context.ParentID == "" {
 			calls = append(calls, call)
 		}
 	}
@@ -81,7 +82,7 @@ func overREST(text string) string {
 func (s *stage) rows(t *testing.T, filter audit.Filter) []audit.Row {
 	t.Helper()
 	rows, _, err := s.Audit.Query(t.Context(), filter)
-	must(t, err)
+	verify.NoError(t, err)
 	return rows
 }
 

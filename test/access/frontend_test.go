@@ -12,6 +12,7 @@ import (
 	"latchkey/internal/server/haapi"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // hearUntil returns the events of a subscription, up to the first that holds text.
@@ -19,7 +20,7 @@ func hearUntil(t *testing.T, subscription *haclient.Subscription, text string) (
 	t.Helper()
 	for len(events) == 0 || !strings.Contains(events[len(events)-1], text) {
 		message, err := subscription.Next(t.Context())
-		must(t, err)
+		verify.NoError(t, err)
 		events = append(events, string(message.Event))
 	}
 	return events
@@ -40,9 +41,9 @@ func TestStreamsOfThePastHideTheMarker(t *testing.T) {
 			s.owner.mustCall(t, `input_text.set_value "entity_id":%q,"value":%q`, fixture.InputText, word)
 			for _, stream := range streams {
 				events := hearUntil(t, stream, word)
-				same(t, "an event that only tells that something hidden happened", slices.Contains(events, `{"events":[]}`), false)
+				verify.SameInAnyOrder(t, "an event that only tells that something hidden happened", slices.Contains(events, `{"events":[]}`), false)
 				if !leaks || step == "last" {
-					same(t, "the marker shows to "+grant, fixture.Leak([]byte(strings.Join(events, ""))) != "", leaks)
+					verify.SameInAnyOrder(t, "the marker shows to "+grant, fixture.Leak([]byte(strings.Join(events, ""))) != "", leaks)
 				}
 			}
 		}
@@ -69,14 +70,14 @@ func TestFollowingEndsWithTheGrant(t *testing.T) {
 	s.owner.mustCall(t, `todo.add_item "entity_id":%q,"item":"Bread"`, fixture.TodoList)
 	hearUntil(t, list, "Bread")
 	s.owner.mustCall(t, `todo.remove_item "entity_id":%q,"item":"Bread"`, fixture.TodoList)
-	same(t, "what was on the list while it was hidden", fixture.Leak(key.Received()), "")
+	verify.SameInAnyOrder(t, "what was on the list while it was hidden", fixture.Leak(key.Received()), "")
 }
 
 func TestCataloguesFollowTheGrant(t *testing.T) {
 	s := onCore(t)
 	made := func(command, fields, idKey, more string) {
 		var item object
-		must(t, json.Unmarshal([]byte(s.owner.do(t, command+"/create", "%s", fields)), &item))
+		verify.NoError(t, json.Unmarshal([]byte(s.owner.do(t, command+"/create", "%s", fields)), &item))
 		t.Cleanup(func() { s.owner.do(t, command+"/delete", `%q:%q%s`, idKey, cmp.Or(item["id"], item[idKey]), more) })
 	}
 	made("input_boolean", `"name":"Zqxmarker Flag"`, "input_boolean_id", "")
@@ -100,7 +101,7 @@ func TestCataloguesFollowTheGrant(t *testing.T) {
 		{"todo/item/subscribe", `"entity_id":"todo.groceries"`, "invalid_entity_id", `"success":true`},
 		{"weather/subscribe_forecast", `"entity_id":"weather.demo_weather_south","forecast_type":"daily"`, "invalid_entity_id", `"success":true`},
 	} {
-		must(t, haclient.Poll(t.Context(), func() error {
+		verify.Eventually(t, func() error {
 			whole, got := all.command(t, c.command, c.fields).String(), narrow.command(t, c.command, c.fields).String()
 			if strings.Contains(got, c.hidden) {
 				t.Fatalf("%s shows %s: %.300s", c.command, c.hidden, got)
@@ -109,7 +110,7 @@ func TestCataloguesFollowTheGrant(t *testing.T) {
 				return fmt.Errorf("%s gave %.300s to the whole home, and %.300s to the narrow key", c.command, whole, got)
 			}
 			return nil
-		}))
+		})
 	}
 }
 

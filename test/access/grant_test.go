@@ -10,14 +10,15 @@ import (
 	"latchkey/internal/token"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func TestAnEmptyGrantGivesNothing(t *testing.T) {
 	key := onCore(t).key(t, "")
 	for _, list := range []string{"get_states", "config/entity_registry/list", "config/device_registry/list", "config/area_registry/list", "recorder/list_statistic_ids"} {
-		same(t, list, key.do(t, list, ""), "[]")
+		verify.SameInAnyOrder(t, list, key.do(t, list, ""), "[]")
 	}
-	same(t, "the logbook", string(key.request(t, "GET /api/logbook").Body), "[]")
+	verify.SameInAnyOrder(t, "the logbook", string(key.request(t, "GET /api/logbook").Body), "[]")
 	key.reaches(t, fixture.KitchenLight, false)
 	if services := key.do(t, "get_services", ""); !strings.HasPrefix(services, `{"homeassistant":{`) {
 		t.Errorf("clients need one service to start, and got %.100s", services)
@@ -82,7 +83,7 @@ func TestEventsAndFire(t *testing.T) {
 		const data = `{"lamp":"light.bed_light","door":"lock.front_door"}`
 		reply := tc.by.command(t, "fire_event", fmt.Sprintf(`"event_type":%q,"event_data":%s`, tc.event, data))
 		response := tc.by.request(t, "POST /api/events/"+tc.event+" "+data)
-		must(t, s.owner.socket.Ping(t.Context()))
+		verify.NoError(t, s.owner.socket.Ping(t.Context()))
 		fired := 0
 		for _, message := range atCore.Drain() {
 			fired += strings.Count(string(message.Event), `"door":"lock.front_door"`)
@@ -118,7 +119,7 @@ func TestTemplates(t *testing.T) {
 			continue
 		}
 		event, err := key.subscribe(t, `"type":"render_template",`+fields).Next(t.Context())
-		must(t, err)
+		verify.NoError(t, err)
 		if string(response.Body) != tc.want || !strings.Contains(string(event.Event), `"result":`+tc.want) {
 			t.Errorf("%+v gave %s and %s", tc, response, event)
 		}
@@ -139,9 +140,9 @@ func TestATemplateStopsWhenItLeavesTheGrant(t *testing.T) {
 	s.Regrant(t, loses.keyID, policy.Grant{})
 	mode("night")
 	_, err := kept.WaitFor(t.Context(), func(m haclient.Message) bool { return strings.Contains(string(m.Event), "night") })
-	must(t, err)
+	verify.NoError(t, err)
 	s.settle(t)
-	must(t, loses.socket.Ping(t.Context()))
+	verify.NoError(t, loses.socket.Ping(t.Context()))
 	loses.neverReceived(t, "night")
 }
 

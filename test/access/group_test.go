@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"latchkey/test/fixture"
+	"latchkey/test/verify"
 )
 
 func TestGroups(t *testing.T) {
@@ -58,7 +59,7 @@ func TestGroups(t *testing.T) {
 		message := func(value, want string) {
 			s.owner.mustCall(t, `input_text.set_value "entity_id":"input_text.message","value":%q`, value)
 			if want != "" {
-				must(t, s.owner.WaitState(t.Context(), "light.flaky_group", want))
+				verify.NoError(t, s.owner.WaitState(t.Context(), "light.flaky_group", want))
 			}
 			s.settle(t)
 		}

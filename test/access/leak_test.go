@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"latchkey/test/fixture"
-	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 // A leak is a request whose answer from Core itself holds a secret. A key with
@@ -29,12 +29,12 @@ func (c *client) ask(t *testing.T, line string) string {
 
 func (s *stage) plug(t *testing.T, l leak) {
 	t.Helper()
-	must(t, haclient.Poll(t.Context(), func() error {
+	verify.Eventually(t, func() error {
 		if reply := s.owner.ask(t, l.ask); !strings.Contains(reply, l.secret) {
 			return fmt.Errorf("Core's own answer to %s lacks %q: %.600s", l.ask, l.secret, reply)
 		}
 		return nil
-	}))
+	})
 	s.settle(t)
 	if reply := s.key(t, l.narrow).ask(t, l.ask); strings.Contains(reply, l.secret) || !strings.Contains(reply, l.kept) {
 		t.Errorf("under %q, %s should have %s and not %s: %.1500s", l.narrow, l.ask, l.kept, l.secret, reply)
@@ -134,7 +134,7 @@ func TestWhatEventsCanLeak(t *testing.T) {
 		for grant, want := range map[string]bool{"read area:kitchen": false, "read light.*": true} {
 			key := s.key(t, grant+"; templates "+markerTemplate)
 			event, err := key.subscribe(t, fmt.Sprintf(`"type":"render_template","template":%q`, markerTemplate)).Next(t.Context())
-			must(t, err)
+			verify.NoError(t, err)
 			if text := string(event.Event); strings.Contains(text, fixture.Marker) != want || !strings.Contains(text, fixture.KitchenLight) {
 				t.Errorf("under %q: %s", grant, text)
 			}

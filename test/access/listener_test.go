@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // A listener follows the home in three ways at once, and notes what each tells
@@ -35,12 +36,12 @@ func listenAs(t *testing.T, c *client) *listener {
 	l := &listener{client: c, heard: map[string][]string{}}
 	l.entities, l.events = c.subscribe(t, `"type":"subscribe_entities"`), c.subscribe(t, `"type":"subscribe_events"`)
 	_, err := l.entities.Next(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 
 	request, err := c.NewRequest(t.Context(), http.MethodGet, byStream, nil)
-	must(t, err)
+	verify.NoError(t, err)
 	stream, err := c.Stream(request) //nolint:bodyclose // The goroutine closes it.
-	must(t, err)
+	verify.NoError(t, err)
 	lines := bufio.NewScanner(stream.Body)
 	if !lines.Scan() || lines.Text() != "data: ping" {
 		t.Fatalf("the stream began with %q", lines.Text())
@@ -105,7 +106,7 @@ func summarizeDiff(raw []byte) (summaries []string) {
 // expect waits until each way has told all that is wanted, and then forgets all that was heard.
 func (l *listener) expect(t *testing.T, wanted ...string) {
 	t.Helper()
-	must(t, haclient.Poll(t.Context(), func() error {
+	verify.Eventually(t, func() error {
 		for _, message := range l.entities.Drain() {
 			l.note(byEntities, summarizeDiff(message.Event)...)
 		}
@@ -127,7 +128,7 @@ func (l *listener) expect(t *testing.T, wanted ...string) {
 		}
 		clear(l.heard)
 		return nil
-	}))
+	})
 }
 
 // neverReceived fails if any byte that the client has received holds one of the texts.

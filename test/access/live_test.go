@@ -1,7 +1,6 @@
 package access
 
 import (
-	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -15,6 +14,7 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/token"
 	"latchkey/test/fixture"
+	"latchkey/test/verify"
 )
 
 // reaches checks whether a key can read and control a light.
@@ -51,7 +51,7 @@ func TestMembershipIsLive(t *testing.T) {
 			}
 			s.owner.mustCall(t, `light.toggle "entity_id":%q`, lamp)
 			s.settle(t)
-			must(t, l.socket.Ping(t.Context()))
+			verify.NoError(t, l.socket.Ping(t.Context()))
 			l.neverReceived(t, lamp)
 			l.reaches(t, lamp, false)
 			t.Run("inside", func(t *testing.T) {
@@ -170,7 +170,7 @@ func TestRenameNeverShowsADeniedEntity(t *testing.T) {
 		}
 	}()
 	for i := range 40 {
-		must(t, home.Rename(fmt.Sprint("light.private_", i), fmt.Sprint("light.private_", i+1)))
+		verify.NoError(t, home.Rename(fmt.Sprint("light.private_", i), fmt.Sprint("light.private_", i+1)))
 		s.settle(t)
 	}
 	home.SetState("light.a", "on", nil)
@@ -203,7 +203,7 @@ func TestARenameDuringASlowReadShowsNothingDenied(t *testing.T) {
 	home.SetState("light.a", "on", nil)
 	s.settle(t)
 	close(renamed)
-	must(t, errors.Join(err, <-answered))
+	verify.NoError(t, err, <-answered)
 	key.neverReceived(t, "private")
 	if !strings.Contains(string(key.Received()), `"entity_id":"light.a"`) {
 		t.Error("the logbook lacks the light that the key may read")

@@ -10,9 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
-
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
@@ -20,6 +17,7 @@ import (
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 type object = haclient.Object
@@ -55,21 +53,6 @@ func TestMain(m *testing.M) {
 	}
 	defer core.Close()
 	m.Run()
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// same compares lists of strings in any order.
-func same[T any](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got, cmpopts.SortSlices(strings.Compare), cmpopts.EquateEmpty()); diff != "" {
-		t.Errorf("%s (-want +got):\n%s", what, diff)
-	}
 }
 
 // lasting is a context that also serves the test's clean-up.
@@ -115,7 +98,7 @@ func connect(t *testing.T, url, secret string) *client {
 	c := &client{Client: haclient.New(url, secret)}
 	var err error
 	c.socket, err = c.Connect(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	t.Cleanup(c.socket.Close)
 	return c
 }
@@ -126,7 +109,7 @@ func (c *client) command(t *testing.T, name, fields string) haclient.Message {
 	command := members(t, fields)
 	command["type"] = name
 	reply, err := c.socket.Command(lasting(t), command)
-	must(t, err)
+	verify.NoError(t, err)
 	return reply
 }
 
@@ -146,21 +129,21 @@ func (c *client) request(t *testing.T, line string) *haclient.Response {
 	method, rest, _ := strings.Cut(line, " ")
 	path, body, _ := strings.Cut(rest, " ")
 	reply, err := c.Do(lasting(t), method, path, body)
-	must(t, err)
+	verify.NoError(t, err)
 	return reply
 }
 
 func (c *client) state(t *testing.T, id string) haclient.State {
 	t.Helper()
 	state, err := c.State(lasting(t), id)
-	must(t, err)
+	verify.NoError(t, err)
 	return state
 }
 
 func (c *client) subscribe(t *testing.T, fields string) *haclient.Subscription {
 	t.Helper()
 	subscription, err := c.socket.Subscribe(t.Context(), members(t, fields))
-	must(t, err)
+	verify.NoError(t, err)
 	return subscription
 }
 
@@ -214,7 +197,7 @@ func (s *stage) keyMadeByAToken(t *testing.T, grant policy.Grant) (made *client,
 	maker = s.Issue(t, token.Spec{Grant: grantOf("control whole_home"), Scopes: scopes | policy.TokensWrite}).Token.KeyID
 	issued, err := s.Tokens.Create(t.Context(), policy.Caller{Source: policy.SourceToken, ID: maker},
 		token.Spec{Name: "Made", Grant: grant, Scopes: scopes})
-	must(t, err)
+	verify.NoError(t, err)
 	return connect(t, s.URL, issued.Wire), maker
 }
 
@@ -241,7 +224,7 @@ func (s *stage) update(t *testing.T, kind, id, change, undo string) {
 func rename(t *testing.T, owner *client, from, to string) {
 	t.Helper()
 	owner.do(t, "config/entity_registry/update", `"entity_id":%q,"new_entity_id":%q`, from, to)
-	must(t, haclient.Poll(lasting(t), func() error {
+	verify.NoError(t, haclient.Poll(lasting(t), func() error {
 		_, err := owner.State(lasting(t), to)
 		return err
 	}))

@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+
+	"latchkey/test/verify"
 )
 
 // askREST sends "METHOD /path BODY". Of a stream it reads only the start.
@@ -17,16 +19,16 @@ func askREST(t *testing.T, c *client, line string) (reply string, ok bool) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	request, err := c.NewRequest(ctx, method, path, body)
-	must(t, err)
+	verify.NoError(t, err)
 	response, err := c.Stream(request)
-	must(t, err)
+	verify.NoError(t, err)
 	defer response.Body.Close()
 	var content io.Reader = response.Body
 	if strings.Contains(path, "stream") && response.StatusCode == http.StatusOK {
 		content = io.LimitReader(content, int64(len("data: ping")))
 	}
 	text, err := io.ReadAll(content)
-	must(t, err)
+	verify.NoError(t, err)
 	for _, passing := range []string{"Date", "Content-Length", "X-Request-Id"} {
 		response.Header.Del(passing)
 	}

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"latchkey/test/verify"
 )
 
 var messageID = regexp.MustCompile(`"id":\d+`)
@@ -16,8 +18,8 @@ func askSocket(t *testing.T, c *client, line string) (reply string, ok bool) {
 	if name == "subscribe_entities" {
 		subscription := c.subscribe(t, strings.TrimSuffix(fmt.Sprintf(`"type":%q,%s`, name, fields), ","))
 		first, err := subscription.Next(t.Context())
-		must(t, err)
-		must(t, subscription.Unsubscribe(t.Context()))
+		verify.NoError(t, err)
+		verify.NoError(t, subscription.Unsubscribe(t.Context()))
 		return string(first.Event), true
 	}
 	message := c.command(t, name, fields)

@@ -10,6 +10,7 @@ import (
 
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // A door lists every way to use one protocol, as lines of text in a notation of
@@ -215,7 +216,7 @@ func TestMarkerCannotBeChanged(t *testing.T) {
 			if leak := fixture.Leak([]byte(jsonOf(calls))); leak != "" || len(calls) == 0 {
 				t.Errorf("among %d calls, Core was asked: %s", len(calls), leak)
 			}
-			same(t, "the marker at Core", marker(), before)
+			verify.SameInAnyOrder(t, "the marker at Core", marker(), before)
 		})
 	}
 }
@@ -227,13 +228,13 @@ func TestMarkerLinesAreWellFormed(t *testing.T) {
 	for _, d := range doors {
 		for _, line := range linesOf(d.naming) {
 			// History lags a moment behind the states.
-			must(t, haclient.Poll(t.Context(), func() error {
+			verify.Eventually(t, func() error {
 				got, _ := d.ask(t, key, hidden.Replace(line))
 				if other, _ := d.ask(t, key, missing.Replace(line)); asIfMissing.Replace(got) == other {
 					return fmt.Errorf("%s shows nothing even to a key that reads everything: %.300s", line, got)
 				}
 				return nil
-			}))
+			})
 		}
 	}
 }

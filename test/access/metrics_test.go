@@ -10,16 +10,17 @@ import (
 	prometheus "github.com/prometheus/common/model"
 
 	"latchkey/test/fixture"
+	"latchkey/test/verify"
 )
 
 // scrape returns the values that each label has, and under "" the names of the series that have no labels.
 func scrape(t *testing.T, c *client) (values map[string][]string, text []byte) {
 	t.Helper()
 	reply, err := c.Get(t.Context(), "/api/prometheus")
-	must(t, err)
+	verify.NoError(t, err)
 	parser := expfmt.NewTextParser(prometheus.LegacyValidation)
 	families, err := parser.TextToMetricFamilies(bytes.NewReader(reply.Body))
-	must(t, err)
+	verify.NoError(t, err)
 	values = map[string][]string{}
 	for name, family := range families {
 		for _, series := range family.GetMetric() {
@@ -50,15 +51,15 @@ func TestMetricsFollowTheGrant(t *testing.T) {
 	}
 
 	got, text := scrape(t, s.key(t, "read sensor.outside_temperature, light.bed_light, sensor.scratch, sensor.telltale"))
-	same(t, "entities", got["entity"], []string{fixture.Thermometer, fixture.BedLight, "sensor.scratch"})
-	same(t, "areas", got["area"], []string{fixture.Kitchen, fixture.Bedroom})
-	same(t, "floors", got["floor"], []string{fixture.GroundFloor, fixture.UpperFloor})
-	same(t, "series about Core's process", slices.Concat(got[""], got["generation"]), nil)
-	same(t, "the marker", fixture.Leak(text), "")
-	same(t, "the awkward name is whole", bytes.Contains(text, []byte(`friendly_name="`+name+`"`)), true)
+	verify.SameInAnyOrder(t, "entities", got["entity"], []string{fixture.Thermometer, fixture.BedLight, "sensor.scratch"})
+	verify.SameInAnyOrder(t, "areas", got["area"], []string{fixture.Kitchen, fixture.Bedroom})
+	verify.SameInAnyOrder(t, "floors", got["floor"], []string{fixture.GroundFloor, fixture.UpperFloor})
+	verify.SameInAnyOrder(t, "series about Core's process", slices.Concat(got[""], got["generation"]), nil)
+	verify.SameInAnyOrder(t, "the marker", fixture.Leak(text), "")
+	verify.SameInAnyOrder(t, "the awkward name is whole", bytes.Contains(text, []byte(`friendly_name="`+name+`"`)), true)
 
 	_, text = scrape(t, s.key(t, "read light.absent"))
-	same(t, "a scrape that may read nothing", string(text), "")
+	verify.SameInAnyOrder(t, "a scrape that may read nothing", string(text), "")
 	for _, id := range []string{"sensor.scratch", "sensor.telltale"} {
 		s.owner.request(t, "DELETE /api/states/"+id)
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"latchkey/internal/demo"
+	"latchkey/test/verify"
 )
 
 // newerHome has what Core 2026.2.3 lacks, or what its demo integration does not make.
@@ -100,9 +101,9 @@ func TestNewerCore(t *testing.T) {
 
 	t.Run("in_zones, device_trackers and group_entities name other entities", func(t *testing.T) {
 		key := s.key(t, "read person.*, zone.home, light.wled, light.a")
-		same(t, "in_zones", textsOf(key.state(t, "person.guest").Attributes["in_zones"]), []string{"zone.home"})
-		same(t, "group_entities", textsOf(key.state(t, "light.wled").Attributes["group_entities"]), []string{"light.a"})
-		same[any](t, "device_trackers", s.key(t, "read zone.*").state(t, "zone.clinic").Attributes["device_trackers"], []any{})
+		verify.SameInAnyOrder(t, "in_zones", textsOf(key.state(t, "person.guest").Attributes["in_zones"]), []string{"zone.home"})
+		verify.SameInAnyOrder(t, "group_entities", textsOf(key.state(t, "light.wled").Attributes["group_entities"]), []string{"light.a"})
+		verify.SameInAnyOrder[any](t, "device_trackers", s.key(t, "read zone.*").state(t, "zone.clinic").Attributes["device_trackers"], []any{})
 	})
 	t.Run("a child follows its parent's move", func(t *testing.T) {
 		l := s.listen(t, "read area:hall")

@@ -75,17 +75,22 @@ func randomHome(t *rapid.T) model {
 	return m
 }
 
-// places lists the places of a home as selectors.
-func (m model) places() []string {
-	set := map[string]bool{}
-	for id, t := range m.Things {
+// places lists the places of a home as selectors. They follow the order of its
+// entities, since Core's device ids are random and a seed must always pick the same.
+func (m model) places() (places []string) {
+	for _, id := range m.ids() {
 		area := m.areaOf(id)
-		set["area:"+area], set["floor:"+m.Areas[area].In], set["device:"+t.Device] = true, true, true
-		for _, label := range m.labelsOf(id) {
-			set["label:"+label] = true
+		own := []string{"area:" + area, "floor:" + m.Areas[area].In, "device:" + m.Things[id].Device}
+		for _, label := range slices.Sorted(slices.Values(m.labelsOf(id))) {
+			own = append(own, "label:"+label)
+		}
+		for _, place := range own {
+			if !strings.HasSuffix(place, ":") && !slices.Contains(places, place) {
+				places = append(places, place)
+			}
 		}
 	}
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(set)), func(place string) bool { return strings.HasSuffix(place, ":") })
+	return places
 }
 
 func randomGrant(t *rapid.T, ids, places []string) policy.Grant {

@@ -15,6 +15,7 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/policy"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // tally keeps a property from holding only because all is refused, or all allowed.
@@ -37,7 +38,7 @@ func (c *tally) check(t *testing.T) {
 func seed(t *testing.T) int {
 	t.Helper()
 	n, err := strconv.Atoi(flag.Lookup("rapid.seed").Value.String())
-	must(t, err)
+	verify.NoError(t, err)
 	return n
 }
 
@@ -223,7 +224,7 @@ func modelOfCore(t *testing.T, owner *client) model {
 		Attributes object
 	}
 	list := func(command string) (rows []row) {
-		must(t, haclient.Decode([]byte(owner.do(t, command, "")), &rows))
+		verify.NoError(t, haclient.Decode([]byte(owner.do(t, command, "")), &rows))
 		return rows
 	}
 	m := model{Things: map[string]thing{}, Areas: map[string]place{}, Devices: map[string]place{}}
@@ -268,7 +269,7 @@ func TestPropertyAgainstCore(t *testing.T) {
 			sent := s.sent(t)
 			for _, call := range sent {
 				ids, err := named(call.Data.ServiceData)
-				must(t, err)
+				verify.NoError(t, err)
 				for _, id := range ids {
 					if !home.controls(r.Grants, id) && !home.controls(r.Grants, home.wrapperOf(id)) {
 						t.Errorf("under %+v, %+v made Core call %s on %s", r.Grants, c, call.name(), id)

@@ -8,6 +8,7 @@ import (
 
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 const (
@@ -22,7 +23,7 @@ func TestTargets(t *testing.T) {
 	const on, lit = "light.turn_on ", "sends light.kitchen_lights"
 	device := func(id string) string { return fmt.Sprintf(`"device_id":%q`, core.Devices[id]) }
 	var entry struct{ ID string }
-	must(t, haclient.Decode([]byte(s.owner.do(t, "config/entity_registry/get", `"entity_id":%q`, fixture.Marker)), &entry))
+	verify.NoError(t, haclient.Decode([]byte(s.owner.do(t, "config/entity_registry/get", `"entity_id":%q`, fixture.Marker)), &entry))
 
 	for trap, trials := range map[string][]trial{
 		"keys work in the target and in the data": {
@@ -136,14 +137,14 @@ func TestIndirectTargetsAreCoresOwnChoice(t *testing.T) {
 		var picked struct {
 			Entities []string `json:"referenced_entities"`
 		}
-		must(t, haclient.Decode([]byte(s.owner.do(t, "extract_from_target", `"target":{%s}`, target)), &picked))
+		verify.NoError(t, haclient.Decode([]byte(s.owner.do(t, "extract_from_target", `"target":{%s}`, target)), &picked))
 		// update_entity suits every domain, and changes nothing.
 		key.call(t, "homeassistant.update_entity  | "+target)
 		var got []string
 		for _, call := range s.sent(t) {
 			got = append(got, call.targets()...)
 		}
-		same(t, target, got, slices.DeleteFunc(picked.Entities, func(id string) bool {
+		verify.SameInAnyOrder(t, target, got, slices.DeleteFunc(picked.Entities, func(id string) bool {
 			_, err := s.owner.State(t.Context(), id)
 			return err != nil
 		}))
@@ -163,7 +164,7 @@ func TestIndirectCallsChangeWhatCoreWould(t *testing.T) {
 			s.owner.mustCall(t, "%s", tc.reset)
 			c.mustCall(t, "%s", tc.call)
 			var all []haclient.State
-			must(t, s.owner.JSON(t.Context(), "GET", "/api/states", nil, &all))
+			verify.NoError(t, s.owner.JSON(t.Context(), "GET", "/api/states", nil, &all))
 			for _, state := range all {
 				if strings.HasPrefix(tc.reset, strings.Split(state.EntityID, ".")[0]+".") && state.Attributes["entity_id"] == nil {
 					states = append(states, fmt.Sprint(state.EntityID, " ", state.State, " ", state.Attributes[tc.attribute]))
@@ -171,6 +172,6 @@ func TestIndirectCallsChangeWhatCoreWould(t *testing.T) {
 			}
 			return states
 		}
-		same(t, tc.call, outcome(key), outcome(s.owner))
+		verify.SameInAnyOrder(t, tc.call, outcome(key), outcome(s.owner))
 	}
 }

@@ -16,6 +16,7 @@ import (
 
 	"latchkey/test/fixture"
 	"latchkey/test/hacore"
+	"latchkey/test/port"
 	"latchkey/test/supervisor"
 )
 
@@ -76,6 +77,16 @@ func worldOf(t *testing.T, home *fixture.Home) http.Handler {
 		_ = json.NewEncoder(w).Encode(map[string]any{
 			"url": home.URL, "tokens": map[string]string{"owner": home.Token, "resident": home.ResidentToken},
 		})
+	})
+
+	mux.HandleFunc("POST /ports", func(w http.ResponseWriter, _ *http.Request) {
+		number, release, err := port.Reserve()
+		if err != nil {
+			http.Error(w, err.Error(), http.StatusInternalServerError)
+			return
+		}
+		t.Cleanup(release)
+		_ = json.NewEncoder(w).Encode(number)
 	})
 
 	var supervisors sync.Map

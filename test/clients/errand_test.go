@@ -14,11 +14,12 @@ import (
 
 	"latchkey/test/fixture"
 	"latchkey/test/transcript"
+	"latchkey/test/verify"
 )
 
 func await(t *testing.T, output *transcript.Buffer, text string) {
 	t.Helper()
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		if all := output.String(); !strings.Contains(all, text) {
 			return fmt.Errorf("%q is not in:\n%s", text, all[max(0, len(all)-4000):])
 		}
@@ -35,7 +36,7 @@ type client struct {
 func newClient(t *testing.T, flags ...string) client {
 	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
+	verify.NoError(t, err)
 	t.Cleanup(func() { _ = listener.Close() })
 	c := client{t.TempDir(), "http://" + listener.Addr().String(), newToken(t, flags...), &transcript.Buffer{}}
 	go func() {
@@ -79,7 +80,7 @@ func (c client) start(t *testing.T, program string, args ...string) *transcript.
 	t.Helper()
 	cmd, output := c.command(t.Context(), program, args...), &transcript.Buffer{}
 	cmd.Stdout, cmd.Stderr = output, output
-	must(t, cmd.Start())
+	verify.NoError(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() })
 	return output
 }
@@ -87,14 +88,14 @@ func (c client) start(t *testing.T, program string, args ...string) *transcript.
 func (c client) write(t *testing.T, name, content string) {
 	t.Helper()
 	path := filepath.Join(c.dir, name)
-	must(t, os.MkdirAll(filepath.Dir(path), 0o700))
-	must(t, os.WriteFile(path, []byte(content), 0o600))
+	verify.NoError(t, os.MkdirAll(filepath.Dir(path), 0o700))
+	verify.NoError(t, os.WriteFile(path, []byte(content), 0o600))
 }
 
 func source(t *testing.T, name string) string {
 	t.Helper()
 	content, err := os.ReadFile(filepath.Join("apps", name))
-	must(t, err)
+	verify.NoError(t, err)
 	return string(content)
 }
 
@@ -113,7 +114,7 @@ func (c client) errand(t *testing.T, program string, args ...string) {
 	output := c.start(t, program, args...)
 	await(t, output, "entities "+strings.Join(kitchenLightsAnd(), " ")+"\n")
 	// Turning the marker on would also toggle a kitchen light, ahead of the change that the program waits for.
-	must(t, home.Client().CallService(t.Context(), "text", "set_value", object{"entity_id": fixture.MarkerText, "value": fixture.MarkerWord + strings.ToLower(strings.TrimPrefix(t.Name(), "Test"))}))
+	verify.NoError(t, home.Client().CallService(t.Context(), "text", "set_value", object{"entity_id": fixture.MarkerText, "value": fixture.MarkerWord + strings.ToLower(strings.TrimPrefix(t.Name(), "Test"))}))
 	ownerTurns(t, "on", fixture.KitchenLight)
 	await(t, output, "change "+fixture.KitchenLight+" on\n")
 	await(t, output, "refused ")
@@ -124,9 +125,9 @@ var refusal = regexp.MustCompile(`"unauthorized"|HTTP/1.1 403`)
 
 func (c client) checkOutcome(t *testing.T) {
 	t.Helper()
-	must(t, equal("the allowed light at Core", stateAtCore(t, fixture.HiddenLight), "on"))
-	must(t, equal("the marker at Core", stateAtCore(t, fixture.Marker), "off"))
-	must(t, equal("Latchkey sent a refusal", refusal.MatchString(c.received.String()), true))
+	verify.NoError(t, verify.Equal("the allowed light at Core", stateAtCore(t, fixture.HiddenLight), "on"))
+	verify.NoError(t, verify.Equal("the marker at Core", stateAtCore(t, fixture.Marker), "off"))
+	verify.NoError(t, verify.Equal("Latchkey sent a refusal", refusal.MatchString(c.received.String()), true))
 	await(t, c.received, fixture.KitchenLight)
-	must(t, equal("a trace of the marker", fixture.Leak([]byte(c.received.String())), ""))
+	verify.NoError(t, verify.Equal("a trace of the marker", fixture.Leak([]byte(c.received.String())), ""))
 }

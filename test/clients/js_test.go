@@ -12,6 +12,7 @@ import (
 
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // startNode returns a function that takes one step of js_websocket.js. The library's refusal is a *haclient.Error.
@@ -21,10 +22,10 @@ func startNode(t *testing.T) func(into any, step ...any) error {
 	cmd := exec.CommandContext(ctx, "node", "js_websocket.js")
 	cmd.Stderr = t.Output()
 	stdin, err := cmd.StdinPipe()
-	must(t, err)
+	verify.NoError(t, err)
 	stdout, err := cmd.StdoutPipe()
-	must(t, err)
-	must(t, cmd.Start())
+	verify.NoError(t, err)
+	verify.NoError(t, cmd.Start())
 	t.Cleanup(func() {
 		cancel()
 		_ = cmd.Wait()
@@ -35,8 +36,8 @@ func startNode(t *testing.T) func(into any, step ...any) error {
 			Result any
 			Error  *haclient.Error
 		}{Result: into}
-		must(t, requests.Encode(step))
-		must(t, replies.Decode(&reply))
+		verify.NoError(t, requests.Encode(step))
+		verify.NoError(t, replies.Decode(&reply))
 		if reply.Error != nil {
 			return reply.Error
 		}
@@ -56,19 +57,19 @@ func TestJSWebSocket(t *testing.T) {
 	token, node := newToken(t), startNode(t)
 	await := func(check func(collections) error) {
 		t.Helper()
-		eventually(t, func() error {
+		verify.Eventually(t, func() error {
 			var seen collections
-			must(t, node(&seen, "seen"))
+			verify.NoError(t, node(&seen, "seen"))
 			return check(seen)
 		})
 	}
 	awaitEntities := func(want []string) {
 		t.Helper()
-		await(func(c collections) error { return equal("entities", slices.Sorted(maps.Keys(c.Entities)), want) })
+		await(func(c collections) error { return verify.Equal("entities", slices.Sorted(maps.Keys(c.Entities)), want) })
 	}
 	awaitState := func(id, want string) {
 		t.Helper()
-		await(func(c collections) error { return equal(id, c.Entities[id].State, want) })
+		await(func(c collections) error { return verify.Equal(id, c.Entities[id].State, want) })
 	}
 	refused := func(domain, service, id string) string {
 		t.Helper()
@@ -83,13 +84,13 @@ func TestJSWebSocket(t *testing.T) {
 		Version string
 		User    struct{ Name string }
 	}
-	must(t, node(&hello, "connect", address, token))
-	must(t, equal("the user's name", hello.User.Name, t.Name()))
+	verify.NoError(t, node(&hello, "connect", address, token))
+	verify.NoError(t, verify.Equal("the user's name", hello.User.Name, t.Name()))
 	awaitEntities(kitchenLights)
 	await(func(c collections) error {
 		return errors.Join(
-			equal("the config", c.Config.Version+" "+c.Config.State, hello.Version+" RUNNING"),
-			equal("light.turn_on and lock.unlock are offered", []bool{c.Services["light"]["turn_on"] != nil, c.Services["lock"] != nil}, []bool{true, false}),
+			verify.Equal("the config", c.Config.Version+" "+c.Config.State, hello.Version+" RUNNING"),
+			verify.Equal("light.turn_on and lock.unlock are offered", []bool{c.Services["light"]["turn_on"] != nil, c.Services["lock"] != nil}, []bool{true, false}),
 		)
 	})
 
@@ -100,29 +101,29 @@ func TestJSWebSocket(t *testing.T) {
 	}
 
 	ownerTurns(t, "on", fixture.BedLight)
-	must(t, node(nil, "call", "light", "turn_off", object{"entity_id": "all"}))
+	verify.NoError(t, node(nil, "call", "light", "turn_off", object{"entity_id": "all"}))
 	awaitState(fixture.KitchenLight, "off")
-	must(t, equal("the kitchen light at Core", stateAtCore(t, fixture.KitchenLight), "off"))
-	must(t, equal("the bed light at Core", stateAtCore(t, fixture.BedLight), "on"))
+	verify.NoError(t, verify.Equal("the kitchen light at Core", stateAtCore(t, fixture.KitchenLight), "off"))
+	verify.NoError(t, verify.Equal("the bed light at Core", stateAtCore(t, fixture.BedLight), "on"))
 
-	must(t, equal("the refusal for a hidden light", refused("light", "turn_on", fixture.Marker), refused("light", "turn_on", "light.missing")))
+	verify.NoError(t, verify.Equal("the refusal for a hidden light", refused("light", "turn_on", fixture.Marker), refused("light", "turn_on", "light.missing")))
 	refused("lock", "unlock", fixture.WrapperLock)
-	must(t, equal("the marker at Core", stateAtCore(t, fixture.Marker), "off"))
-	must(t, equal("the back door at Core", stateAtCore(t, fixture.WrapperLock), "locked"))
+	verify.NoError(t, verify.Equal("the marker at Core", stateAtCore(t, fixture.Marker), "off"))
+	verify.NoError(t, verify.Equal("the back door at Core", stateAtCore(t, fixture.WrapperLock), "locked"))
 
 	ownerMovesGarageLight(t, fixture.Kitchen)
 	awaitEntities(kitchenLightsAnd(fixture.GarageLight))
-	must(t, node(nil, "call", "light", "turn_on", object{"entity_id": fixture.GarageLight}))
+	verify.NoError(t, node(nil, "call", "light", "turn_on", object{"entity_id": fixture.GarageLight}))
 	awaitState(fixture.GarageLight, "on")
 	ownerMovesGarageLight(t, fixture.Garage)
 	awaitEntities(kitchenLights)
 	refused("light", "turn_off", fixture.GarageLight)
 
 	revoke(t, token)
-	await(func(c collections) error { return equal("the library has stopped reconnecting", c.GaveUp, true) })
+	await(func(c collections) error { return verify.Equal("the library has stopped reconnecting", c.GaveUp, true) })
 
 	var received string
-	must(t, node(&received, "received"))
-	must(t, equal("frames were recorded", strings.Contains(received, fixture.KitchenLight), true))
-	must(t, equal("a trace of the marker", fixture.Leak([]byte(received)), ""))
+	verify.NoError(t, node(&received, "received"))
+	verify.NoError(t, verify.Equal("frames were recorded", strings.Contains(received, fixture.KitchenLight), true))
+	verify.NoError(t, verify.Equal("a trace of the marker", fixture.Leak([]byte(received)), ""))
 }

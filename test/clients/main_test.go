@@ -15,11 +15,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
-
+	"latchkey/test/executable"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 type object = haclient.Object
@@ -42,16 +42,14 @@ func TestMain(m *testing.M) {
 }
 
 func run(m *testing.M) error {
-	dir, err := os.MkdirTemp("", "latchkey-clients-")
+	path, remove, err := executable.Build()
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(dir)
-	binary, dataDir = filepath.Join(dir, "latchkey"), filepath.Join(dir, "data")
-	for _, step := range [][]string{{"bash", "../../scripts/install-clients.sh", "test/clients"}, {"go", "build", "-o", binary, "latchkey/cmd/latchkey"}} {
-		if output, err := exec.Command(step[0], step[1:]...).CombinedOutput(); err != nil {
-			return fmt.Errorf("%v: %w\n%s", step, err, output)
-		}
+	defer remove()
+	binary, dataDir = path, filepath.Join(filepath.Dir(path), "data")
+	if output, err := exec.Command("bash", "../../scripts/install-clients.sh", "test/clients").CombinedOutput(); err != nil {
+		return fmt.Errorf("install the Node clients: %w\n%s", err, output)
 	}
 	install := exec.Command("bash", "../../scripts/install-apps.sh")
 	install.Stderr = os.Stderr
@@ -118,36 +116,36 @@ func newToken(t *testing.T, flags ...string) string {
 	cmd := latchkey(append([]string{"token", "create", "--name", t.Name(), "--control", "area:kitchen & light.*"}, flags...)...)
 	cmd.Stderr = t.Output()
 	output, err := cmd.Output()
-	must(t, err)
+	verify.NoError(t, err)
 	token := strings.TrimSpace(string(output))
-	eventually(t, func() error { return haclient.New(address, token).JSON(t.Context(), http.MethodGet, "/api/", nil, nil) })
+	verify.Eventually(t, func() error { return haclient.New(address, token).JSON(t.Context(), http.MethodGet, "/api/", nil, nil) })
 	return token
 }
 
 func revoke(t *testing.T, token string) {
 	t.Helper()
 	keyID, _, _ := strings.Cut(token, ".")
-	must(t, latchkey("token", "revoke", keyID).Run())
+	verify.NoError(t, latchkey("token", "revoke", keyID).Run())
 }
 
 // ownerTurns switches a light at Core itself.
 func ownerTurns(t *testing.T, state, id string) {
 	t.Helper()
-	must(t, home.Client().CallService(t.Context(), "light", "turn_"+state, object{"entity_id": id}))
+	verify.NoError(t, home.Client().CallService(t.Context(), "light", "turn_"+state, object{"entity_id": id}))
 }
 
 func ownerMovesGarageLight(t *testing.T, area string) {
 	t.Helper()
 	socket, err := home.Client().Connect(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	defer socket.Close()
-	must(t, socket.Call(t.Context(), object{"type": "config/entity_registry/update", "entity_id": fixture.GarageLight, "area_id": area}, nil))
+	verify.NoError(t, socket.Call(t.Context(), object{"type": "config/entity_registry/update", "entity_id": fixture.GarageLight, "area_id": area}, nil))
 }
 
 func stateAtCore(t *testing.T, id string) string {
 	t.Helper()
 	state, err := home.Client().State(t.Context(), id)
-	must(t, err)
+	verify.NoError(t, err)
 	return state.State
 }
 
@@ -156,25 +154,6 @@ func stirTheMarker(t *testing.T) {
 	t.Helper()
 	ownerTurns(t, "on", fixture.Marker)
 	ownerTurns(t, "off", fixture.Marker)
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func eventually(t *testing.T, check func() error) {
-	t.Helper()
-	must(t, haclient.Poll(t.Context(), check))
-}
-
-func equal[T any](what string, got, want T) error {
-	if diff := cmp.Diff(want, got); diff != "" {
-		return fmt.Errorf("%s (-want +got):\n%s", what, diff)
-	}
-	return nil
 }
 
 func kitchenLightsAnd(more ...string) []string {

@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/preset"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // homepageTemplates are what Homepage's widget sends unless it is given custom fields.
@@ -26,12 +27,12 @@ var homepageTemplates = []string{
 func renderAsHomepage(t *testing.T, c *haclient.Client, template string) *haclient.Response {
 	t.Helper()
 	body, err := json.Marshal(object{"template": template})
-	must(t, err)
+	verify.NoError(t, err)
 	request, err := c.NewRequest(t.Context(), http.MethodPost, "/api/template", string(body))
-	must(t, err)
+	verify.NoError(t, err)
 	request.Header.Del("Content-Type")
 	reply, err := c.Send(request)
-	must(t, err)
+	verify.NoError(t, err)
 	return reply
 }
 
@@ -39,15 +40,15 @@ func TestHomepage(t *testing.T) {
 	c := haclient.New(address, newToken(t, "--preset", "homepage"))
 	for _, template := range homepageTemplates {
 		got := renderAsHomepage(t, c, template)
-		must(t, equal(template, got.String(), renderAsHomepage(t, home.Client(), template).String()))
-		must(t, equal("it is a count", regexp.MustCompile(`^\d+ / [1-9]\d*$`).Match(got.Body), true))
+		verify.NoError(t, verify.Equal(template, got.String(), renderAsHomepage(t, home.Client(), template).String()))
+		verify.NoError(t, verify.Equal("it is a count", regexp.MustCompile(`^\d+ / [1-9]\d*$`).Match(got.Body), true))
 	}
 	for id, want := range map[string]int{fixture.KitchenLight: http.StatusOK, fixture.Marker: http.StatusNotFound} {
 		reply, err := c.Get(t.Context(), "/api/states/"+id)
-		must(t, err)
-		must(t, equal("a custom field for "+id, reply.Status, want))
+		verify.NoError(t, err)
+		verify.NoError(t, verify.Equal("a custom field for "+id, reply.Status, want))
 	}
-	must(t, equal("a trace of the marker", fixture.Leak(c.Received()), ""))
+	verify.NoError(t, verify.Equal("a trace of the marker", fixture.Leak(c.Received()), ""))
 }
 
 // abilities tries all that a token could have beyond the entities picked for it.
@@ -60,41 +61,41 @@ func abilities(t *testing.T, c *haclient.Client) (has []string) {
 	}
 	posts := func(path string, body object) bool {
 		reply, err := c.Post(t.Context(), path, body)
-		must(t, err)
+		verify.NoError(t, err)
 		return reply.Status < http.StatusMultipleChoices
 	}
 	var states []haclient.State
-	must(t, c.JSON(t.Context(), http.MethodGet, "/api/states", nil, &states))
+	verify.NoError(t, c.JSON(t.Context(), http.MethodGet, "/api/states", nil, &states))
 	note("other entities", slices.ContainsFunc(states, func(s haclient.State) bool { return !slices.Contains(kitchenLights, s.EntityID) }))
 	note("the counts", slices.ContainsFunc(homepageTemplates, func(text string) bool { return posts("/api/template", object{"template": text}) }))
 	note("other templates", posts("/api/template", object{"template": "{{ 1 }}"}))
 	note("its own sensors", posts("/api/states/sensor.push_level", object{"state": "1"}))
 	_, err := home.Client().Do(t.Context(), http.MethodDelete, "/api/states/sensor.push_level", nil)
-	must(t, err)
+	verify.NoError(t, err)
 	note("other sensors", posts("/api/states/"+fixture.Thermometer, object{"state": "1"}))
 	note("events", posts("/api/events/doorbell_pressed", nil))
 	note("notifications", posts("/api/services/notify/household", object{"message": "Hello"}))
 	note("tokens", posts("/api/v1/api-tokens", object{"name": "Another"}))
 
 	socket, err := c.Connect(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	defer socket.Close()
 	var user struct {
 		IsAdmin bool `json:"is_admin"`
 	}
-	must(t, socket.Call(t.Context(), object{"type": "auth/current_user"}, &user))
+	verify.NoError(t, socket.Call(t.Context(), object{"type": "auth/current_user"}, &user))
 	note("is_admin", user.IsAdmin)
 	return has
 }
 
 func TestPresetsGiveWhatIsNeededAndNoMore(t *testing.T) {
-	must(t, equal("without a preset", abilities(t, haclient.New(address, newToken(t))), nil))
+	verify.NoError(t, verify.Equal("without a preset", abilities(t, haclient.New(address, newToken(t))), nil))
 	extras := map[string][]string{"node-red": {"is_admin"}, "homepage": {"the counts"}, "sensor-push": {"its own sensors"}}
 	grants := map[string]policy.Grant{"homepage": {Templates: homepageTemplates}, "sensor-push": {Set: []string{"sensor.push_*"}}}
 	for _, p := range preset.All() {
 		t.Run(p.ID, func(t *testing.T) {
-			must(t, equal("abilities", abilities(t, haclient.New(address, newToken(t, "--preset", p.ID))), extras[p.ID]))
-			must(t, equal("the grant", cmp.Diff(grants[p.ID], p.Grant), ""))
+			verify.NoError(t, verify.Equal("abilities", abilities(t, haclient.New(address, newToken(t, "--preset", p.ID))), extras[p.ID]))
+			verify.NoError(t, verify.Equal("the grant", cmp.Diff(grants[p.ID], p.Grant), ""))
 		})
 	}
 }

@@ -18,6 +18,7 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/test/haclient"
 	"latchkey/test/transcript"
+	"latchkey/test/verify"
 )
 
 const lamp = "light.lamp"
@@ -34,7 +35,7 @@ func limitedDisk(t *testing.T) disk {
 	limit := func(size string) func(*program) {
 		return func(p *program) {
 			output, err := exec.Command("prlimit", "--pid", strconv.Itoa(p.server.Process.Pid), "--fsize="+size+":").CombinedOutput()
-			must(t, err, equal("prlimit's output", string(output), ""))
+			verify.NoError(t, err, verify.Equal("prlimit's output", string(output), ""))
 		}
 	}
 	return disk{t.TempDir(), limit("0"), limit("unlimited")}
@@ -47,14 +48,14 @@ func smallDisk(t *testing.T) (disk, error) {
 	if err := syscall.Mount("tmpfs", mount, "tmpfs", 0, "size=16m"); err != nil {
 		return disk{}, err
 	}
-	t.Cleanup(func() { must(t, syscall.Unmount(mount, syscall.MNT_DETACH)) })
+	t.Cleanup(func() { verify.NoError(t, syscall.Unmount(mount, syscall.MNT_DETACH)) })
 	ballast := filepath.Join(mount, "ballast")
 	return disk{
 		dir: filepath.Join(mount, "data"),
 		fill: func(*program) {
-			must(t, equal("the disk is full", errors.Is(os.WriteFile(ballast, make([]byte, 16*mebibyte), 0o600), syscall.ENOSPC), true))
+			verify.NoError(t, verify.Equal("the disk is full", errors.Is(os.WriteFile(ballast, make([]byte, 16*mebibyte), 0o600), syscall.ENOSPC), true))
 		},
-		free: func(*program) { must(t, os.Remove(ballast)) },
+		free: func(*program) { verify.NoError(t, os.Remove(ballast)) },
 	}, nil
 }
 
@@ -69,7 +70,7 @@ func TestAFullDisk(t *testing.T) {
 	t.Run("a full file system", func(t *testing.T) { checkFullDisk(t, small, true) })
 	t.Run("a start with no room", func(t *testing.T) {
 		another, err := smallDisk(t)
-		must(t, err)
+		verify.NoError(t, err)
 		checkStartWithNoRoom(t, another)
 	})
 }
@@ -84,14 +85,14 @@ func checkStartWithNoRoom(t *testing.T, d disk) {
 	server := p.command("serve")
 	var log transcript.Buffer
 	server.Stderr = &log
-	must(t, server.Start())
+	verify.NoError(t, server.Start())
 	defer time.AfterFunc(haclient.Patience, func() { _ = server.Process.Kill() }).Stop()
 	if err := server.Wait(); server.ProcessState.ExitCode() != 1 || !strings.Contains(log.String(), "its disk is full") {
 		t.Errorf("serve ended with %v and %q, want 1 and the cause", err, &log)
 	}
 	d.free(p)
 	p.start(t)
-	must(t, haclient.New(p.url, guest.Wire).JSON(t.Context(), http.MethodGet, "/api/", nil, nil))
+	verify.NoError(t, haclient.New(p.url, guest.Wire).JSON(t.Context(), http.MethodGet, "/api/", nil, nil))
 }
 
 func checkFullDisk(t *testing.T, d disk, restart bool) {
@@ -120,36 +121,38 @@ func checkFullDisk(t *testing.T, d disk, restart bool) {
 		{http.MethodDelete, tokensPath + "/" + guest.Token.KeyID, nil},
 	}
 	toggle := object{"type": "call_service", "domain": "light", "service": "toggle", "target": object{"entity_id": lamp}}
-	must(t, connect(t, p.admin()).Call(t.Context(), toggle, nil))
-	atCore := subscribe(t, connect(t, haclient.New(toCore["LATCHKEY_HA_URL"], home.Token())), object{"type": "subscribe_events"})
+	verify.NoError(t, p.admin().MustConnect(t).Call(t.Context(), toggle, nil))
+	atCore := haclient.New(toCore["LATCHKEY_HA_URL"], home.Token()).MustConnect(t).MustSubscribe(t, object{"type": "subscribe_events"})
 
 	whileFull := func(lampState string) {
 		t.Helper()
 		for _, c := range changes {
 			resp, err := p.admin().Do(t.Context(), c.method, c.path, c.body)
-			if must(t, err); resp.Status != http.StatusInsufficientStorage || !strings.Contains(string(resp.Body), "Latchkey cannot write") {
+			if verify.NoError(t, err); resp.Status != http.StatusInsufficientStorage || !strings.Contains(string(resp.Body), "Latchkey cannot write") {
 				t.Errorf("%s %s gave %s, want 507 and the reason", c.method, c.path, resp)
 			}
 		}
-		if err := connect(t, p.admin()).Call(t.Context(), toggle, nil); !strings.Contains(fmt.Sprint(err), "Latchkey cannot write") {
+		if err := p.admin().MustConnect(t).Call(t.Context(), toggle, nil); !strings.Contains(fmt.Sprint(err), "Latchkey cannot write") {
 			t.Errorf("a call on the socket gave %v, want the reason", err)
 		}
-		must(t, equal("the log names the cause", strings.Contains(p.log.String(), "its disk is full"), true))
+		verify.Eventually(t, func() error {
+			return verify.Equal("the log names the cause", strings.Contains(p.log.String(), "its disk is full"), true)
+		})
 
 		// The token whose revocation was refused still reads, follows, and is refused what it may not do.
 		client := haclient.New(p.url, guest.Wire)
 		follower := followEvents(t, client)
 		home.SetState(lamp, lampState, nil)
-		must(t, equal("changes", follower.next(t, 1), []string{lamp + " " + lampState}), client.WaitState(t.Context(), lamp, lampState))
+		verify.NoError(t, verify.Equal("changes", follower.next(t, 1), []string{lamp + " " + lampState}), client.WaitState(t.Context(), lamp, lampState))
 		resp, err := client.Post(t.Context(), "/api/services/light/turn_on", object{"entity_id": lamp})
-		must(t, err)
-		must(t, equal("a call outside the grant", resp.Status, http.StatusForbidden),
-			equal("calls on record", len(allowedRows(t, p.admin(), "call_service")), 1),
-			equal("tokens", len(list[object](t, p.admin(), tokensPath+"?")), 2))
+		verify.NoError(t, err)
+		verify.NoError(t, verify.Equal("a call outside the grant", resp.Status, http.StatusForbidden),
+			verify.Equal("calls on record", len(allowedRows(t, p.admin(), "call_service")), 1),
+			verify.Equal("tokens", len(list[object](t, p.admin(), tokensPath+"?")), 2))
 
 		first, err := atCore.Next(t.Context())
-		must(t, err, equal("the only event at Core is the test's own", strings.Contains(string(first.Event), `"state":"`+lampState+`"`), true),
-			equal("calls at Core", len(home.Calls()), 1), equal("writes at Core", posts.Load(), 0))
+		verify.NoError(t, err, verify.Equal("the only event at Core is the test's own", strings.Contains(string(first.Event), `"state":"`+lampState+`"`), true),
+			verify.Equal("calls at Core", len(home.Calls()), 1), verify.Equal("writes at Core", posts.Load(), 0))
 	}
 	d.fill(p)
 	whileFull("unknown")
@@ -161,17 +164,17 @@ func checkFullDisk(t *testing.T, d disk, restart bool) {
 
 	d.free(p)
 	for _, c := range changes {
-		must(t, p.admin().JSON(t.Context(), c.method, c.path, c.body, nil))
+		verify.NoError(t, p.admin().JSON(t.Context(), c.method, c.path, c.body, nil))
 	}
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		refused := subjects(list[auditRow](t, p.admin(), "/api/v1/audit?outcome=refused&"))
-		return equal("the refusal from the full disk's time is on record", slices.Contains(refused, "light.turn_on"), true)
+		return verify.Equal("the refusal from the full disk's time is on record", slices.Contains(refused, "light.turn_on"), true)
 	})
 	// A start checks the database.
 	p.stop(os.Kill)
 	p.start(t)
 	resp, err := haclient.New(p.url, guest.Wire).Get(t.Context(), "/api/")
-	must(t, err)
-	must(t, equal("the revoked token's status", resp.Status, http.StatusUnauthorized),
-		equal("calls on record", len(allowedRows(t, p.admin(), "call_service")), len(home.Calls())))
+	verify.NoError(t, err)
+	verify.NoError(t, verify.Equal("the revoked token's status", resp.Status, http.StatusUnauthorized),
+		verify.Equal("calls on record", len(allowedRows(t, p.admin(), "call_service")), len(home.Calls())))
 }

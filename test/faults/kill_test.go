@@ -14,6 +14,7 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 const kills = 100
@@ -38,7 +39,7 @@ func TestWhatWasAcknowledgedSurvivesSIGKILL(t *testing.T) {
 	acked, reachedCore := &ledger{calls: map[string]int{}}, map[string]int{}
 	for round := range kills {
 		killWhileWriting(t, p, acked.writers(t.Context(), p.admin(), lightOf(round)))
-		eventually(t, func() error { return equal("sockets at Core", home.Sockets(), 0) })
+		verify.Eventually(t, func() error { return verify.Equal("sockets at Core", home.Sockets(), 0) })
 		for _, call := range home.Calls() {
 			reachedCore[call.Target["entity_id"].([]any)[0].(string)]++
 		}
@@ -144,8 +145,8 @@ func (l *ledger) checkTokens(t *testing.T, p *program) {
 	for want, tokens := range map[int][]issued{http.StatusOK: l.kept, http.StatusUnauthorized: l.revoked} {
 		for _, made := range tokens {
 			resp, err := haclient.New(p.url, made.Wire).Get(t.Context(), "/api/")
-			must(t, err)
-			must(t, equal("the status for "+made.Token.KeyID, resp.Status, want))
+			verify.NoError(t, err)
+			verify.NoError(t, verify.Equal("the status for "+made.Token.KeyID, resp.Status, want))
 		}
 	}
 	var stored, revoked []string
@@ -160,11 +161,11 @@ func (l *ledger) checkTokens(t *testing.T, p *program) {
 	slices.Sort(stored)
 	slices.Sort(revoked)
 	for _, made := range l.revoked {
-		must(t, equal(made.Token.KeyID+" is listed as revoked", slices.Contains(revoked, made.Token.KeyID), true))
+		verify.NoError(t, verify.Equal(made.Token.KeyID+" is listed as revoked", slices.Contains(revoked, made.Token.KeyID), true))
 	}
-	must(t,
-		equal("rows of tokens made", subjects(allowedRows(t, p.admin(), "token.create")), stored),
-		equal("rows of revocations", subjects(allowedRows(t, p.admin(), "token.revoke")), revoked))
+	verify.NoError(t,
+		verify.Equal("rows of tokens made", subjects(allowedRows(t, p.admin(), "token.create")), stored),
+		verify.Equal("rows of revocations", subjects(allowedRows(t, p.admin(), "token.revoke")), revoked))
 }
 
 func (l *ledger) checkUsers(t *testing.T, admin *haclient.Client) {
@@ -174,8 +175,8 @@ func (l *ledger) checkUsers(t *testing.T, admin *haclient.Client) {
 		ids, names = append(ids, user.ID), append(names, user.Username)
 	}
 	for _, name := range l.users {
-		must(t, equal(name+" is a user", slices.Contains(names, name), true))
+		verify.NoError(t, verify.Equal(name+" is a user", slices.Contains(names, name), true))
 	}
 	slices.Sort(ids)
-	must(t, equal("rows of users made", subjects(allowedRows(t, admin, "user.create")), ids))
+	verify.NoError(t, verify.Equal("rows of users made", subjects(allowedRows(t, admin, "user.create")), ids))
 }

@@ -14,6 +14,7 @@ import (
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
 	"latchkey/test/supervisor"
+	"latchkey/test/verify"
 )
 
 // The script writes its tag to Core's log, which outlasts a kill, and then keeps the call open.
@@ -32,7 +33,7 @@ script:
 func TestOutages(t *testing.T) {
 	t.Parallel()
 	core, err := hacore.Start(t.Context(), hacore.Options{YAML: markScript})
-	must(t, err)
+	verify.NoError(t, err)
 	t.Cleanup(func() { _ = core.Close() })
 
 	for _, c := range []struct {
@@ -41,7 +42,7 @@ func TestOutages(t *testing.T) {
 	}{{"the socket hangs", supervisor.Hang}, {"502", supervisor.BadGateway}, {"auth_ok and then a close", supervisor.CloseAfterAuth}} {
 		t.Run(c.name, func(t *testing.T) {
 			proxy, err := supervisor.Start(t.Context(), supervisor.Options{CoreURL: core.URL, CoreToken: core.Token})
-			must(t, err)
+			verify.NoError(t, err)
 			t.Cleanup(proxy.Close)
 			checkOutage(t, core, proxy.Env(), c.mode == supervisor.Hang, func() { proxy.SetMode(c.mode) }, func() {
 				rearrange(t, core, "in the outage")
@@ -52,7 +53,7 @@ func TestOutages(t *testing.T) {
 	t.Run("Core is killed", func(t *testing.T) {
 		// A start undoes what rearrange did before the outage.
 		checkOutage(t, core, map[string]string{"LATCHKEY_HA_URL": core.URL, "LATCHKEY_HA_TOKEN": core.Token}, false,
-			func() { must(t, core.Kill()) }, func() { must(t, core.Restart(t.Context())) })
+			func() { verify.NoError(t, core.Kill()) }, func() { verify.NoError(t, core.Restart(t.Context())) })
 	})
 }
 
@@ -63,9 +64,9 @@ func checkOutage(t *testing.T, core *hacore.Core, toCore map[string]string, sile
 	rearrange(t, core, "before")
 	crowd.checkStates(t, core)
 
-	marks := marker{t, core, p.admin(), connect(t, p.admin())}
+	marks := marker{t, core, p.admin(), p.admin().MustConnect(t)}
 	cutShort := marks.call("cut short", 600)
-	eventually(t, func() error { return marks.ran("cut short", 1) })
+	verify.Eventually(t, func() error { return marks.ran("cut short", 1) })
 	stopKnocking := knock(t, p)
 	begin()
 	if silent {
@@ -83,9 +84,9 @@ func checkOutage(t *testing.T, core *hacore.Core, toCore map[string]string, sile
 	crowd.checkStates(t, core)
 	rearrange(t, core, "after")
 	crowd.checkStates(t, core)
-	must(t, marks.call("after", 0)()...)
-	eventually(t, func() error { return marks.ran("after", 1) })
-	must(t, marks.ran("cut short", 1), marks.ran("refused", 0), marks.ran("unnoticed", 0))
+	verify.NoError(t, marks.call("after", 0)()...)
+	verify.Eventually(t, func() error { return marks.ran("after", 1) })
+	verify.NoError(t, marks.ran("cut short", 1), marks.ran("refused", 0), marks.ran("unnoticed", 0))
 }
 
 // rearrange changes one light, adds one and removes the one that it added before.
@@ -93,9 +94,9 @@ func rearrange(t *testing.T, core *hacore.Core, when string) {
 	t.Helper()
 	owner := core.Client()
 	for id := range byID(statesOf(t, owner), "light.passing_") {
-		must(t, owner.JSON(t.Context(), http.MethodDelete, "/api/states/"+id, nil, nil))
+		verify.NoError(t, owner.JSON(t.Context(), http.MethodDelete, "/api/states/"+id, nil, nil))
 	}
-	must(t,
+	verify.NoError(t,
 		owner.JSON(t.Context(), http.MethodPost, "/api/states/light.passing_"+strings.ReplaceAll(when, " ", "_"), object{"state": "on"}, nil),
 		owner.CallService(t.Context(), "light", "toggle", object{"entity_id": "light.kitchen_lights"}),
 		owner.CallService(t.Context(), "switch", "toggle", object{"entity_id": "switch.ac"}))
@@ -119,13 +120,13 @@ func gather(t *testing.T, p *program) crowd {
 
 func (c crowd) checkStates(t *testing.T, core *hacore.Core) {
 	t.Helper()
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		truth := statesOf(t, core.Client())
 		for domain, views := range c {
 			want := byID(truth, domain)
 			for _, v := range views {
 				if v.catchUp(t); !reflect.DeepEqual(v.entities, want) {
-					return equal("a subscriber's states", v.entities, want)
+					return verify.Equal("a subscriber's states", v.entities, want)
 				}
 			}
 		}
@@ -164,7 +165,7 @@ func knock(t *testing.T, p *program) (stop func()) {
 	return func() {
 		cancel()
 		knocking.Wait()
-		must(t, equal("a new client met the outage", turnedAway > 0, true))
+		verify.NoError(t, verify.Equal("a new client met the outage", turnedAway > 0, true))
 	}
 }
 
@@ -209,7 +210,7 @@ func (m marker) ran(name string, want int) (err error) {
 	log := m.core.Log()
 	for _, door := range []string{"rest", "socket"} {
 		line := fmt.Sprintf("ran <%s>", m.tag(door, name))
-		err = errors.Join(err, equal(line, strings.Count(log, line), want))
+		err = errors.Join(err, verify.Equal(line, strings.Count(log, line), want))
 	}
 	return err
 }

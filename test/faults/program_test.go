@@ -12,6 +12,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/haclient"
 	"latchkey/test/transcript"
+	"latchkey/test/verify"
 )
 
 var servingLine = regexp.MustCompile(`msg=serving address=(\S+) `)
@@ -39,7 +40,7 @@ func launch(t *testing.T, dataDir string, toCore map[string]string) *program {
 		"--scope", "devices:read,devices:write,areas:write,tokens:write,users:write,audit:read")
 	create.Stderr = t.Output()
 	output, err := create.Output()
-	must(t, err)
+	verify.NoError(t, err)
 	p.adminToken = strings.TrimSpace(string(output))
 	t.Cleanup(func() {
 		if p.exited == nil {
@@ -65,13 +66,13 @@ func (p *program) start(t *testing.T) {
 	server, exited := p.command("serve"), make(chan struct{})
 	p.log = new(transcript.Buffer)
 	server.Stderr = p.log
-	must(t, server.Start())
+	verify.NoError(t, server.Start())
 	p.server, p.exited = server, exited
 	go func() {
 		_ = server.Wait()
 		close(exited)
 	}()
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		select {
 		case <-exited:
 			t.Fatalf("the server did not start: %s", server.ProcessState)
@@ -96,11 +97,11 @@ func (p *program) admin() *haclient.Client { return haclient.New(p.url, p.adminT
 
 func (p *program) waitForHealth(t *testing.T, want string) {
 	t.Helper()
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		var health struct {
 			Core string `json:"home_assistant"`
 		}
 		err := haclient.New(p.url, "").JSON(t.Context(), http.MethodGet, "/health", nil, &health)
-		return errors.Join(err, equal("home_assistant", health.Core, want))
+		return errors.Join(err, verify.Equal("home_assistant", health.Core, want))
 	})
 }

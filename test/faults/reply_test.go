@@ -15,6 +15,7 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // parts is how many mebibytes a large reply has.
@@ -96,14 +97,14 @@ func TestRepliesOf60MiBArriveWholeAndCostNoEvent(t *testing.T) {
 	whole := func(t *testing.T, reply []byte) {
 		t.Helper()
 		found := bytes.Split(reply, []byte(`"padding":"`))[1:]
-		must(t, equal("parts", len(found), parts))
+		verify.NoError(t, verify.Equal("parts", len(found), parts))
 		seen := map[int]bool{}
 		for _, part := range found {
 			number, err := strconv.Atoi(string(part[:7]))
-			must(t, err, equal("a part is whole", bytes.HasPrefix(part, []byte(padding(number, mebibyte)+`"`)), true))
+			verify.NoError(t, err, verify.Equal("a part is whole", bytes.HasPrefix(part, []byte(padding(number, mebibyte)+`"`)), true))
 			seen[number] = true
 		}
-		must(t, equal("different parts", len(seen), parts))
+		verify.NoError(t, verify.Equal("different parts", len(seen), parts))
 	}
 
 	for _, c := range []struct {
@@ -117,25 +118,25 @@ func TestRepliesOf60MiBArriveWholeAndCostNoEvent(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			client := haclient.New(p.url, token)
-			socket := connect(t, client)
-			v := &view{socket, subscribe(t, socket, object{"type": "subscribe_events", "event_type": "state_changed"}), map[string]entity{}}
+			socket := client.MustConnect(t)
+			v := &view{socket, socket.MustSubscribe(t, object{"type": "subscribe_events", "event_type": "state_changed"}), map[string]entity{}}
 			ctx, cancel := context.WithTimeout(t.Context(), 5*haclient.Patience)
 			defer cancel()
 			stop := tick(t, home)
 			if c.command != nil {
 				reply, err := socket.Command(ctx, c.command)
-				must(t, err)
+				verify.NoError(t, err)
 				whole(t, reply.Result)
 			} else {
 				resp, err := client.Get(ctx, c.path)
-				must(t, err)
+				verify.NoError(t, err)
 				whole(t, resp.Body)
 			}
 			want := stop()
-			must(t, equal("changes", v.next(t, len(want)), want))
+			verify.NoError(t, verify.Equal("changes", v.next(t, len(want)), want))
 			home.SetState("sensor.tick", "0", nil)
 			v.next(t, 1)
 		})
 	}
-	must(t, equal("connections to Core for events", strings.Count(p.log.String(), `msg="connected to Home Assistant"`), 1))
+	verify.NoError(t, verify.Equal("connections to Core for events", strings.Count(p.log.String(), `msg="connected to Home Assistant"`), 1))
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 type entity struct {
@@ -24,18 +25,18 @@ type view struct {
 // followEntities follows the home as the frontend does.
 func followEntities(t *testing.T, client *haclient.Client) *view {
 	t.Helper()
-	socket := connect(t, client)
-	must(t, socket.Call(t.Context(), object{"type": "supported_features", "features": object{"coalesce_messages": 1}}, nil))
-	return &view{socket, subscribe(t, socket, object{"type": "subscribe_entities"}), map[string]entity{}}
+	socket := client.MustConnect(t)
+	verify.NoError(t, socket.Call(t.Context(), object{"type": "supported_features", "features": object{"coalesce_messages": 1}}, nil))
+	return &view{socket, socket.MustSubscribe(t, object{"type": "subscribe_entities"}), map[string]entity{}}
 }
 
 // followEvents follows the home as AppDaemon does.
 func followEvents(t *testing.T, client *haclient.Client) *view {
 	t.Helper()
-	socket := connect(t, client)
-	events := subscribe(t, socket, object{"type": "subscribe_events", "event_type": "state_changed"})
+	socket := client.MustConnect(t)
+	events := socket.MustSubscribe(t, object{"type": "subscribe_events", "event_type": "state_changed"})
 	var states []haclient.State
-	must(t, socket.Call(t.Context(), object{"type": "get_states"}, &states))
+	verify.NoError(t, socket.Call(t.Context(), object{"type": "get_states"}, &states))
 	return &view{socket, events, byID(states, "")}
 }
 
@@ -51,14 +52,14 @@ func byID(states []haclient.State, prefix string) map[string]entity {
 
 func statesOf(t *testing.T, client *haclient.Client) (states []haclient.State) {
 	t.Helper()
-	must(t, client.JSON(t.Context(), http.MethodGet, "/api/states", nil, &states))
+	verify.NoError(t, client.JSON(t.Context(), http.MethodGet, "/api/states", nil, &states))
 	return states
 }
 
 // catchUp applies all that has been sent so far.
 func (v *view) catchUp(t *testing.T) {
 	t.Helper()
-	must(t, v.socket.Ping(t.Context()))
+	verify.NoError(t, v.socket.Ping(t.Context()))
 	for _, message := range v.events.Drain() {
 		v.apply(t, message.Event)
 	}
@@ -69,7 +70,7 @@ func (v *view) next(t *testing.T, count int) (changes []string) {
 	t.Helper()
 	for len(changes) < count {
 		message, err := v.events.Next(t.Context())
-		must(t, err)
+		verify.NoError(t, err)
 		for _, id := range v.apply(t, message.Event) {
 			changes = append(changes, id+" "+v.entities[id].State)
 		}
@@ -91,7 +92,7 @@ func (v *view) apply(t *testing.T, raw []byte) (changed []string) {
 			New *haclient.State `json:"new_state"`
 		}
 	}
-	must(t, haclient.Decode(raw, &event))
+	verify.NoError(t, haclient.Decode(raw, &event))
 	if data := event.Data; data.New != nil {
 		event.Added = byID([]haclient.State{*data.New}, "")
 	} else if data.ID != "" {

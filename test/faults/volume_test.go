@@ -14,6 +14,7 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 const mebibyte = 1 << 20
@@ -39,7 +40,7 @@ func TestAnEntityWith1MiBOfAttributes(t *testing.T) {
 	for i, write := range []func(state string, attributes object){
 		func(state string, attributes object) { home.SetState(id, state, attributes) },
 		func(state string, attributes object) {
-			must(t, p.admin().JSON(t.Context(), http.MethodPost, "/api/states/"+id, object{"state": state, "attributes": attributes}, nil))
+			verify.NoError(t, p.admin().JSON(t.Context(), http.MethodPost, "/api/states/"+id, object{"state": state, "attributes": attributes}, nil))
 		},
 	} {
 		want := entity{strconv.Itoa(i + 1), object{"padding": padding(i+1, mebibyte)}}
@@ -47,8 +48,8 @@ func TestAnEntityWith1MiBOfAttributes(t *testing.T) {
 		entities.next(t, 1)
 		events.next(t, 1)
 		read, err := client.State(t.Context(), id)
-		must(t, err, equal("over REST", entity{read.State, read.Attributes}, want),
-			equal("by subscribe_entities", entities.entities[id], want), equal("by subscribe_events", events.entities[id], want))
+		verify.NoError(t, err, verify.Equal("over REST", entity{read.State, read.Attributes}, want),
+			verify.Equal("by subscribe_entities", entities.entities[id], want), verify.Equal("by subscribe_events", events.entities[id], want))
 	}
 }
 
@@ -66,13 +67,13 @@ func TestABurstOf10000ChangesReachesEveryClientInOrder(t *testing.T) {
 		views[prefix][0].catchUp(t)
 	}
 
-	must(t, equal("changes made", home.Burst(changes), changes))
+	verify.NoError(t, verify.Equal("changes made", home.Burst(changes), changes))
 	all := direct.next(t, changes)
 	for prefix, views := range views {
 		want := slices.DeleteFunc(slices.Clone(all), func(change string) bool { return !strings.HasPrefix(change, prefix) })
-		must(t, equal("there are changes to hear", len(want) > 0, true))
+		verify.NoError(t, verify.Equal("there are changes to hear", len(want) > 0, true))
 		for _, v := range views {
-			must(t, equal("changes", v.next(t, len(want)), want), v.socket.Ping(t.Context()), equal("further events", len(v.events.Drain()), 0))
+			verify.NoError(t, verify.Equal("changes", v.next(t, len(want)), want), v.socket.Ping(t.Context()), verify.Equal("further events", len(v.events.Drain()), 0))
 		}
 	}
 }
@@ -94,32 +95,32 @@ func TestAClientThatStopsReadingIsDroppedAndOthersLoseNothing(t *testing.T) {
 		others = append(others, other)
 	}
 	deaf, resp, err := new(websocket.Dialer).DialContext(t.Context(), "ws"+strings.TrimPrefix(p.url, "http")+"/api/websocket", nil)
-	must(t, err)
+	verify.NoError(t, err)
 	defer deaf.Close()
-	must(t, resp.Body.Close(), deaf.WriteJSON(object{"type": "auth", "access_token": token}), deaf.WriteJSON(object{"id": 1, "type": "subscribe_events"}))
+	verify.NoError(t, resp.Body.Close(), deaf.WriteJSON(object{"type": "auth", "access_token": token}), deaf.WriteJSON(object{"id": 1, "type": "subscribe_events"}))
 	for _, want := range []string{"auth_required", "auth_ok", "result"} {
 		var message haclient.Message
-		must(t, deaf.ReadJSON(&message))
-		must(t, equal("the handshake", message.Type, want))
+		verify.NoError(t, deaf.ReadJSON(&message))
+		verify.NoError(t, verify.Equal("the handshake", message.Type, want))
 	}
 
 	for i := 1; i <= changes; i++ {
 		home.SetState(id, strconv.Itoa(i), attributes)
 		for _, other := range others {
-			must(t, equal("the next change", other.next(t, 1), []string{fmt.Sprint(id, " ", i)}))
+			verify.NoError(t, verify.Equal("the next change", other.next(t, 1), []string{fmt.Sprint(id, " ", i)}))
 		}
 	}
 
 	// What it finds when it wakes has no hole, and ends early.
-	must(t, deaf.SetReadDeadline(time.Now().Add(haclient.Patience)))
+	verify.NoError(t, deaf.SetReadDeadline(time.Now().Add(haclient.Patience)))
 	woken := view{entities: map[string]entity{}}
 	for heard := 1; ; heard++ {
 		var message haclient.Message
 		if err := deaf.ReadJSON(&message); err != nil {
-			must(t, equal("it was dropped, and did not wait in vain: "+err.Error(), heard <= changes && !os.IsTimeout(err), true))
+			verify.NoError(t, verify.Equal("it was dropped, and did not wait in vain: "+err.Error(), heard <= changes && !os.IsTimeout(err), true))
 			return
 		}
 		woken.apply(t, message.Event)
-		must(t, equal("the state", woken.entities[id].State, strconv.Itoa(heard)))
+		verify.NoError(t, verify.Equal("the state", woken.entities[id].State, strconv.Itoa(heard)))
 	}
 }

@@ -16,14 +16,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func same[T any](t *testing.T, what string, got, want T) {
 	t.Helper()
@@ -65,7 +59,7 @@ func TestBodies(t *testing.T) {
 	}
 	for _, test := range tests {
 		resp, err := client.Post(t.Context(), "/", test.body)
-		must(t, err)
+		verify.NoError(t, err)
 		same(t, "request", string(resp.Body), "Bearer secret|"+test.want)
 	}
 }
@@ -77,7 +71,7 @@ func TestRedirectIsReturnedAndRecorded(t *testing.T) {
 		fmt.Fprint(w, "in-body")
 	})
 	resp, err := client.Get(t.Context(), "/")
-	must(t, err)
+	verify.NoError(t, err)
 	same(t, "reply", resp.String(), "302 in-body")
 	wantReceived(t, client, "302 Found", "Location: /in-header", "in-body")
 	if err := client.JSON(t.Context(), http.MethodGet, "/", nil, nil); err == nil {
@@ -98,23 +92,23 @@ func TestStreamIsRecordedInOnePiece(t *testing.T) {
 		fmt.Fprint(w, "second")
 	})
 	req, err := client.NewRequest(t.Context(), http.MethodGet, "/stream", nil)
-	must(t, err)
+	verify.NoError(t, err)
 	resp, err := client.Stream(req)
-	must(t, err)
+	verify.NoError(t, err)
 	defer resp.Body.Close()
 	body := bufio.NewReader(resp.Body)
 	_, err = body.ReadString('-')
-	must(t, err)
+	verify.NoError(t, err)
 	_, err = client.Get(t.Context(), "/other")
-	must(t, err)
+	verify.NoError(t, err)
 	_, err = io.ReadAll(body)
-	must(t, err)
+	verify.NoError(t, err)
 	wantReceived(t, client, "first-second")
 }
 
 func TestDecode(t *testing.T) {
 	var got any
-	must(t, haclient.Decode([]byte(`[1.0, 18446744073709551617]`), &got))
+	verify.NoError(t, haclient.Decode([]byte(`[1.0, 18446744073709551617]`), &got))
 	same[any](t, "numbers", got, []any{json.Number("1.0"), json.Number("18446744073709551617")})
 	for _, bad := range []string{"", "{", "{} {}", "[]]"} {
 		if haclient.Decode([]byte(bad), &got) == nil {

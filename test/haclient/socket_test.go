@@ -9,6 +9,7 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // scripted sends auth_required and answers each frame with the next reply. One more frame makes it close.
@@ -36,7 +37,7 @@ func connect(t *testing.T, replies ...string) (*haclient.Client, *haclient.Socke
 	t.Helper()
 	client := scripted(t, append([]string{`{"type":"auth_ok"}`}, replies...)...)
 	socket, err := client.Connect(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	t.Cleanup(socket.Close)
 	return client, socket
 }
@@ -55,11 +56,11 @@ func TestMessagesFindTheirQueues(t *testing.T) {
 		`{"id":3,"type":"result","success":false,"error":{"code":"not_found","message":"No."}}`,
 	)
 	events, err := socket.Subscribe(ctx, haclient.Object{"type": "subscribe_events"})
-	must(t, err)
-	must(t, socket.Ping(ctx))
+	verify.NoError(t, err)
+	verify.NoError(t, socket.Ping(ctx))
 
 	late, err := events.WaitFor(ctx, func(m haclient.Message) bool { return string(m.Event) == `"late"` })
-	must(t, err)
+	verify.NoError(t, err)
 	same(t, "distance from the result", late.Seq-events.Reply.Seq, 2)
 	same(t, "events left", len(events.Drain()), 0)
 	stray := socket.Inbox.Drain()
@@ -80,22 +81,22 @@ func TestMessagesFindTheirQueues(t *testing.T) {
 func TestCloseIsSeenAfterWhatCameBefore(t *testing.T) {
 	ctx := t.Context()
 	client, socket := connect(t, `{"type":"in-frame"}`)
-	must(t, socket.Send("anything"))
+	verify.NoError(t, socket.Send("anything"))
 	if err := socket.Ping(ctx); !errors.Is(err, haclient.ErrClosed) {
 		t.Errorf("error = %v, want ErrClosed", err)
 	}
 	code, err := socket.WaitClosed(ctx)
-	must(t, err)
+	verify.NoError(t, err)
 	same(t, "close code", code, websocket.ClosePolicyViolation)
 	last, err := socket.Inbox.Next(ctx)
-	must(t, err)
+	verify.NoError(t, err)
 	same(t, "queued message", last.Type, "in-frame")
 	wantReceived(t, client, "101 Switching Protocols", "in-frame", "in-reason")
 }
 
 func TestBrokenFrameIsAnError(t *testing.T) {
 	client, socket := connect(t, `{"broken`)
-	must(t, socket.Send("anything"))
+	verify.NoError(t, socket.Send("anything"))
 	if _, err := socket.WaitClosed(t.Context()); err == nil {
 		t.Error("a frame that is not JSON passed for a close")
 	}

@@ -1,12 +1,10 @@
 package hacore
 
 import (
-	"context"
 	"embed"
 	"errors"
 	"fmt"
 	"maps"
-	"math/rand/v2"
 	"net"
 	"os"
 	"path/filepath"
@@ -104,17 +102,4 @@ func loopbackInterface() (string, error) {
 		}
 	}
 	return "", errors.New("this machine has no loopback interface")
-}
-
-// freePort picks below the range that systems hand out by themselves, so that
-// no other socket gets the port while Core starts or is down.
-func freePort(ctx context.Context) (port int, err error) {
-	for range 100 {
-		port = 20000 + rand.IntN(12000)
-		var listener net.Listener
-		if listener, err = new(net.ListenConfig).Listen(ctx, "tcp", fmt.Sprintf("%s:%d", host, port)); err == nil {
-			return port, listener.Close()
-		}
-	}
-	return 0, fmt.Errorf("find a free port: %w", err)
 }

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"latchkey/test/haclient"
+	"latchkey/test/port"
 )
 
 // Where the home is. The coordinates have enough digits to be searched for.
@@ -47,8 +48,9 @@ type Core struct {
 	// Dir is the configuration folder.
 	Dir string
 
-	python  string
-	janitor *janitor
+	python      string
+	janitor     *janitor
+	releasePort func()
 
 	mu        sync.Mutex
 	process   *process
@@ -63,10 +65,6 @@ func Start(ctx context.Context, options Options) (*Core, error) {
 	if err != nil {
 		return nil, err
 	}
-	port, err := freePort(ctx)
-	if err != nil {
-		return nil, err
-	}
 	dir, err := os.MkdirTemp("", "latchkey-core-")
 	if err != nil {
 		return nil, err
@@ -75,8 +73,12 @@ func Start(ctx context.Context, options Options) (*Core, error) {
 	if err != nil {
 		return nil, errors.Join(err, os.Remove(dir))
 	}
-	c := &Core{URL: fmt.Sprintf("http://%s:%d", host, port), Dir: dir, python: python, janitor: janitor}
-	if err = writeConfig(dir, port, options); err == nil {
+	number, release, err := port.Reserve()
+	if err != nil {
+		return nil, errors.Join(err, janitor.finish())
+	}
+	c := &Core{URL: fmt.Sprintf("http://%s:%d", host, number), Dir: dir, python: python, janitor: janitor, releasePort: release}
+	if err = writeConfig(dir, number, options); err == nil {
 		err = c.boot(ctx, c.onboard, c.waitRunning, c.checkLog, c.keepHTTPSettings)
 	}
 	if err != nil {
@@ -122,6 +124,7 @@ func (c *Core) Close() error {
 	if c.process != nil {
 		c.process.kill()
 	}
+	c.releasePort()
 	return c.janitor.finish()
 }
 

@@ -19,14 +19,8 @@ import (
 
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 type user struct {
 	ID      string
@@ -37,10 +31,10 @@ type user struct {
 func wantUser(t *testing.T, core *hacore.Core, token string, want user) {
 	t.Helper()
 	socket, err := haclient.New(core.URL, token).Connect(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	defer socket.Close()
 	var got user
-	must(t, socket.Call(t.Context(), haclient.Object{"type": "auth/current_user"}, &got))
+	verify.NoError(t, socket.Call(t.Context(), haclient.Object{"type": "auth/current_user"}, &got))
 	if got != want {
 		t.Errorf("current user = %+v, want %+v", got, want)
 	}
@@ -67,20 +61,20 @@ func TestLifeOfACore(t *testing.T) {
 		YAML:  "input_boolean: {from_yaml: }\nscript: {extra: {sequence: []}}",
 		Files: map[string]string{"packages/more.yaml": "input_boolean: {from_file: }"},
 	})
-	must(t, err)
+	verify.NoError(t, err)
 	defer core.Close()
 	client := core.Client()
 
 	t.Run("has the demo and the options", func(t *testing.T) {
 		for _, id := range []string{"light.kitchen_lights", "input_boolean.from_yaml", "input_boolean.from_file", "script.extra"} {
 			_, err := client.State(ctx, id)
-			must(t, err)
+			verify.NoError(t, err)
 		}
 	})
 
 	t.Run("announces itself on loopback only", func(t *testing.T) {
 		socket, err := client.Connect(ctx)
-		must(t, err)
+		verify.NoError(t, err)
 		defer socket.Close()
 		var network struct {
 			Adapters []struct {
@@ -88,7 +82,7 @@ func TestLifeOfACore(t *testing.T) {
 				IPv4    []struct{ Address string }
 			}
 		}
-		must(t, socket.Call(ctx, haclient.Object{"type": "network"}, &network))
+		verify.NoError(t, socket.Call(ctx, haclient.Object{"type": "network"}, &network))
 		var enabled []string
 		for _, adapter := range network.Adapters {
 			if adapter.Enabled {
@@ -102,7 +96,7 @@ func TestLifeOfACore(t *testing.T) {
 
 	t.Run("has artwork of its own", func(t *testing.T) {
 		resp, err := client.Get(ctx, "/api/media_player_proxy/media_player.living_room")
-		must(t, err)
+		verify.NoError(t, err)
 		if got := http.DetectContentType(resp.Body); got != "image/jpeg" {
 			t.Errorf("status %d with %s, want a JPEG", resp.Status, got)
 		}
@@ -110,41 +104,41 @@ func TestLifeOfACore(t *testing.T) {
 
 	t.Run("users survive a kill", func(t *testing.T) {
 		adminID, adminToken, err := core.AddUser(ctx, "Second Admin", true)
-		must(t, err)
+		verify.NoError(t, err)
 		guestID, guestToken, err := core.AddUser(ctx, "Guest", false)
-		must(t, err)
-		must(t, core.Kill())
-		must(t, refusesConnections(t, core.URL))
-		must(t, core.Restart(ctx))
+		verify.NoError(t, err)
+		verify.NoError(t, core.Kill())
+		verify.NoError(t, refusesConnections(t, core.URL))
+		verify.NoError(t, core.Restart(ctx))
 		wantUser(t, core, core.Token, user{ID: core.OwnerID, IsOwner: true, IsAdmin: true})
 		wantUser(t, core, adminToken, user{ID: adminID, IsAdmin: true})
 		wantUser(t, core, guestToken, user{ID: guestID})
 	})
 
 	t.Run("a stop saves the states", func(t *testing.T) {
-		must(t, client.CallService(ctx, "input_boolean", "turn_on", haclient.Object{"entity_id": "input_boolean.from_yaml"}))
-		must(t, core.Stop())
-		must(t, refusesConnections(t, core.URL))
-		must(t, core.Restart(ctx))
-		must(t, client.WaitState(ctx, "input_boolean.from_yaml", "on"))
-		must(t, client.JSON(ctx, http.MethodGet, "/api/prometheus", nil, nil))
+		verify.NoError(t, client.CallService(ctx, "input_boolean", "turn_on", haclient.Object{"entity_id": "input_boolean.from_yaml"}))
+		verify.NoError(t, core.Stop())
+		verify.NoError(t, refusesConnections(t, core.URL))
+		verify.NoError(t, core.Restart(ctx))
+		verify.NoError(t, client.WaitState(ctx, "input_boolean.from_yaml", "on"))
+		verify.NoError(t, client.JSON(ctx, http.MethodGet, "/api/prometheus", nil, nil))
 	})
 
 	t.Run("recovery mode keeps the address", func(t *testing.T) {
-		must(t, os.WriteFile(filepath.Join(core.Dir, "packages", "extra.yaml"), []byte("light: ["), 0o600))
-		must(t, core.Restart(ctx))
+		verify.NoError(t, os.WriteFile(filepath.Join(core.Dir, "packages", "extra.yaml"), []byte("light: ["), 0o600))
+		verify.NoError(t, core.Restart(ctx))
 		var config struct {
 			RecoveryMode bool `json:"recovery_mode"`
 		}
-		must(t, client.JSON(ctx, http.MethodGet, "/api/config", nil, &config))
+		verify.NoError(t, client.JSON(ctx, http.MethodGet, "/api/config", nil, &config))
 		if !config.RecoveryMode {
 			t.Error("Core is not in recovery mode")
 		}
 	})
 
-	must(t, core.Close())
-	must(t, refusesConnections(t, core.URL))
-	must(t, isRemoved(core.Dir))
+	verify.NoError(t, core.Close())
+	verify.NoError(t, refusesConnections(t, core.URL))
+	verify.NoError(t, isRemoved(core.Dir))
 }
 
 func TestStartRefusesBadOptions(t *testing.T) {
@@ -184,26 +178,26 @@ func TestCoreEndsWithTheTestProcess(t *testing.T) {
 	const asVictim = "HACORE_TEST_VICTIM"
 	if os.Getenv(asVictim) != "" {
 		core, err := hacore.Start(t.Context(), hacore.Options{})
-		must(t, err)
-		must(t, json.NewEncoder(os.Stdout).Encode(place{core.URL, core.Dir}))
+		verify.NoError(t, err)
+		verify.NoError(t, json.NewEncoder(os.Stdout).Encode(place{core.URL, core.Dir}))
 		_, err = io.Copy(io.Discard, os.Stdin)
-		must(t, err)
+		verify.NoError(t, err)
 		return
 	}
 
 	self, err := filepath.Abs(os.Args[0])
-	must(t, err)
+	verify.NoError(t, err)
 	victim := exec.CommandContext(t.Context(), self, fmt.Sprintf("-test.run=^%s$", t.Name()))
 	victim.Env = append(os.Environ(), asVictim+"=1")
 	stdin, err := victim.StdinPipe()
-	must(t, err)
+	verify.NoError(t, err)
 	defer stdin.Close()
 	stdout, err := victim.StdoutPipe()
-	must(t, err)
-	must(t, victim.Start())
+	verify.NoError(t, err)
+	verify.NoError(t, victim.Start())
 	output := bufio.NewReader(stdout)
 	line, err := output.ReadBytes('\n')
-	must(t, err)
+	verify.NoError(t, err)
 	var core place
 	if json.Unmarshal(line, &core) != nil {
 		rest, _ := io.ReadAll(output)
@@ -213,9 +207,9 @@ func TestCoreEndsWithTheTestProcess(t *testing.T) {
 		t.Fatal("Core is not running")
 	}
 
-	must(t, victim.Process.Kill())
+	verify.NoError(t, victim.Process.Kill())
 	_ = victim.Wait()
-	must(t, haclient.Poll(t.Context(), func() error {
+	verify.Eventually(t, func() error {
 		return errors.Join(refusesConnections(t, core.URL), isRemoved(core.Dir))
-	}))
+	})
 }

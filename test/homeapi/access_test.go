@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // reach is how much of the home a route needs besides its scopes.
@@ -110,7 +111,7 @@ func TestEachRouteNeedsItsScopeAndReach(t *testing.T) {
 			s.stranger().do(route, g.body, http.StatusUnauthorized)
 			for _, name := range g.scopes.Names() {
 				missing, err := policy.ParseScopes([]string{name})
-				must(t, err)
+				verify.NoError(t, err)
 				s.key(t, policy.AllScopes&^missing, wholeHome).do(route, g.body, http.StatusForbidden).has(object{"error_code": "MISSING_SCOPE"}).mentions(name)
 			}
 			for _, held := range grants {
@@ -131,7 +132,7 @@ func TestTheMarkerAppearsInNoReply(t *testing.T) {
 	s := newSite(t)
 	s.call("light.turn_off", object{"entity_id": fixture.Marker})
 	// A state that names the marker, where a filter could find it.
-	must(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/sensor.pointer", object{"state": fixture.Marker}, nil))
+	verify.NoError(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/sensor.pointer", object{"state": fixture.Marker}, nil))
 	eventually(t, func() reply { return s.try("GET /devices/sensor.pointer/history", nil) }, object{"0/state": fixture.Marker})
 	for name, grant := range map[string]policy.Grant{
 		"narrow": {Control: []string{"area:kitchen", "group.*", fixture.MarkerLightGroup, "scene.*", "automation.*", "script.*", "sensor.pointer"}},

@@ -15,6 +15,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // noting returns an automation that writes text to fixture.InputText at an event of its own name.
@@ -171,10 +172,10 @@ func TestCloneIsNeverEnabledUntilAsked(t *testing.T) {
 	source["initial_state"] = true
 	s.add(source)
 	socket, err := s.direct.Connect(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	defer socket.Close()
 	changes, err := socket.Subscribe(t.Context(), object{"type": "subscribe_events", "event_type": "state_changed"})
-	must(t, err)
+	verify.NoError(t, err)
 
 	stop, stopped := make(chan struct{}), make(chan error)
 	go func() {
@@ -194,12 +195,12 @@ func TestCloneIsNeverEnabledUntilAsked(t *testing.T) {
 	}()
 	clone := s.try("POST /automations/source/clone", nil)
 	close(stop)
-	must(t, <-stopped)
+	verify.NoError(t, <-stopped)
 	clone.has(object{"alias": "source (copy)", "entity_id": "automation.source_copy", "enabled": false, "actions": source["actions"], "initial_state": nil})
 	id := clone.text("id")
 	s.deleteLater(id, "second")
 
-	must(t, socket.Ping(t.Context()))
+	verify.NoError(t, socket.Ping(t.Context()))
 	seen := 0
 	for _, message := range changes.Drain() {
 		event := reply{&haclient.Response{Body: message.Event}, t}
@@ -214,7 +215,7 @@ func TestCloneIsNeverEnabledUntilAsked(t *testing.T) {
 	}
 	// Core has it as off on disk, so it stays off through a power cut.
 	saved, err := os.ReadFile(filepath.Join(core.Dir, ".storage", "core.restore_state"))
-	must(t, err)
+	verify.NoError(t, err)
 	if !regexp.MustCompile(`"automation.source_copy",\s*"state":\s*"off"`).Match(saved) {
 		t.Error("Core has not saved the clone's state")
 	}

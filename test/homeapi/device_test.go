@@ -11,6 +11,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
+	"latchkey/test/verify"
 )
 
 func TestDeviceShowsCoresState(t *testing.T) {
@@ -22,7 +23,7 @@ func TestDeviceShowsCoresState(t *testing.T) {
 		"state": inCore.at("state"), "attributes": inCore.at("attributes"),
 	})
 	want, err := time.Parse(time.RFC3339, inCore.text("last_changed"))
-	must(t, err)
+	verify.NoError(t, err)
 	same(t, "last_changed", want.UTC(), got.at("last_changed"))
 
 	s.get("/devices/" + fixture.FrontDoor).has(object{"guarded": true, "area": nil, "labels": []string{}})
@@ -38,8 +39,8 @@ func TestDeviceShowsCoresState(t *testing.T) {
 
 func TestDeviceFilters(t *testing.T) {
 	s := newSite(t)
-	must(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/probe.away", object{"state": "unavailable"}, nil))
-	must(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/probe.here", object{"state": "Fine"}, nil))
+	verify.NoError(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/probe.away", object{"state": "unavailable"}, nil))
+	verify.NoError(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/probe.here", object{"state": "Fine"}, nil))
 	eventually(t, func() reply { return s.get("/devices?domain=probe") }, object{"*/name": []string{"away", "here"}})
 	for query, want := range map[string][]string{
 		"area=garage":                           {fixture.GarageDoor, fixture.GarageLight},
@@ -81,7 +82,7 @@ func TestDeviceHistory(t *testing.T) {
 func (s *site) areaOf(id string) any {
 	s.t.Helper()
 	response, err := s.direct.Post(s.t.Context(), "/api/template", object{"template": "{{ area_id('" + id + "') }}"})
-	must(s.t, err)
+	verify.NoError(s.t, err)
 	if string(response.Body) == "None" {
 		return nil
 	}
@@ -151,7 +152,7 @@ func TestAreas(t *testing.T) {
 func TestDeleteDevices(t *testing.T) {
 	s := newSite(t)
 	const pushed, registered, single = "sensor.pushed", "binary_sensor.basement_floor_wet", "binary_sensor.movement_backyard"
-	must(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/"+pushed, object{"state": "1"}, nil))
+	verify.NoError(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/"+pushed, object{"state": "1"}, nil))
 	eventually(t, func() reply { return s.try("GET /devices/"+pushed, nil) }, object{"state": "1"})
 
 	ids := []string{pushed, registered, "light.none", fixture.Group, fixture.Automation, "not an id"}

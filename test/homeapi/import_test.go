@@ -12,6 +12,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/test/fixture"
+	"latchkey/test/verify"
 )
 
 const savedFile = `# Saved on Windows
@@ -41,14 +42,14 @@ const savedFile = `# Saved on Windows
 func (s *site) fileInCore() string {
 	s.t.Helper()
 	content, err := os.ReadFile(filepath.Join(core.Dir, "automations.yaml"))
-	must(s.t, err)
+	verify.NoError(s.t, err)
 	return string(content)
 }
 
 func TestImportAndExport(t *testing.T) {
 	s := newSite(t)
 	file, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(savedFile, "\n", "\r\n"))
-	must(t, err)
+	verify.NoError(t, err)
 	imported := s.do("POST /automations/import", file, http.StatusOK).has(object{
 		"created": 2, "replaced": 0, "automations/*/alias": []string{"Küche am Morgen", "Without an id"}, "automations/*/enabled": []bool{true, false},
 	})
@@ -64,7 +65,7 @@ func TestImportAndExport(t *testing.T) {
 	// An export brings back what was there, disabled where it was.
 	s.do("PATCH /automations/"+first, object{"enabled": false}, http.StatusOK)
 	var all, mine []json.RawMessage
-	must(t, s.get("/automations/export").Decode(&all))
+	verify.NoError(t, s.get("/automations/export").Decode(&all))
 	for _, config := range all {
 		if strings.Contains(string(config), "input_text") {
 			mine = append(mine, config)
@@ -96,8 +97,8 @@ func TestYAMLMeansWhatItMeansToCore(t *testing.T) {
 	asCoreReads := func(content string) any {
 		path := filepath.Join(core.Dir, "automations.yaml")
 		kept := s.fileInCore()
-		must(t, os.WriteFile(path, []byte(content), 0o600))
-		defer func() { must(t, os.WriteFile(path, []byte(kept), 0o600)) }()
+		verify.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+		defer func() { verify.NoError(t, os.WriteFile(path, []byte(kept), 0o600)) }()
 		return s.stored("scalars").at("")
 	}
 	want := asCoreReads(original + file)
@@ -161,7 +162,7 @@ func TestImportRollsBackWhenCoreRefusesPartWay(t *testing.T) {
 func TestNothingIsKeptThatCoreDoesNotLoad(t *testing.T) {
 	s := newSite(t)
 	path := filepath.Join(core.Dir, "packages", "broken.yaml")
-	must(t, os.WriteFile(path, []byte("not: [yaml"), 0o600))
+	verify.NoError(t, os.WriteFile(path, []byte("not: [yaml"), 0o600))
 	defer os.Remove(path)
 	s.do("POST /automations", noting("unloaded", ""), http.StatusConflict).has(object{"error_code": "NOT_LOADED"}).mentions("configuration.yaml")
 	same(t, "in automations.yaml", http.StatusNotFound, s.stored("unloaded").Status)
@@ -171,7 +172,7 @@ func TestAFileThatWasEditedByHand(t *testing.T) {
 	s := newSite(t)
 	original := s.fileInCore()
 	edit := func(content string) {
-		must(t, os.WriteFile(filepath.Join(core.Dir, "automations.yaml"), []byte(original+content), 0o600))
+		verify.NoError(t, os.WriteFile(filepath.Join(core.Dir, "automations.yaml"), []byte(original+content), 0o600))
 		s.call("automation.reload", nil)
 	}
 	edit("- {id: broken, alias: Broken, triggers: [{trigger: state}], actions: []}\n")
@@ -182,7 +183,7 @@ func TestAFileThatWasEditedByHand(t *testing.T) {
 	s.do("PATCH /automations/broken", object{"triggers": []any{}}, http.StatusOK).has(object{"available": true})
 
 	// Core loads such a file, but cannot edit it.
-	must(t, os.WriteFile(filepath.Join(core.Dir, "secrets.yaml"), []byte("name: Secretive"), 0o600))
+	verify.NoError(t, os.WriteFile(filepath.Join(core.Dir, "secrets.yaml"), []byte("name: Secretive"), 0o600))
 	mended := "- {id: broken, triggers: [], actions: []}\n"
 	defer edit(mended)
 	edit(mended + "- {alias: !secret name, triggers: [], actions: []}\n")

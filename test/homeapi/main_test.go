@@ -22,6 +22,7 @@ import (
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 type object = haclient.Object
@@ -182,18 +183,11 @@ func plain(value any) (decoded any) {
 	return decoded
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // inCore reads a route of Core's own API.
 func (s *site) inCore(path string) reply {
 	s.t.Helper()
 	response, err := s.direct.Get(s.t.Context(), "/api/"+path)
-	must(s.t, err)
+	verify.NoError(s.t, err)
 	return reply{response, s.t}
 }
 
@@ -202,23 +196,23 @@ func (s *site) ask(command object) reply {
 	s.t.Helper()
 	ctx := context.WithoutCancel(s.t.Context())
 	socket, err := s.direct.Connect(ctx)
-	must(s.t, err)
+	verify.NoError(s.t, err)
 	defer socket.Close()
 	var result json.RawMessage
-	must(s.t, socket.Call(ctx, command, &result))
+	verify.NoError(s.t, socket.Call(ctx, command, &result))
 	return reply{&haclient.Response{Status: http.StatusOK, Body: result}, s.t}
 }
 
 func (s *site) call(service string, data object) {
 	s.t.Helper()
 	domain, name, _ := strings.Cut(service, ".")
-	must(s.t, s.direct.CallService(s.t.Context(), domain, name, data))
+	verify.NoError(s.t, s.direct.CallService(s.t.Context(), domain, name, data))
 }
 
 // eventually waits until the value at a path of what read gives is as wanted.
 func eventually(t *testing.T, read func() reply, want object) {
 	t.Helper()
-	must(t, haclient.Poll(t.Context(), func() error {
+	verify.Eventually(t, func() error {
 		got := read()
 		for path, value := range want {
 			if got.Status != http.StatusOK || !cmp.Equal(plain(value), got.at(path)) {
@@ -226,7 +220,7 @@ func eventually(t *testing.T, read func() reply, want object) {
 			}
 		}
 		return nil
-	}))
+	})
 }
 
 func (s *site) awaitState(id string, want object) {
@@ -239,6 +233,6 @@ func (s *site) audited(filter audit.Filter) []audit.Row {
 	s.t.Helper()
 	filter.Limit = 1000
 	rows, _, err := s.gateway.Audit.Query(s.t.Context(), filter)
-	must(s.t, err)
+	verify.NoError(s.t, err)
 	return rows
 }

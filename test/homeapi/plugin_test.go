@@ -7,6 +7,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/test/verify"
 )
 
 const mask = "********"
@@ -21,8 +22,8 @@ func (s *site) addHub(entityID string, menu bool) string {
 			EntryID string `json:"entry_id"`
 		}
 	}
-	must(s.t, s.direct.JSON(s.t.Context(), http.MethodPost, flows, object{"handler": "weather_hub"}, &step))
-	must(s.t, s.direct.JSON(s.t.Context(), http.MethodPost, flows+"/"+step.FlowID, object{"entity_id": entityID, "menu": menu}, &step))
+	verify.NoError(s.t, s.direct.JSON(s.t.Context(), http.MethodPost, flows, object{"handler": "weather_hub"}, &step))
+	verify.NoError(s.t, s.direct.JSON(s.t.Context(), http.MethodPost, flows+"/"+step.FlowID, object{"entity_id": entityID, "menu": menu}, &step))
 	route := "/plugins/" + step.Result.EntryID
 	s.t.Cleanup(func() { s.try("DELETE "+route, nil) })
 	return route

@@ -11,7 +11,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
-	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func TestEveryCommonDomainReachesTheWantedValues(t *testing.T) {
@@ -106,13 +106,13 @@ func TestThingsThatArePressedOrRun(t *testing.T) {
 	} {
 		before := time.Now()
 		s.do("PATCH /devices/"+c.id+"/state", object{"state": c.state}, http.StatusOK)
-		must(t, haclient.Poll(t.Context(), func() error {
+		verify.Eventually(t, func() error {
 			at, err := time.Parse(time.RFC3339, s.inCore("states/"+c.id).text(c.stamp))
 			if err == nil && at.Before(before) {
 				err = fmt.Errorf("%s was last used at %s", c.id, at)
 			}
 			return err
-		}))
+		})
 	}
 }
 
@@ -136,7 +136,7 @@ func TestABadRequestMakesNoCall(t *testing.T) {
 		s.do("PATCH /devices/"+c.id+"/state", c.body, http.StatusUnprocessableEntity).
 			has(object{"details/*/field": []string{c.field}, "details/0/code": c.code}).mentions(c.says)
 	}
-	must(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/switch.unplugged", object{"state": "unavailable"}, nil))
+	verify.NoError(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/states/switch.unplugged", object{"state": "unavailable"}, nil))
 	eventually(t, func() reply { return s.try("GET /devices/switch.unplugged", nil) }, object{"available": false})
 	for _, c := range []struct {
 		id, body string

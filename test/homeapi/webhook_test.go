@@ -2,7 +2,6 @@ package homeapi
 
 import (
 	"bytes"
-	"errors"
 	"mime/multipart"
 	"net/http"
 	"net/url"
@@ -18,6 +17,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func hooked(id, webhookID string) object {
@@ -31,10 +31,10 @@ func (s *site) stranger() client { return client{s.t, haclient.New(s.gateway.URL
 func (c client) post(path, contentType string, body []byte) reply {
 	c.t.Helper()
 	request, err := c.http.NewRequest(c.t.Context(), http.MethodPost, path, body)
-	must(c.t, err)
+	verify.NoError(c.t, err)
 	request.Header.Set("Content-Type", contentType)
 	response, err := c.http.Send(request)
-	must(c.t, err)
+	verify.NoError(c.t, err)
 	return reply{response, c.t}
 }
 
@@ -60,9 +60,9 @@ func TestOnlyListedWebhooksReachCore(t *testing.T) {
 	var body bytes.Buffer
 	form := multipart.NewWriter(&body)
 	file, err := form.CreateFormFile("thumb", "thumb.jpg")
-	must(t, err)
+	verify.NoError(t, err)
 	_, err = file.Write([]byte{0xff, 0xd8, 0xff})
-	must(t, errors.Join(err, form.WriteField("word", "parts"), form.Close()))
+	verify.NoError(t, err, form.WriteField("word", "parts"), form.Close())
 	// A sender's own credential is none of the gateway's business.
 	client{t, haclient.New(s.gateway.URL, "the sender's own")}.post(path, form.FormDataContentType(), body.Bytes())
 	s.awaitState(fixture.InputText, object{"state": "parts -"})
@@ -85,10 +85,10 @@ func TestOnlyListedWebhooksReachCore(t *testing.T) {
 	same(t, "the audited calls", []any{4, listing.text("id"), "127.0.0.1"}, []any{len(calls), calls[1].Subject, calls[1].Actor.Address})
 	written := map[string]string{"the audit log": string(s.get("/audit").Body), "the list": string(s.get("/webhook-ids").Body), "the log": s.gateway.Log()}
 	files, err := filepath.Glob(filepath.Join(s.gateway.DataDir, "*.db*"))
-	must(t, err)
+	verify.NoError(t, err)
 	for _, name := range files {
 		content, err := os.ReadFile(name)
-		must(t, err)
+		verify.NoError(t, err)
 		written[name] = string(content)
 	}
 	if len(files) == 0 {

@@ -19,6 +19,7 @@ import (
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
 	"latchkey/test/supervisor"
+	"latchkey/test/verify"
 )
 
 // installation is the add-on's folders, which outlast its containers.
@@ -32,18 +33,18 @@ type installation struct {
 func installAddon(t *testing.T, w workshop, core *hacore.Core, changes haclient.Object) installation {
 	t.Helper()
 	s, err := supervisor.Start(t.Context(), supervisor.Options{CoreURL: core.URL, CoreToken: core.Token})
-	must(t, err)
+	verify.NoError(t, err)
 	t.Cleanup(s.Close)
 	in := installation{workshop: w, supervisor: s, data: t.TempDir(), config: t.TempDir(), ssl: t.TempDir()}
 
 	text, err := os.ReadFile(repository + "/config.yaml")
-	must(t, err)
+	verify.NoError(t, err)
 	var manifest struct{ Options haclient.Object }
-	must(t, yaml.Unmarshal(text, &manifest))
+	verify.NoError(t, yaml.Unmarshal(text, &manifest))
 	maps.Copy(manifest.Options, changes)
 	options, err := json.Marshal(manifest.Options)
-	must(t, err)
-	must(t, os.WriteFile(in.data+"/options.json", options, 0o600))
+	verify.NoError(t, err)
+	verify.NoError(t, os.WriteFile(in.data+"/options.json", options, 0o600))
 	return in
 }
 
@@ -70,9 +71,9 @@ func testAddon(t *testing.T, w workshop, core *hacore.Core) {
 	ingress := c.await(t, `listening for ingress"? on=(\S+) `)
 	s.SetAddon(ingress)
 	adminID, adminToken, err := core.AddUser(t.Context(), "Administrator", true)
-	must(t, err)
+	verify.NoError(t, err)
 	guestID, guestToken, err := core.AddUser(t.Context(), "Guest", false)
-	must(t, err)
+	verify.NoError(t, err)
 	expect(t, "an administrator in the sidebar", whoami(t, s.Browser(supervisor.User{ID: adminID}), s.IngressURL(), nil), caller{"ingress", "admin"})
 	expect(t, "another user in the sidebar", whoami(t, s.Browser(supervisor.User{ID: guestID}), s.IngressURL(), nil), caller{"ingress", "guest"})
 	for _, direct := range []string{url, "http://" + ingress} {
@@ -89,13 +90,13 @@ func testAddon(t *testing.T, w workshop, core *hacore.Core) {
 	expect(t, "the mode of a new secrets.yaml", mode(t, secrets), 0o600)
 
 	const key = "a signing key of more than thirty-two characters"
-	must(t, os.WriteFile(secrets, []byte("jwt_secret: "+key+"\n"), 0o600))
-	must(t, os.Chmod(secrets, 0o644))
+	verify.NoError(t, os.WriteFile(secrets, []byte("jwt_secret: "+key+"\n"), 0o600))
+	verify.NoError(t, os.Chmod(secrets, 0o644))
 	url = "http://" + in.start(t).address(t)
 	checkToken(t, url, token)
 	expect(t, "the mode of an edited secrets.yaml", mode(t, secrets), 0o600)
 	var session struct{ Token string }
-	must(t, haclient.New(url, "").JSON(t.Context(), http.MethodPost, "/api/v1/auth/login", haclient.Object{"ha_token": adminToken}, &session))
+	verify.NoError(t, haclient.New(url, "").JSON(t.Context(), http.MethodPost, "/api/v1/auth/login", haclient.Object{"ha_token": adminToken}, &session))
 	if _, err := jwt.Parse(session.Token, func(*jwt.Token) (any, error) { return []byte(key), nil }); err != nil {
 		t.Errorf("a session is not signed with the key in secrets.yaml: %v", err)
 	}
@@ -105,10 +106,10 @@ func testAddonTLS(t *testing.T, w workshop, core *hacore.Core) {
 	donor := httptest.NewTLSServer(nil) // For its certificate, and a client that trusts it.
 	defer donor.Close()
 	key, err := x509.MarshalPKCS8PrivateKey(donor.TLS.Certificates[0].PrivateKey)
-	must(t, err)
+	verify.NoError(t, err)
 	in := installAddon(t, w, core, haclient.Object{"tls_cert_file": "fullchain.pem", "tls_key_file": "privkey.pem"})
-	must(t, os.WriteFile(in.ssl+"/fullchain.pem", pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: donor.Certificate().Raw}), 0o600))
-	must(t, os.WriteFile(in.ssl+"/privkey.pem", pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}), 0o600))
+	verify.NoError(t, os.WriteFile(in.ssl+"/fullchain.pem", pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: donor.Certificate().Raw}), 0o600))
+	verify.NoError(t, os.WriteFile(in.ssl+"/privkey.pem", pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}), 0o600))
 
 	c := in.start(t)
 	expect(t, "a caller over TLS", whoami(t, donor.Client(), "https://"+c.address(t), nil), caller{"anonymous", ""})

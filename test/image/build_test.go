@@ -12,6 +12,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"latchkey/test/verify"
 )
 
 const repository = "../.."
@@ -38,7 +40,7 @@ func output(t *testing.T, cmd *exec.Cmd) string {
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		t.Fatalf("%s: %v\n%s%s", cmd, err, out, exit.Stderr)
 	}
-	must(t, err)
+	verify.NoError(t, err)
 	return strings.TrimSpace(string(out))
 }
 
@@ -46,7 +48,7 @@ func output(t *testing.T, cmd *exec.Cmd) string {
 func find(t *testing.T, name, pattern string) string {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join(repository, name))
-	must(t, err)
+	verify.NoError(t, err)
 	match := regexp.MustCompile("(?m)" + pattern).FindSubmatch(text)
 	if match == nil {
 		t.Fatalf("%s has nothing like %s", name, pattern)
@@ -61,12 +63,12 @@ func (w workshop) standIn(t *testing.T, name, arch string, furnish func(root str
 	root := w.buildah(t, "mount", container)
 	busybox := install(t, root, "busybox")
 	for _, dir := range []string{"bin", "etc", "run", "tmp", "root"} {
-		must(t, os.MkdirAll(filepath.Join(root, dir), 0o755))
+		verify.NoError(t, os.MkdirAll(filepath.Join(root, dir), 0o755))
 	}
 	for applet := range strings.FieldsSeq(output(t, exec.Command(busybox, "--list"))) {
-		must(t, os.Symlink("/usr/bin/busybox", filepath.Join(root, "bin", applet)))
+		verify.NoError(t, os.Symlink("/usr/bin/busybox", filepath.Join(root, "bin", applet)))
 	}
-	must(t, os.WriteFile(root+"/etc/stand-in", []byte(name), 0o644))
+	verify.NoError(t, os.WriteFile(root+"/etc/stand-in", []byte(name), 0o644))
 	furnish(root)
 	w.buildah(t, append(append([]string{"config", "--arch", arch}, settings...), container)...)
 	w.buildah(t, "commit", "--quiet", "--rm", container, name)
@@ -76,7 +78,7 @@ func (w workshop) standIn(t *testing.T, name, arch string, furnish func(root str
 func install(t *testing.T, root, program string) string {
 	t.Helper()
 	path, err := exec.LookPath(program)
-	must(t, err)
+	verify.NoError(t, err)
 	copyFile(t, path, filepath.Join(root, "usr/bin", program))
 	libraries, _ := exec.Command("ldd", path).Output() // It fails on a static program.
 	for _, library := range regexp.MustCompile(`/\S+`).FindAllString(string(libraries), -1) {
@@ -88,9 +90,9 @@ func install(t *testing.T, root, program string) string {
 func copyFile(t *testing.T, from, to string) {
 	t.Helper()
 	content, err := os.ReadFile(from)
-	must(t, err)
-	must(t, os.MkdirAll(filepath.Dir(to), 0o755))
-	must(t, os.WriteFile(to, content, 0o755))
+	verify.NoError(t, err)
+	verify.NoError(t, os.MkdirAll(filepath.Dir(to), 0o755))
+	verify.NoError(t, os.WriteFile(to, content, 0o755))
 }
 
 // standInForHomeAssistant holds this system's programs whatever arch says, so only the native one can start.

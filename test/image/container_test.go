@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 const stopPatience = time.Minute
@@ -67,7 +68,7 @@ func (c *container) exec(t *testing.T, command ...string) string {
 	t.Helper()
 	output(t, c.inside(append([]string{"/bin/sh", "-c", `"$@" >/results/exec`, "exec"}, command...)...))
 	printed, err := os.ReadFile(c.results + "/exec")
-	must(t, err)
+	verify.NoError(t, err)
 	return strings.TrimSpace(string(printed))
 }
 
@@ -79,14 +80,14 @@ func (c *container) start(t *testing.T) {
 			Config struct{ Entrypoint, Cmd []string }
 		}
 	}
-	must(t, json.Unmarshal([]byte(c.buildah(t, "inspect", "--type", "image", c.image)), &image))
+	verify.NoError(t, json.Unmarshal([]byte(c.buildah(t, "inspect", "--type", "image", c.image)), &image))
 
 	c.process = c.inside(slices.Concat([]string{"/bin/sh", "-c", engine, "engine"}, image.OCIv1.Config.Entrypoint, image.OCIv1.Config.Cmd)...)
 	c.process.Stderr = t.Output()
 	var err error
 	c.input, err = c.process.StdinPipe()
-	must(t, err)
-	must(t, c.process.Start())
+	verify.NoError(t, err)
+	verify.NoError(t, c.process.Start())
 	c.ended = make(chan struct{})
 	go func() {
 		_ = c.process.Wait()
@@ -108,7 +109,7 @@ func (c *container) logged() string {
 // await returns the first group of pattern, once it is in the log.
 func (c *container) await(t *testing.T, pattern string) (found string) {
 	t.Helper()
-	must(t, haclient.Poll(t.Context(), func() error {
+	verify.NoError(t, haclient.Poll(t.Context(), func() error {
 		match := regexp.MustCompile(pattern).FindStringSubmatch(c.logged())
 		if match == nil {
 			return fmt.Errorf("the log has nothing like %s", pattern)

@@ -16,19 +16,13 @@ import (
 
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 const (
 	addonImage      = "localhost/addon"
 	standaloneImage = "localhost/standalone"
 )
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func expect[T comparable](t *testing.T, what string, got, want T) {
 	t.Helper()
@@ -45,7 +39,7 @@ func TestImage(t *testing.T) {
 	w := workshop{dir: t.TempDir()}
 	w.standInForGo(t)
 	core, err := hacore.Start(t.Context(), hacore.Options{})
-	must(t, err)
+	verify.NoError(t, err)
 	defer core.Close()
 
 	t.Run("add-on", func(t *testing.T) {
@@ -68,7 +62,7 @@ func TestImage(t *testing.T) {
 		}
 		w.buildAsSupervisor(t, "localhost/other", arch)
 		program, err := elf.Open(w.buildah(t, "mount", w.create(t, "localhost/other", nil, nil).name) + "/usr/bin/latchkey")
-		must(t, err)
+		verify.NoError(t, err)
 		defer program.Close()
 		expect(t, "the program's machine", program.Machine, machine)
 		expect(t, "needs a loader", program.Section(".interp") != nil, false)
@@ -91,9 +85,9 @@ func testStandalone(t *testing.T, w workshop, core *hacore.Core) {
 	checkToken(t, url, makeToken(t, c))
 
 	setupToken, err := os.ReadFile(data + "/setup.token")
-	must(t, err)
+	verify.NoError(t, err)
 	anyone := haclient.New(url, "")
-	must(t, anyone.JSON(t.Context(), http.MethodPost, "/api/v1/setup/complete", haclient.Object{
+	verify.NoError(t, anyone.JSON(t.Context(), http.MethodPost, "/api/v1/setup/complete", haclient.Object{
 		"token": strings.TrimSpace(string(setupToken)), "username": "owner", "password": hacore.Password,
 	}, nil))
 	expect(t, "the first account", signIn(t, url, haclient.Object{"username": "owner", "password": hacore.Password}), caller{"session", "admin"})
@@ -104,7 +98,7 @@ func testStandalone(t *testing.T, w workshop, core *hacore.Core) {
 // awaitHealth asks as the watchdog does, with no credential.
 func awaitHealth(t *testing.T, url, want string) {
 	t.Helper()
-	must(t, haclient.Poll(t.Context(), func() error {
+	verify.NoError(t, haclient.Poll(t.Context(), func() error {
 		var health struct {
 			HomeAssistant string `json:"home_assistant"`
 		}
@@ -126,16 +120,16 @@ func checkToken(t *testing.T, url, token string) {
 	t.Helper()
 	client := haclient.New(url, token)
 	var states []haclient.State
-	must(t, haclient.Poll(t.Context(), func() error { return client.JSON(t.Context(), http.MethodGet, "/api/states", nil, &states) }))
+	verify.NoError(t, haclient.Poll(t.Context(), func() error { return client.JSON(t.Context(), http.MethodGet, "/api/states", nil, &states) }))
 	expect(t, "states seen", len(states), 1)
 	for _, state := range []string{"on", "off"} {
-		must(t, client.CallService(t.Context(), "light", "turn_"+state, haclient.Object{"entity_id": "light.bed_light"}))
-		must(t, client.WaitState(t.Context(), "light.bed_light", state))
+		verify.NoError(t, client.CallService(t.Context(), "light", "turn_"+state, haclient.Object{"entity_id": "light.bed_light"}))
+		verify.NoError(t, client.WaitState(t.Context(), "light.bed_light", state))
 	}
 	// History goes to Core over REST, where all of the above uses the socket or memory.
-	must(t, client.JSON(t.Context(), http.MethodGet, "/api/history/period?filter_entity_id=light.bed_light", nil, nil))
+	verify.NoError(t, client.JSON(t.Context(), http.MethodGet, "/api/history/period?filter_entity_id=light.bed_light", nil, nil))
 	refused, err := client.Post(t.Context(), "/api/services/lock/unlock", haclient.Object{"entity_id": "lock.front_door"})
-	must(t, err)
+	verify.NoError(t, err)
 	expect(t, "unlocking the door", refused.Status, http.StatusForbidden)
 }
 
@@ -145,24 +139,24 @@ type caller struct{ source, role string }
 func whoami(t *testing.T, client *http.Client, url string, header http.Header) caller {
 	t.Helper()
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, url+"/api/v1/auth/whoami", nil)
-	must(t, err)
+	verify.NoError(t, err)
 	maps.Copy(request.Header, header)
 	response, err := client.Do(request)
-	must(t, err)
+	verify.NoError(t, err)
 	defer response.Body.Close()
 	expect(t, "whoami's status", response.StatusCode, http.StatusOK)
 	var who struct {
 		Source string
 		User   struct{ Role string }
 	}
-	must(t, json.NewDecoder(response.Body).Decode(&who))
+	verify.NoError(t, json.NewDecoder(response.Body).Decode(&who))
 	return caller{who.Source, who.User.Role}
 }
 
 func signIn(t *testing.T, url string, credentials haclient.Object) caller {
 	t.Helper()
 	var session struct{ Token string }
-	must(t, haclient.New(url, "").JSON(t.Context(), http.MethodPost, "/api/v1/auth/login", credentials, &session))
+	verify.NoError(t, haclient.New(url, "").JSON(t.Context(), http.MethodPost, "/api/v1/auth/login", credentials, &session))
 	return whoami(t, http.DefaultClient, url, http.Header{"Authorization": {"Bearer " + session.Token}})
 }
 
@@ -180,6 +174,6 @@ func checkCleanStop(t *testing.T, c *container, data string) {
 func mode(t *testing.T, path string) os.FileMode {
 	t.Helper()
 	info, err := os.Stat(path)
-	must(t, err)
+	verify.NoError(t, err)
 	return info.Mode()
 }

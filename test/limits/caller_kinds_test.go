@@ -6,6 +6,8 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+
+	"latchkey/test/verify"
 )
 
 // slowPreviews fills a caller's room for request bodies, which is the cheapest limit to reach.
@@ -25,24 +27,24 @@ func TestAPersonIsOneCallerAcrossSessions(t *testing.T) {
 	p := start(t, newCore(t))
 	signIn := func(username string) string {
 		var session struct{ Token string }
-		must(t, p.client("").JSON(t.Context(), http.MethodPost, "/api/v1/auth/login", object{"username": username, "password": password}, &session))
+		verify.NoError(t, p.client("").JSON(t.Context(), http.MethodPost, "/api/v1/auth/login", object{"username": username, "password": password}, &session))
 		return session.Token
 	}
 	for _, username := range []string{"owner", "other"} {
 		add := exec.Command(binary, "user-add", "--username", username, "--role", "admin", "--stdin-password")
 		add.Env, add.Stdin = []string{"LATCHKEY_DATA_DIR=" + p.dataDir}, strings.NewReader(password+"\n")
-		must(t, add.Run())
+		verify.NoError(t, add.Run())
 	}
 	first, second, other := signIn("owner"), signIn("owner"), signIn("other")
 
 	slowPreviews(t, p.peer(t, 2, first))
-	must(t, tooMany(errorOf(slowPreview(p.peer(t, 3, second))), noRoomForBodies))
-	must(t, errorOf(slowPreview(p.peer(t, 2, other))))
+	verify.NoError(t, tooMany(errorOf(slowPreview(p.peer(t, 3, second))), noRoomForBodies))
+	verify.NoError(t, errorOf(slowPreview(p.peer(t, 2, other))))
 }
 
 func TestEachAddressOfATrustedNetworkIsACaller(t *testing.T) {
 	p := start(t, newCore(t), "--trusted-networks", "127.0.0.0/8")
 	slowPreviews(t, p.peer(t, 2, ""))
-	must(t, tooMany(errorOf(slowPreview(p.peer(t, 2, ""))), noRoomForBodies))
-	must(t, errorOf(slowPreview(p.peer(t, 3, ""))))
+	verify.NoError(t, tooMany(errorOf(slowPreview(p.peer(t, 2, ""))), noRoomForBodies))
+	verify.NoError(t, errorOf(slowPreview(p.peer(t, 3, ""))))
 }

@@ -6,6 +6,8 @@ import (
 	"net"
 	"net/http"
 	"testing"
+
+	"latchkey/test/verify"
 )
 
 const succeeded = `"success":true`
@@ -33,20 +35,20 @@ func TestConnectionsOfAFamilyOfTokens(t *testing.T) {
 	times(t, limit/2-len(streams), maker.connect)
 
 	for _, member := range []peer{maker, grandchild, p.peer(t, 3, child)} {
-		must(t, crowded(errorOf(member.connect()), says))
+		verify.NoError(t, crowded(errorOf(member.connect()), says))
 	}
 	for _, path := range streams {
-		must(t, tooMany(errorOf(maker.stream(path)), says))
+		verify.NoError(t, tooMany(errorOf(maker.stream(path)), says))
 	}
-	must(t, sockets[0].ask(object{"id": 1, "type": "get_states"}, lamp))
-	must(t, p.answers(t, p.admin, "/api/states", http.StatusOK, lamp))
-	must(t, errorOf(p.peer(t, 1, p.token(t)).connect()))
+	verify.NoError(t, sockets[0].ask(object{"id": 1, "type": "get_states"}, lamp))
+	verify.NoError(t, p.answers(t, p.admin, "/api/states", http.StatusOK, lamp))
+	verify.NoError(t, errorOf(p.peer(t, 1, p.token(t)).connect()))
 	p.wantAudited(t, says)
 
 	for _, conn := range append(open, sockets[0].NetConn()) {
 		conn.Close()
-		eventually(t, func() error { return errorOf(maker.connect()) })
-		must(t, crowded(errorOf(maker.connect()), says))
+		verify.Eventually(t, func() error { return errorOf(maker.connect()) })
+		verify.NoError(t, crowded(errorOf(maker.connect()), says))
 	}
 }
 
@@ -56,14 +58,14 @@ func TestConnectionsOfAnAddressWithNoCredential(t *testing.T) {
 	stranger := p.peer(t, 2, "")
 	sockets := times(t, limit, stranger.connect)
 
-	must(t, crowded(errorOf(stranger.connect()), says))
-	must(t, tooMany(errorOf(stranger.stream("/api/stream")), says))
-	must(t, errorOf(p.peer(t, 3, "").connect()))
-	must(t, errorOf(p.peer(t, 2, p.admin).connect()))
+	verify.NoError(t, crowded(errorOf(stranger.connect()), says))
+	verify.NoError(t, tooMany(errorOf(stranger.stream("/api/stream")), says))
+	verify.NoError(t, errorOf(p.peer(t, 3, "").connect()))
+	verify.NoError(t, errorOf(p.peer(t, 2, p.admin).connect()))
 	p.wantAudited(t, says)
 
 	sockets[0].Close()
-	eventually(t, func() error { return errorOf(stranger.connect()) })
+	verify.Eventually(t, func() error { return errorOf(stranger.connect()) })
 }
 
 func subscription(id int) object {
@@ -73,10 +75,10 @@ func subscription(id int) object {
 func (s socket) subscribe(t *testing.T, count int) {
 	t.Helper()
 	for id := range count {
-		must(t, s.WriteJSON(subscription(id+1)))
+		verify.NoError(t, s.WriteJSON(subscription(id+1)))
 	}
 	for range count {
-		must(t, s.expect(succeeded))
+		verify.NoError(t, s.expect(succeeded))
 	}
 }
 
@@ -88,24 +90,24 @@ func TestSubscriptions(t *testing.T) {
 	for _, s := range full {
 		s.subscribe(t, perSocket)
 	}
-	must(t, full[0].ask(subscription(perSocket+1), "A socket may have 1024 subscriptions"))
+	verify.NoError(t, full[0].ask(subscription(perSocket+1), "A socket may have 1024 subscriptions"))
 
 	last := times(t, 1, maker.connect)[0]
 	// A subscription that is refused for another reason takes no room.
-	must(t, full[1].ask(object{"id": perSocket + 1, "type": "unsubscribe_events", "subscription": 1}, succeeded))
-	must(t, full[1].ask(object{"id": perSocket + 2, "type": "render_template", "template": "{{ 1 }}"}, "unauthorized"))
-	must(t, full[1].ask(subscription(perSocket+3), succeeded))
+	verify.NoError(t, full[1].ask(object{"id": perSocket + 1, "type": "unsubscribe_events", "subscription": 1}, succeeded))
+	verify.NoError(t, full[1].ask(object{"id": perSocket + 2, "type": "render_template", "template": "{{ 1 }}"}, "unauthorized"))
+	verify.NoError(t, full[1].ask(subscription(perSocket+3), succeeded))
 	last.subscribe(t, perSocket-1)
-	must(t, errorOf(maker.stream("/api/v1/events/stream")))
+	verify.NoError(t, errorOf(maker.stream("/api/v1/events/stream")))
 
-	must(t, last.ask(subscription(perSocket), `"code":"not_allowed","message":"`+says))
-	must(t, tooMany(errorOf(maker.stream("/api/stream")), says))
+	verify.NoError(t, last.ask(subscription(perSocket), `"code":"not_allowed","message":"`+says))
+	verify.NoError(t, tooMany(errorOf(maker.stream("/api/stream")), says))
 	times(t, 1, p.peer(t, 1, p.token(t)).connect)[0].subscribe(t, 1)
 	p.wantAudited(t, says)
 
 	full[0].Close()
 	id := perSocket
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		id++
 		return last.ask(subscription(id), succeeded)
 	})
@@ -129,15 +131,15 @@ func TestSlowRequests(t *testing.T) {
 			post := func() (net.Conn, error) { return caller.slowPost(tc.path, tc.length) }
 			waiting := times(t, tc.limit, post)
 
-			must(t, tooMany(errorOf(post()), tc.says))
+			verify.NoError(t, tooMany(errorOf(post()), tc.says))
 			unasked := fmt.Sprintf("Content-Length: %d\r\n", tc.length)
-			must(t, tooMany(errorOf(caller.begin("POST "+tc.path, unasked, http.StatusOK)), tc.says))
+			verify.NoError(t, tooMany(errorOf(caller.begin("POST "+tc.path, unasked, http.StatusOK)), tc.says))
 			waiting[0].Close()
-			eventually(t, func() error { return errorOf(post()) })
+			verify.Eventually(t, func() error { return errorOf(post()) })
 			// Had the refusals waited for their bodies, the first requests would have timed out by now.
-			must(t, tooMany(errorOf(post()), tc.says))
-			must(t, errorOf(p.peer(t, caller.host, p.admin).slowPost(preview, tc.length)))
-			must(t, errorOf(p.peer(t, 100, "").slowPost(login, tc.length)))
+			verify.NoError(t, tooMany(errorOf(post()), tc.says))
+			verify.NoError(t, errorOf(p.peer(t, caller.host, p.admin).slowPost(preview, tc.length)))
+			verify.NoError(t, errorOf(p.peer(t, 100, "").slowPost(login, tc.length)))
 			p.wantAudited(t, "A caller may have "+tc.says)
 		})
 	}
@@ -165,13 +167,13 @@ func TestCommandsThatWaitForCore(t *testing.T) {
 		defer c.paused.Unlock()
 		for _, s := range sockets[1:] {
 			for id := range perSocket {
-				must(t, s.WriteJSON(object{"id": id + 1, "type": "logbook/get_events", "start_time": "2026-01-01T00:00:00Z"}))
+				verify.NoError(t, s.WriteJSON(object{"id": id + 1, "type": "logbook/get_events", "start_time": "2026-01-01T00:00:00Z"}))
 			}
-			must(t, s.ask(object{"id": perSocket + 1, "type": "ping"}, "pong"))
+			verify.NoError(t, s.ask(object{"id": perSocket + 1, "type": "ping"}, "pong"))
 		}
-		must(t, spare.ask(object{"id": 1, "type": "get_states"}, fmt.Sprintf(`"code":"not_allowed","message":"%s`, says)))
-		must(t, p.answers(t, p.admin, "/api/states", http.StatusTooManyRequests, says))
+		verify.NoError(t, spare.ask(object{"id": 1, "type": "get_states"}, fmt.Sprintf(`"code":"not_allowed","message":"%s`, says)))
+		verify.NoError(t, p.answers(t, p.admin, "/api/states", http.StatusTooManyRequests, says))
 	}()
-	eventually(t, func() error { return p.answers(t, p.admin, "/api/states", http.StatusOK, lamp) })
+	verify.Eventually(t, func() error { return p.answers(t, p.admin, "/api/states", http.StatusOK, lamp) })
 	p.wantAudited(t, says)
 }

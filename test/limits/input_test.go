@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"latchkey/test/verify"
+
 	"github.com/gorilla/websocket"
 )
 
@@ -28,14 +30,14 @@ func TestBodies(t *testing.T) {
 		{"100,001 values", `{"a":[` + strings.Repeat("0,", 99_998) + "0]}", http.StatusBadRequest, "more than 100000 values"},
 	} {
 		resp, err := client.Post(t.Context(), "/api/events/test", tc.body)
-		must(t, err)
-		if err := errors.Join(equal("status", resp.Status, tc.status), holds(resp, tc.says)); err != nil {
+		verify.NoError(t, err)
+		if err := errors.Join(verify.Equal("status", resp.Status, tc.status), holds(resp, tc.says)); err != nil {
 			t.Errorf("%s: %v", tc.name, err)
 		}
 	}
 	// One byte more is refused before any of it has been sent.
 	err := errorOf(p.peer(t, 1, p.admin).slowPost("/api/events/test", 2<<20+1))
-	must(t, errors.Join(holds(err, "413"), holds(err, "may be 2 MiB")))
+	verify.NoError(t, holds(err, "413"), holds(err, "may be 2 MiB"))
 }
 
 func TestFrames(t *testing.T) {
@@ -60,6 +62,6 @@ func TestFrames(t *testing.T) {
 		}
 	}
 	s := times(t, 1, caller.upgrade)[0]
-	must(t, s.WriteMessage(websocket.TextMessage, []byte(padded(auth, 16<<10+1))))
-	must(t, holds(s.expect("it is closed"), "close 1009"))
+	verify.NoError(t, s.WriteMessage(websocket.TextMessage, []byte(padded(auth, 16<<10+1))))
+	verify.NoError(t, holds(s.expect("it is closed"), "close 1009"))
 }

@@ -5,6 +5,8 @@ import (
 	"net"
 	"testing"
 	"time"
+
+	"latchkey/test/verify"
 )
 
 const (
@@ -22,10 +24,10 @@ func TestUnauthenticatedSockets(t *testing.T) {
 		if err != nil && time.Since(began) >= authTimeout && try < 5 {
 			continue
 		}
-		must(t, err)
+		verify.NoError(t, err)
 		p.wantAudited(t, addressIsFull)
 		p.wantAudited(t, allIsFull)
-		eventually(t, func() error { return errorOf(p.peer(t, 2, p.admin).connect()) })
+		verify.Eventually(t, func() error { return errorOf(p.peer(t, 2, p.admin).connect()) })
 		return
 	}
 }
@@ -60,10 +62,10 @@ func TestIdleConnections(t *testing.T) {
 	idle := times(t, 4096, ask)
 
 	// A connection counts as idle only just after its reply has left.
-	eventually(t, func() error { return equal("served", errorOf(ask()) == nil, false) })
-	must(t, errorOf(p.peer(t, 3, p.admin).connect()))
+	verify.Eventually(t, func() error { return verify.Equal("served", errorOf(ask()) == nil, false) })
+	verify.NoError(t, errorOf(p.peer(t, 3, p.admin).connect()))
 	p.wantAudited(t, "A caller may have 4096 idle connections")
 
 	idle[0].Close()
-	eventually(t, func() error { return errorOf(ask()) })
+	verify.Eventually(t, func() error { return errorOf(ask()) })
 }

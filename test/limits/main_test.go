@@ -7,16 +7,16 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"sync"
 	"testing"
 
 	"latchkey/internal/demo"
+	"latchkey/test/executable"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 type object = haclient.Object
@@ -26,15 +26,12 @@ const lamp, camera = "light.lamp", "camera.door"
 var binary string
 
 func TestMain(m *testing.M) {
-	dir, err := os.MkdirTemp("", "latchkey-limits-")
+	path, remove, err := executable.Build()
 	if err != nil {
 		panic(err)
 	}
-	defer os.RemoveAll(dir)
-	binary = filepath.Join(dir, "latchkey")
-	if output, err := exec.Command("go", "build", "-o", binary, "latchkey/cmd/latchkey").CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("build: %v\n%s", err, output))
-	}
+	defer remove()
+	binary = path
 	m.Run()
 }
 
@@ -70,7 +67,7 @@ type program struct {
 func start(t *testing.T, c *core, flags ...string) *program {
 	t.Helper()
 	p, err := launch(t, []string{"LATCHKEY_HA_URL=" + c.url, "LATCHKEY_HA_TOKEN=" + c.token}, flags...)
-	must(t, err)
+	verify.NoError(t, err)
 	p.admin = p.token(t, "--scope", "devices:read,devices:write,tokens:write,audit:read,automations:read,automations:write")
 	return p
 }
@@ -83,8 +80,8 @@ func launch(t *testing.T, env []string, flags ...string) (*program, error) {
 	cmd := exec.Command(binary, append([]string{"serve", "--listen", "127.0.0.1:0"}, flags...)...)
 	cmd.Env = append([]string{"LATCHKEY_DATA_DIR=" + p.dataDir}, env...)
 	log, err := cmd.StderrPipe()
-	must(t, err)
-	must(t, cmd.Start())
+	verify.NoError(t, err)
+	verify.NoError(t, cmd.Start())
 	t.Cleanup(func() {
 		_ = cmd.Process.Kill()
 		_ = cmd.Wait()
@@ -116,7 +113,7 @@ func (p *program) token(t *testing.T, flags ...string) string {
 		t.Fatalf("token create: %v: %s", err, &said)
 	}
 	token := strings.TrimSpace(string(output))
-	eventually(t, func() error { return p.answers(t, token, "/api/", http.StatusOK, "") })
+	verify.Eventually(t, func() error { return p.answers(t, token, "/api/", http.StatusOK, "") })
 	return token
 }
 
@@ -125,7 +122,7 @@ func (p *program) tokenMadeBy(t *testing.T, maker string) string {
 	t.Helper()
 	var made struct{ Wire string }
 	spec := object{"name": "Made", "grant": object{"read": []string{lamp}}, "scopes": []string{"devices:read", "tokens:write"}}
-	must(t, p.client(maker).JSON(t.Context(), http.MethodPost, "/api/v1/api-tokens", spec, &made))
+	verify.NoError(t, p.client(maker).JSON(t.Context(), http.MethodPost, "/api/v1/api-tokens", spec, &made))
 	return made.Wire
 }
 
@@ -135,35 +132,16 @@ func (p *program) answers(t *testing.T, token, path string, status int, text str
 	if err != nil {
 		return err
 	}
-	return errors.Join(equal("the status of "+path, resp.Status, status), holds(resp.String(), text))
+	return errors.Join(verify.Equal("the status of "+path, resp.Status, status), holds(resp.String(), text))
 }
 
 // wantAudited waits for the row of a refusal, which is written a little later.
 func (p *program) wantAudited(t *testing.T, reason string) {
 	t.Helper()
 	auditor := p.token(t, "--scope", "audit:read")
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		return p.answers(t, auditor, "/api/v1/audit?outcome=refused", http.StatusOK, `"code":"limit_reached","reason":"`+reason)
 	})
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func eventually(t *testing.T, check func() error) {
-	t.Helper()
-	must(t, haclient.Poll(t.Context(), check))
-}
-
-func equal[T comparable](what string, got, want T) error {
-	if got != want {
-		return fmt.Errorf("%s: got %v, want %v", what, got, want)
-	}
-	return nil
 }
 
 // holds takes an error, a reply or a text.

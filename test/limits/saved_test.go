@@ -1,13 +1,14 @@
 package limits
 
 import (
-	"errors"
 	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"latchkey/test/verify"
 
 	"golang.org/x/text/encoding/unicode"
 )
@@ -29,7 +30,7 @@ func utf16(order unicode.Endianness, mark unicode.BOMPolicy, text string) string
 func launchWithFile(t *testing.T, content string) error {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "latchkey.yaml")
-	must(t, os.WriteFile(path, []byte(content), 0o600))
+	verify.NoError(t, os.WriteFile(path, []byte(content), 0o600))
 	return errorOf(launch(t, nil, "--config", path))
 }
 
@@ -38,17 +39,17 @@ func TestSettingsFilesAsSaved(t *testing.T) {
 	c := newCore(t)
 	plain := fmt.Sprintf("ha_url: %s\nha_token: %s\n", c.url, c.token)
 	for name, save := range savedAs {
-		t.Run(name, func(t *testing.T) { must(t, launchWithFile(t, save(plain))) })
+		t.Run(name, func(t *testing.T) { verify.NoError(t, launchWithFile(t, save(plain))) })
 	}
 	t.Run("other letter case", func(t *testing.T) {
-		must(t, launchWithFile(t, fmt.Sprintf("HA_URL : %s\nHa-Token:   %s\nLog_Level: INFO\n", c.url, c.token)))
+		verify.NoError(t, launchWithFile(t, fmt.Sprintf("HA_URL : %s\nHa-Token:   %s\nLog_Level: INFO\n", c.url, c.token)))
 	})
 	for file, says := range map[string]string{
 		plain + "# K\xfcche\n":    "line 3 is not UTF-8",
 		plain + "ha_uri: x\n":     "ha_uri",
 		"ha_token: !secret abc\n": "!secret",
 	} {
-		t.Run(says, func(t *testing.T) { must(t, holds(launchWithFile(t, file), says)) })
+		t.Run(says, func(t *testing.T) { verify.NoError(t, holds(launchWithFile(t, file), says)) })
 	}
 }
 
@@ -62,7 +63,7 @@ func TestPastedAddressAndToken(t *testing.T) {
 		"Bearer and spaces":  {" " + c.url, " Bearer " + c.token + " "},
 	} {
 		t.Run(name, func(t *testing.T) {
-			must(t, errorOf(launch(t, []string{"LATCHKEY_HA_URL=" + tc.url, "LATCHKEY_HA_TOKEN=" + tc.token})))
+			verify.NoError(t, errorOf(launch(t, []string{"LATCHKEY_HA_URL=" + tc.url, "LATCHKEY_HA_TOKEN=" + tc.token})))
 		})
 	}
 }
@@ -70,10 +71,10 @@ func TestPastedAddressAndToken(t *testing.T) {
 func TestPastedKey(t *testing.T) {
 	p := start(t, newCore(t))
 	for _, pasted := range []string{p.admin + "\n", p.admin + "\r\n", " " + p.admin + " "} {
-		must(t, errorOf(p.peer(t, 1, pasted).connect()))
+		verify.NoError(t, errorOf(p.peer(t, 1, pasted).connect()))
 	}
-	must(t, errorOf(p.peer(t, 1, "").stream("/api/v1/events/stream?token="+p.admin+"%0A")))
-	must(t, errorOf(p.peer(t, 1, " "+p.admin+" ").stream("/api/states")))
+	verify.NoError(t, errorOf(p.peer(t, 1, "").stream("/api/v1/events/stream?token="+p.admin+"%0A")))
+	verify.NoError(t, errorOf(p.peer(t, 1, " "+p.admin+" ").stream("/api/states")))
 }
 
 func TestAutomationFilesAsSaved(t *testing.T) {
@@ -85,8 +86,8 @@ func TestAutomationFilesAsSaved(t *testing.T) {
 	p := start(t, newCore(t))
 	for name, save := range savedAs {
 		t.Run(name, func(t *testing.T) {
-			must(t, p.client(p.admin).JSON(t.Context(), http.MethodPost, route, save(fmt.Sprintf(file, name)), new(any)))
-			eventually(t, func() error {
+			verify.NoError(t, p.client(p.admin).JSON(t.Context(), http.MethodPost, route, save(fmt.Sprintf(file, name)), new(any)))
+			verify.Eventually(t, func() error {
 				return p.answers(t, p.admin, "/api/v1/automations/export?format=yaml", http.StatusOK, "alias: Küche "+name+"\n")
 			})
 		})
@@ -98,8 +99,8 @@ func TestAutomationFilesAsSaved(t *testing.T) {
 	} {
 		t.Run(says, func(t *testing.T) {
 			resp, err := p.client(p.admin).Post(t.Context(), route, content)
-			must(t, err)
-			must(t, errors.Join(equal("status", resp.Status, http.StatusUnprocessableEntity), holds(resp, says)))
+			verify.NoError(t, err)
+			verify.NoError(t, verify.Equal("status", resp.Status, http.StatusUnprocessableEntity), holds(resp, says))
 		})
 	}
 }

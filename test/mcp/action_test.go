@@ -10,6 +10,7 @@ import (
 	"latchkey/internal/token"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 type field struct {
@@ -65,7 +66,7 @@ func TestListActions(t *testing.T) {
 		fixture.WrapperLock:      "", // Guarded, though in the kitchen.
 		fixture.MarkerLightGroup: "",
 	} {
-		same(t, "the actions of "+id, strings.Join(namesIn(actionsOf(a, id)), " "), want)
+		verify.Same(t, "the actions of "+id, strings.Join(namesIn(actionsOf(a, id)), " "), want)
 	}
 	for id, refused := range map[string]string{fixture.Camera: "camera.snapshot", "vacuum.demo_vacuum_0_ground_floor": "vacuum.send_command"} {
 		if actions := actionsOf(a, id); len(actions) == 0 || actions[refused] != nil {
@@ -74,15 +75,15 @@ func TestListActions(t *testing.T) {
 	}
 
 	coloured, plain := actionsOf(a, fixture.BedLight)["light.turn_on"], actionsOf(a, fixture.HiddenLight)["light.turn_on"]
-	same(t, "brightness", coloured["brightness_pct"], field{Name: "brightness_pct", Max: 100})
-	same(t, "effects", coloured["effect"].Options, []string{"rainbow", "off"})
+	verify.Same(t, "brightness", coloured["brightness_pct"], field{Name: "brightness_pct", Max: 100})
+	verify.Same(t, "effects", coloured["effect"].Options, []string{"rainbow", "off"})
 	if coloured["rgb_color"].Name == "" || plain["rgb_color"].Name != "" || plain["effect"].Name != "" {
 		t.Errorf("a coloured light takes %q, and a plain one %q", namesIn(coloured), namesIn(plain))
 	}
 	climate := actionsOf(a, "climate.heatpump")
-	same(t, "temperature", climate["climate.set_temperature"]["temperature"], field{Name: "temperature", Min: 7, Max: 35})
-	same(t, "modes", climate["climate.set_hvac_mode"]["hvac_mode"].Options, []string{"heat", "off"})
-	same(t, "a script's fields", namesIn(actionsOf(a, fixture.ResponseScript)[fixture.ResponseScript]), []string{"who"})
+	verify.Same(t, "temperature", climate["climate.set_temperature"]["temperature"], field{Name: "temperature", Min: 7, Max: 35})
+	verify.Same(t, "modes", climate["climate.set_hvac_mode"]["hvac_mode"].Options, []string{"heat", "off"})
+	verify.Same(t, "a script's fields", namesIn(actionsOf(a, fixture.ResponseScript)[fixture.ResponseScript]), []string{"who"})
 	if note := use[struct{ Note string }](a, "list_actions", `{"entity_id": %q}`, fixture.FrontDoor).Note; !strings.Contains(note, "control list") {
 		t.Errorf("the note is %q", note)
 	}
@@ -94,35 +95,35 @@ type performed struct {
 }
 
 func TestPerformAction(t *testing.T) {
-	must(t, core.Client().CallService(t.Context(), "light", "turn_off", haclient.Object{"area_id": fixture.Kitchen}))
+	verify.NoError(t, core.Client().CallService(t.Context(), "light", "turn_off", haclient.Object{"area_id": fixture.Kitchen}))
 	g := start(t)
 	key := g.Issue(t, token.Spec{Grant: policy.Grant{Control: []string{"area:kitchen", fixture.ResponseScript}, Deny: []string{fixture.CeilingLight}}})
 	a := connect(t, g, key.Wire)
 
 	done := use[performed](a, "perform_action", `{"action": "light.turn_on", "area": "Kitchen", "data": {"brightness": 77}}`)
-	same(t, "changed", done.Changed, []entity{{ID: fixture.KitchenLight, Name: "Kitchen Lights", Area: "Kitchen", State: "on", Controllable: true}})
-	same(t, "in Core", fmt.Sprint(stateOf(t, fixture.KitchenLight).Attributes["brightness"], " ", stateOf(t, fixture.CeilingLight).State), "77 off")
+	verify.Same(t, "changed", done.Changed, []entity{{ID: fixture.KitchenLight, Name: "Kitchen Lights", Area: "Kitchen", State: "on", Controllable: true}})
+	verify.Same(t, "in Core", fmt.Sprint(stateOf(t, fixture.KitchenLight).Attributes["brightness"], " ", stateOf(t, fixture.CeilingLight).State), "77 off")
 	again := use[performed](a, "perform_action", `{"action": "light.turn_on", "entity_ids": [%q]}`, fixture.KitchenLight)
-	same(t, "once more", again, performed{Unchanged: done.Changed})
+	verify.Same(t, "once more", again, performed{Unchanged: done.Changed})
 	greeted := use[performed](a, "perform_action", `{"action": %[1]q, "entity_ids": [%[1]q], "data": {"who": "agent"}}`, fixture.ResponseScript)
-	same(t, "the response", greeted.Response, map[string]any{"greeting": "Hello, agent"})
+	verify.Same(t, "the response", greeted.Response, map[string]any{"greeting": "Hello, agent"})
 
 	locked := stateOf(t, fixture.WrapperLock).State
 	text := a.failure("perform_action", `{"action": "lock.unlock", "entity_ids": [%q]}`, fixture.WrapperLock)
 	if !strings.Contains(text, "guarded") || !strings.Contains(text, "add "+fixture.WrapperLock+" to its control list") {
 		t.Errorf("the refusal is %s", text)
 	}
-	same(t, "the lock", stateOf(t, fixture.WrapperLock).State, locked)
+	verify.Same(t, "the lock", stateOf(t, fixture.WrapperLock).State, locked)
 
 	auditor := haclient.New(g.URL, g.Issue(t, token.Spec{Grant: wholeHome, Scopes: policy.AuditRead}).Wire)
 	want := "[{mcp lock.unlock refused} {mcp script.greet allowed} {mcp light.turn_on allowed} {mcp light.turn_on allowed}]"
-	must(t, haclient.Poll(deadline(t), func() error {
+	verify.Eventually(t, func() error {
 		var rows []struct{ Door, Subject, Outcome string }
-		if must(t, auditor.JSON(t.Context(), "GET", "/api/v1/audit?actor="+key.Token.KeyID, nil, &rows)); fmt.Sprint(rows) != want {
+		if verify.NoError(t, auditor.JSON(t.Context(), "GET", "/api/v1/audit?actor="+key.Token.KeyID, nil, &rows)); fmt.Sprint(rows) != want {
 			return fmt.Errorf("the audit log has %v", rows)
 		}
 		return nil
-	}))
+	})
 }
 
 func TestReadOnlyTokenIsOfferedNoWrite(t *testing.T) {
@@ -139,20 +140,20 @@ func TestReadOnlyTokenIsOfferedNoWrite(t *testing.T) {
 		want[name] = "{true false}object"
 	}
 	a := connect(t, g, g.Token(t, policy.Grant{Read: []string{policy.WholeHome}}))
-	same(t, "a reader's tools", hints(a), want)
+	verify.Same(t, "a reader's tools", hints(a), want)
 
 	before := stateOf(t, fixture.KitchenLight).State
 	if text := a.failure("perform_action", `{"action": "light.toggle", "entity_ids": [%q]}`, fixture.KitchenLight); !strings.Contains(text, "devices:write") {
 		t.Errorf("the refusal is %s", text)
 	}
-	same(t, "a reader's actions", namesIn(actionsOf(a, fixture.KitchenLight)), nil)
+	verify.Same(t, "a reader's actions", namesIn(actionsOf(a, fixture.KitchenLight)), nil)
 	if items := use[any](a, "query_entity", `{"action": "todo.get_items", "entity_id": %q}`, fixture.TodoList); !strings.Contains(fmt.Sprint(items), fixture.TodoItem) {
 		t.Errorf("the list is %v", items)
 	}
 
 	a = connect(t, g, g.Token(t, kitchen))
 	want["perform_action"] = "{false true}object"
-	same(t, "a writer's tools", hints(a), want)
+	verify.Same(t, "a writer's tools", hints(a), want)
 	a.failure("query_entity", `{"action": "light.toggle", "entity_id": %q}`, fixture.KitchenLight)
-	same(t, "the light", stateOf(t, fixture.KitchenLight).State, before)
+	verify.Same(t, "the light", stateOf(t, fixture.KitchenLight).State, before)
 }

@@ -13,14 +13,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
-
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 var (
@@ -62,20 +60,6 @@ func run(m *testing.M) (err error) {
 	return errors.Join(toNode.Close(), node.Wait())
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func same[T any](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
-		t.Errorf("%s (-want +got):\n%s", what, diff)
-	}
-}
-
 func deadline(t *testing.T) context.Context {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	t.Cleanup(cancel)
@@ -90,7 +74,7 @@ func start(t *testing.T) *gatewaytest.Gateway {
 func stateOf(t *testing.T, id string) haclient.State {
 	t.Helper()
 	state, err := core.Client().State(t.Context(), id)
-	must(t, err)
+	verify.NoError(t, err)
 	return state
 }
 
@@ -110,21 +94,21 @@ type agent struct {
 func connect(t *testing.T, g *gatewaytest.Gateway, token string) *agent {
 	t.Helper()
 	a := &agent{t: t, called: map[string]bool{}}
-	must(t, a.send("connect", haclient.Object{"url": g.URL + "/mcp", "token": token}, a))
+	verify.NoError(t, a.send("connect", haclient.Object{"url": g.URL + "/mcp", "token": token}, a))
 	return a
 }
 
 func (a *agent) send(method string, params, into any) error {
 	a.t.Helper()
-	must(a.t, json.NewEncoder(toNode).Encode([]any{method, params}))
+	verify.NoError(a.t, json.NewEncoder(toNode).Encode([]any{method, params}))
 	line, err := fromNode.ReadBytes('\n')
-	must(a.t, err)
+	verify.NoError(a.t, err)
 	a.received.Write(line)
 	var reply struct {
 		Result json.RawMessage
 		Error  string
 	}
-	if must(a.t, json.Unmarshal(line, &reply)); reply.Error != "" {
+	if verify.NoError(a.t, json.Unmarshal(line, &reply)); reply.Error != "" {
 		return errors.New(reply.Error)
 	}
 	return json.Unmarshal(reply.Result, into)
@@ -138,12 +122,12 @@ func (a *agent) try(tool, arguments string) (text string, failed bool) {
 		Content           []struct{ Text string }
 		StructuredContent any
 	}
-	must(a.t, a.send("call", haclient.Object{"name": tool, "arguments": json.RawMessage(arguments)}, &result))
+	verify.NoError(a.t, a.send("call", haclient.Object{"name": tool, "arguments": json.RawMessage(arguments)}, &result))
 	if text = result.Content[0].Text; !result.IsError {
 		a.called[tool] = true
 		var asText any
-		must(a.t, json.Unmarshal([]byte(text), &asText))
-		same(a.t, "the text beside the structure", asText, result.StructuredContent)
+		verify.NoError(a.t, json.Unmarshal([]byte(text), &asText))
+		verify.Same(a.t, "the text beside the structure", asText, result.StructuredContent)
 	}
 	return text, result.IsError
 }
@@ -155,7 +139,7 @@ func use[T any](a *agent, tool, arguments string, args ...any) (result T) {
 	if failed {
 		a.t.Fatalf("%s %s failed: %s", tool, fmt.Sprintf(arguments, args...), text)
 	}
-	must(a.t, json.Unmarshal([]byte(text), &result))
+	verify.NoError(a.t, json.Unmarshal([]byte(text), &result))
 	return result
 }
 

@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/token"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func TestNothingOutlivesTheCredential(t *testing.T) {
@@ -59,7 +60,7 @@ func TestHTTP(t *testing.T) {
 		{limited, "POST", list, "429 ", "rate limit"},
 	} {
 		r, err := http.NewRequestWithContext(t.Context(), test.method, g.URL+"/mcp", strings.NewReader(test.body))
-		must(t, err)
+		verify.NoError(t, err)
 		// As a reverse proxy on this machine would send it, for an app on another site.
 		r.Host = "keys.home.example"
 		r.Header = http.Header{"Content-Type": {"application/json"}, "Origin": {"https://agent.example"}}
@@ -67,9 +68,9 @@ func TestHTTP(t *testing.T) {
 			r.Header.Set("Authorization", "Bearer "+test.token)
 		}
 		reply, err := http.DefaultClient.Do(r)
-		must(t, err)
+		verify.NoError(t, err)
 		body, err := io.ReadAll(reply.Body)
-		must(t, err)
+		verify.NoError(t, err)
 		reply.Body.Close()
 		got := fmt.Sprint(reply.StatusCode, " ", reply.Header.Get("WWW-Authenticate"))
 		if !strings.HasPrefix(got, test.want) || !strings.Contains(string(body), test.inBody) || reply.Header.Get("Mcp-Session-Id") != "" {
@@ -92,13 +93,13 @@ func TestGoClient(t *testing.T) {
 	session, err := sdk.NewClient(&sdk.Implementation{Name: "test"}, nil).Connect(deadline(t), &sdk.StreamableClientTransport{
 		Endpoint: g.URL + "/mcp", HTTPClient: &http.Client{Transport: bearer(g.Token(t, kitchen))},
 	}, nil)
-	must(t, err)
+	verify.NoError(t, err)
 	defer session.Close()
 	tools, err := session.ListTools(t.Context(), nil)
-	must(t, err)
-	same(t, "the list", fmt.Sprint(len(tools.Tools), " ", tools.CacheScope), "7 private")
+	verify.NoError(t, err)
+	verify.Same(t, "the list", fmt.Sprint(len(tools.Tools), " ", tools.CacheScope), "7 private")
 	result, err := session.CallTool(t.Context(), &sdk.CallToolParams{Name: "find_entities", Arguments: haclient.Object{"domain": "cover"}})
-	must(t, err)
+	verify.NoError(t, err)
 	if !strings.Contains(fmt.Sprint(result.StructuredContent), fixture.KitchenWindow) {
 		t.Errorf("found %v", result.StructuredContent)
 	}

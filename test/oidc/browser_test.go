@@ -17,6 +17,7 @@ import (
 
 	"latchkey/internal/server"
 	"latchkey/internal/server/api"
+	"latchkey/test/verify"
 )
 
 // browser keeps cookies, follows redirects and submits forms. It dials loopback only, from an address of its own.
@@ -54,16 +55,16 @@ type page struct {
 func (b *browser) send(method, address string, body io.Reader, header ...string) page {
 	b.t.Helper()
 	r, err := http.NewRequestWithContext(b.t.Context(), method, address, body)
-	must(b.t, err)
+	verify.NoError(b.t, err)
 	for i := 0; i < len(header); i += 2 {
 		r.Header.Set(header[i], header[i+1])
 	}
 	b.visited = append(b.visited, address)
 	reply, err := b.client.Do(r)
-	must(b.t, err)
+	verify.NoError(b.t, err)
 	defer reply.Body.Close()
 	text, err := io.ReadAll(reply.Body)
-	must(b.t, err)
+	verify.NoError(b.t, err)
 	return page{reply, string(text)}
 }
 
@@ -97,7 +98,7 @@ func (b *browser) submit(p page) page {
 		form.Set(field[1], html.UnescapeString(field[2]))
 	}
 	target, err := p.Request.URL.Parse(html.UnescapeString(action[1]))
-	must(b.t, err)
+	verify.NoError(b.t, err)
 	// The gateway's cookies are SameSite=Lax, so a provider's form goes without them.
 	if jar := b.client.Jar; target.Host != p.Request.URL.Host {
 		b.client.Jar = nil
@@ -111,7 +112,7 @@ func (b *browser) walk(address string, stop func(*url.URL) bool) string {
 	b.t.Helper()
 	for range 20 {
 		target, err := url.Parse(address)
-		if must(b.t, err); stop(target) {
+		if verify.NoError(b.t, err); stop(target) {
 			return address
 		}
 		p := b.get(address)
@@ -180,7 +181,7 @@ func (b *browser) fetch(method, path string, body, into any) string {
 	}
 	p := b.send(method, publicURL+"/api/v1"+path, bytes.NewReader(encoded), server.CSRFHeader, csrf)
 	if into != nil && p.StatusCode < 300 {
-		must(b.t, json.Unmarshal([]byte(p.body), into))
+		verify.NoError(b.t, json.Unmarshal([]byte(p.body), into))
 	}
 	return verdictOf(p.StatusCode, []byte(p.body))
 }

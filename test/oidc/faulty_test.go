@@ -13,6 +13,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"latchkey/internal/config"
+	"latchkey/test/verify"
 )
 
 const wellKnown = "/.well-known/openid-configuration"
@@ -130,7 +131,7 @@ func TestTheTestOfAProvider(t *testing.T) {
 	t.Parallel()
 	m, untrusted := newMock(t, httptest.NewTLSServer), start(t)
 	roots := filepath.Join(t.TempDir(), "ca.pem")
-	must(t, os.WriteFile(roots, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: m.Certificate().Raw}), 0o600))
+	verify.NoError(t, os.WriteFile(roots, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: m.Certificate().Raw}), 0o600))
 	h := start(t, fromSettings(t, first), func(cfg *config.Config) { cfg.OIDCCAFile = roots })
 	h.addMock("mock", m, nil)
 	untrusted.addMock("mock", m, nil)

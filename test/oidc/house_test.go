@@ -19,6 +19,7 @@ import (
 	"latchkey/internal/tenant"
 	"latchkey/internal/token"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 const (
@@ -44,7 +45,7 @@ func start(t *testing.T, adjust ...func(*config.Config)) *house {
 	h := &house{t: t, clock: gatewaytest.NewClock()}
 	public := func(cfg *config.Config) { cfg.PublicURL = publicURL }
 	h.Gateway = gatewaytest.LaunchWithClock(t, h.clock.Now, coreURL, core.Token(), append([]func(*config.Config){public}, adjust...)...)
-	must(t, h.WaitConnected(t.Context()))
+	verify.NoError(t, h.WaitConnected(t.Context()))
 	h.admin = h.Issue(t, token.Spec{Scopes: policy.AllScopes, Grant: policy.Grant{Control: []string{policy.WholeHome}}}).Wire
 	return h
 }
@@ -77,7 +78,7 @@ func (h *house) add(slug string, at issuer, more object) {
 func (h *house) call(bearer, method, path string, body any) (verdict, text string) {
 	h.t.Helper()
 	reply, err := haclient.New(h.URL, bearer).Do(h.t.Context(), method, path, body)
-	must(h.t, err)
+	verify.NoError(h.t, err)
 	return verdictOf(reply.Status, reply.Body), string(reply.Body)
 }
 
@@ -104,14 +105,14 @@ func (h *house) expect(method, path string, body any, want string) string {
 func (h *house) addUser(profile account.Profile) account.User {
 	h.t.Helper()
 	u, err := h.Accounts.Create(h.t.Context(), gateway.Operator(), profile, password)
-	must(h.t, err)
+	verify.NoError(h.t, err)
 	return u
 }
 
 func (h *house) addTenant(slug string, control ...string) {
 	h.t.Helper()
 	_, err := h.Tenants.Create(h.t.Context(), gateway.Operator(), tenant.Draft{Name: slug, Slug: slug, Grant: policy.Grant{Control: control}})
-	must(h.t, err)
+	verify.NoError(h.t, err)
 }
 
 // tenantsOf returns such as "flat:viewer garden:admin".
@@ -129,7 +130,7 @@ func (h *house) audited(action string) string {
 	h.t.Helper()
 	var lines []string
 	for row, err := range h.Audit.All(h.t.Context(), audit.Filter{}) {
-		if must(h.t, err); action == "" || row.Action == action {
+		if verify.NoError(h.t, err); action == "" || row.Action == action {
 			lines = append(lines, fmt.Sprintf("%s %s %s: %s", row.Outcome, row.Code, row.Subject, row.Reason))
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 type object = haclient.Object
@@ -66,7 +67,7 @@ func (i *issuer) start() (stop func(), err error) {
 
 func (i issuer) put(t *testing.T, path string, body object) {
 	t.Helper()
-	must(t, haclient.New(string(i), "").JSON(context.Background(), http.MethodPut, path, body, nil))
+	verify.NoError(t, haclient.New(string(i), "").JSON(context.Background(), http.MethodPut, path, body, nil))
 }
 
 // clientSecret has characters that must be escaped in a Basic header.
@@ -98,13 +99,6 @@ func (i issuer) setClaims(t *testing.T, login string, claims object) {
 }
 
 func roles(names ...string) object { return object{"roles": names} }
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func expect[T comparable](t *testing.T, what string, got, want T) {
 	t.Helper()

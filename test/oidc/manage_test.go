@@ -17,6 +17,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/seal"
 	"latchkey/internal/token"
+	"latchkey/test/verify"
 )
 
 func TestWhoMayManage(t *testing.T) {
@@ -94,7 +95,7 @@ func TestInvalidProviders(t *testing.T) {
 func TestARedirectURIThatLeadsNowhereStopsTheStart(t *testing.T) {
 	t.Parallel()
 	cfg, err := gateway.DefaultConfig(t.TempDir(), "http://127.0.0.1:1", "token")
-	must(t, err)
+	verify.NoError(t, err)
 	fromSettings(t, first)(&cfg)
 	cfg.OIDCRedirectURI = publicURL + "/callback"
 	if _, err = gateway.New(t.Context(), cfg, slog.New(slog.DiscardHandler)); err == nil {
@@ -123,14 +124,14 @@ func TestSecretsAreSealed(t *testing.T) {
 		}
 	}
 
-	must(t, os.Rename(keyFile, keyFile+".away"))
+	verify.NoError(t, os.Rename(keyFile, keyFile+".away"))
 	h = h.restart()
 	expectIn(t, "without the key", h.expect(http.MethodPatch, providers+"/home", object{"name": "Home"}, "200"), "enter the secret again")
 	expect(t, "a sign-in without the key", h.browser(login).signIn("home"), "/login?error=provider_unavailable")
-	must(t, os.Rename(keyFile+".away", keyFile))
+	verify.NoError(t, os.Rename(keyFile+".away", keyFile))
 	h.signedIn("home", login)
 
-	must(t, os.Remove(keyFile))
+	verify.NoError(t, os.Remove(keyFile))
 	expectIn(t, "with the secret given again", h.expect(http.MethodPatch, providers+"/home", object{"client_secret": clientSecret}, "200"), `"problem":null`)
 	h.signedIn("home", login)
 	expectIn(t, "with the secret cleared", h.expect(http.MethodPatch, providers+"/home", object{"client_secret": nil}, "200"), `"has_secret":false`)

@@ -15,6 +15,8 @@ import (
 	"strings"
 	"testing"
 
+	"latchkey/test/verify"
+
 	"github.com/golang-jwt/jwt/v5"
 )
 
@@ -50,9 +52,9 @@ func TestGoogle(t *testing.T) {
 
 func newAppleKey(t *testing.T, curve elliptic.Curve) (key *ecdsa.PrivateKey, p8 string) {
 	key, err := ecdsa.GenerateKey(curve, rand.Reader)
-	must(t, err)
+	verify.NoError(t, err)
 	der, err := x509.MarshalPKCS8PrivateKey(key)
-	must(t, err)
+	verify.NoError(t, err)
 	return key, string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der}))
 }
 
@@ -81,7 +83,7 @@ func TestApple(t *testing.T) {
 		secret, err := jwt.Parse(m.redeemed.Get("client_secret"), func(*jwt.Token) (any, error) { return &key.PublicKey, nil },
 			jwt.WithValidMethods([]string{"ES256"}), jwt.WithIssuer("TEAM"), jwt.WithSubject("latchkey"), jwt.WithAudience(m.URL),
 			jwt.WithExpirationRequired(), jwt.WithTimeFunc(h.clock.Now))
-		must(t, err)
+		verify.NoError(t, err)
 		expect(t, "the key id", secret.Header["kid"], "KEY")
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/signin"
+	"latchkey/test/verify"
 )
 
 func TestEveryShapeOfRolesClaim(t *testing.T) {
@@ -66,7 +67,7 @@ func TestRolesAndTenantsFollowEachSignIn(t *testing.T) {
 	b := h.signedIn("oidc", first.account(t, object{"groups": []string{"children"}}))
 	id := b.user().ID
 	_, err := h.Tenants.SetMember(t.Context(), gateway.Operator(), "attic", id, "viewer")
-	must(t, err)
+	verify.NoError(t, err)
 
 	for _, step := range []struct {
 		groups        []string
@@ -107,7 +108,7 @@ func TestARefusalTakesBackWhatWasGiven(t *testing.T) {
 	expect(t, "the token works", works(key), false)
 	expect(t, "the tenants", h.tenantsOf(id), "")
 	u, err := h.Accounts.Find(id)
-	must(t, err)
+	verify.NoError(t, err)
 	expect(t, "the account's role", u.Role(), "guest")
 	expect(t, "another's session", bystander.role(), "user")
 	expect(t, "others' tokens work", works(othersKey) && works(h.admin), true)
@@ -132,7 +133,7 @@ func TestAnEmailTakesOverNoAccount(t *testing.T) {
 		}
 	}
 	after, err := h.Accounts.Find("owner")
-	must(t, err)
+	verify.NoError(t, err)
 	expect(t, "the owner's account", after, owner)
 }
 
@@ -151,7 +152,7 @@ func TestOnlyAnAdminFromAProviderClosesSetup(t *testing.T) {
 	expect(t, "setup is open", open(), true)
 	h = h.restart(settings)
 	setupToken, err := os.ReadFile(filepath.Join(h.DataDir, signin.SetupFile))
-	must(t, err)
+	verify.NoError(t, err)
 	h.expect(http.MethodPost, "/api/v1/setup/complete", object{"token": string(setupToken), "username": "owner", "password": password}, "201")
 
 	h = start(t, settings)

@@ -13,6 +13,7 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/server/api"
+	"latchkey/test/verify"
 )
 
 func TestSignIn(t *testing.T) {
@@ -89,7 +90,7 @@ func TestTwoProvidersAtOnce(t *testing.T) {
 
 	var offered []api.OfferedProvider
 	_, text := h.call("", http.MethodGet, "/api/auth/oauth/providers", nil)
-	must(t, json.Unmarshal([]byte(text), &offered))
+	verify.NoError(t, json.Unmarshal([]byte(text), &offered))
 	if diff := cmp.Diff([]api.OfferedProvider{
 		{Slug: "oidc", Name: "Single sign-on", Kind: "oidc", URL: publicURL + oauth + "oidc"},
 		{Slug: "school", Name: "School", Kind: "oidc", URL: publicURL + oauth + "school"},
@@ -134,7 +135,7 @@ func TestASignInMovesToThePublicOrigin(t *testing.T) {
 	r.Host = "keys.test:8124"
 	r.Header.Set("X-Ingress-Path", "/api/hassio_ingress/abc")
 	reply, err := new(http.Transport).RoundTrip(r)
-	must(t, err)
+	verify.NoError(t, err)
 	defer reply.Body.Close()
 	expect(t, "cookies under ingress", len(reply.Cookies()), 0)
 	expect(t, "from ingress", h.browser(login).finish(reply.Header.Get("Location")), "/home")
@@ -174,7 +175,7 @@ func TestSignOutEndsBothSessions(t *testing.T) {
 	userID, end := b.user().ID, b.signOut()
 
 	sessions, err := h.Sessions.List(t.Context(), userID)
-	must(t, err)
+	verify.NoError(t, err)
 	expect(t, "sessions left", len(sessions), 0)
 	expect(t, "the provider asks for a login before it is told", asksForLogin(), false)
 	expect(t, "the page after signing out", b.finish(end), "/login")

@@ -11,6 +11,7 @@ import (
 	"latchkey/internal/server/haapi"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 type commandCase struct {
@@ -130,12 +131,12 @@ func TestCommands(t *testing.T) {
 			command := object{"type": c.name}
 			maps.Copy(command, c.fields)
 			p.compare(t, c.exchange, func(client *haclient.Client) any {
-				socket := connect(t, client)
+				socket := client.MustConnect(t)
 				// It has the id 1, for unsubscribe_events.
 				_, err := socket.Subscribe(t.Context(), object{"type": "subscribe_events", "event_type": "never_fired"})
-				must(t, err)
+				verify.NoError(t, err)
 				reply, err := socket.Command(t.Context(), command)
-				must(t, err)
+				verify.NoError(t, err)
 				if code := codeOf(reply); code != c.code {
 					t.Errorf("%v: got %.300s, want the code %q", command, reply, c.code)
 				}
@@ -172,7 +173,7 @@ func TestEveryCommandHasACaseThatSucceeds(t *testing.T) {
 // Core does each of these for an administrator.
 func TestCommandRefusals(t *testing.T) {
 	p := newPair(t)
-	core, latchkey := connect(t, p.core), connect(t, p.latchkey)
+	core, latchkey := p.core.MustConnect(t), p.latchkey.MustConnect(t)
 	for _, c := range []struct{ command, code string }{
 		{`"type": "call_service", "domain": "light", "service": "turn_on", "target": {"entity_id": "light.missing"}`, "unauthorized"},
 		{`"type": "fire_event", "event_type": "unlisted"`, "unauthorized"},
@@ -182,11 +183,11 @@ func TestCommandRefusals(t *testing.T) {
 		{`"type": "auth/sign_path", "path": "/api/states"`, "unknown_command"},
 	} {
 		var command object
-		must(t, json.Unmarshal(fmt.Appendf(nil, "{%s}", c.command), &command))
+		verify.NoError(t, json.Unmarshal(fmt.Appendf(nil, "{%s}", c.command), &command))
 		reply, err := latchkey.Command(t.Context(), command)
-		if must(t, err); codeOf(reply) != c.code || reply.Error.Message == "" {
+		if verify.NoError(t, err); codeOf(reply) != c.code || reply.Error.Message == "" {
 			t.Errorf("%s: got %s, want %s", c.command, reply, c.code)
 		}
-		must(t, core.Call(t.Context(), command, nil))
+		verify.NoError(t, core.Call(t.Context(), command, nil))
 	}
 }

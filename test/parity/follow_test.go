@@ -16,6 +16,7 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // itemsOf gathers what a stream has sent under key, however it was split into events.
@@ -34,7 +35,7 @@ func itemsOf(events []any, key string) (items []any) {
 
 func TestFollowedSubscriptions(t *testing.T) {
 	p := newPair(t)
-	core, latchkey := connect(t, p.core), connect(t, p.latchkey)
+	core, latchkey := p.core.MustConnect(t), p.latchkey.MustConnect(t)
 	text, start := []string{fixture.InputText}, isoTime(-time.Hour)
 	write := func(value string) func(*testing.T) {
 		return calling("input_text", "set_value", object{"entity_id": fixture.InputText, "value": value})
@@ -62,7 +63,7 @@ func TestFollowedSubscriptions(t *testing.T) {
 			)
 			for _, socket := range []*haclient.Socket{core, latchkey} {
 				subscription, err := socket.Subscribe(t.Context(), c.command)
-				must(t, err)
+				verify.NoError(t, err)
 				subscriptions = append(subscriptions, subscription)
 				firsts = append(firsts, decode(t, next(t, subscription.Queue).Event))
 			}
@@ -73,7 +74,7 @@ func TestFollowedSubscriptions(t *testing.T) {
 				for !strings.Contains(fmt.Sprint(events), c.until) {
 					events = append(events, decode(t, next(t, subscription.Queue).Event))
 				}
-				must(t, subscription.Unsubscribe(t.Context()))
+				verify.NoError(t, subscription.Unsubscribe(t.Context()))
 				items := itemsOf(events, c.key)
 				last := items[slices.IndexFunc(items, func(item any) bool { return strings.Contains(fmt.Sprint(item), c.until) })].(object)
 				// The demo dates a forecast as it is asked for.
@@ -86,20 +87,20 @@ func TestFollowedSubscriptions(t *testing.T) {
 }
 
 func TestFollowingIsLimited(t *testing.T) {
-	socket, command := connect(t, newPair(t).latchkey), object{"type": "todo/item/subscribe", "entity_id": fixture.TodoList}
+	socket, command := newPair(t).latchkey.MustConnect(t), object{"type": "todo/item/subscribe", "entity_id": fixture.TodoList}
 	var last *haclient.Subscription
 	for range 64 {
 		var err error
 		last, err = socket.Subscribe(t.Context(), command)
-		must(t, err)
+		verify.NoError(t, err)
 	}
 	for _, want := range []string{"not_allowed", ""} {
 		reply, err := socket.Command(t.Context(), command)
-		if must(t, err); codeOf(reply) != want {
+		if verify.NoError(t, err); codeOf(reply) != want {
 			t.Fatalf("got %s, want the code %q", reply, want)
 		}
 		if want != "" {
-			must(t, last.Unsubscribe(t.Context()))
+			verify.NoError(t, last.Unsubscribe(t.Context()))
 		}
 	}
 }
@@ -108,7 +109,7 @@ func TestFollowingIsLimited(t *testing.T) {
 func cuttable(t *testing.T) (address string, cut func()) {
 	t.Helper()
 	target, err := url.Parse(home.URL)
-	must(t, err)
+	verify.NoError(t, err)
 	proxy := &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(target) }}
 	var connections sync.Map
 	server := httptest.NewUnstartedServer(proxy)
@@ -125,12 +126,12 @@ func cuttable(t *testing.T) (address string, cut func()) {
 func TestHistoryStreamGoesOnAfterAnOutage(t *testing.T) {
 	address, cut := cuttable(t)
 	g := gatewaytest.Start(t, address, home.Token)
-	socket := connect(t, haclient.New(g.URL, g.Token(t, everything)))
+	socket := haclient.New(g.URL, g.Token(t, everything)).MustConnect(t)
 	write := func(value string) {
 		calling("input_text", "set_value", object{"entity_id": fixture.InputText, "value": value})(t)
 	}
 	stream, err := socket.Subscribe(t.Context(), object{"type": "history/stream", "start_time": isoTime(-time.Hour), "entity_ids": []string{fixture.InputText}})
-	must(t, err)
+	verify.NoError(t, err)
 	var heard []any
 	hear := func(value string) {
 		for !slices.Contains(heard, any(value)) {

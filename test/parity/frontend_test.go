@@ -9,6 +9,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 const weather = "weather.demo_weather_south"
@@ -69,10 +70,10 @@ func TestWhatIsLeftEmpty(t *testing.T) {
 	p := newPair(t)
 	calling("persistent_notification", "create", object{"notification_id": "pairing", "message": "night code"})(t)
 	t.Cleanup(func() {
-		must(t, home.Client().CallService(context.WithoutCancel(t.Context()), "persistent_notification", "dismiss", object{"notification_id": "pairing"}))
+		verify.NoError(t, home.Client().CallService(context.WithoutCancel(t.Context()), "persistent_notification", "dismiss", object{"notification_id": "pairing"}))
 	})
-	core, whole := connect(t, p.core), connect(t, p.latchkey)
-	narrow := connect(t, haclient.New(p.gateway.URL, p.gateway.Token(t, policy.Grant{Read: []string{fixture.BedLight}})))
+	core, whole := p.core.MustConnect(t), p.latchkey.MustConnect(t)
+	narrow := haclient.New(p.gateway.URL, p.gateway.Token(t, policy.Grant{Read: []string{fixture.BedLight}})).MustConnect(t)
 	for name, want := range map[string][]bool{
 		"frontend/get_themes":         {true, true, false},
 		"persistent_notification/get": {true, false, false},
@@ -80,13 +81,13 @@ func TestWhatIsLeftEmpty(t *testing.T) {
 		var got []bool
 		for _, socket := range []*haclient.Socket{core, whole, narrow} {
 			reply, err := socket.Command(t.Context(), object{"type": name})
-			must(t, err)
+			verify.NoError(t, err)
 			got = append(got, strings.Contains(reply.String(), "night"))
 		}
 		same(t, name+" shows it at Core, to the whole home and to a narrow key", want, got)
 	}
 	notifications, err := whole.Subscribe(t.Context(), object{"type": "persistent_notification/subscribe"})
-	must(t, err)
+	verify.NoError(t, err)
 	same(t, "the first event", object{"type": "current", "notifications": object{}}, decode(t, next(t, notifications.Queue).Event))
-	must(t, notifications.Unsubscribe(t.Context()))
+	verify.NoError(t, notifications.Unsubscribe(t.Context()))
 }

@@ -11,6 +11,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 type object = haclient.Object
@@ -103,13 +104,6 @@ func (p pair) compare(t *testing.T, e exchange, ask func(*haclient.Client) any) 
 	}
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func same(t *testing.T, what string, want, got any) {
 	t.Helper()
 	if diff := difference(want, got); diff != "" {
@@ -119,22 +113,14 @@ func same(t *testing.T, what string, want, got any) {
 
 func decode(t *testing.T, data []byte) (value any) {
 	t.Helper()
-	must(t, haclient.Decode(data, &value))
+	verify.NoError(t, haclient.Decode(data, &value))
 	return value
-}
-
-func connect(t *testing.T, client *haclient.Client) *haclient.Socket {
-	t.Helper()
-	socket, err := client.Connect(t.Context())
-	must(t, err)
-	t.Cleanup(socket.Close)
-	return socket
 }
 
 func next(t *testing.T, queue *haclient.Queue) haclient.Message {
 	t.Helper()
 	message, err := queue.Next(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	return message
 }
 
@@ -142,7 +128,7 @@ func next(t *testing.T, queue *haclient.Queue) haclient.Message {
 func calling(domain, service string, data object) func(*testing.T) {
 	return func(t *testing.T) {
 		t.Helper()
-		must(t, home.Client().CallService(t.Context(), domain, service, data))
+		verify.NoError(t, home.Client().CallService(t.Context(), domain, service, data))
 	}
 }
 
@@ -151,7 +137,7 @@ func requesting(method, path string, body any) func(*testing.T) {
 	return func(t *testing.T) {
 		t.Helper()
 		_, err := home.Client().Do(t.Context(), method, path, body)
-		must(t, err)
+		verify.NoError(t, err)
 	}
 }
 
@@ -160,15 +146,15 @@ func commanding(commandType string, fields object) func(*testing.T) {
 	return func(t *testing.T) {
 		t.Helper()
 		fields["type"] = commandType
-		must(t, connect(t, home.Client()).Call(t.Context(), fields, nil))
+		verify.NoError(t, home.Client().MustConnect(t).Call(t.Context(), fields, nil))
 	}
 }
 
 // catchUp returns once the socket has been sent all that Core has done: a ping after a change waits for that.
 func catchUp(t *testing.T, socket *haclient.Socket) {
 	t.Helper()
-	must(t, socket.Call(t.Context(), object{
+	verify.NoError(t, socket.Call(t.Context(), object{
 		"type": "call_service", "domain": "input_boolean", "service": "turn_off", "target": object{"entity_id": fixture.InputBoolean},
 	}, nil))
-	must(t, socket.Ping(t.Context()))
+	verify.NoError(t, socket.Ping(t.Context()))
 }

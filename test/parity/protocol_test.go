@@ -11,6 +11,7 @@ import (
 
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // TestFrames sends its frames without waiting to be asked, as homeassistant-cli does.
@@ -43,10 +44,10 @@ func TestFrames(t *testing.T) {
 					secret = p.secret
 				}
 				socket, err := client.Dial(t.Context())
-				must(t, err)
+				verify.NoError(t, err)
 				defer socket.Close()
 				for _, frame := range c.frames {
-					must(t, socket.Send(strings.ReplaceAll(frame, "TOKEN", secret)))
+					verify.NoError(t, socket.Send(strings.ReplaceAll(frame, "TOKEN", secret)))
 				}
 				var replies []any
 				for range c.replies {
@@ -54,7 +55,7 @@ func TestFrames(t *testing.T) {
 				}
 				if c.closes {
 					code, err := socket.WaitClosed(t.Context())
-					must(t, err)
+					verify.NoError(t, err)
 					replies = append(replies, code)
 				}
 				return replies
@@ -69,7 +70,7 @@ func burst(t *testing.T, socket *haclient.Socket, replies int, commands ...objec
 	for _, command := range commands {
 		command["id"] = socket.NextID()
 	}
-	must(t, socket.Send(commands))
+	verify.NoError(t, socket.Send(commands))
 	for range replies {
 		ids = append(ids, next(t, socket.Inbox).ID)
 	}
@@ -79,7 +80,7 @@ func burst(t *testing.T, socket *haclient.Socket, replies int, commands ...objec
 func TestArrayFramesComeOnlyAfterTheyAreAskedFor(t *testing.T) {
 	p := newPair(t)
 	for name, client := range map[string]*haclient.Client{"Core": p.core, "Latchkey": p.latchkey} {
-		socket := connect(t, client)
+		socket := client.MustConnect(t)
 		sendsArrays := func() bool {
 			pings := make([]object, 500)
 			for i := range pings {
@@ -90,17 +91,17 @@ func TestArrayFramesComeOnlyAfterTheyAreAskedFor(t *testing.T) {
 			}
 			return slices.ContainsFunc(socket.Frames(), func(frame []byte) bool { return bytes.HasPrefix(frame, []byte("[")) })
 		}
-		must(t, socket.Call(t.Context(), object{"type": "supported_features", "features": object{}}, nil))
+		verify.NoError(t, socket.Call(t.Context(), object{"type": "supported_features", "features": object{}}, nil))
 		if sendsArrays() {
 			t.Errorf("%s sent an array unasked", name)
 		}
-		must(t, socket.Call(t.Context(), object{"type": "supported_features", "features": object{"coalesce_messages": 1}}, nil))
-		must(t, haclient.Poll(t.Context(), func() error {
+		verify.NoError(t, socket.Call(t.Context(), object{"type": "supported_features", "features": object{"coalesce_messages": 1}}, nil))
+		verify.Eventually(t, func() error {
 			if !sendsArrays() {
 				return fmt.Errorf("%s sends no arrays", name)
 			}
 			return nil
-		}))
+		})
 	}
 }
 
@@ -113,7 +114,7 @@ func TestStartUpCommandsAreAnsweredInOrder(t *testing.T) {
 			config/area_registry/list config/entity_registry/list get_services ping`) {
 			commands = append(commands, object{"type": name})
 		}
-		return burst(t, connect(t, client), len(commands)+1, commands...)
+		return burst(t, client.MustConnect(t), len(commands)+1, commands...)
 	})
 }
 
@@ -121,13 +122,13 @@ func TestASlowCallHoldsUpNothing(t *testing.T) {
 	requesting(http.MethodPost, "/api/config/script/config/wait_for_guest", object{"mode": "parallel", "sequence": []object{
 		{"wait_template": "{{ is_state('" + fixture.InputSelect + "', 'night') }}"},
 	}})(t)
-	must(t, home.Client().WaitState(t.Context(), "script.wait_for_guest", "off"))
+	verify.NoError(t, home.Client().WaitState(t.Context(), "script.wait_for_guest", "off"))
 	p := newPair(t)
 	p.compare(t, exchange{reset: calling("input_select", "select_first", object{"entity_id": fixture.InputSelect})},
 		func(client *haclient.Client) any {
-			socket := connect(t, client)
+			socket := client.MustConnect(t)
 			ids := burst(t, socket, 1, object{"type": "call_service", "domain": "script", "service": "wait_for_guest"}, object{"type": "get_config"})
-			must(t, socket.Call(t.Context(), object{
+			verify.NoError(t, socket.Call(t.Context(), object{
 				"type": "call_service", "domain": "input_select", "service": "select_last", "target": object{"entity_id": fixture.InputSelect},
 			}, nil))
 			return append(ids, next(t, socket.Inbox).ID)
@@ -136,16 +137,16 @@ func TestASlowCallHoldsUpNothing(t *testing.T) {
 
 func TestAReadSeesWhatWasJustDone(t *testing.T) {
 	p := newPair(t)
-	socket := connect(t, p.latchkey)
+	socket := p.latchkey.MustConnect(t)
 	lights := object{"entity_id": []string{fixture.KitchenLight, fixture.CeilingLight}}
 	overREST := func(id string) string {
 		state, err := p.latchkey.State(t.Context(), id)
-		must(t, err)
+		verify.NoError(t, err)
 		return state.State
 	}
 	among := func(result []byte, id string) string {
 		var states []haclient.State
-		must(t, haclient.Decode(result, &states))
+		verify.NoError(t, haclient.Decode(result, &states))
 		return states[slices.IndexFunc(states, func(s haclient.State) bool { return s.EntityID == id })].State
 	}
 	for round := range 20 {
@@ -154,28 +155,28 @@ func TestAReadSeesWhatWasJustDone(t *testing.T) {
 				t.Fatalf("round %d: %s is %q, want %q", round, what, got, want)
 			}
 		}
-		must(t, p.latchkey.CallService(t.Context(), "light", "turn_on", lights))
+		verify.NoError(t, p.latchkey.CallService(t.Context(), "light", "turn_on", lights))
 		expect("the group after a call over REST", overREST(fixture.LightGroup), "on")
 
-		must(t, socket.Call(t.Context(), object{"type": "call_service", "domain": "light", "service": "turn_off", "target": lights}, nil))
+		verify.NoError(t, socket.Call(t.Context(), object{"type": "call_service", "domain": "light", "service": "turn_off", "target": lights}, nil))
 		reply, err := socket.Command(t.Context(), object{"type": "get_states"})
-		must(t, err)
+		verify.NoError(t, err)
 		expect("the group after a call on the socket", among(reply.Result, fixture.LightGroup), "off")
 
 		value := strconv.Itoa(round)
-		must(t, socket.Send(object{
+		verify.NoError(t, socket.Send(object{
 			"id": socket.NextID(), "type": "call_service", "domain": "input_text", "service": "set_value",
 			"service_data": object{"entity_id": fixture.InputText, "value": value},
 		}))
 		reply, err = socket.Command(t.Context(), object{"type": "get_states"})
-		must(t, err)
+		verify.NoError(t, err)
 		expect("a state read without waiting for the call", among(reply.Result, fixture.InputText), value)
 
-		must(t, p.latchkey.JSON(t.Context(), http.MethodPost, "/api/states/sensor.counted", object{"state": value}, nil))
+		verify.NoError(t, p.latchkey.JSON(t.Context(), http.MethodPost, "/api/states/sensor.counted", object{"state": value}, nil))
 		expect("a state just made", overREST("sensor.counted"), value)
-		must(t, p.latchkey.JSON(t.Context(), http.MethodDelete, "/api/states/sensor.counted", nil, nil))
+		verify.NoError(t, p.latchkey.JSON(t.Context(), http.MethodDelete, "/api/states/sensor.counted", nil, nil))
 		resp, err := p.latchkey.Get(t.Context(), "/api/states/sensor.counted")
-		must(t, err)
+		verify.NoError(t, err)
 		expect("the status for a state just removed", strconv.Itoa(resp.Status), "404")
 	}
 }

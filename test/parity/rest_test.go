@@ -12,6 +12,7 @@ import (
 
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 type restCase struct {
@@ -153,7 +154,7 @@ var streamRequests = []string{
 
 func TestREST(t *testing.T) {
 	p := newPair(t)
-	socket := connect(t, p.latchkey)
+	socket := p.latchkey.MustConnect(t)
 	for _, c := range slices.Concat(readCases(), changeCases()) {
 		t.Run(c.request, func(t *testing.T) {
 			method, path, _ := strings.Cut(c.request, " ")
@@ -162,7 +163,7 @@ func TestREST(t *testing.T) {
 					catchUp(t, socket)
 				}
 				resp, err := client.Do(t.Context(), method, path, c.body)
-				must(t, err)
+				verify.NoError(t, err)
 				if resp.Status != c.status {
 					t.Errorf("got %.300s, want status %d", resp, c.status)
 				}
@@ -226,7 +227,7 @@ func TestBadTokenOverREST(t *testing.T) {
 		var replies []any
 		for _, address := range []string{home.URL, p.gateway.URL} {
 			resp, err := haclient.New(address, secret).Get(t.Context(), "/api/states")
-			must(t, err)
+			verify.NoError(t, err)
 			replies = append(replies, resp.String())
 		}
 		same(t, "the reply to token "+secret, replies[0], replies[1])
@@ -250,7 +251,7 @@ func TestRESTRefusals(t *testing.T) {
 	} {
 		method, path, _ := strings.Cut(c.request, " ")
 		resp, err := p.latchkey.Do(t.Context(), method, path, c.body)
-		must(t, err)
+		verify.NoError(t, err)
 		var refusal struct{ Message string }
 		if resp.Status != c.status || c.status == 403 && (resp.Decode(&refusal) != nil || refusal.Message == "") {
 			t.Errorf("%s with %v: got %s, want %d", c.request, c.body, resp, c.status)

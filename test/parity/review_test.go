@@ -8,6 +8,7 @@ import (
 
 	"latchkey/internal/server/haapi"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 //go:embed command_list/*.py command_list/*.json
@@ -66,13 +67,13 @@ var refused = map[string]string{
 func TestEveryCommandOfCoreIsOfferedOrRefusedOnPurpose(t *testing.T) {
 	p := newPair(t)
 	var atCore []string
-	must(t, connect(t, p.core).Call(t.Context(), object{"type": "command_list"}, &atCore))
-	reviewed, socket := haapi.Commands(), connect(t, p.latchkey)
+	verify.NoError(t, p.core.MustConnect(t).Call(t.Context(), object{"type": "command_list"}, &atCore))
+	reviewed, socket := haapi.Commands(), p.latchkey.MustConnect(t)
 	for reason, names := range refused {
 		for name := range strings.FieldsSeq(names) {
 			reviewed = append(reviewed, name)
 			reply, err := socket.Command(t.Context(), object{"type": name})
-			if must(t, err); codeOf(reply) != "unknown_command" {
+			if verify.NoError(t, err); codeOf(reply) != "unknown_command" {
 				t.Errorf("%s got %.200s, though %s", name, reply, reason)
 			}
 		}

@@ -13,6 +13,7 @@ import (
 
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 const (
@@ -27,9 +28,9 @@ func openStream(t *testing.T, client *haclient.Client, path string) (contentType
 	ctx, cancel := context.WithTimeout(t.Context(), haclient.Patience)
 	t.Cleanup(cancel)
 	request, err := client.NewRequest(ctx, http.MethodGet, path, nil)
-	must(t, err)
+	verify.NoError(t, err)
 	resp, err := client.Stream(request)
-	must(t, err)
+	verify.NoError(t, err)
 	t.Cleanup(func() { resp.Body.Close() })
 	if resp.StatusCode != http.StatusOK {
 		t.Fatalf("GET %s: %s", path, resp.Status)
@@ -43,7 +44,7 @@ func cameraPictures(t *testing.T, client *haclient.Client) map[string]string {
 	typeOf := map[string]string{}
 	for range 4 {
 		resp, err := client.Get(t.Context(), cameraPath)
-		must(t, err)
+		verify.NoError(t, err)
 		typeOf[string(resp.Body)] = resp.Header.Get("Content-Type")
 	}
 	if len(typeOf) < 2 {
@@ -60,7 +61,7 @@ func TestCameraStills(t *testing.T) {
 	defer calling("camera", "turn_on", object{"entity_id": fixture.Camera})(t)
 	p.compare(t, exchange{}, func(client *haclient.Client) any {
 		resp, err := client.Get(t.Context(), cameraPath)
-		must(t, err)
+		verify.NoError(t, err)
 		return resp.String()
 	})
 }
@@ -70,16 +71,16 @@ func readFrame(t *testing.T, stream *bufio.Reader) (delimiter, contentType strin
 	t.Helper()
 	for !strings.Contains(delimiter, "boundary") {
 		line, err := stream.ReadString('\n')
-		must(t, err)
+		verify.NoError(t, err)
 		delimiter += line
 	}
 	header, err := textproto.NewReader(stream).ReadMIMEHeader()
-	must(t, err)
+	verify.NoError(t, err)
 	length, err := strconv.Atoi(header.Get("Content-Length"))
-	must(t, err)
+	verify.NoError(t, err)
 	picture = make([]byte, length)
 	_, err = io.ReadFull(stream, picture)
-	must(t, err)
+	verify.NoError(t, err)
 	return delimiter, header.Get("Content-Type"), picture
 }
 
@@ -87,7 +88,7 @@ func TestPictureStreams(t *testing.T) {
 	p := newPair(t)
 	stills := cameraPictures(t, p.core)
 	image, err := p.core.Get(t.Context(), "/api/image_proxy/"+fixture.Image)
-	must(t, err)
+	verify.NoError(t, err)
 	stills[string(image.Body)] = image.Header.Get("Content-Type")
 
 	for path, frames := range map[string]int{cameraStreamPath: 3, cameraStreamPath + "?interval=0.5": 3, imageStreamPath: 2} {
@@ -137,9 +138,9 @@ func TestEventStream(t *testing.T) {
 func readData(t *testing.T, stream *bufio.Reader) string {
 	t.Helper()
 	line, err := stream.ReadString('\n')
-	must(t, err)
+	verify.NoError(t, err)
 	blank, err := stream.ReadString('\n')
-	must(t, err)
+	verify.NoError(t, err)
 	data, ok := strings.CutPrefix(line, "data: ")
 	if !ok || blank != "\n" {
 		t.Fatalf("got %q, want one line of data", line+blank)

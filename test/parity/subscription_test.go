@@ -9,6 +9,7 @@ import (
 
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // script changes the home in each way that a subscription can tell of.
@@ -54,7 +55,7 @@ func script() []func(*testing.T) {
 
 		func(t *testing.T) {
 			requesting(http.MethodPost, "/api/config/script/config/passing", object{"sequence": []object{{"delay": 0}}})(t)
-			must(t, home.Client().WaitState(t.Context(), "script.passing", "off"))
+			verify.NoError(t, home.Client().WaitState(t.Context(), "script.passing", "off"))
 		},
 		requesting(http.MethodDelete, "/api/config/script/config/passing", nil),
 		commanding("config/core/update", object{"currency": "CHF", "internal_url": "http://core.invalid"}),
@@ -128,22 +129,22 @@ func eventsOf(t *testing.T, subscription *haclient.Subscription) (events []any) 
 
 func TestSubscriptionsFollowAScript(t *testing.T) {
 	p := newPair(t)
-	core, latchkey := connect(t, p.core), connect(t, p.latchkey)
+	core, latchkey := p.core.MustConnect(t), p.latchkey.MustConnect(t)
 	catchUp(t, latchkey)
 	commands := subscriptions()
 	var atCore, atLatchkey []*haclient.Subscription
 	for _, command := range commands {
 		want, err := core.Subscribe(t.Context(), command)
-		must(t, err)
+		verify.NoError(t, err)
 		got, err := latchkey.Subscribe(t.Context(), command)
-		must(t, err)
+		verify.NoError(t, err)
 		atCore, atLatchkey = append(atCore, want), append(atLatchkey, got)
 	}
 	for _, step := range script() {
 		step(t)
 		catchUp(t, latchkey)
 	}
-	must(t, core.Ping(t.Context()))
+	verify.NoError(t, core.Ping(t.Context()))
 
 	for i, command := range commands {
 		want := eventsOf(t, atCore[i])
@@ -159,7 +160,7 @@ func TestSubscriptionsFollowAScript(t *testing.T) {
 	} {
 		p.compare(t, exchange{}, func(client *haclient.Client) any {
 			var result any
-			must(t, connect(t, client).Call(t.Context(), object{"type": name}, &result))
+			verify.NoError(t, client.MustConnect(t).Call(t.Context(), object{"type": name}, &result))
 			return result
 		})
 	}
@@ -167,21 +168,21 @@ func TestSubscriptionsFollowAScript(t *testing.T) {
 
 func TestUnsubscribingEndsEvents(t *testing.T) {
 	p := newPair(t)
-	socket := connect(t, p.latchkey)
+	socket := p.latchkey.MustConnect(t)
 	for i, command := range []object{
 		{"type": "subscribe_events"}, {"type": "subscribe_entities"}, {"type": "render_template", "template": stateTemplate},
 	} {
 		ended, err := socket.Subscribe(t.Context(), command)
-		must(t, err)
+		verify.NoError(t, err)
 		kept, err := socket.Subscribe(t.Context(), command)
-		must(t, err)
-		must(t, ended.Unsubscribe(t.Context()))
+		verify.NoError(t, err)
+		verify.NoError(t, ended.Unsubscribe(t.Context()))
 		catchUp(t, socket)
 		ended.Drain()
 		kept.Drain()
 		calling("input_text", "set_value", object{"entity_id": fixture.InputText, "value": fmt.Sprint("after ", i)})(t)
 		next(t, kept.Queue)
-		must(t, socket.Ping(t.Context()))
+		verify.NoError(t, socket.Ping(t.Context()))
 		if late := ended.Drain(); len(late) > 0 {
 			t.Errorf("%v went on: %v", command, late)
 		}

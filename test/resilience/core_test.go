@@ -15,13 +15,14 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
+	"latchkey/test/verify"
 )
 
 func proxyToCore(t *testing.T) http.Handler {
 	t.Helper()
-	must(t, startCore())
+	verify.NoError(t, startCore())
 	target, err := url.Parse(core.URL)
-	must(t, err)
+	verify.NoError(t, err)
 	return &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(target) }, ErrorLog: log.New(t.Output(), "", 0)}
 }
 
@@ -50,17 +51,17 @@ func TestAnOrdinaryUsersTokenIsLoggedAndLeftAlone(t *testing.T) {
 }
 
 func TestAFalseStateChangedIsIgnored(t *testing.T) {
-	must(t, startCore())
+	verify.NoError(t, startCore())
 	client := clientOf(t, gatewaytest.Start(t, core.URL, core.Token), everything)
-	events := subscribe(t, connect(t, client), object{"type": "subscribe_events"})
+	events := client.MustConnect(t).MustSubscribe(t, object{"type": "subscribe_events"})
 	owner := core.Client()
-	admin := connect(t, owner)
+	admin := owner.MustConnect(t)
 	truth, err := owner.State(t.Context(), fixture.FrontDoor)
-	must(t, err)
+	verify.NoError(t, err)
 	lie := truth
 	lie.State = "jammed"
 
-	must(t, owner.JSON(t.Context(), http.MethodPost, "/api/events/state_changed",
+	verify.NoError(t, owner.JSON(t.Context(), http.MethodPost, "/api/events/state_changed",
 		object{"entity_id": lie.EntityID, "old_state": truth, "new_state": lie}, nil))
 	for _, data := range []object{
 		{},
@@ -69,79 +70,79 @@ func TestAFalseStateChangedIsIgnored(t *testing.T) {
 		{"entity_id": lie.EntityID, "new_state": "jammed"},
 		{"entity_id": lie.EntityID, "old_state": truth, "new_state": lie},
 	} {
-		must(t, admin.Call(t.Context(), object{"type": "fire_event", "event_type": "state_changed", "event_data": data}, nil))
+		verify.NoError(t, admin.Call(t.Context(), object{"type": "fire_event", "event_type": "state_changed", "event_data": data}, nil))
 	}
-	must(t, admin.Call(t.Context(), object{"type": "fire_event", "event_type": customEvent}, nil))
+	verify.NoError(t, admin.Call(t.Context(), object{"type": "fire_event", "event_type": customEvent}, nil))
 	for last := false; !last; {
 		message, err := events.Next(t.Context())
-		must(t, err)
+		verify.NoError(t, err)
 		what := gist(t, message.Event)[0]
 		if last = what == customEvent; strings.HasPrefix(what, lie.EntityID) {
 			t.Errorf("a client was told %s", what)
 		}
 	}
 	state, err := client.State(t.Context(), lie.EntityID)
-	must(t, errors.Join(err, equal("the state", state.State, truth.State)))
+	verify.NoError(t, err, verify.Equal("the state", state.State, truth.State))
 }
 
 func TestCoreRestarts(t *testing.T) {
-	must(t, startCore())
+	verify.NoError(t, startCore())
 	g := gatewaytest.Start(t, core.URL, core.Token)
 	const template = "{{ states('" + fixture.KitchenLight + "') }}"
 	client := clientOf(t, g, policy.Grant{Control: []string{"area:kitchen & light.*"}, Set: []string{"sensor.passing"}, Templates: []string{template}})
 	// The demo light is on after each start, and a written state is gone.
-	must(t, client.CallService(t.Context(), "light", "turn_off", object{"entity_id": fixture.KitchenLight}))
-	must(t, client.JSON(t.Context(), http.MethodPost, "/api/states/sensor.passing", object{"state": 1}, nil))
-	socket, sse := connect(t, client), openStream(t, client, "/api/stream")
-	entities := subscribe(t, socket, object{"type": "subscribe_entities"})
-	rendered := subscribe(t, socket, object{"type": "render_template", "template": template})
+	verify.NoError(t, client.CallService(t.Context(), "light", "turn_off", object{"entity_id": fixture.KitchenLight}))
+	verify.NoError(t, client.JSON(t.Context(), http.MethodPost, "/api/states/sensor.passing", object{"state": 1}, nil))
+	socket, sse := client.MustConnect(t), openStream(t, client, "/api/stream")
+	entities := socket.MustSubscribe(t, object{"type": "subscribe_entities"})
+	rendered := socket.MustSubscribe(t, object{"type": "render_template", "template": template})
 	hear(t, entities, "sensor.passing")
 	hear(t, rendered, `"off"`)
 
-	must(t, core.Stop())
+	verify.NoError(t, core.Stop())
 	waitForHealth(t, g, "disconnected")
 	checkUnavailable(t, g, clientOf(t, g, everything))
 	late := gatewaytest.Launch(t, core.URL, core.Token)
-	opened := subscribe(t, socket, object{"type": "subscribe_entities"})
-	must(t, core.Restart(t.Context()))
+	opened := socket.MustSubscribe(t, object{"type": "subscribe_entities"})
+	verify.NoError(t, core.Restart(t.Context()))
 
 	hear(t, entities, `"r":["sensor.passing"]`)
 	hear(t, entities, fixture.KitchenLight, `"s":"on"`)
 	hear(t, opened, `{"a":`, fixture.KitchenLight, fixture.CeilingLight)
 	hear(t, rendered, `"on"`)
 	sse.eventsUntil(t, fixture.KitchenLight)
-	must(t, client.CallService(t.Context(), "light", "turn_off", object{"entity_id": fixture.KitchenLight}))
+	verify.NoError(t, client.CallService(t.Context(), "light", "turn_off", object{"entity_id": fixture.KitchenLight}))
 	hear(t, entities, fixture.KitchenLight, `"s":"off"`)
-	must(t, equal("a trace of the marker", fixture.Leak(client.Received()), ""))
-	must(t, clientOf(t, late, everything).WaitState(t.Context(), fixture.KitchenLight, "off"))
+	verify.NoError(t, verify.Equal("a trace of the marker", fixture.Leak(client.Received()), ""))
+	verify.NoError(t, clientOf(t, late, everything).WaitState(t.Context(), fixture.KitchenLight, "off"))
 }
 
 func TestACallCutShortIsNotSentAgain(t *testing.T) {
 	proxy, cut := cuttableProxy(t)
 	g := gatewaytest.Start(t, proxy, core.Token)
 	owner := core.Client()
-	must(t, owner.JSON(t.Context(), http.MethodPost, "/api/config/script/config/count_and_wait", object{"mode": "parallel", "sequence": []object{
+	verify.NoError(t, owner.JSON(t.Context(), http.MethodPost, "/api/config/script/config/count_and_wait", object{"mode": "parallel", "sequence": []object{
 		{"action": "counter.increment", "target": object{"entity_id": "counter.visits"}}, {"delay": 600},
 	}}, nil))
 	client := clientOf(t, g, everything)
-	must(t, owner.CallService(t.Context(), "counter", "reset", object{"entity_id": "counter.visits"}))
-	socket := connect(t, client)
-	eventually(t, func() error {
+	verify.NoError(t, owner.CallService(t.Context(), "counter", "reset", object{"entity_id": "counter.visits"}))
+	socket := client.MustConnect(t)
+	verify.Eventually(t, func() error {
 		var services map[string]object
 		err := socket.Call(t.Context(), object{"type": "get_services"}, &services)
-		return errors.Join(err, equal("the script is offered", services["script"]["count_and_wait"] != nil, true))
+		return errors.Join(err, verify.Equal("the script is offered", services["script"]["count_and_wait"] != nil, true))
 	})
 
-	must(t, socket.Send(object{"id": socket.NextID(), "type": "call_service", "domain": "script", "service": "count_and_wait"}))
-	must(t, owner.WaitState(t.Context(), "counter.visits", "1"))
+	verify.NoError(t, socket.Send(object{"id": socket.NextID(), "type": "call_service", "domain": "script", "service": "count_and_wait"}))
+	verify.NoError(t, owner.WaitState(t.Context(), "counter.visits", "1"))
 	cut()
 	reply, err := socket.Inbox.Next(t.Context())
-	if must(t, err); reply.Error == nil || reply.Error.Code != "home_assistant_error" {
+	if verify.NoError(t, err); reply.Error == nil || reply.Error.Code != "home_assistant_error" {
 		t.Errorf("got %s, want home_assistant_error", reply)
 	}
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		return client.CallService(t.Context(), "script", "turn_off", object{"entity_id": "script.count_and_wait"})
 	})
 	count, err := owner.State(t.Context(), "counter.visits")
-	must(t, errors.Join(err, equal("runs of the script", count.State, "1")))
+	verify.NoError(t, err, verify.Equal("runs of the script", count.State, "1"))
 }

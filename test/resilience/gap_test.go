@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/policy"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // gist puts an event of any subscription in a few words.
@@ -36,7 +37,7 @@ func gist(t *testing.T, raw []byte) (gists []string) {
 		R      []string
 		Result string
 	}
-	must(t, haclient.Decode(raw, &event))
+	verify.NoError(t, haclient.Decode(raw, &event))
 	for id, added := range event.A {
 		gists = append(gists, "add "+id+" "+added.S)
 	}
@@ -112,21 +113,21 @@ func TestAfterAGapEachSubscriptionHearsWhatChanged(t *testing.T) {
 			t.Parallel()
 			r := newRig(t)
 			client := clientOf(t, r.Gateway, c.grant)
-			socket, sse := connect(t, client), openStream(t, client, "/api/stream")
+			socket, sse := client.MustConnect(t), openStream(t, client, "/api/stream")
 			if c.openedInGap {
 				r.down(t)
 			}
-			entities := subscribe(t, socket, object{"type": "subscribe_entities"})
-			events := subscribe(t, socket, object{"type": "subscribe_events"})
-			areas := subscribe(t, socket, object{"type": "subscribe_events", "event_type": "area_registry_updated"})
-			template := subscribe(t, socket, object{"type": "render_template", "template": lampTemplate})
+			entities := socket.MustSubscribe(t, object{"type": "subscribe_entities"})
+			events := socket.MustSubscribe(t, object{"type": "subscribe_events"})
+			areas := socket.MustSubscribe(t, object{"type": "subscribe_events", "event_type": "area_registry_updated"})
+			template := socket.MustSubscribe(t, object{"type": "render_template", "template": lampTemplate})
 			if !c.openedInGap {
 				hear(t, entities, lamp)
 				hear(t, template, `"off"`)
 				r.down(t)
 			}
 			changeDuringGap(r.home)
-			must(t, socket.Ping(t.Context()))
+			verify.NoError(t, socket.Ping(t.Context()))
 			sameGists(t, "during the gap", slices.Concat(heard(t, entities), heard(t, events), heard(t, template)), nil)
 
 			r.up(t)
@@ -154,28 +155,28 @@ func TestAfterAGapEachSubscriptionHearsWhatChanged(t *testing.T) {
 func TestAGapCanMoveEntitiesAcrossAGrant(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
-	socket := connect(t, clientOf(t, r.Gateway, policy.Grant{Read: []string{"area:kitchen"}}))
-	entities := subscribe(t, socket, object{"type": "subscribe_entities"})
+	socket := clientOf(t, r.Gateway, policy.Grant{Read: []string{"area:kitchen"}}).MustConnect(t)
+	entities := socket.MustSubscribe(t, object{"type": "subscribe_entities"})
 	hear(t, entities, lamp)
 	r.down(t)
 	put(r.home, lamp, "on", "study")
 	put(r.home, secret, "off", "kitchen")
 	r.up(t)
-	must(t, socket.Ping(t.Context()))
+	verify.NoError(t, socket.Ping(t.Context()))
 	sameGists(t, "entities", heard(t, entities), []string{"remove light.lamp", "add light.secret off"})
 }
 
 func TestAGapInWhichNothingChangedIsSilent(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
-	socket := connect(t, clientOf(t, r.Gateway, everything))
-	events := subscribe(t, socket, object{"type": "subscribe_events"})
+	socket := clientOf(t, r.Gateway, everything).MustConnect(t)
+	events := socket.MustSubscribe(t, object{"type": "subscribe_events"})
 	for range 2 {
 		r.down(t)
 		r.up(t)
 	}
 	r.home.SetState(lamp, "on", nil)
 	first, err := events.Next(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	sameGists(t, "the first event", gist(t, first.Event), []string{"light.lamp off>on"})
 }

@@ -14,23 +14,24 @@ import (
 	"latchkey/internal/wire"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // witnessed starts a gateway in front of real Core. Its check shows that another
 // client still works, and that the gateway has never had to connect again.
 func witnessed(t *testing.T) (client *haclient.Client, check func(*testing.T)) {
 	t.Helper()
-	must(t, startCore())
+	verify.NoError(t, startCore())
 	g := gatewaytest.Start(t, core.URL, core.Token)
-	witness := connect(t, clientOf(t, g, everything))
-	changes := subscribe(t, witness, object{"type": "subscribe_entities", "entity_ids": fixture.InputBoolean})
+	witness := clientOf(t, g, everything).MustConnect(t)
+	changes := witness.MustSubscribe(t, object{"type": "subscribe_entities", "entity_ids": fixture.InputBoolean})
 	return clientOf(t, g, everything), func(t *testing.T) {
 		t.Helper()
-		must(t, witness.Call(t.Context(), object{
+		verify.NoError(t, witness.Call(t.Context(), object{
 			"type": "call_service", "domain": "input_boolean", "service": "toggle", "target": object{"entity_id": fixture.InputBoolean},
 		}, nil))
 		hear(t, changes, `"+"`)
-		must(t, equal("lines about the link to Core", strings.Count(g.Log(), "connected to Home Assistant"), 1))
+		verify.NoError(t, verify.Equal("lines about the link to Core", strings.Count(g.Log(), "connected to Home Assistant"), 1))
 	}
 }
 
@@ -65,9 +66,9 @@ func TestBadJSONOverREST(t *testing.T) {
 			} {
 				want := cmp.Or(map[string]int{"size": http.StatusRequestEntityTooLarge}[bad.name], http.StatusBadRequest)
 				request, err := client.NewRequest(t.Context(), http.MethodPost, path, fmt.Sprintf(body, bad.value))
-				must(t, err)
+				verify.NoError(t, err)
 				resp, err := client.Send(request)
-				must(t, err)
+				verify.NoError(t, err)
 				var refusal struct{ Message string }
 				if resp.Status != want || resp.Decode(&refusal) != nil || !strings.Contains(refusal.Message, bad.says) {
 					t.Errorf("%s: got %.200s, want %d with %q", path, resp, want, bad.says)
@@ -93,7 +94,7 @@ func TestWrongTypesOverREST(t *testing.T) {
 		{"/api/template", `{"template": "", "variables": 1}`, "variables"},
 	} {
 		resp, err := client.Post(t.Context(), c.path, c.body)
-		must(t, err)
+		verify.NoError(t, err)
 		var refusal struct{ Message string }
 		if resp.Status != http.StatusBadRequest || resp.Decode(&refusal) != nil || !strings.Contains(refusal.Message, c.says) {
 			t.Errorf("%s with %s: got %s, want 400 with %q", c.path, c.body, resp, c.says)
@@ -105,7 +106,7 @@ func TestWrongTypesOverREST(t *testing.T) {
 func expectRefusal(t *testing.T, socket *haclient.Socket, id int64, code, says string) {
 	t.Helper()
 	reply, err := socket.Inbox.Next(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	if reply.ID != id || reply.Type != "result" || reply.Error == nil || reply.Error.Code != code || !strings.Contains(reply.Error.Message, says) {
 		t.Errorf("got %.300s, want %s with %q for id %d", reply, code, says, id)
 	}
@@ -113,7 +114,7 @@ func expectRefusal(t *testing.T, socket *haclient.Socket, id int64, code, says s
 
 func TestBadJSONOnASocketIsAnswered(t *testing.T) {
 	client, check := witnessed(t)
-	socket := connect(t, client)
+	socket := client.MustConnect(t)
 	for _, bad := range badValues() {
 		t.Run(bad.name, func(t *testing.T) {
 			for _, frame := range []string{
@@ -121,10 +122,10 @@ func TestBadJSONOnASocketIsAnswered(t *testing.T) {
 				`{"id": %d, "type": "fire_event", "event_type": "` + customEvent + `", "event_data": {"a": %s}}`,
 			} {
 				id := socket.NextID()
-				must(t, socket.Send(fmt.Sprintf(frame, id, bad.value)))
+				verify.NoError(t, socket.Send(fmt.Sprintf(frame, id, bad.value)))
 				expectRefusal(t, socket, id, "invalid_format", bad.says)
 			}
-			must(t, socket.Ping(t.Context()))
+			verify.NoError(t, socket.Ping(t.Context()))
 			check(t)
 		})
 	}
@@ -132,7 +133,7 @@ func TestBadJSONOnASocketIsAnswered(t *testing.T) {
 
 func TestWrongCommandsAreAnswered(t *testing.T) {
 	client, check := witnessed(t)
-	socket := connect(t, client)
+	socket := client.MustConnect(t)
 	for _, c := range []struct{ frame, code, says string }{
 		{`{"id": %d, "type": "supervisor/api"}`, "unknown_command", "not offer"},
 		{`{"id": %d, "type": ["ping"]}`, "invalid_format", "type"},
@@ -147,7 +148,7 @@ func TestWrongCommandsAreAnswered(t *testing.T) {
 		{`{"id": %d, "type": "fire_event", "event_type": "` + customEvent + `", "event_data": {"a": "` + strings.Repeat("\u2028", 690_000) + `"}}`, "home_assistant_error", "too large"},
 	} {
 		id := socket.NextID()
-		must(t, socket.Send(fmt.Sprintf(c.frame, id)))
+		verify.NoError(t, socket.Send(fmt.Sprintf(c.frame, id)))
 		expectRefusal(t, socket, id, c.code, c.says)
 	}
 	check(t)
@@ -166,14 +167,14 @@ func TestAFrameWithoutAnIDClosesOnlyItsOwnSocket(t *testing.T) {
 		{"size", `{"a": "` + strings.Repeat("x", 5<<20) + `", "id": 1}`, websocket.CloseMessageTooBig},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			socket := connect(t, client)
+			socket := client.MustConnect(t)
 			// The gateway may hang up on a slow sender before the last byte.
 			if err := socket.Send(c.frame); !errors.Is(err, haclient.ErrClosed) {
-				must(t, err)
+				verify.NoError(t, err)
 			}
 			expectRefusal(t, socket, 0, "invalid_format", "")
 			code, err := socket.WaitClosed(t.Context())
-			must(t, errors.Join(err, equal("the close code", code, c.code)))
+			verify.NoError(t, err, verify.Equal("the close code", code, c.code))
 			check(t)
 		})
 	}
@@ -181,13 +182,13 @@ func TestAFrameWithoutAnIDClosesOnlyItsOwnSocket(t *testing.T) {
 
 func TestCoreTakesAllThatIsWithinTheLimits(t *testing.T) {
 	client, check := witnessed(t)
-	socket := connect(t, client)
-	events := subscribe(t, socket, object{"type": "subscribe_events", "event_type": customEvent})
+	socket := client.MustConnect(t)
+	events := socket.MustSubscribe(t, object{"type": "subscribe_events", "event_type": customEvent})
 	for _, value := range []string{
 		nested(wire.MaxInputDepth - 1), "1.7976931348623157e308", "1e-999", strings.Repeat("9", 300), "-0",
 		`"\u0000\ud83d\ude00\uffff"`, `"` + strings.Repeat("<", wire.MaxInputBytes-100) + `"`,
 	} {
-		must(t, client.JSON(t.Context(), http.MethodPost, "/api/events/"+customEvent, `{"a": `+value+`}`, nil))
+		verify.NoError(t, client.JSON(t.Context(), http.MethodPost, "/api/events/"+customEvent, `{"a": `+value+`}`, nil))
 		hear(t, events, `{"a":`)
 	}
 	check(t)
@@ -195,16 +196,16 @@ func TestCoreTakesAllThatIsWithinTheLimits(t *testing.T) {
 
 func TestASocketHasALimitOfSubscriptions(t *testing.T) {
 	t.Parallel()
-	socket := connect(t, clientOf(t, newRig(t).Gateway, everything))
+	socket := clientOf(t, newRig(t).Gateway, everything).MustConnect(t)
 	command := object{"type": "subscribe_events"}
-	first := subscribe(t, socket, command)
+	first := socket.MustSubscribe(t, command)
 	for range 1023 {
-		subscribe(t, socket, command)
+		socket.MustSubscribe(t, command)
 	}
 	reply, err := socket.Command(t.Context(), command)
-	if must(t, err); reply.Error == nil || reply.Error.Code != "not_allowed" {
+	if verify.NoError(t, err); reply.Error == nil || reply.Error.Code != "not_allowed" {
 		t.Errorf("past the limit: got %s", reply)
 	}
-	must(t, first.Unsubscribe(t.Context()))
-	subscribe(t, socket, command)
+	verify.NoError(t, first.Unsubscribe(t.Context()))
+	socket.MustSubscribe(t, command)
 }

@@ -18,6 +18,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/token"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func TestCoreServesOneSubscriptionHoweverManyClients(t *testing.T) {
@@ -27,18 +28,18 @@ func TestCoreServesOneSubscriptionHoweverManyClients(t *testing.T) {
 	for i := range 20 {
 		client := clientOf(t, r.Gateway, policy.Grant{Read: []string{lamp, fmt.Sprint("sensor.own_", i)}, Templates: everything.Templates})
 		openStream(t, client, "/api/stream")
-		socket := connect(t, client)
+		socket := client.MustConnect(t)
 		all = append(all,
-			subscribe(t, socket, object{"type": "subscribe_entities"}),
-			subscribe(t, socket, object{"type": "subscribe_events"}),
-			subscribe(t, socket, object{"type": "render_template", "template": lampTemplate}))
+			socket.MustSubscribe(t, object{"type": "subscribe_entities"}),
+			socket.MustSubscribe(t, object{"type": "subscribe_events"}),
+			socket.MustSubscribe(t, object{"type": "render_template", "template": lampTemplate}))
 	}
 	r.home.SetState(lamp, "on", nil)
 	for _, subscription := range all {
 		hear(t, subscription, `"on"`)
 	}
-	must(t, equal("sockets at Core", r.home.Sockets(), 1))
-	must(t, equal("subscriptions at Core, one to events and one to the template", r.home.Subscriptions(), 2))
+	verify.NoError(t, verify.Equal("sockets at Core", r.home.Sockets(), 1))
+	verify.NoError(t, verify.Equal("subscriptions at Core, one to events and one to the template", r.home.Subscriptions(), 2))
 }
 
 func TestBulkRepliesDoNotDelayEvents(t *testing.T) {
@@ -58,8 +59,8 @@ func TestBulkRepliesDoNotDelayEvents(t *testing.T) {
 	release := sync.OnceFunc(func() { close(released) })
 	defer release()
 	client := clientOf(t, g, everything)
-	socket := connect(t, client)
-	entities := subscribe(t, socket, object{"type": "subscribe_entities"})
+	socket := client.MustConnect(t)
+	entities := socket.MustSubscribe(t, object{"type": "subscribe_entities"})
 
 	holding.Store(true)
 	answers := make(chan error, 3)
@@ -69,14 +70,14 @@ func TestBulkRepliesDoNotDelayEvents(t *testing.T) {
 	go func() {
 		answers <- socket.Call(t.Context(), object{"type": "logbook/get_events", "start_time": "2026-01-01T00:00:00Z"}, nil)
 	}()
-	eventually(t, func() error { return equal("requests held at Core", int(held.Load()), cap(answers)) })
+	verify.Eventually(t, func() error { return verify.Equal("requests held at Core", int(held.Load()), cap(answers)) })
 
-	must(t, socket.Call(t.Context(), object{"type": "call_service", "domain": "light", "service": "turn_on", "target": object{"entity_id": lamp}}, nil))
+	verify.NoError(t, socket.Call(t.Context(), object{"type": "call_service", "domain": "light", "service": "turn_on", "target": object{"entity_id": lamp}}, nil))
 	hear(t, entities, `"s":"on"`)
-	must(t, equal("bulk replies so far", len(answers), 0))
+	verify.NoError(t, verify.Equal("bulk replies so far", len(answers), 0))
 	release()
 	for range cap(answers) {
-		must(t, <-answers)
+		verify.NoError(t, <-answers)
 	}
 }
 
@@ -114,47 +115,47 @@ func liveObjectsFrom(function string) (count int64) {
 func dialDeaf(t *testing.T, r rig, subscriptions int) *websocket.Conn {
 	t.Helper()
 	conn, resp, err := new(websocket.Dialer).DialContext(t.Context(), "ws"+strings.TrimPrefix(r.URL, "http")+"/api/websocket", nil)
-	must(t, err)
+	verify.NoError(t, err)
 	resp.Body.Close()
 	t.Cleanup(func() { conn.Close() })
-	must(t, conn.WriteJSON(object{"type": "auth", "access_token": r.Token(t, everything)}))
+	verify.NoError(t, conn.WriteJSON(object{"type": "auth", "access_token": r.Token(t, everything)}))
 	for id := range subscriptions {
-		must(t, conn.WriteJSON(object{"id": id + 1, "type": "subscribe_events"}))
+		verify.NoError(t, conn.WriteJSON(object{"id": id + 1, "type": "subscribe_events"}))
 	}
 	for range subscriptions + len([]string{"auth_required", "auth_ok"}) {
 		_, _, err := conn.ReadMessage()
-		must(t, err)
+		verify.NoError(t, err)
 	}
 	return conn
 }
 
 func TestASocketThatStopsReadingIsDroppedAndOthersLoseNothing(t *testing.T) {
 	r := newRig(t)
-	events := subscribe(t, connect(t, clientOf(t, r.Gateway, everything)), object{"type": "subscribe_events"})
+	events := clientOf(t, r.Gateway, everything).MustConnect(t).MustSubscribe(t, object{"type": "subscribe_events"})
 	const subscriptions, changes, handler = 100, 150, "haapi.(*door).websocket("
 	dialDeaf(t, r, subscriptions)
-	must(t, equal("sockets", goroutinesIn(handler), 2))
+	verify.Eventually(t, func() error { return verify.Equal("sockets", goroutinesIn(handler), 2) })
 
 	// That makes 120 MB for the deaf client.
 	for i := range changes {
 		r.home.FireEvent(customEvent, object{"number": strconv.Itoa(i), "padding": strings.Repeat("x", 8<<10)})
 		event, err := events.Next(t.Context())
-		must(t, errors.Join(err, equal("the next event is in order", strings.Contains(string(event.Event), fmt.Sprintf(`"%d"`, i)), true)))
+		verify.NoError(t, err, verify.Equal("the next event is in order", strings.Contains(string(event.Event), fmt.Sprintf(`"%d"`, i)), true))
 	}
-	eventually(t, func() error { return equal("sockets", goroutinesIn(handler), 1) })
-	must(t, events.Unsubscribe(t.Context()))
+	verify.Eventually(t, func() error { return verify.Equal("sockets", goroutinesIn(handler), 1) })
+	verify.NoError(t, events.Unsubscribe(t.Context()))
 }
 
 func TestAStreamThatStopsReadingStillEndsWithItsToken(t *testing.T) {
 	r := newRig(t)
 	issued := r.Issue(t, token.Spec{Grant: everything})
 	deaf := openStream(t, haclient.New(r.URL, issued.Wire), "/api/stream")
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		r.home.FireEvent(customEvent, object{"padding": strings.Repeat("x", 256<<10)})
-		return equal("writes that wait for the client", goroutinesIn("poll.(*pollDesc).waitWrite"), 1)
+		return verify.Equal("writes that wait for the client", goroutinesIn("poll.(*pollDesc).waitWrite"), 1)
 	})
 	r.Revoke(t, issued.Token.KeyID)
-	eventually(t, func() error { return equal("streams", goroutinesIn("haapi.(*door).eventStream("), 0) })
+	verify.Eventually(t, func() error { return verify.Equal("streams", goroutinesIn("haapi.(*door).eventStream("), 0) })
 	if _, err := io.Copy(io.Discard, deaf); deaf.ctx.Err() != nil {
 		t.Errorf("the connection stayed open: %v", err)
 	}
@@ -169,30 +170,30 @@ func TestClosedClientsLeaveNothingBehind(t *testing.T) {
 
 	var closers []func()
 	for range 5 {
-		socket, rude := connect(t, client), dialDeaf(t, r, 1)
-		subscribe(t, socket, object{"type": "subscribe_entities", "entity_ids": lamp})
-		subscribe(t, socket, object{"type": "subscribe_events"})
-		subscribe(t, socket, object{"type": "render_template", "template": lampTemplate})
+		socket, rude := client.MustConnect(t), dialDeaf(t, r, 1)
+		socket.MustSubscribe(t, object{"type": "subscribe_entities", "entity_ids": lamp})
+		socket.MustSubscribe(t, object{"type": "subscribe_events"})
+		socket.MustSubscribe(t, object{"type": "render_template", "template": lampTemplate})
 		silent, err := client.Dial(t.Context())
-		must(t, err)
+		verify.NoError(t, err)
 		closers = append(closers, socket.Close, silent.Close, func() { rude.Close() },
 			openStream(t, client, "/api/stream").close, openStream(t, client, "/api/camera_proxy_stream/"+camera).close)
 	}
 	// Whatever still pointed at a client, such as a subscription, would keep its outbox alive.
 	const outbox = "stream.NewOutbox[...]"
-	eventually(t, func() error { return equal("outboxes are counted", liveObjectsFrom(outbox) > 0, true) })
-	must(t, equal("goroutines are counted", goroutinesIn("server/haapi.") > 0, true))
+	verify.Eventually(t, func() error { return verify.Equal("outboxes are counted", liveObjectsFrom(outbox) > 0, true) })
+	verify.NoError(t, verify.Equal("goroutines are counted", goroutinesIn("server/haapi.") > 0, true))
 
 	for _, closeOne := range closers {
 		closeOne()
 	}
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		return errors.Join(
-			equal("goroutines of clients", goroutinesIn("server/haapi."), 0),
-			equal("goroutines of their writers", goroutinesIn("server/stream."), 0),
-			equal("goroutines that watch tokens", goroutinesIn("(*watcher).run"), 0),
-			equal("subscriptions at Core", r.home.Subscriptions(), 1),
-			equal("live objects of outboxes", liveObjectsFrom(outbox), 0),
+			verify.Equal("goroutines of clients", goroutinesIn("server/haapi."), 0),
+			verify.Equal("goroutines of their writers", goroutinesIn("server/stream."), 0),
+			verify.Equal("goroutines that watch tokens", goroutinesIn("(*watcher).run"), 0),
+			verify.Equal("subscriptions at Core", r.home.Subscriptions(), 1),
+			verify.Equal("live objects of outboxes", liveObjectsFrom(outbox), 0),
 		)
 	})
 }

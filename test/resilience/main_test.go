@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -18,6 +17,7 @@ import (
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 type object = haclient.Object
@@ -103,52 +103,18 @@ func (r rig) up(t *testing.T) {
 
 func waitForHealth(t *testing.T, g *gatewaytest.Gateway, want string) {
 	t.Helper()
-	eventually(t, func() error {
+	verify.Eventually(t, func() error {
 		var health struct {
 			Core string `json:"home_assistant"`
 		}
 		err := haclient.New(g.URL, "").JSON(t.Context(), http.MethodGet, "/health", nil, &health)
-		return errors.Join(err, equal("home_assistant", health.Core, want))
+		return errors.Join(err, verify.Equal("home_assistant", health.Core, want))
 	})
 }
 
 func waitForLog(t *testing.T, g *gatewaytest.Gateway, want string) {
 	t.Helper()
-	eventually(t, func() error { return equal("a log with "+want, strings.Contains(g.Log(), want), true) })
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func equal[T comparable](what string, got, want T) error {
-	if got != want {
-		return fmt.Errorf("%s: got %v, want %v", what, got, want)
-	}
-	return nil
-}
-
-func eventually(t *testing.T, check func() error) {
-	t.Helper()
-	must(t, haclient.Poll(t.Context(), check))
-}
-
-func connect(t *testing.T, client *haclient.Client) *haclient.Socket {
-	t.Helper()
-	socket, err := client.Connect(t.Context())
-	must(t, err)
-	t.Cleanup(socket.Close)
-	return socket
-}
-
-func subscribe(t *testing.T, socket *haclient.Socket, command object) *haclient.Subscription {
-	t.Helper()
-	subscription, err := socket.Subscribe(t.Context(), command)
-	must(t, err)
-	return subscription
+	verify.Eventually(t, func() error { return verify.Equal("a log with "+want, strings.Contains(g.Log(), want), true) })
 }
 
 // hear waits for an event that holds all the texts.
@@ -179,11 +145,11 @@ func openStream(t *testing.T, client *haclient.Client, path string) stream {
 	ctx, cancel := context.WithTimeout(t.Context(), 3*haclient.Patience)
 	t.Cleanup(cancel)
 	request, err := client.NewRequest(ctx, http.MethodGet, path, nil)
-	must(t, err)
+	verify.NoError(t, err)
 	resp, err := client.Stream(request)
-	must(t, err)
+	verify.NoError(t, err)
 	t.Cleanup(func() { resp.Body.Close() })
-	must(t, equal("the status of "+path, resp.StatusCode, http.StatusOK))
+	verify.NoError(t, verify.Equal("the status of "+path, resp.StatusCode, http.StatusOK))
 	return stream{bufio.NewReader(resp.Body), ctx, cancel}
 }
 
@@ -192,7 +158,7 @@ func (s stream) eventsUntil(t *testing.T, text string) (events []string) {
 	t.Helper()
 	for {
 		line, err := s.ReadString('\n')
-		must(t, err)
+		verify.NoError(t, err)
 		if strings.Contains(line, text) {
 			return events
 		}

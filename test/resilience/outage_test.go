@@ -11,6 +11,7 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/server/haapi"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // checkUnavailable asks every route of Home Assistant's API, each with a request that would otherwise work.
@@ -32,7 +33,7 @@ func checkUnavailable(t *testing.T, g *gatewaytest.Gateway, client *haclient.Cli
 		}
 		asked++
 		resp, err := client.Do(t.Context(), route.Method, fill.Replace(route.Path)+"?filter_entity_id="+lamp, bodies[route.Path])
-		must(t, err)
+		verify.NoError(t, err)
 		var body struct{ Message string }
 		if resp.Status != http.StatusServiceUnavailable || resp.Header.Get("Retry-After") == "" ||
 			resp.Decode(&body) != nil || !strings.Contains(body.Message, "not reachable") {
@@ -65,14 +66,14 @@ func TestStartBeforeCore(t *testing.T) {
 
 	put(h, "light.late", "on", "kitchen")
 	h.SetStarting(false)
-	must(t, client.WaitState(t.Context(), "light.late", "on"))
+	verify.NoError(t, client.WaitState(t.Context(), "light.late", "on"))
 }
 
 func TestNothingStaleIsServed(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
 	client := clientOf(t, r.Gateway, everything)
-	socket := connect(t, client)
+	socket := client.MustConnect(t)
 	r.down(t)
 	checkUnavailable(t, r.Gateway, client)
 
@@ -109,17 +110,17 @@ func TestNothingStaleIsServed(t *testing.T) {
 		}
 		fields[name]["type"] = name
 		reply, err := socket.Command(t.Context(), fields[name])
-		if must(t, err); reply.Error == nil || reply.Error.Code != "home_assistant_error" {
+		if verify.NoError(t, err); reply.Error == nil || reply.Error.Code != "home_assistant_error" {
 			t.Errorf("%s: got %s, want home_assistant_error", name, reply)
 		}
 	}
-	must(t, socket.Ping(t.Context()))
+	verify.NoError(t, socket.Ping(t.Context()))
 
 	r.home.SetState(lamp, "unavailable", nil)
 	r.up(t)
 	state, err := client.State(t.Context(), lamp)
-	must(t, errors.Join(err, equal("the first read after the gap", state.State, "unavailable")))
-	must(t, equal("calls kept for later", len(r.home.Calls()), 0))
+	verify.NoError(t, err, verify.Equal("the first read after the gap", state.State, "unavailable"))
+	verify.NoError(t, verify.Equal("calls kept for later", len(r.home.Calls()), 0))
 }
 
 func TestARefusedTokenIsLoggedAndLeftAlone(t *testing.T) {
@@ -138,6 +139,6 @@ func checkTokenTrouble(t *testing.T, core http.Handler, token, cause string) {
 	waitForLog(t, g, `level=ERROR msg="set ha_token`)
 	checkUnavailable(t, g, clientOf(t, g, everything))
 	time.Sleep(time.Second) // Any other fault is tried again twice in this time.
-	must(t, equal("requests of Core", tries.Load(), 1))
-	must(t, equal("the token is in the log", strings.Contains(g.Log(), token), false))
+	verify.NoError(t, verify.Equal("requests of Core", tries.Load(), 1))
+	verify.NoError(t, verify.Equal("the token is in the log", strings.Contains(g.Log(), token), false))
 }

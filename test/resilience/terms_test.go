@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/token"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func setTerms(t *testing.T, r rig, keyID string, terms policy.Terms) {
@@ -21,14 +22,14 @@ func setTerms(t *testing.T, r rig, keyID string, terms policy.Terms) {
 		spec.Terms = terms
 		return nil
 	})
-	must(t, err)
+	verify.NoError(t, err)
 }
 
 // closedToday is a schedule that is closed now in every time zone.
 func closedToday(t *testing.T) policy.Schedule {
 	t.Helper()
 	schedule, faults := policy.NewSchedule([]policy.Window{{Days: []string{time.Now().AddDate(0, 0, 3).Weekday().String()}}})
-	must(t, equal("faults in the schedule", len(faults), 0))
+	verify.NoError(t, verify.Equal("faults in the schedule", len(faults), 0))
 	return schedule
 }
 
@@ -51,7 +52,7 @@ func TestTheEndOfATokenClosesWhatItHasOpen(t *testing.T) {
 		}},
 		{"grace", "rotated", true, false, func(t *testing.T, r rig, keyID string) {
 			_, err := r.Tokens.Rotate(t.Context(), gateway.Operator(), keyID, soon)
-			must(t, err)
+			verify.NoError(t, err)
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -59,8 +60,8 @@ func TestTheEndOfATokenClosesWhatItHasOpen(t *testing.T) {
 			r := newRig(t)
 			issued := r.Issue(t, token.Spec{Grant: everything})
 			client := haclient.New(r.URL, issued.Wire)
-			socket, bystander := connect(t, client), connect(t, clientOf(t, r.Gateway, everything))
-			subscribe(t, socket, object{"type": "subscribe_entities"})
+			socket, bystander := client.MustConnect(t), clientOf(t, r.Gateway, everything).MustConnect(t)
+			socket.MustSubscribe(t, object{"type": "subscribe_entities"})
 			streams := []stream{openStream(t, client, "/api/stream"), openStream(t, client, "/api/camera_proxy_stream/"+camera)}
 			if c.duringOutage {
 				r.down(t)
@@ -68,12 +69,12 @@ func TestTheEndOfATokenClosesWhatItHasOpen(t *testing.T) {
 
 			c.end(t, r, issued.Token.KeyID)
 			code, err := socket.WaitClosed(t.Context())
-			must(t, errors.Join(err, equal("the close code", code, websocket.ClosePolicyViolation)))
-			must(t, equal("told of "+c.reason, strings.Contains(string(client.Received()), c.reason), true))
+			verify.NoError(t, err, verify.Equal("the close code", code, websocket.ClosePolicyViolation))
+			verify.NoError(t, verify.Equal("told of "+c.reason, strings.Contains(string(client.Received()), c.reason), true))
 			for _, s := range streams {
 				s.waitEnded(t)
 			}
-			must(t, bystander.Ping(t.Context()))
+			verify.NoError(t, bystander.Ping(t.Context()))
 
 			r.up(t)
 			if _, err := client.Connect(t.Context()); err == nil || errors.Is(err, haclient.ErrAuthInvalid) != c.forGood {
@@ -87,11 +88,11 @@ func TestASocketLastsThroughARotationsGrace(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
 	issued := r.Issue(t, token.Spec{Grant: everything})
-	old := connect(t, haclient.New(r.URL, issued.Wire))
+	old := haclient.New(r.URL, issued.Wire).MustConnect(t)
 	rotated, err := r.Tokens.Rotate(t.Context(), gateway.Operator(), issued.Token.KeyID, time.Hour)
-	must(t, err)
-	for _, socket := range []*haclient.Socket{old, connect(t, haclient.New(r.URL, rotated.Wire))} {
-		must(t, socket.Call(t.Context(), object{"type": "get_states"}, nil))
+	verify.NoError(t, err)
+	for _, socket := range []*haclient.Socket{old, haclient.New(r.URL, rotated.Wire).MustConnect(t)} {
+		verify.NoError(t, socket.Call(t.Context(), object{"type": "get_states"}, nil))
 	}
 }
 
@@ -100,37 +101,37 @@ func TestRateLimitOnASocket(t *testing.T) {
 	const limit = 2
 	r := newRig(t)
 	client := haclient.New(r.URL, r.Issue(t, token.Spec{Grant: everything, Terms: policy.Terms{RateLimit: limit}}).Wire)
-	socket := connect(t, client)
-	entities := subscribe(t, socket, object{"type": "subscribe_entities"})
+	socket := client.MustConnect(t)
+	entities := socket.MustSubscribe(t, object{"type": "subscribe_entities"})
 	toggle := object{"type": "call_service", "domain": "light", "service": "toggle", "target": object{"entity_id": lamp}}
-	must(t, socket.Call(t.Context(), toggle, nil))
+	verify.NoError(t, socket.Call(t.Context(), toggle, nil))
 
-	for _, each := range []*haclient.Socket{socket, connect(t, client)} {
+	for _, each := range []*haclient.Socket{socket, client.MustConnect(t)} {
 		reply, err := each.Command(t.Context(), toggle)
-		if must(t, err); reply.Error == nil || reply.Error.Code != "not_allowed" || !strings.Contains(reply.Error.Message, "rate limit") {
+		if verify.NoError(t, err); reply.Error == nil || reply.Error.Code != "not_allowed" || !strings.Contains(reply.Error.Message, "rate limit") {
 			t.Errorf("past the limit: got %s", reply)
 		}
 	}
 	resp, err := client.Get(t.Context(), "/api/states")
-	if must(t, err); resp.Status != http.StatusTooManyRequests || resp.Header.Get("Retry-After") == "" {
+	if verify.NoError(t, err); resp.Status != http.StatusTooManyRequests || resp.Header.Get("Retry-After") == "" {
 		t.Errorf("REST shares the limit: got %s", resp)
 	}
-	must(t, equal("calls at Core", len(r.home.Calls()), 1))
+	verify.NoError(t, verify.Equal("calls at Core", len(r.home.Calls()), 1))
 
-	must(t, socket.Ping(t.Context()))
+	verify.NoError(t, socket.Ping(t.Context()))
 	r.home.SetState(fan, "on", nil)
 	hear(t, entities, `"c":{"`+fan)
-	must(t, entities.Unsubscribe(t.Context()))
+	verify.NoError(t, entities.Unsubscribe(t.Context()))
 }
 
 func TestStoppingTellsClientsToComeBack(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
 	client := clientOf(t, r.Gateway, everything)
-	socket, sse := connect(t, client), openStream(t, client, "/api/stream")
+	socket, sse := client.MustConnect(t), openStream(t, client, "/api/stream")
 	r.Stop()
 	code, err := socket.WaitClosed(t.Context())
-	must(t, errors.Join(err, equal("the close code", code, websocket.CloseGoingAway)))
+	verify.NoError(t, err, verify.Equal("the close code", code, websocket.CloseGoingAway))
 	sse.waitEnded(t)
-	eventually(t, func() error { return equal("sockets at Core", r.home.Sockets(), 0) })
+	verify.Eventually(t, func() error { return verify.Equal("sockets at Core", r.home.Sockets(), 0) })
 }

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"testing"
 
 	"latchkey/internal/account"
 	"latchkey/internal/server/api"
+	"latchkey/test/answer"
 	"latchkey/test/haclient"
 )
 
@@ -47,19 +47,19 @@ func (c *client) request(route string, body any) *http.Request {
 	return req
 }
 
-func (c *client) do(route string, body any) answer {
+func (c *client) do(route string, body any) answer.Answer {
 	c.site.t.Helper()
 	return c.send(c.request(route, body))
 }
 
-func (c *client) send(req *http.Request) answer {
+func (c *client) send(req *http.Request) answer.Answer {
 	c.site.t.Helper()
 	response, err := c.Send(req)
 	c.site.must(err)
-	return answer{c.site.t, req.Method + " " + req.URL.Path, response}
+	return answer.To(c.site.t, req.Method+" "+req.URL.Path, response)
 }
 
-func (c *client) get(path string) answer {
+func (c *client) get(path string) answer.Answer {
 	c.site.t.Helper()
 	return c.do("GET "+path, nil)
 }
@@ -71,9 +71,9 @@ func (c *client) token(fields object) *client {
 	return c.site.holderOf(c.do("POST /api-tokens", fields))
 }
 
-func (s *site) holderOf(a answer) *client {
+func (s *site) holderOf(a answer.Answer) *client {
 	s.t.Helper()
-	issued := as[api.IssuedToken](a.want(http.StatusCreated))
+	issued := answer.As[api.IssuedToken](a.Want(http.StatusCreated))
 	c := s.bearer(issued.Wire)
 	c.keyID = issued.Token.KeyID
 	return c
@@ -85,7 +85,7 @@ func (c *client) sees(path string) (ids []string) {
 	if !strings.HasPrefix(path, "/api/") {
 		path += "?limit=1000"
 	}
-	for _, row := range as[[]object](c.get(path).want(http.StatusOK)) {
+	for _, row := range answer.As[[]object](c.get(path).Want(http.StatusOK)) {
 		for _, id := range []string{flatLamp, flatLock, flatPrivate, atticLamp, ownLamp} {
 			if row["entity_id"] == id || row["device_id"] == id {
 				ids = append(ids, id)
@@ -103,7 +103,7 @@ func (c *client) wantSees(ids ...string) {
 	}
 }
 
-func (c *client) turnOn(id string) answer {
+func (c *client) turnOn(id string) answer.Answer {
 	c.site.t.Helper()
 	return c.do("POST /api/services/light/turn_on", object{"entity_id": id})
 }
@@ -162,68 +162,4 @@ func (st *stream) await(text string) {
 		}
 		return nil
 	})
-}
-
-type answer struct {
-	t     *testing.T
-	route string
-	*haclient.Response
-}
-
-// want insists on the status, and on each of the texts in the body.
-func (a answer) want(status int, texts ...string) answer {
-	a.t.Helper()
-	if a.Status != status {
-		a.t.Fatalf("%s: %.600s, want %d", a.route, a.Response, status)
-	}
-	for _, text := range texts {
-		if !strings.Contains(string(a.Body), text) {
-			a.t.Fatalf("%s: %.2000s, want %q in it", a.route, a.Response, text)
-		}
-	}
-	return a
-}
-
-func (a answer) without(texts ...string) answer {
-	a.t.Helper()
-	for _, text := range texts {
-		if strings.Contains(string(a.Body), text) {
-			a.t.Errorf("%s: %.2000s, want no %q in it", a.route, a.Response, text)
-		}
-	}
-	return a
-}
-
-// like insists that two answers cannot be told apart.
-func (a answer) like(other answer) answer {
-	a.t.Helper()
-	if a.String() != other.String() {
-		a.t.Errorf("%s: %s, but %s: %s", a.route, a.Response, other.route, other.Response)
-	}
-	return a
-}
-
-func as[T any](a answer) (body T) {
-	a.t.Helper()
-	if err := a.Decode(&body); err != nil {
-		a.t.Fatalf("%s: %v", a.route, err)
-	}
-	return body
-}
-
-// race sends n requests at once, and counts the statuses.
-func race(n int, send func(i int) answer) map[int]int {
-	var mu sync.Mutex
-	var running sync.WaitGroup
-	statuses := map[int]int{}
-	for i := range n {
-		running.Go(func() {
-			status := send(i).Status
-			mu.Lock()
-			defer mu.Unlock()
-			statuses[status]++
-		})
-	}
-	running.Wait()
-	return statuses
 }

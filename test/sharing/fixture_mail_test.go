@@ -19,6 +19,7 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/test/haclient"
+	"latchkey/test/port"
 )
 
 const (
@@ -53,7 +54,7 @@ func newMailbox(t *testing.T, security string) *mailbox {
 	if err != nil {
 		t.Fatalf("install Mailpit: %v", err)
 	}
-	dir, smtpPort, webPort := t.TempDir(), freePort(t), freePort(t)
+	dir, smtpPort, webPort := t.TempDir(), port.For(t), port.For(t)
 	m := &mailbox{t: t, security: security, port: smtpPort, taken: map[string]bool{}}
 	m.api = haclient.New(fmt.Sprint("http://127.0.0.1:", webPort), "")
 	args := []string{
@@ -87,15 +88,6 @@ func newMailbox(t *testing.T, security string) *mailbox {
 		t.Fatalf("Mailpit did not start: %v", err)
 	}
 	return m
-}
-
-func freePort(t *testing.T) int {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer listener.Close()
-	return listener.Addr().(*net.TCPAddr).Port
 }
 
 func write(t *testing.T, dir, name string, content []byte) string {

@@ -26,6 +26,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
 	"latchkey/internal/session"
+	"latchkey/test/answer"
 	"latchkey/test/haclient"
 )
 
@@ -155,7 +156,7 @@ func (s *site) signIn(u account.User) *client {
 // tenant has the owner make one, and returns its slug.
 func (s *site) tenant(name string, grant object) string {
 	s.t.Helper()
-	return as[api.Tenant](s.owner.do("POST /tenants", object{"name": name, "grant": grant}).want(http.StatusCreated)).Slug
+	return answer.As[api.Tenant](s.owner.do("POST /tenants", object{"name": name, "grant": grant}).Want(http.StatusCreated)).Slug
 }
 
 // member makes a guest's account with a role in a tenant.
@@ -168,7 +169,7 @@ func (s *site) member(username, slug, role string) *client {
 
 func (s *site) seat(c *client, slug, role string) {
 	s.t.Helper()
-	s.owner.do("PUT /tenants/"+slug+"/members/"+c.user.ID, object{"role": role}).want(http.StatusOK)
+	s.owner.do("PUT /tenants/"+slug+"/members/"+c.user.ID, object{"role": role}).Want(http.StatusOK)
 }
 
 // wantRow waits for an audit row with the action and code, and returns it.

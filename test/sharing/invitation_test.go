@@ -11,19 +11,20 @@ import (
 	"latchkey/internal/config"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
+	"latchkey/test/answer"
 )
 
 func (c *client) invite(slug string, fields object) api.IssuedInvitation {
 	c.site.t.Helper()
-	return as[api.IssuedInvitation](c.do("POST /tenants/"+slug+"/invitations", fields).want(http.StatusCreated))
+	return answer.As[api.IssuedInvitation](c.do("POST /tenants/"+slug+"/invitations", fields).Want(http.StatusCreated))
 }
 
-func (c *client) accept(secret string) answer {
+func (c *client) accept(secret string) answer.Answer {
 	c.site.t.Helper()
 	return c.do("POST /tenants/invitations/accept", object{"token": secret})
 }
 
-func (s *site) preview(secret string) answer {
+func (s *site) preview(secret string) answer.Answer {
 	s.t.Helper()
 	return s.stranger().do("POST /tenants/invitations/preview", object{"token": secret})
 }
@@ -38,33 +39,33 @@ func TestAnInvitationWorksOnce(t *testing.T) {
 	admin := s.member("admin", s.tenant("Guest flat", flatGrant()), "admin")
 	req := admin.request("POST /tenants/guest-flat/invitations", object{"role": "Operator"})
 	req.Host = "elsewhere.example"
-	inv := as[api.IssuedInvitation](admin.send(req).want(http.StatusCreated))
+	inv := answer.As[api.IssuedInvitation](admin.send(req).Want(http.StatusCreated))
 	secret := *inv.Token
 	s.same("the link", *inv.Link, publicURL+"/invitation#"+secret)
 
-	s.preview(secret).want(http.StatusOK, `"tenant_name":"Guest flat"`, `"role":"operator"`, `"invited_by":"admin"`, `"can_register":false`).without("light.")
-	admin.get("/tenants/guest-flat/invitations").want(http.StatusOK, inv.ID).without(secret)
-	admin.accept(secret).want(http.StatusConflict, "ALREADY_MEMBER")
-	s.stranger().accept(secret).want(http.StatusUnauthorized)
-	s.person("holder", policy.RoleGuest).token(object{}).accept(secret).want(http.StatusForbidden)
+	s.preview(secret).Want(http.StatusOK, `"tenant_name":"Guest flat"`, `"role":"operator"`, `"invited_by":"admin"`, `"can_register":false`).Without("light.")
+	admin.get("/tenants/guest-flat/invitations").Want(http.StatusOK, inv.ID).Without(secret)
+	admin.accept(secret).Want(http.StatusConflict, "ALREADY_MEMBER")
+	s.stranger().accept(secret).Want(http.StatusUnauthorized)
+	s.person("holder", policy.RoleGuest).token(object{}).accept(secret).Want(http.StatusForbidden)
 
 	var guests []*client
 	for i := range 4 {
 		guests = append(guests, s.person(fmt.Sprint("guest", i), policy.RoleGuest))
 	}
-	statuses := race(len(guests), func(i int) answer {
+	statuses := answer.Race(len(guests), func(i int) answer.Answer {
 		got := guests[i].accept(*inv.Link)
 		if got.Status == http.StatusOK {
-			got.want(http.StatusOK, `"slug":"guest-flat"`, `"role":"operator"`, "light.flat_*").without(flatPrivate)
-			guests[i].turnOn(flatLamp).want(http.StatusOK)
+			got.Want(http.StatusOK, `"slug":"guest-flat"`, `"role":"operator"`, "light.flat_*").Without(flatPrivate)
+			guests[i].turnOn(flatLamp).Want(http.StatusOK)
 		} else {
 			guests[i].wantSees()
 		}
 		return got
 	})
 	s.same("four at once", statuses, map[int]int{http.StatusOK: 1, http.StatusNotFound: 3})
-	s.preview(secret).want(http.StatusNotFound).like(s.preview(""))
-	admin.get("/tenants/guest-flat/invitations").want(http.StatusOK, "[]")
+	s.preview(secret).Want(http.StatusNotFound).Like(s.preview(""))
+	admin.get("/tenants/guest-flat/invitations").Want(http.StatusOK, "[]")
 	s.wantRow("invitation.accept", "")
 	s.wantRow("invitation.accept", "no_such_invitation")
 	s.wantUnkept(secret)
@@ -76,10 +77,10 @@ func TestAnInvitationLastsSevenDays(t *testing.T) {
 	first, second := s.owner.invite("flat", object{"role": "operator"}), s.owner.invite("flat", object{"role": "admin"})
 	s.same("a link with no public_url", first.Link, (*string)(nil))
 	s.clock.Advance(7*24*time.Hour - time.Second)
-	viewer.renewed().accept(*first.Token).want(http.StatusOK, `"role":"operator"`)
+	viewer.renewed().accept(*first.Token).Want(http.StatusOK, `"role":"operator"`)
 	s.clock.Advance(time.Second)
-	viewer.renewed().accept(*second.Token).want(http.StatusNotFound)
-	s.owner.renewed().get("/tenants/flat/invitations").want(http.StatusOK, "[]")
+	viewer.renewed().accept(*second.Token).Want(http.StatusNotFound)
+	s.owner.renewed().get("/tenants/flat/invitations").Want(http.StatusOK, "[]")
 }
 
 func TestAnInvitationCanEndEarly(t *testing.T) {
@@ -91,11 +92,11 @@ func TestAnInvitationCanEndEarly(t *testing.T) {
 	} {
 		slug, inviter := s.tenant("Flat", flatGrant()), fmt.Sprint("inviter", i)
 		inv := s.member(inviter, slug, "admin").invite(slug, object{"role": "admin"})
-		s.preview(*inv.Token).want(http.StatusOK)
+		s.preview(*inv.Token).Want(http.StatusOK)
 		if got := s.owner.do(strings.NewReplacer("SLUG", slug, "INVITER", inviter, "ID", inv.ID).Replace(route), object{"role": "operator"}); got.Status > http.StatusNoContent {
 			t.Fatalf("%s: %s", route, got.Response)
 		}
-		guest.accept(*inv.Token).want(http.StatusNotFound)
+		guest.accept(*inv.Token).Want(http.StatusNotFound)
 	}
 }
 
@@ -105,43 +106,43 @@ func TestWhoMayInvite(t *testing.T) {
 	admin := s.member("admin", flat, "admin")
 	inv := admin.invite(flat, object{"role": "viewer"})
 	for _, c := range []*client{s.member("operator", flat, "operator"), admin.token(object{"grant": flatGrant()})} {
-		c.do("POST /tenants/flat/invitations", object{"role": "viewer"}).want(http.StatusForbidden)
-		c.get("/tenants/flat/invitations").want(http.StatusForbidden)
-		c.do("DELETE /tenants/flat/invitations/"+inv.ID, nil).want(http.StatusForbidden)
+		c.do("POST /tenants/flat/invitations", object{"role": "viewer"}).Want(http.StatusForbidden)
+		c.get("/tenants/flat/invitations").Want(http.StatusForbidden)
+		c.do("DELETE /tenants/flat/invitations/"+inv.ID, nil).Want(http.StatusForbidden)
 	}
 	admin.do("POST /tenants/flat/invitations", object{"role": "owner", "email": "a@example.org\r\nBcc: b@example.org"}).
-		want(http.StatusUnprocessableEntity, `"field":"role"`, `"field":"email"`)
+		Want(http.StatusUnprocessableEntity, `"field":"role"`, `"field":"email"`)
 	for range 99 {
 		admin.invite(flat, object{"role": "viewer"})
 	}
-	admin.do("POST /tenants/flat/invitations", object{"role": "viewer"}).want(http.StatusForbidden, "TOO_MANY")
+	admin.do("POST /tenants/flat/invitations", object{"role": "viewer"}).Want(http.StatusForbidden, "TOO_MANY")
 }
 
 func TestACopiedLinkProvesNoAddress(t *testing.T) {
 	s := newSite(t, registration("open"))
 	s.tenant("Flat", flatGrant())
 	secret := *s.owner.invite("flat", object{"role": "viewer", "email": " Lodger@Example.org"}).Token
-	s.preview(secret).want(http.StatusOK, `"email":"lodger@example.org"`, `"mailed":false`, `"can_register":false`)
-	s.guestAt("other@example.org", true).accept(secret).want(http.StatusForbidden, "OTHER_ADDRESS")
-	s.register("lodger@example.org", password, secret).want(http.StatusForbidden, "EMAIL_NOT_VERIFIED")
+	s.preview(secret).Want(http.StatusOK, `"email":"lodger@example.org"`, `"mailed":false`, `"can_register":false`)
+	s.guestAt("other@example.org", true).accept(secret).Want(http.StatusForbidden, "OTHER_ADDRESS")
+	s.register("lodger@example.org", password, secret).Want(http.StatusForbidden, "EMAIL_NOT_VERIFIED")
 
 	lodger := s.guestAt("lodger@example.org", false)
-	lodger.accept(secret).want(http.StatusForbidden, "EMAIL_NOT_VERIFIED")
-	s.owner.do("PUT /auth/users/"+lodger.user.ID, object{"email_verified": true}).want(http.StatusOK)
-	lodger.accept(secret).want(http.StatusOK)
+	lodger.accept(secret).Want(http.StatusForbidden, "EMAIL_NOT_VERIFIED")
+	s.owner.do("PUT /auth/users/"+lodger.user.ID, object{"email_verified": true}).Want(http.StatusOK)
+	lodger.accept(secret).Want(http.StatusOK)
 }
 
 func TestAMailedInvitationIsForItsAddress(t *testing.T) {
 	s, mail := newMailSite(t)
 	admin := s.member("admin", s.tenant("Gästezimmer", flatGrant()), "admin")
 	admin.do("POST /tenants/gastezimmer/invitations", object{"role": "viewer", "email": "lodger@example.org"}).
-		want(http.StatusCreated, `"mailed":true`, `"token":null`, `"link":null`)
+		Want(http.StatusCreated, `"mailed":true`, `"token":null`, `"link":null`)
 	secret := mail.takeSecret("lodger@example.org", "/invitation", "“admin” invites you to “Gästezimmer”")
-	s.guestAt("other@example.org", true).accept(secret).want(http.StatusForbidden, "OTHER_ADDRESS")
-	s.person("nameless", policy.RoleGuest).accept(secret).want(http.StatusForbidden, "OTHER_ADDRESS")
+	s.guestAt("other@example.org", true).accept(secret).Want(http.StatusForbidden, "OTHER_ADDRESS")
+	s.person("nameless", policy.RoleGuest).accept(secret).Want(http.StatusForbidden, "OTHER_ADDRESS")
 	lodger := s.guestAt("lodger@example.org", false)
-	lodger.accept(secret).want(http.StatusOK)
-	lodger.get("/auth/whoami").want(http.StatusOK, `"email_verified":true`)
+	lodger.accept(secret).Want(http.StatusOK)
+	lodger.get("/auth/whoami").Want(http.StatusOK, `"email_verified":true`)
 	lodger.wantSees(flatLamp, flatLock)
 	s.wantUnkept(secret, smtpPassword)
 }
@@ -149,20 +150,20 @@ func TestAMailedInvitationIsForItsAddress(t *testing.T) {
 func TestInvitationsCannotFloodAnAddress(t *testing.T) {
 	s, mail := newMailSite(t)
 	guest := s.person("guest", policy.RoleGuest)
-	route := "POST /tenants/" + as[api.Tenant](guest.do("POST /tenants", object{"name": "Mine"})).Slug + "/invitations"
+	route := "POST /tenants/" + answer.As[api.Tenant](guest.do("POST /tenants", object{"name": "Mine"})).Slug + "/invitations"
 	to := func(email string) object { return object{"role": "viewer", "email": email} }
 	for i := range 3 {
-		guest.do(route, to(fmt.Sprintf("victim+%d@example.org", i))).want(http.StatusCreated)
+		guest.do(route, to(fmt.Sprintf("victim+%d@example.org", i))).Want(http.StatusCreated)
 	}
-	if got := guest.do(route, to("victim@example.org")).want(http.StatusTooManyRequests); got.Header.Get("Retry-After") != "3600" {
+	if got := guest.do(route, to("victim@example.org")).Want(http.StatusTooManyRequests); got.Header.Get("Retry-After") != "3600" {
 		t.Errorf("Retry-After is %q", got.Header.Get("Retry-After"))
 	}
 	mail.wantNone("victim@example.org")
 	for i := range 17 {
-		guest.do(route, to(fmt.Sprintf("other%d@example.org", i))).want(http.StatusCreated)
+		guest.do(route, to(fmt.Sprintf("other%d@example.org", i))).Want(http.StatusCreated)
 	}
-	guest.do(route, to("last@example.org")).want(http.StatusTooManyRequests)
-	s.owner.do(route, to("victim@example.org")).want(http.StatusCreated)
+	guest.do(route, to("last@example.org")).Want(http.StatusTooManyRequests)
+	s.owner.do(route, to("victim@example.org")).Want(http.StatusCreated)
 	s.clock.Advance(time.Hour)
-	guest.renewed().do(route, to("last@example.org")).want(http.StatusCreated)
+	guest.renewed().do(route, to("last@example.org")).Want(http.StatusCreated)
 }

@@ -9,6 +9,7 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
+	"latchkey/test/answer"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
@@ -39,7 +40,7 @@ func (c *client) lookAround(root string) {
 	for _, path := range []string{
 		"/devices?limit=1000", "/devices/" + fixture.MarkerGroup, "/devices/" + fixture.MarkerLightGroup + "/history", "/areas", "/scenes", "/events?limit=1000",
 	} {
-		c.get(root + path).want(http.StatusOK)
+		c.get(root + path).Want(http.StatusOK)
 	}
 	c.do("PATCH "+root+"/devices/"+fixture.MarkerLightGroup+"/state", object{"state": "on"})
 }
@@ -53,7 +54,7 @@ func (t *tour) visit(roots ...string) {
 		"/api/states", "/api/services", "/api/config", "/api/logbook/" + start, "/api/history/period/" + start + "?filter_entity_id=" + fixture.MarkerGroup,
 		"/auth/whoami", "/tenants",
 	} {
-		t.get(path).want(http.StatusOK)
+		t.get(path).Want(http.StatusOK)
 	}
 	// These are open to some of the callers.
 	for _, path := range []string{
@@ -65,7 +66,7 @@ func (t *tour) visit(roots ...string) {
 	t.do("POST /api-tokens", object{"name": "Probe", "grant": object{"read": list{"area:nowhere", "label:nothing"}}})
 	t.do("POST /grants/preview", object{"grant": everything(), "tenant": "flat", "list_entities": true})
 	if listed := t.get("/api-tokens"); listed.Status == http.StatusOK {
-		for _, key := range as[[]api.Token](listed) {
+		for _, key := range answer.As[[]api.Token](listed) {
 			t.get("/api-tokens/" + key.KeyID + "/check?entity_id=" + fixture.MarkerLightGroup)
 		}
 	}
@@ -73,9 +74,9 @@ func (t *tour) visit(roots ...string) {
 	for _, command := range []string{"get_states", "get_services", "config/entity_registry/list", "config/device_registry/list", "config/area_registry/list", "config/label_registry/list"} {
 		s.must(t.socket.Call(s.t.Context(), object{"type": command}, new(any)))
 	}
-	t.do("POST /mcp", toolCall("get_overview", object{})).want(http.StatusOK, "Kitchen")
-	t.do("POST /mcp", toolCall("find_entities", object{})).want(http.StatusOK).without(`"isError":true`)
-	t.do("POST /mcp", toolCall("get_state", object{"entity_ids": list{fixture.MarkerGroup}})).want(http.StatusOK, fixture.KitchenLight)
+	t.do("POST /mcp", toolCall("get_overview", object{})).Want(http.StatusOK, "Kitchen")
+	t.do("POST /mcp", toolCall("find_entities", object{})).Want(http.StatusOK).Without(`"isError":true`)
+	t.do("POST /mcp", toolCall("get_state", object{"entity_ids": list{fixture.MarkerGroup}})).Want(http.StatusOK, fixture.KitchenLight)
 }
 
 func TestTheMarkerReachesNoMember(t *testing.T) {
@@ -93,9 +94,9 @@ func TestTheMarkerReachesNoMember(t *testing.T) {
 		"control": list{"area:kitchen", "floor:upstairs", "light.*"}, "deny": list{fixture.Marker, fixture.MarkerSensor, fixture.MarkerText},
 	})
 	s.member("neighbour", s.tenant("Zqxmarker tenant", object{"control": list{fixture.Marker}}), "admin").
-		token(object{"tenant": "zqxmarker-tenant", "grant": everything()}).turnOn(fixture.Marker).want(http.StatusOK)
+		token(object{"tenant": "zqxmarker-tenant", "grant": everything()}).turnOn(fixture.Marker).Want(http.StatusOK)
 	s.owner.token(object{"tenant": flat, "grant": object{"control": list{fixture.Marker}, "deny": list{"label:" + fixture.MarkerLabel}}}).
-		turnOn(fixture.Marker).want(http.StatusForbidden)
+		turnOn(fixture.Marker).Want(http.StatusForbidden)
 
 	admin, viewer, roots := s.member("admin", flat, "admin"), s.member("viewer", flat, "viewer"), []string{"", "/t/flat"}
 	tours := map[string]*tour{}
@@ -117,10 +118,10 @@ func TestTheMarkerReachesNoMember(t *testing.T) {
 		for _, each := range tours {
 			each.visit(roots...)
 		}
-		s.owner.do("POST /api/services/light/toggle", object{"entity_id": rename[1]}).want(http.StatusOK)
+		s.owner.do("POST /api/services/light/toggle", object{"entity_id": rename[1]}).Want(http.StatusOK)
 		inside.lookAround("/t/flat")
 	}
-	s.owner.do("POST /api/services/light/turn_on", object{"entity_id": fixture.BedLight, "brightness": 123}).want(http.StatusOK)
+	s.owner.do("POST /api/services/light/turn_on", object{"entity_id": fixture.BedLight, "brightness": 123}).Want(http.StatusOK)
 
 	const last = `"brightness":123`
 	insideStream.await(last)

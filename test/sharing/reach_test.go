@@ -9,6 +9,7 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
+	"latchkey/test/answer"
 	"latchkey/test/haclient"
 )
 
@@ -17,24 +18,24 @@ func TestReachIsTheUnionOfRoleAndTenants(t *testing.T) {
 	flat, attic := s.tenant("Flat", flatGrant()), s.tenant("Attic", object{"control": list{atticLamp, flatPrivate}, "deny": list{flatLamp}})
 	lodger := s.member("lodger", flat, "operator")
 	lodger.wantSees(flatLamp, flatLock)
-	lodger.do("POST /api/services/lock/unlock", object{"entity_id": flatLock}).want(http.StatusOK)
+	lodger.do("POST /api/services/lock/unlock", object{"entity_id": flatLock}).Want(http.StatusOK)
 
 	// Each deny list limits only its own tenant.
 	s.seat(lodger, attic, "viewer")
 	lodger.wantSees(flatLamp, flatLock, atticLamp, flatPrivate)
-	lodger.turnOn(flatLamp).want(http.StatusOK)
+	lodger.turnOn(flatLamp).Want(http.StatusOK)
 	for _, id := range []string{flatPrivate, atticLamp, ownLamp} {
-		lodger.turnOn(id).want(http.StatusForbidden)
+		lodger.turnOn(id).Want(http.StatusForbidden)
 	}
 
 	reader := s.person("reader", policy.RoleReadonly)
 	s.seat(reader, flat, "viewer")
-	reader.turnOn(flatLamp).want(http.StatusForbidden, "devices:write")
+	reader.turnOn(flatLamp).Want(http.StatusForbidden, "devices:write")
 	s.seat(reader, flat, "operator")
 	reader.wantSees(flatLamp, flatLock, flatPrivate, atticLamp, ownLamp)
-	reader.turnOn(flatLamp).want(http.StatusOK)
-	reader.turnOn(ownLamp).want(http.StatusForbidden)
-	reader.get("/audit").want(http.StatusForbidden)
+	reader.turnOn(flatLamp).Want(http.StatusOK)
+	reader.turnOn(ownLamp).Want(http.StatusForbidden)
+	reader.get("/audit").Want(http.StatusForbidden)
 }
 
 func TestAViewerChangesNothing(t *testing.T) {
@@ -51,9 +52,9 @@ func TestAViewerChangesNothing(t *testing.T) {
 		"POST /api/services/notify/flat":     {},
 		"POST /api/events/ring":              {},
 	} {
-		viewer.do(route, body).want(http.StatusForbidden)
+		viewer.do(route, body).Want(http.StatusForbidden)
 		if !strings.Contains(route, "light") {
-			user.do(route, body).want(http.StatusForbidden)
+			user.do(route, body).Want(http.StatusForbidden)
 		}
 		s.eventually(func() error {
 			if got := operator.do(route, body); got.Status >= http.StatusMultipleChoices {
@@ -62,10 +63,10 @@ func TestAViewerChangesNothing(t *testing.T) {
 			return nil
 		})
 	}
-	viewer.get("/api/states/sensor.flat_meter").want(http.StatusOK)
-	viewer.do("POST /api/template", object{"template": "{{ 1 }}"}).want(http.StatusOK)
+	viewer.get("/api/states/sensor.flat_meter").Want(http.StatusOK)
+	viewer.do("POST /api/template", object{"template": "{{ 1 }}"}).Want(http.StatusOK)
 	for _, grant := range []object{{"control": list{flatLamp}}, {"fire": list{"ring"}}, {"services": list{"notify.flat"}}, {"set": list{"sensor.flat_meter"}}} {
-		viewer.do("POST /api-tokens", object{"name": "More", "grant": grant}).want(http.StatusForbidden, "EXCEEDS_MAKER")
+		viewer.do("POST /api-tokens", object{"name": "More", "grant": grant}).Want(http.StatusForbidden, "EXCEEDS_MAKER")
 		operator.token(object{"grant": grant})
 	}
 }
@@ -83,31 +84,31 @@ func TestRoutesInsideATenantAreNarrowedToIt(t *testing.T) {
 	for _, c := range []*client{lodger, lodger.token(wide), s.owner, s.owner.token(wide), user} {
 		s.same("devices", c.sees("/t/flat/devices"), list{flatLamp})
 		for _, route := range []string{"GET /t/flat/devices/%s", "GET /t/flat/devices/%s/history"} {
-			c.do(fmt.Sprintf(route, flatLamp), nil).want(http.StatusOK)
-			c.do(fmt.Sprintf(route, atticLamp), nil).want(http.StatusNotFound).like(c.do(fmt.Sprintf(route, "light.missing"), nil))
+			c.do(fmt.Sprintf(route, flatLamp), nil).Want(http.StatusOK)
+			c.do(fmt.Sprintf(route, atticLamp), nil).Want(http.StatusNotFound).Like(c.do(fmt.Sprintf(route, "light.missing"), nil))
 		}
-		c.get("/devices/" + atticLamp).want(http.StatusOK)
-		c.get("/t/flat/areas").want(http.StatusOK, "guest_room").without(`"hall"`)
-		activate := "POST /t/flat/scenes/" + as[[]api.Scene](c.get("/t/flat/scenes").want(http.StatusOK))[0].ID + "/activate"
+		c.get("/devices/" + atticLamp).Want(http.StatusOK)
+		c.get("/t/flat/areas").Want(http.StatusOK, "guest_room").Without(`"hall"`)
+		activate := "POST /t/flat/scenes/" + answer.As[[]api.Scene](c.get("/t/flat/scenes").Want(http.StatusOK))[0].ID + "/activate"
 		if c == user {
-			c.do("PATCH /t/flat/devices/"+flatLamp+"/state", on).want(http.StatusForbidden, "MISSING_SCOPE")
-			c.do(activate, nil).want(http.StatusForbidden, "MISSING_SCOPE")
-			c.do("PATCH /devices/"+flatLamp+"/state", on).want(http.StatusOK)
+			c.do("PATCH /t/flat/devices/"+flatLamp+"/state", on).Want(http.StatusForbidden, "MISSING_SCOPE")
+			c.do(activate, nil).Want(http.StatusForbidden, "MISSING_SCOPE")
+			c.do("PATCH /devices/"+flatLamp+"/state", on).Want(http.StatusOK)
 			continue
 		}
-		c.do("PATCH /t/flat/devices/"+flatLamp+"/state", on).want(http.StatusOK)
-		c.do("PATCH /t/flat/devices/"+atticLamp+"/state", on).want(http.StatusNotFound)
-		c.do(activate, nil).want(http.StatusOK)
-		c.do("DELETE /t/flat/devices/"+flatLamp, nil).want(http.StatusForbidden)
-		c.do("POST /t/flat/areas", object{"name": "Shed"}).want(http.StatusForbidden)
+		c.do("PATCH /t/flat/devices/"+flatLamp+"/state", on).Want(http.StatusOK)
+		c.do("PATCH /t/flat/devices/"+atticLamp+"/state", on).Want(http.StatusNotFound)
+		c.do(activate, nil).Want(http.StatusOK)
+		c.do("DELETE /t/flat/devices/"+flatLamp, nil).Want(http.StatusForbidden)
+		c.do("POST /t/flat/areas", object{"name": "Shed"}).Want(http.StatusForbidden)
 	}
 	state, _, _ := s.house.State(atticLamp)
 	s.same("the attic's lamp", state, "off")
 
 	narrow := lodger.token(object{"grant": object{"read": list{atticLamp, "light.guest_room"}}})
-	narrow.get("/t/flat/devices").want(http.StatusOK, "light.guest_room").without(atticLamp, flatLamp)
-	narrow.get("/t/flat/areas").want(http.StatusForbidden, "areas:read")
-	s.stranger().get("/t/flat/devices").want(http.StatusUnauthorized)
+	narrow.get("/t/flat/devices").Want(http.StatusOK, "light.guest_room").Without(atticLamp, flatLamp)
+	narrow.get("/t/flat/areas").Want(http.StatusForbidden, "areas:read")
+	s.stranger().get("/t/flat/devices").Want(http.StatusUnauthorized)
 }
 
 func TestEventsInsideATenantFollowItsGrant(t *testing.T) {
@@ -124,10 +125,10 @@ func TestEventsInsideATenantFollowItsGrant(t *testing.T) {
 		st.await(flatLamp)
 		s.same("what is outside", []bool{st.has(ownLamp), st.has(flatPrivate), st.has(atticLamp)}, []bool{false, false, false})
 	}
-	s.owner.get("/events").want(http.StatusOK, ownLamp)
-	s.owner.get("/t/flat/events").want(http.StatusOK, flatLamp).without(ownLamp, flatPrivate)
+	s.owner.get("/events").Want(http.StatusOK, ownLamp)
+	s.owner.get("/t/flat/events").Want(http.StatusOK, flatLamp).Without(ownLamp, flatPrivate)
 
-	s.owner.do("PATCH /tenants/flat", object{"grant": object{"read": list{atticLamp}}}).want(http.StatusOK)
+	s.owner.do("PATCH /tenants/flat", object{"grant": object{"read": list{atticLamp}}}).Want(http.StatusOK)
 	for _, st := range streams {
 		st.await(atticLamp)
 	}
@@ -137,7 +138,7 @@ func TestEventsInsideATenantFollowItsGrant(t *testing.T) {
 		st.await(`"last"`)
 		s.same("a change outside the new grant", st.has("afterwards"), false)
 	}
-	s.owner.do("DELETE /tenants/flat", nil).want(http.StatusNoContent)
+	s.owner.do("DELETE /tenants/flat", nil).Want(http.StatusNoContent)
 	s.tenant("Flat", object{"read": list{policy.WholeHome}})
 	for _, st := range streams {
 		st.await(streamEnded)
@@ -156,11 +157,11 @@ func TestRemovingAMemberCutsTheirTokensAndStreams(t *testing.T) {
 	entities, err := plain.socket().Subscribe(t.Context(), object{"type": "subscribe_entities"})
 	s.must(err)
 
-	s.owner.do("DELETE /tenants/flat/members/lodger", nil).want(http.StatusNoContent)
-	confined.get("/api/states").want(http.StatusUnauthorized, "no longer in it")
+	s.owner.do("DELETE /tenants/flat/members/lodger", nil).Want(http.StatusNoContent)
+	confined.get("/api/states").Want(http.StatusUnauthorized, "no longer in it")
 	plain.wantSees()
-	plain.turnOn(flatLamp).want(http.StatusForbidden)
-	lodger.get("/api-tokens/"+confined.keyID).want(http.StatusOK, `"status":"suspended"`)
+	plain.turnOn(flatLamp).Want(http.StatusForbidden)
+	lodger.get("/api-tokens/"+confined.keyID).Want(http.StatusOK, `"status":"suspended"`)
 
 	for _, st := range ending {
 		st.await(streamEnded)
@@ -181,14 +182,14 @@ func TestAGrantFollowsARename(t *testing.T) {
 	s.must(s.house.Rename("light.kitchen_ceiling", "light.kitchen_secret"))
 	s.must(s.house.Rename("light.hall", "light.corridor"))
 	s.eventually(func() error {
-		if got := lodger.get("/api/states").without("kitchen_secret"); !strings.Contains(string(got.Body), "light.corridor") {
+		if got := lodger.get("/api/states").Without("kitchen_secret"); !strings.Contains(string(got.Body), "light.corridor") {
 			return fmt.Errorf("the lodger sees %s", got.Body)
 		}
 		return nil
 	})
-	s.owner.get("/tenants/flat").want(http.StatusOK, `"deny":["light.kitchen_secret"]`, "light.corridor")
+	s.owner.get("/tenants/flat").Want(http.StatusOK, `"deny":["light.kitchen_secret"]`, "light.corridor")
 	s.wantRow("tenant.follow_rename", "")
-	lodger.get("/tenants/flat/audit").want(http.StatusOK).without("follow_rename")
+	lodger.get("/tenants/flat/audit").Want(http.StatusOK).Without("follow_rename")
 }
 
 // Open streams start afresh when their access is another pointer.
@@ -203,7 +204,7 @@ func TestAccessIsTheSameUntilItChanges(t *testing.T) {
 	before := access()
 	s.member("other", s.tenant("Attic", object{"read": list{atticLamp}}), "viewer")
 	s.member("flatmate", flat, "viewer")
-	s.owner.do("PATCH /tenants/flat", object{"name": "Annexe", "grant": flatGrant()}).want(http.StatusOK)
+	s.owner.do("PATCH /tenants/flat", object{"name": "Annexe", "grant": flatGrant()}).Want(http.StatusOK)
 	s.house.PutEntity(demo.Entity{ID: "light.flat_new", State: "on"})
 	s.same("after the changes of others", access() == before, true)
 	s.seat(lodger, flat, "viewer")

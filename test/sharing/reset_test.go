@@ -9,15 +9,16 @@ import (
 	"latchkey/internal/config"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
+	"latchkey/test/answer"
 )
 
 func (s *site) addLodger() {
 	s.t.Helper()
-	s.owner.do("POST /auth/users", object{"username": "lodger", "email": lodgerEmail, "password": password, "role": "user"}).want(http.StatusCreated)
+	s.owner.do("POST /auth/users", object{"username": "lodger", "email": lodgerEmail, "password": password, "role": "user"}).Want(http.StatusCreated)
 }
 
 // requestReset comes under a Host header that no link may be built from.
-func (s *site) requestReset(email string) answer {
+func (s *site) requestReset(email string) answer.Answer {
 	s.t.Helper()
 	c := s.stranger()
 	req := c.request("POST /auth/password-reset/request", object{"email": email})
@@ -26,14 +27,14 @@ func (s *site) requestReset(email string) answer {
 	return c.send(req)
 }
 
-func (s *site) confirmReset(secret, password string) answer {
+func (s *site) confirmReset(secret, password string) answer.Answer {
 	s.t.Helper()
 	return s.stranger().do("POST /auth/password-reset/confirm", object{"token": secret, "new_password": password})
 }
 
 func (s *site) lodgersResetLink() api.ResetLink {
 	s.t.Helper()
-	return as[api.ResetLink](s.owner.do("POST /auth/users/lodger/reset-link", nil).want(http.StatusCreated))
+	return answer.As[api.ResetLink](s.owner.do("POST /auth/users/lodger/reset-link", nil).Want(http.StatusCreated))
 }
 
 func TestAResetWorksOnceAndEndsAllSessions(t *testing.T) {
@@ -43,22 +44,22 @@ func TestAResetWorksOnceAndEndsAllSessions(t *testing.T) {
 	socket, tablet := before.socket(), before.token(object{})
 	var secrets []string
 	for range 2 {
-		s.requestReset("Lodger@example.org").want(http.StatusAccepted)
+		s.requestReset("Lodger@example.org").Want(http.StatusAccepted)
 		secrets = append(secrets, mail.takeSecret(lodgerEmail, "/reset"))
 	}
-	before.get("/api/states").want(http.StatusOK)
-	s.verify(secrets[0]).want(http.StatusBadRequest)
-	s.confirmReset(secrets[0], "short").want(http.StatusUnprocessableEntity, `"field":"new_password"`)
-	s.same("two at once", race(2, func(int) answer { return s.confirmReset(secrets[0], otherPassword) }),
+	before.get("/api/states").Want(http.StatusOK)
+	s.verify(secrets[0]).Want(http.StatusBadRequest)
+	s.confirmReset(secrets[0], "short").Want(http.StatusUnprocessableEntity, `"field":"new_password"`)
+	s.same("two at once", answer.Race(2, func(int) answer.Answer { return s.confirmReset(secrets[0], otherPassword) }),
 		map[int]int{http.StatusNoContent: 1, http.StatusBadRequest: 1})
-	s.confirmReset(secrets[1], password).want(http.StatusBadRequest, "INVALID_LINK")
+	s.confirmReset(secrets[1], password).Want(http.StatusBadRequest, "INVALID_LINK")
 
-	before.get("/api/states").want(http.StatusUnauthorized)
+	before.get("/api/states").Want(http.StatusUnauthorized)
 	_, err := socket.WaitClosed(t.Context())
 	s.must(err)
-	tablet.get("/api/states").want(http.StatusOK)
-	s.tryLogin("lodger", password).want(http.StatusUnauthorized)
-	s.login("lodger", otherPassword).get("/auth/whoami").want(http.StatusOK, `"email_verified":true`)
+	tablet.get("/api/states").Want(http.StatusOK)
+	s.tryLogin("lodger", password).Want(http.StatusUnauthorized)
+	s.login("lodger", otherPassword).get("/auth/whoami").Want(http.StatusOK, `"email_verified":true`)
 	s.wantRow("auth.reset", "")
 	s.wantUnkept(append(secrets, otherPassword)...)
 }
@@ -67,16 +68,16 @@ func TestAResetRequestTellsNothing(t *testing.T) {
 	s, mail := newMailSite(t)
 	s.addLodger()
 	s.guestAt("provided@example.org", true)
-	s.owner.do("POST /auth/users", object{"email": "disabled@example.org", "password": password, "role": "user"}).want(http.StatusCreated)
-	s.owner.do("PUT /auth/users/"+as[[]api.User](s.owner.get("/auth/users"))[3].ID, object{"disabled": true}).want(http.StatusOK, "disabled@")
+	s.owner.do("POST /auth/users", object{"email": "disabled@example.org", "password": password, "role": "user"}).Want(http.StatusCreated)
+	s.owner.do("PUT /auth/users/"+answer.As[[]api.User](s.owner.get("/auth/users"))[3].ID, object{"disabled": true}).Want(http.StatusOK, "disabled@")
 	unanswered := []string{"nobody@example.org", "provided@example.org", "disabled@example.org"}
 	for _, email := range append(unanswered, unanswered[0]) {
-		s.requestReset(email).want(http.StatusAccepted).like(s.requestReset(lodgerEmail))
+		s.requestReset(email).Want(http.StatusAccepted).Like(s.requestReset(lodgerEmail))
 	}
 	s.wantRow("auth.reset_request", "rate_limited")
 	s.same("the mails of four requests", len(mail.waiting(lodgerEmail)), 3)
 	mail.wantNone(unanswered...)
-	s.requestReset("lodger").want(http.StatusUnprocessableEntity)
+	s.requestReset("lodger").Want(http.StatusUnprocessableEntity)
 }
 
 func TestAResetRequestDoesNotWaitForTheMailServer(t *testing.T) {
@@ -87,11 +88,11 @@ func TestAResetRequestDoesNotWaitForTheMailServer(t *testing.T) {
 	s := newSite(t, (&mailbox{security: "none", port: silent.Addr().(*net.TCPAddr).Port}).settings)
 	defer silent.Close()
 	s.addLodger()
-	s.requestReset(lodgerEmail).want(http.StatusAccepted)
+	s.requestReset(lodgerEmail).Want(http.StatusAccepted)
 	conn, err := silent.Accept()
 	s.must(err)
 	defer conn.Close()
-	s.requestReset(lodgerEmail).want(http.StatusAccepted)
+	s.requestReset(lodgerEmail).Want(http.StatusAccepted)
 
 	// Latchkey is still waiting to be greeted.
 	_, err = conn.Write([]byte("220 ready\r\n"))
@@ -105,41 +106,41 @@ func TestAResetRequestDoesNotWaitForTheMailServer(t *testing.T) {
 func TestAnAdminCopiesAResetLink(t *testing.T) {
 	s := newSite(t, func(cfg *config.Config) { cfg.PublicURL = publicURL })
 	s.addLodger()
-	s.requestReset(lodgerEmail).want(http.StatusAccepted, "Ask an admin").like(s.requestReset("nobody@example.org"))
+	s.requestReset(lodgerEmail).Want(http.StatusAccepted, "Ask an admin").Like(s.requestReset("nobody@example.org"))
 	for _, c := range []*client{s.person("user", policy.RoleUser), s.owner.token(object{"grant": flatGrant(), "scopes": list{"users:write"}})} {
-		c.do("POST /auth/users/lodger/reset-link", nil).want(http.StatusForbidden)
+		c.do("POST /auth/users/lodger/reset-link", nil).Want(http.StatusForbidden)
 	}
-	s.owner.do("POST /auth/users/user/reset-link", nil).want(http.StatusConflict, "NO_PASSWORD")
-	s.owner.do("POST /auth/users/nobody/reset-link", nil).want(http.StatusNotFound)
+	s.owner.do("POST /auth/users/user/reset-link", nil).Want(http.StatusConflict, "NO_PASSWORD")
+	s.owner.do("POST /auth/users/nobody/reset-link", nil).Want(http.StatusNotFound)
 
 	replaced, made := s.lodgersResetLink(), s.lodgersResetLink()
 	s.same("the link", *made.Link, publicURL+"/reset#"+made.Token)
-	s.confirmReset(replaced.Token, otherPassword).want(http.StatusBadRequest)
+	s.confirmReset(replaced.Token, otherPassword).Want(http.StatusBadRequest)
 	s.clock.Advance(time.Hour - time.Second)
-	s.confirmReset(made.Token, otherPassword).want(http.StatusNoContent)
-	s.login("lodger", otherPassword).get("/auth/whoami").want(http.StatusOK, `"email_verified":false`)
+	s.confirmReset(made.Token, otherPassword).Want(http.StatusNoContent)
+	s.login("lodger", otherPassword).get("/auth/whoami").Want(http.StatusOK, `"email_verified":false`)
 
 	s.owner = s.owner.renewed()
 	for _, change := range []object{{"password": password}, {"email": "moved@example.org"}} {
 		overtaken := s.lodgersResetLink()
-		s.owner.do("PUT /auth/users/lodger", change).want(http.StatusOK)
-		s.confirmReset(overtaken.Token, otherPassword).want(http.StatusBadRequest)
+		s.owner.do("PUT /auth/users/lodger", change).Want(http.StatusOK)
+		s.confirmReset(overtaken.Token, otherPassword).Want(http.StatusBadRequest)
 	}
 	late := s.lodgersResetLink()
 	s.clock.Advance(time.Hour)
-	s.confirmReset(late.Token, otherPassword).want(http.StatusBadRequest)
+	s.confirmReset(late.Token, otherPassword).Want(http.StatusBadRequest)
 	s.wantUnkept(made.Token, late.Token)
 }
 
 func TestAResetShutsOutWhoeverClaimedTheAddress(t *testing.T) {
 	s, mail := newMailSite(t, registration("open"))
-	s.register(lodgerEmail, otherPassword, "").want(http.StatusAccepted)
+	s.register(lodgerEmail, otherPassword, "").Want(http.StatusAccepted)
 	mail.take(lodgerEmail)
 	squatter := s.login(lodgerEmail, otherPassword)
 	kept, owners := squatter.token(object{"grant": object{"read": list{"*"}}}), s.owner.token(object{})
-	s.requestReset(lodgerEmail).want(http.StatusAccepted)
-	s.confirmReset(mail.takeSecret(lodgerEmail, "/reset"), password).want(http.StatusNoContent)
-	squatter.get("/api/states").want(http.StatusUnauthorized)
-	kept.get("/api/states").want(http.StatusUnauthorized)
-	owners.get("/api/states").want(http.StatusOK)
+	s.requestReset(lodgerEmail).Want(http.StatusAccepted)
+	s.confirmReset(mail.takeSecret(lodgerEmail, "/reset"), password).Want(http.StatusNoContent)
+	squatter.get("/api/states").Want(http.StatusUnauthorized)
+	kept.get("/api/states").Want(http.StatusUnauthorized)
+	owners.get("/api/states").Want(http.StatusOK)
 }

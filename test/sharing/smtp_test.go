@@ -40,15 +40,15 @@ func TestSMTP(t *testing.T) {
 		open := s.owner.get("/tenants/flat/invitations")
 		got := s.owner.do("POST /tenants/flat/invitations", object{"role": "viewer", "email": lodgerEmail})
 		if test.failure == "" {
-			got.want(http.StatusCreated)
+			got.Want(http.StatusCreated)
 			l := mail.take(lodgerEmail)
 			s.same("the sender", l.From.Name+" "+l.From.Address, "Latchkey keys@keys.example")
 			s.same("signed in over "+test.server, l.Username == smtpUser, test.server != "none")
 			continue
 		}
-		got.want(http.StatusBadGateway, "MAIL_FAILED")
+		got.Want(http.StatusBadGateway, "MAIL_FAILED")
 		mail.wantNone(lodgerEmail)
-		s.owner.get("/tenants/flat/invitations").like(open)
+		s.owner.get("/tenants/flat/invitations").Like(open)
 		if row := s.wantRow("mail.send", ""); row.Outcome != audit.Failed || !strings.Contains(row.Reason, test.failure) || strings.Contains(s.Log(), "the-password") {
 			t.Errorf("over %s the row is %+v, want %q in it", test.server, row, test.failure)
 		}

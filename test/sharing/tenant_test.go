@@ -9,10 +9,11 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
 	"latchkey/internal/token"
+	"latchkey/test/answer"
 )
 
-func slugsOf(a answer) (slugs []string) {
-	for _, t := range as[[]api.Tenant](a.want(http.StatusOK)) {
+func slugsOf(a answer.Answer) (slugs []string) {
+	for _, t := range answer.As[[]api.Tenant](a.Want(http.StatusOK)) {
 		slugs = append(slugs, t.Slug)
 	}
 	return slugs
@@ -21,21 +22,21 @@ func slugsOf(a answer) (slugs []string) {
 func TestOwnerMakesChangesAndDeletesATenant(t *testing.T) {
 	s := newSite(t)
 	s.owner.do("POST /tenants", object{"name": " Guest flat ", "grant": object{"control": list{"area:Guest room"}}}).
-		want(http.StatusCreated, `"slug":"guest-flat"`, `"name":"Guest flat"`, `"role":"admin"`, `"control":["area:guest_room"]`, `"can_manage":true`)
+		Want(http.StatusCreated, `"slug":"guest-flat"`, `"name":"Guest flat"`, `"role":"admin"`, `"control":["area:guest_room"]`, `"can_manage":true`)
 	lodger := s.member("lodger", "guest-flat", "operator")
-	lodger.turnOn("light.guest_room").want(http.StatusOK)
+	lodger.turnOn("light.guest_room").Want(http.StatusOK)
 
-	s.owner.do("PATCH /tenants/guest-flat", object{"name": "Annexe"}).want(http.StatusOK, `"slug":"guest-flat"`, "Annexe", "area:guest_room")
-	s.owner.do("PATCH /tenants/guest-flat", object{"grant": flatGrant()}).want(http.StatusOK, "Annexe", flatPrivate)
-	lodger.turnOn("light.guest_room").want(http.StatusForbidden)
+	s.owner.do("PATCH /tenants/guest-flat", object{"name": "Annexe"}).Want(http.StatusOK, `"slug":"guest-flat"`, "Annexe", "area:guest_room")
+	s.owner.do("PATCH /tenants/guest-flat", object{"grant": flatGrant()}).Want(http.StatusOK, "Annexe", flatPrivate)
+	lodger.turnOn("light.guest_room").Want(http.StatusForbidden)
 	s.restart()
 	lodger = lodger.renewed()
 	lodger.wantSees(flatLamp, flatLock)
-	lodger.get("/auth/whoami").want(http.StatusOK, `"tenants":[{"slug":"guest-flat","name":"Annexe","personal":false,"role":"operator"}]`)
+	lodger.get("/auth/whoami").Want(http.StatusOK, `"tenants":[{"slug":"guest-flat","name":"Annexe","personal":false,"role":"operator"}]`)
 
-	s.owner.do("PATCH /tenants/guest-flat", object{"grant": nil}).want(http.StatusOK, `"grant":{}`)
+	s.owner.do("PATCH /tenants/guest-flat", object{"grant": nil}).Want(http.StatusOK, `"grant":{}`)
 	lodger.wantSees()
-	s.owner.do("DELETE /tenants/guest-flat", nil).want(http.StatusNoContent)
+	s.owner.do("DELETE /tenants/guest-flat", nil).Want(http.StatusNoContent)
 	s.same("tenants", slugsOf(s.owner.get("/tenants")), list(nil))
 	for _, action := range []string{"tenant.create", "tenant.update", "tenant.delete", "member.set"} {
 		s.same(action, s.wantRow(action, "").Actor.Tenant.Slug(), "guest-flat")
@@ -54,8 +55,8 @@ func TestSlugs(t *testing.T) {
 	} {
 		s.same(test[0], s.tenant(test[0], nil), test[1])
 	}
-	s.owner.do("POST /tenants", object{"name": "Any", "slug": "family"}).want(http.StatusCreated, `"slug":"family"`)
-	s.owner.do("POST /tenants", object{"name": "Any", "slug": "family"}).want(http.StatusConflict, `"field":"slug"`)
+	s.owner.do("POST /tenants", object{"name": "Any", "slug": "family"}).Want(http.StatusCreated, `"slug":"family"`)
+	s.owner.do("POST /tenants", object{"name": "Any", "slug": "family"}).Want(http.StatusConflict, `"field":"slug"`)
 }
 
 func TestBadTenants(t *testing.T) {
@@ -69,10 +70,10 @@ func TestBadTenants(t *testing.T) {
 		`{"name": "A", "grant": {"read": ["area:Nowhere"]}}`: "grant.read[0]",
 		`{"name": "A", "grant": {"write": ["light.*"]}}`:     "grant.write",
 	} {
-		s.owner.do("POST /tenants", body).want(http.StatusUnprocessableEntity, `"field":"`+field+`"`)
+		s.owner.do("POST /tenants", body).Want(http.StatusUnprocessableEntity, `"field":"`+field+`"`)
 	}
 	s.same("tenants", slugsOf(s.owner.get("/tenants")), list(nil))
-	s.owner.do("PATCH /tenants/"+s.tenant("Flat", nil), object{"name": nil}).want(http.StatusUnprocessableEntity, `"field":"name"`)
+	s.owner.do("PATCH /tenants/"+s.tenant("Flat", nil), object{"name": nil}).Want(http.StatusUnprocessableEntity, `"field":"name"`)
 }
 
 func TestOnlyAPlatformAdminSetsAGrant(t *testing.T) {
@@ -87,39 +88,39 @@ func TestOnlyAPlatformAdminSetsAGrant(t *testing.T) {
 		admin, user, admin.token(object{}), s.owner.token(object{"grant": flatGrant(), "scopes": list{"users:write"}}),
 		tokenWith(policy.AllScopes&^policy.UsersWrite, policy.WholeHome),
 	} {
-		c.do("POST /tenants", object{"name": "Mine", "grant": wide}).want(http.StatusForbidden)
+		c.do("POST /tenants", object{"name": "Mine", "grant": wide}).Want(http.StatusForbidden)
 		for _, grant := range []any{wide, nil, object{"read": list{"area:Nowhere"}}} {
-			c.do("PATCH /tenants/flat", object{"grant": grant}).want(http.StatusForbidden).without("kitchen")
+			c.do("PATCH /tenants/flat", object{"grant": grant}).Want(http.StatusForbidden).Without("kitchen")
 		}
-		c.do("DELETE /tenants/flat", nil).want(http.StatusForbidden)
+		c.do("DELETE /tenants/flat", nil).Want(http.StatusForbidden)
 	}
 	admin.wantSees(flatLamp, flatLock)
-	admin.do("PATCH /tenants/flat", object{"name": "Our flat"}).want(http.StatusOK)
+	admin.do("PATCH /tenants/flat", object{"name": "Our flat"}).Want(http.StatusOK)
 	s.wantRow("tenant.update", policy.CodeNotGranted)
 
-	tokenWith(policy.UsersWrite, policy.WholeHome).do("PATCH /tenants/flat", object{"grant": object{"read": list{atticLamp}}}).want(http.StatusOK)
+	tokenWith(policy.UsersWrite, policy.WholeHome).do("PATCH /tenants/flat", object{"grant": object{"read": list{atticLamp}}}).Want(http.StatusOK)
 	admin.wantSees(atticLamp)
 }
 
 func TestAnyPersonMayMakeAFewEmptyTenants(t *testing.T) {
 	s := newSite(t)
 	reader := s.person("reader", policy.RoleReadonly)
-	reader.do("POST /tenants", object{"name": "Family", "slug": "family"}).want(http.StatusForbidden)
+	reader.do("POST /tenants", object{"name": "Family", "slug": "family"}).Want(http.StatusForbidden)
 	var slug string
 	for range 10 {
-		slug = as[api.Tenant](reader.do("POST /tenants", object{"name": "Family", "grant": object{}}).want(http.StatusCreated, `"role":"admin"`)).Slug
+		slug = answer.As[api.Tenant](reader.do("POST /tenants", object{"name": "Family", "grant": object{}}).Want(http.StatusCreated, `"role":"admin"`)).Slug
 		if !strings.HasPrefix(slug, "family-") || len(slug) != len("family-")+8 {
 			t.Errorf("the slug is %s", slug)
 		}
 	}
-	reader.do("POST /tenants", object{"name": "Family"}).want(http.StatusForbidden, "TOO_MANY")
-	reader.turnOn(ownLamp).want(http.StatusForbidden, "devices:write")
+	reader.do("POST /tenants", object{"name": "Family"}).Want(http.StatusForbidden, "TOO_MANY")
+	reader.turnOn(ownLamp).Want(http.StatusForbidden, "devices:write")
 	s.same("inside", reader.sees("/t/"+slug+"/devices"), list(nil))
 
-	reader.do("DELETE /tenants/"+slug, nil).want(http.StatusNoContent)
-	kept := as[api.Tenant](reader.do("POST /tenants", object{"name": "Kept"}).want(http.StatusCreated)).Slug
-	s.owner.do("PATCH /tenants/"+kept, object{"grant": flatGrant()}).want(http.StatusOK, `"role":null`)
-	s.owner.do("DELETE /auth/users/reader", nil).want(http.StatusNoContent)
+	reader.do("DELETE /tenants/"+slug, nil).Want(http.StatusNoContent)
+	kept := answer.As[api.Tenant](reader.do("POST /tenants", object{"name": "Kept"}).Want(http.StatusCreated)).Slug
+	s.owner.do("PATCH /tenants/"+kept, object{"grant": flatGrant()}).Want(http.StatusOK, `"role":null`)
+	s.owner.do("DELETE /auth/users/reader", nil).Want(http.StatusNoContent)
 	s.eventually(func() error {
 		if left := slugsOf(s.owner.get("/tenants")); len(left) != 1 || left[0] != kept {
 			return fmt.Errorf("the tenants of a deleted user are %q", left)
@@ -132,7 +133,7 @@ func TestAnotherTenantLooksMissing(t *testing.T) {
 	s := newSite(t)
 	s.tenant("Attic", object{"control": list{atticLamp}})
 	neighbour, admin := s.member("neighbour", "attic", "admin"), s.member("admin", s.tenant("Flat", flatGrant()), "admin")
-	invitation := as[api.IssuedInvitation](neighbour.do("POST /tenants/attic/invitations", object{"role": "viewer"}).want(http.StatusCreated))
+	invitation := answer.As[api.IssuedInvitation](neighbour.do("POST /tenants/attic/invitations", object{"role": "viewer"}).Want(http.StatusCreated))
 	bodies := map[string]any{"PUT": object{"role": "viewer"}, "POST": object{"role": "viewer"}, "PATCH": object{"name": "Mine"}}
 	outsiders := []*client{
 		admin, s.person("user", policy.RoleUser), admin.token(object{"tenant": "flat"}),
@@ -149,22 +150,22 @@ func TestAnotherTenantLooksMissing(t *testing.T) {
 			return route.Method + " " + strings.NewReplacer(":slug", slug, ":user", "neighbour", ":id", invitation.ID).Replace(route.Path)
 		}
 		for _, c := range outsiders {
-			got := c.do(at("attic"), bodies[route.Method]).like(c.do(at("cellar"), bodies[route.Method]))
+			got := c.do(at("attic"), bodies[route.Method]).Like(c.do(at("cellar"), bodies[route.Method]))
 			if got.Status != http.StatusNotFound && (got.Status != http.StatusForbidden || c.user.ID != "") {
-				t.Errorf("%s: %s", got.route, got.Response)
+				t.Errorf("%s: %s", got.Route, got.Response)
 			}
 		}
 	}
 	if tried < 25 {
 		t.Errorf("only %d routes name a tenant", tried)
 	}
-	admin.do("DELETE /tenants/flat/invitations/"+invitation.ID, nil).want(http.StatusNotFound)
+	admin.do("DELETE /tenants/flat/invitations/"+invitation.ID, nil).Want(http.StatusNotFound)
 	s.same("the admin's tenants", slugsOf(admin.get("/tenants")), list{"flat"})
 	s.same("a confined token's", slugsOf(outsiders[3].get("/tenants")), list{"flat"})
 	s.same("a plain token's", slugsOf(s.owner.token(object{}).get("/tenants")), list(nil))
 	s.same("the owner's", slugsOf(s.owner.get("/tenants")), list{"attic", "flat"})
-	neighbour.get("/tenants/attic/invitations").want(http.StatusOK, invitation.ID)
-	neighbour.get("/tenants/attic/audit").want(http.StatusOK, "invitation.create").without(admin.user.ID)
+	neighbour.get("/tenants/attic/invitations").Want(http.StatusOK, invitation.ID)
+	neighbour.get("/tenants/attic/audit").Want(http.StatusOK, "invitation.create").Without(admin.user.ID)
 }
 
 func TestMembersSeeOfAGrantWhatHidesNothing(t *testing.T) {
@@ -176,8 +177,8 @@ func TestMembersSeeOfAGrantWhatHidesNothing(t *testing.T) {
 	}
 	flat := s.tenant("Flat", grant)
 	want := policy.Grant{Control: list{"light.flat_*", flatLock}, Templates: list{own}}
-	s.same("to a viewer", as[api.Tenant](s.member("viewer", flat, "viewer").get("/tenants/flat")).Grant, want)
+	s.same("to a viewer", answer.As[api.Tenant](s.member("viewer", flat, "viewer").get("/tenants/flat")).Grant, want)
 	want.Fire = list{"ring"}
-	s.same("to an admin", as[[]api.Tenant](s.member("admin", flat, "admin").get("/tenants"))[0].Grant, want)
-	s.owner.get("/tenants/flat").want(http.StatusOK, `"deny":["`+flatPrivate, "light.not_yet")
+	s.same("to an admin", answer.As[[]api.Tenant](s.member("admin", flat, "admin").get("/tenants"))[0].Grant, want)
+	s.owner.get("/tenants/flat").Want(http.StatusOK, `"deny":["`+flatPrivate, "light.not_yet")
 }

@@ -5,10 +5,9 @@ import (
 	"maps"
 	"net/http"
 	"strings"
-	"sync"
-	"testing"
 
 	"latchkey/internal/server/api"
+	"latchkey/test/answer"
 	"latchkey/test/haclient"
 )
 
@@ -42,7 +41,7 @@ func (c *client) tab() *client {
 
 // do takes a route such as "GET /auth/whoami", and further headers as names and
 // values. An empty value removes the header.
-func (c *client) do(route string, body any, headers ...string) answer {
+func (c *client) do(route string, body any, headers ...string) answer.Answer {
 	t := c.site.t
 	t.Helper()
 	method, path, _ := strings.Cut(route, " ")
@@ -65,8 +64,8 @@ func (c *client) do(route string, body any, headers ...string) answer {
 	response, err := transport.Send(req)
 	c.site.must(err)
 
-	a := answer{t, route, response}
-	for name, cookie := range a.cookies() {
+	a := answer.To(t, route, response)
+	for name, cookie := range a.Cookies() {
 		if c.cookies[name] = cookie.Value; cookie.MaxAge < 0 {
 			delete(c.cookies, name)
 		}
@@ -78,94 +77,31 @@ func (c *client) do(route string, body any, headers ...string) answer {
 	return a
 }
 
-func (c *client) login(name, password string) answer {
+func (c *client) login(name, password string) answer.Answer {
 	c.site.t.Helper()
 	return c.do("POST /auth/login", object{"username": name, "password": password})
 }
 
-func (c *client) refresh() answer {
+func (c *client) refresh() answer.Answer {
 	c.site.t.Helper()
 	return c.do("POST /auth/refresh", nil)
 }
 
 // read asks for something that any credential may read.
-func (c *client) read() answer {
+func (c *client) read() answer.Answer {
 	c.site.t.Helper()
 	return c.do("GET /api/states", nil)
 }
 
 func (c *client) whoami() api.Whoami {
 	c.site.t.Helper()
-	return as[api.Whoami](c.do("GET /auth/whoami", nil).want(http.StatusOK))
+	return answer.As[api.Whoami](c.do("GET /auth/whoami", nil).Want(http.StatusOK))
 }
 
 // wantEnded checks that every proof of a browser's session is dead.
 func (c *client) wantEnded() {
 	c.site.t.Helper()
-	c.tab().read().want(http.StatusUnauthorized)
-	c.tab().refresh().want(http.StatusUnauthorized)
-	c.site.program(c.jwt).read().want(http.StatusUnauthorized)
-}
-
-type answer struct {
-	t     *testing.T
-	route string
-	*haclient.Response
-}
-
-// want insists on the status, and on each of the texts in the body.
-func (a answer) want(status int, texts ...string) answer {
-	a.t.Helper()
-	if a.Status != status {
-		a.t.Fatalf("%s: %s, want %d", a.route, a.Response, status)
-	}
-	for _, text := range texts {
-		if !strings.Contains(string(a.Body), text) {
-			a.t.Fatalf("%s: %s, want %q in it", a.route, a.Response, text)
-		}
-	}
-	return a
-}
-
-func (a answer) wantHeader(name, value string) answer {
-	a.t.Helper()
-	if got := a.Header.Get(name); got != value {
-		a.t.Fatalf("%s: %s is %q, want %q", a.route, name, got, value)
-	}
-	return a
-}
-
-func (a answer) cookies() map[string]*http.Cookie {
-	byName := map[string]*http.Cookie{}
-	for _, cookie := range (&http.Response{Header: a.Header}).Cookies() {
-		byName[cookie.Name] = cookie
-	}
-	return byName
-}
-
-func as[T any](a answer) (body T) {
-	a.t.Helper()
-	if err := a.Decode(&body); err != nil {
-		a.t.Fatalf("%s: %v", a.route, err)
-	}
-	return body
-}
-
-// race sends n requests at once, and counts the statuses.
-func race(n int, send func(i int) answer) map[int]int {
-	var mu sync.Mutex
-	var running sync.WaitGroup
-	statuses, start := map[int]int{}, make(chan struct{})
-	for i := range n {
-		running.Go(func() {
-			<-start
-			status := send(i).Status
-			mu.Lock()
-			defer mu.Unlock()
-			statuses[status]++
-		})
-	}
-	close(start)
-	running.Wait()
-	return statuses
+	c.tab().read().Want(http.StatusUnauthorized)
+	c.tab().refresh().Want(http.StatusUnauthorized)
+	c.site.program(c.jwt).read().Want(http.StatusUnauthorized)
 }

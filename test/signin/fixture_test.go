@@ -103,7 +103,7 @@ func (s *site) signedIn(username string, role policy.Role) *client {
 func (s *site) browserOf(username string) *client {
 	s.t.Helper()
 	c := s.client()
-	c.login(username, password).want(http.StatusOK)
+	c.login(username, password).Want(http.StatusOK)
 	return c
 }
 

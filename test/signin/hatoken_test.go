@@ -16,10 +16,11 @@ import (
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
+	"latchkey/test/answer"
 	"latchkey/test/hacore"
 )
 
-func (c *client) loginWithHA(token string) answer {
+func (c *client) loginWithHA(token string) answer.Answer {
 	c.site.t.Helper()
 	return c.do("POST /auth/login", object{"ha_token": token})
 }
@@ -82,22 +83,22 @@ func administratorSignsIn(s *site, core *hacore.Core) {
 	haID, token, err := core.AddUser(s.t.Context(), "Deputy", true)
 	s.must(err)
 	c := s.client()
-	reply := c.loginWithHA(token).want(http.StatusOK, `"name":"Deputy"`, `"role":"admin"`, `"ha_user":true`, `"has_password":false`)
-	id := as[api.SignedIn](reply).User.ID
-	s.client().loginWithHA(token+"\n").want(http.StatusOK, id)
-	c.do("GET /api/states/light.bed_light", nil).want(http.StatusOK)
-	c.do("GET /auth/sessions", nil).want(http.StatusOK, `"method":"ha_token"`)
-	c.do("PUT /auth/change-password", object{"current_password": "", "new_password": password}).want(http.StatusConflict, "NO_PASSWORD")
-	if list := c.do("GET /auth/users", nil).want(http.StatusOK); strings.Contains(string(list.Body), haID) {
+	reply := c.loginWithHA(token).Want(http.StatusOK, `"name":"Deputy"`, `"role":"admin"`, `"ha_user":true`, `"has_password":false`)
+	id := answer.As[api.SignedIn](reply).User.ID
+	s.client().loginWithHA(token+"\n").Want(http.StatusOK, id)
+	c.do("GET /api/states/light.bed_light", nil).Want(http.StatusOK)
+	c.do("GET /auth/sessions", nil).Want(http.StatusOK, `"method":"ha_token"`)
+	c.do("PUT /auth/change-password", object{"current_password": "", "new_password": password}).Want(http.StatusConflict, "NO_PASSWORD")
+	if list := c.do("GET /auth/users", nil).Want(http.StatusOK); strings.Contains(string(list.Body), haID) {
 		s.t.Errorf("the list shows Home Assistant's id: %s", list)
 	}
 
 	s.addUser("owner", policy.RoleAdmin)
-	c.do("PUT /auth/users/"+id, object{"role": "user"}).want(http.StatusConflict, "HA_ADMINISTRATOR")
-	c.do("DELETE /auth/users/"+id, nil).want(http.StatusConflict, "HA_ADMINISTRATOR")
+	c.do("PUT /auth/users/"+id, object{"role": "user"}).Want(http.StatusConflict, "HA_ADMINISTRATOR")
+	c.do("DELETE /auth/users/"+id, nil).Want(http.StatusConflict, "HA_ADMINISTRATOR")
 	// Neither of these may give them a way in that outlasts Core's word.
-	c.do("PUT /auth/users/"+id, object{"username": "deputy", "password": password}).want(http.StatusConflict, "NO_PASSWORD")
-	c.do("PUT /auth/users/"+id, object{"role": "admin", "display_name": "Second"}).want(http.StatusOK)
+	c.do("PUT /auth/users/"+id, object{"username": "deputy", "password": password}).Want(http.StatusConflict, "NO_PASSWORD")
+	c.do("PUT /auth/users/"+id, object{"role": "admin", "display_name": "Second"}).Want(http.StatusOK)
 	s.tellCore(core, object{"type": "config/auth/update", "user_id": haID, "group_ids": []string{"system-users"}})
 	c.awaitRole(policy.RoleGuest)
 	s.wantNotKept(token, token[strings.LastIndex(token, ".")+1:])
@@ -107,23 +108,23 @@ func ordinaryUserSignsIn(s *site, core *hacore.Core) {
 	haID, token, err := core.AddUser(s.t.Context(), "Lodger", false)
 	s.must(err)
 	c, admin := s.client(), s.client()
-	user := "PUT /auth/users/" + as[api.SignedIn](c.loginWithHA(token).want(http.StatusOK, `"role":"guest"`)).User.ID
-	c.do("GET /api/states/light.bed_light", nil).want(http.StatusNotFound)
-	c.do(user, object{"role": "admin"}).want(http.StatusForbidden)
+	user := "PUT /auth/users/" + answer.As[api.SignedIn](c.loginWithHA(token).Want(http.StatusOK, `"role":"guest"`)).User.ID
+	c.do("GET /api/states/light.bed_light", nil).Want(http.StatusNotFound)
+	c.do(user, object{"role": "admin"}).Want(http.StatusForbidden)
 	s.wantSetupRequired(true)
 
-	admin.loginWithHA(core.Token).want(http.StatusOK)
-	admin.do(user, object{"role": "user", "disabled": true}).want(http.StatusOK)
-	c.loginWithHA(token).want(http.StatusForbidden, "ACCOUNT_DISABLED")
-	admin.do(user, object{"disabled": false}).want(http.StatusOK)
-	c.loginWithHA(token).want(http.StatusOK, `"role":"user"`)
-	c.do("GET /api/states/light.bed_light", nil).want(http.StatusOK)
+	admin.loginWithHA(core.Token).Want(http.StatusOK)
+	admin.do(user, object{"role": "user", "disabled": true}).Want(http.StatusOK)
+	c.loginWithHA(token).Want(http.StatusForbidden, "ACCOUNT_DISABLED")
+	admin.do(user, object{"disabled": false}).Want(http.StatusOK)
+	c.loginWithHA(token).Want(http.StatusOK, `"role":"user"`)
+	c.do("GET /api/states/light.bed_light", nil).Want(http.StatusOK)
 
 	socket := s.socket(c.jwt)
 	s.tellCore(core, object{"type": "config/auth/update", "user_id": haID, "is_active": false})
 	s.wantClosed(socket)
 	c.wantEnded()
-	s.client().loginWithHA(token).want(http.StatusUnauthorized)
+	s.client().loginWithHA(token).Want(http.StatusUnauthorized)
 }
 
 func badTokensAreRationed(s *site, core *hacore.Core) {
@@ -145,9 +146,9 @@ func badTokensAreRationed(s *site, core *hacore.Core) {
 		badHAToken(s.t, 0, jwt.MapClaims{"iss": "other"}), badHAToken(s.t, 0, jwt.MapClaims{"exp": 1}), badHAToken(s.t, 0, jwt.MapClaims{"exp": nil}),
 		good, good, good,
 	} {
-		s.client().loginWithHA(token).want(http.StatusUnauthorized, "INVALID_CREDENTIALS")
+		s.client().loginWithHA(token).Want(http.StatusUnauthorized, "INVALID_CREDENTIALS")
 	}
-	if got := race(10, func(i int) answer { return s.client().loginWithHA(badHAToken(s.t, i+1, nil)) }); got[401] != 3 || got[429] != 7 {
+	if got := answer.Race(10, func(i int) answer.Answer { return s.client().loginWithHA(badHAToken(s.t, i+1, nil)) }); got[401] != 3 || got[429] != 7 {
 		s.t.Errorf("the statuses are %v", got)
 	}
 	if got := sockets.Load() - before; got != 4 {
@@ -156,17 +157,17 @@ func badTokensAreRationed(s *site, core *hacore.Core) {
 	s.wantRow("auth.login", "invalid_ha_token")
 	s.browserOf("owner")
 	s.clock.Advance(15 * time.Minute)
-	s.client().loginWithHA(core.Token).want(http.StatusOK)
+	s.client().loginWithHA(core.Token).Want(http.StatusOK)
 }
 
 func coreDownIsNoFailure(s *site, core *hacore.Core) {
 	c := s.client()
-	c.loginWithHA(core.Token).want(http.StatusOK)
+	c.loginWithHA(core.Token).Want(http.StatusOK)
 	s.must(core.Kill())
 	for range 6 {
-		c.loginWithHA(core.Token).want(http.StatusServiceUnavailable).wantHeader("Retry-After", "5")
+		c.loginWithHA(core.Token).Want(http.StatusServiceUnavailable).WantHeader("Retry-After", "5")
 	}
-	c.refresh().want(http.StatusOK)
+	c.refresh().Want(http.StatusOK)
 	s.addUser("owner", policy.RoleAdmin)
-	c.login("owner", password).want(http.StatusOK)
+	c.login("owner", password).Want(http.StatusOK)
 }

@@ -17,18 +17,19 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
 	"latchkey/internal/token"
+	"latchkey/test/answer"
 )
 
 func TestLoginReply(t *testing.T) {
 	s := newSite(t)
 	u, c := s.addUser("owner", policy.RoleAdmin), s.client()
-	got := as[api.SignedIn](c.login("owner", password).want(http.StatusOK))
+	got := answer.As[api.SignedIn](c.login("owner", password).Want(http.StatusOK))
 	if got.Token == "" || got.AccessToken != got.Token || got.TokenType != "Bearer" || got.ExpiresIn != 86400 ||
 		got.User.ID != u.ID || *got.User.Role != policy.RoleAdmin || len(got.User.Scopes) != len(policy.AllScopes.Names()) {
 		t.Errorf("the reply is %+v", got)
 	}
-	c.read().want(http.StatusOK, "light.")
-	s.program(got.Token).read().want(http.StatusOK, "light.")
+	c.read().Want(http.StatusOK, "light.")
+	s.program(got.Token).read().Want(http.StatusOK, "light.")
 	if row := s.wantRow("auth.login", ""); row.Actor != (audit.Actor{Source: "session", ID: u.ID, Name: "owner", Address: c.address}) {
 		t.Errorf("the audit row is %+v", row)
 	}
@@ -60,9 +61,9 @@ func TestLoginRequests(t *testing.T) {
 		{object{"username": "keeper", "password": password, "role": "admin"}, 422, "UNKNOWN_FIELD"},
 		{"{", 400, "BAD_REQUEST"},
 	} {
-		got := s.client().do("POST /api/auth/login", test.body).want(test.status, test.text)
-		if set := len(got.cookies()) > 0; set != (test.status == http.StatusOK) {
-			t.Errorf("%s: it set the cookies %v", got, got.cookies())
+		got := s.client().do("POST /api/auth/login", test.body).Want(test.status, test.text)
+		if set := len(got.Cookies()) > 0; set != (test.status == http.StatusOK) {
+			t.Errorf("%s: it set the cookies %v", got, got.Cookies())
 		}
 	}
 }
@@ -85,15 +86,15 @@ func TestCookies(t *testing.T) {
 			"lk_csrf":    "lk_csrf=; Path=/" + test.lasts + test.secure + "; SameSite=Lax",
 		}
 		c, body := s.client(), object{"username": "owner", "password": password, "remember_me": test.remember}
-		for _, reply := range []answer{
+		for _, reply := range []answer.Answer{
 			c.do("POST /auth/login", body, "X-Forwarded-Proto", test.scheme), c.do("POST /auth/refresh", nil, "X-Forwarded-Proto", test.scheme),
 		} {
 			got := map[string]string{}
-			for name, cookie := range reply.want(http.StatusOK).cookies() {
+			for name, cookie := range reply.Want(http.StatusOK).Cookies() {
 				got[name] = strings.Replace(cookie.Raw, cookie.Value, "", 1)
 			}
 			if diff := cmp.Diff(want, got); diff != "" {
-				t.Errorf("%s, %+v: %s", reply.route, test, diff)
+				t.Errorf("%s, %+v: %s", reply.Route, test, diff)
 			}
 		}
 	}
@@ -103,20 +104,20 @@ func TestBearerIsRenewedInItsLastHour(t *testing.T) {
 	s := newSite(t)
 	browser := s.signedIn("owner", policy.RoleAdmin)
 	// A cookie's JWT is always in its last hour, and must not buy a day.
-	s.program(browser.cookies["lk_session"]).read().want(http.StatusOK).wantHeader("X-Refresh-Token", "")
+	s.program(browser.cookies["lk_session"]).read().Want(http.StatusOK).WantHeader("X-Refresh-Token", "")
 
 	old := s.program(browser.jwt)
 	s.clock.Advance(23*time.Hour - time.Second)
-	old.read().want(http.StatusOK).wantHeader("X-Refresh-Token", "")
+	old.read().Want(http.StatusOK).WantHeader("X-Refresh-Token", "")
 	s.clock.Advance(30 * time.Minute)
-	fresh := s.program(old.read().want(http.StatusOK).Header.Get("X-Refresh-Token"))
+	fresh := s.program(old.read().Want(http.StatusOK).Header.Get("X-Refresh-Token"))
 
 	s.restart()
 	s.clock.Advance(22 * time.Hour)
-	old.read().want(http.StatusUnauthorized).wantHeader("WWW-Authenticate", `Bearer error="invalid_token"`)
-	fresh.read().want(http.StatusOK).wantHeader("X-Refresh-Token", "")
+	old.read().Want(http.StatusUnauthorized).WantHeader("WWW-Authenticate", `Bearer error="invalid_token"`)
+	fresh.read().Want(http.StatusOK).WantHeader("X-Refresh-Token", "")
 	s.clock.Advance(2 * time.Hour)
-	fresh.read().want(http.StatusUnauthorized)
+	fresh.read().Want(http.StatusUnauthorized)
 }
 
 func TestLifetimesAreSettings(t *testing.T) {
@@ -124,20 +125,20 @@ func TestLifetimesAreSettings(t *testing.T) {
 		cfg.BearerLifetime, cfg.CookieLifetime, cfg.SessionLifetime, cfg.RememberLifetime = 3*time.Hour, time.Minute, time.Hour, 5*time.Hour
 	})
 	brief, remembered := s.signedIn("owner", policy.RoleAdmin), s.client()
-	got := remembered.do("POST /auth/login", object{"username": "owner", "password": password, "remember_me": true}).want(http.StatusOK, `"expires_in":10800`)
-	if cookies := got.cookies(); cookies["lk_session"].MaxAge != 60 || cookies["lk_refresh"].MaxAge != 5*3600 {
+	got := remembered.do("POST /auth/login", object{"username": "owner", "password": password, "remember_me": true}).Want(http.StatusOK, `"expires_in":10800`)
+	if cookies := got.Cookies(); cookies["lk_session"].MaxAge != 60 || cookies["lk_refresh"].MaxAge != 5*3600 {
 		t.Errorf("the cookies are %v", cookies)
 	}
 	s.clock.Advance(time.Minute)
-	brief.read().want(http.StatusUnauthorized)
+	brief.read().Want(http.StatusUnauthorized)
 	s.clock.Advance(time.Hour)
-	brief.refresh().want(http.StatusUnauthorized)
-	s.program(brief.jwt).read().want(http.StatusOK)
+	brief.refresh().Want(http.StatusUnauthorized)
+	s.program(brief.jwt).read().Want(http.StatusOK)
 	for range 2 {
 		s.clock.Advance(3 * time.Hour)
-		remembered.refresh().want(http.StatusOK)
+		remembered.refresh().Want(http.StatusOK)
 	}
-	s.program(brief.jwt).read().want(http.StatusUnauthorized)
+	s.program(brief.jwt).read().Want(http.StatusUnauthorized)
 	s.clock.Advance(5 * time.Hour)
 	remembered.wantEnded()
 }
@@ -202,13 +203,13 @@ func TestWhoami(t *testing.T) {
 	stale := s.client()
 	stale.cookies["lk_session"] = "a.b.c"
 	for _, c := range []*client{s.client(), s.program("nonsense"), s.program("lk_00000000." + strings.Repeat("0", 32)), stale} {
-		c.do("GET /auth/whoami", nil).want(http.StatusOK, `{"authenticated":false,"source":"anonymous","user":null,"tenants":[]}`)
+		c.do("GET /auth/whoami", nil).Want(http.StatusOK, `{"authenticated":false,"source":"anonymous","user":null,"tenants":[]}`)
 	}
 	for _, c := range []*client{browser, s.program(browser.jwt)} {
-		c.do("GET /auth/whoami", nil).want(http.StatusOK, `"authenticated":true,"source":"session"`, `"username":"reader"`, `"role":"readonly"`,
+		c.do("GET /auth/whoami", nil).Want(http.StatusOK, `"authenticated":true,"source":"session"`, `"username":"reader"`, `"role":"readonly"`,
 			`"scopes":["devices:read","automations:read","areas:read","scenes:read","plugins:read"]`)
 	}
-	owned := as[api.IssuedToken](browser.do("POST /api-tokens", object{"name": "Tablet", "grant": object{"read": []string{"light.*"}}}).want(http.StatusCreated))
+	owned := answer.As[api.IssuedToken](browser.do("POST /api-tokens", object{"name": "Tablet", "grant": object{"read": []string{"light.*"}}}).Want(http.StatusCreated))
 	want := api.Whoami{Authenticated: true, Tenants: []api.Membership{}, Source: "token", User: &api.Identity{ID: owned.Token.KeyID, Name: "Tablet", Scopes: []string{"devices:read"}}}
 	if diff := cmp.Diff(want, s.program(owned.Wire).whoami()); diff != "" {
 		t.Error(diff)
@@ -221,7 +222,7 @@ func TestTokensAreNotPeople(t *testing.T) {
 	for _, route := range []string{
 		"POST /auth/logout", "POST /auth/logout-all", "GET /auth/sessions", "DELETE /auth/sessions/any", "PUT /auth/change-password", "PATCH /auth/profile",
 	} {
-		c.do(route, nil).want(http.StatusForbidden)
+		c.do(route, nil).Want(http.StatusForbidden)
 	}
 }
 
@@ -230,20 +231,20 @@ func TestPasswordsAreOffUnderIngress(t *testing.T) {
 	browser := s.signedIn("owner", policy.RoleAdmin)
 	s.restart(underIngress)
 	browser.wantEnded()
-	s.client().login("owner", password).want(http.StatusForbidden, "PASSWORDS_OFF")
-	s.client().do("GET /setup/status", nil).want(http.StatusOK, `"auth_strategy":"ha-ingress","methods":["ha_token"]`)
+	s.client().login("owner", password).Want(http.StatusForbidden, "PASSWORDS_OFF")
+	s.client().do("GET /setup/status", nil).Want(http.StatusOK, `"auth_strategy":"ha-ingress","methods":["ha_token"]`)
 	s.wantRow("auth.login", "passwords_off")
 
 	s.restart(underIngress, func(cfg *config.Config) { cfg.LocalAccounts = true })
-	s.browserOf("owner").read().want(http.StatusOK)
-	s.client().do("GET /setup/status", nil).want(http.StatusOK, `"methods":["password","ha_token"]`)
+	s.browserOf("owner").read().Want(http.StatusOK)
+	s.client().do("GET /setup/status", nil).Want(http.StatusOK, `"methods":["password","ha_token"]`)
 }
 
 func TestNoSecretIsKept(t *testing.T) {
 	s := newSite(t, func(cfg *config.Config) { cfg.LogLevel = -4 })
 	browser := s.signedIn("owner", policy.RoleAdmin)
-	s.client().login(otherPassword, password).want(http.StatusUnauthorized) // Typed in the wrong field.
-	s.client().login("owner", otherPassword).want(http.StatusUnauthorized)
+	s.client().login(otherPassword, password).Want(http.StatusUnauthorized) // Typed in the wrong field.
+	s.client().login("owner", otherPassword).Want(http.StatusUnauthorized)
 	s.wantNotKept(password, otherPassword, browser.jwt, browser.cookies["lk_session"], browser.cookies["lk_refresh"], browser.cookies["lk_csrf"])
 	if !strings.Contains(s.kept(), "$argon2id$v=19$m=19456,t=2,p=1$") {
 		t.Error("no Argon2id hash is stored")

@@ -10,6 +10,7 @@ import (
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
+	"latchkey/test/answer"
 	"latchkey/test/haclient"
 )
 
@@ -17,32 +18,32 @@ func TestRefreshRotatesAndReuseEndsTheSession(t *testing.T) {
 	s := newSite(t)
 	browser, bystander := s.signedIn("owner", policy.RoleAdmin), s.browserOf("owner")
 	s.clock.Advance(15 * time.Minute)
-	browser.read().want(http.StatusUnauthorized)
+	browser.read().Want(http.StatusUnauthorized)
 	copied := browser.tab()
-	browser.refresh().want(http.StatusOK)
-	browser.read().want(http.StatusOK)
+	browser.refresh().Want(http.StatusOK)
+	browser.read().Want(http.StatusOK)
 	if browser.cookies["lk_refresh"] == copied.cookies["lk_refresh"] {
 		t.Fatal("the refresh token is the same")
 	}
 
 	socket := s.socket(browser.jwt)
 	s.clock.Advance(31 * time.Second)
-	if copied.refresh().want(http.StatusUnauthorized, "used twice"); len(copied.cookies) > 0 {
+	if copied.refresh().Want(http.StatusUnauthorized, "used twice"); len(copied.cookies) > 0 {
 		t.Errorf("the cookies %v remain", copied.cookies)
 	}
 	browser.wantEnded()
 	s.wantClosed(socket)
 	s.wantRow("auth.refresh", "refresh_reused")
-	bystander.refresh().want(http.StatusOK)
+	bystander.refresh().Want(http.StatusOK)
 }
 
 func TestOnlyTheLastRefreshTokenHasAGrace(t *testing.T) {
 	s := newSite(t)
 	browser := s.signedIn("owner", policy.RoleAdmin)
 	copied := browser.tab()
-	browser.refresh().want(http.StatusOK)
-	browser.refresh().want(http.StatusOK)
-	copied.refresh().want(http.StatusUnauthorized)
+	browser.refresh().Want(http.StatusOK)
+	browser.refresh().Want(http.StatusOK)
+	copied.refresh().Want(http.StatusUnauthorized)
 	browser.wantEnded()
 }
 
@@ -51,17 +52,17 @@ func TestTabsRefreshingAtOnceAllStaySignedIn(t *testing.T) {
 	browser := s.signedIn("owner", policy.RoleAdmin)
 	for round := range 5 {
 		tabs := []*client{browser.tab(), browser.tab(), browser.tab(), browser.tab()}
-		if got := race(len(tabs), func(i int) answer { return tabs[i].refresh() }); got[http.StatusOK] != len(tabs) {
+		if got := answer.Race(len(tabs), func(i int) answer.Answer { return tabs[i].refresh() }); got[http.StatusOK] != len(tabs) {
 			t.Fatalf("the statuses are %v", got)
 		}
 		for _, tab := range tabs {
-			tab.read().want(http.StatusOK)
+			tab.read().Want(http.StatusOK)
 		}
 		// Whichever reply the browser takes last, its cookie must be good later.
 		browser = tabs[round%len(tabs)]
 		s.clock.Advance(time.Hour)
 	}
-	browser.refresh().want(http.StatusOK)
+	browser.refresh().Want(http.StatusOK)
 }
 
 func TestAMadeUpRefreshTokenEndsNothing(t *testing.T) {
@@ -71,10 +72,10 @@ func TestAMadeUpRefreshTokenEndsNothing(t *testing.T) {
 	for _, value := range []string{"", "x", strings.Replace(genuine, ".1.", ".0.", 1), strings.Replace(genuine, ".1.", ".01.", 1), genuine + "0", browser.jwt} {
 		tab := browser.tab()
 		tab.cookies["lk_refresh"] = value
-		tab.refresh().want(http.StatusUnauthorized)
+		tab.refresh().Want(http.StatusUnauthorized)
 	}
-	s.program(genuine).read().want(http.StatusUnauthorized)
-	browser.refresh().want(http.StatusOK)
+	s.program(genuine).read().Want(http.StatusUnauthorized)
+	browser.refresh().Want(http.StatusOK)
 	s.wantRow("auth.refresh", "invalid_token")
 }
 
@@ -86,18 +87,18 @@ func TestChangesByCookieNeedTheCSRFValueAndOurOrigin(t *testing.T) {
 		"PATCH /auth/profile":             object{"display_name": "Owner"},
 		"POST /api/services/light/toggle": object{"entity_id": "light.hall"},
 	} {
-		browser.do(route, body, "X-CSRF-Token", "").want(http.StatusForbidden)
-		browser.do(route, body, "X-CSRF-Token", other.cookies["lk_csrf"]).want(http.StatusForbidden)
-		browser.do(route, body, "Origin", "http://example.org").want(http.StatusForbidden)
-		browser.do(route, body, "Origin", s.URL).want(http.StatusOK)
+		browser.do(route, body, "X-CSRF-Token", "").Want(http.StatusForbidden)
+		browser.do(route, body, "X-CSRF-Token", other.cookies["lk_csrf"]).Want(http.StatusForbidden)
+		browser.do(route, body, "Origin", "http://example.org").Want(http.StatusForbidden)
+		browser.do(route, body, "Origin", s.URL).Want(http.StatusOK)
 	}
 	// A neighbouring site can set our cookies, so that header and cookie agree proves nothing.
 	planted := browser.tab()
 	planted.cookies["lk_csrf"] = "planted"
-	planted.do("POST /auth/logout", nil).want(http.StatusForbidden, "CSRF_FAILED")
+	planted.do("POST /auth/logout", nil).Want(http.StatusForbidden, "CSRF_FAILED")
 
-	s.program(browser.jwt).do("PATCH /auth/profile", object{}, "Origin", "http://example.org").want(http.StatusOK)
-	s.client().do("POST /auth/login", object{"username": "owner", "password": password}, "Origin", "http://example.org").want(http.StatusForbidden)
+	s.program(browser.jwt).do("PATCH /auth/profile", object{}, "Origin", "http://example.org").Want(http.StatusOK)
+	s.client().do("POST /auth/login", object{"username": "owner", "password": password}, "Origin", "http://example.org").Want(http.StatusForbidden)
 }
 
 func TestLogoutLastsThroughARestart(t *testing.T) {
@@ -114,7 +115,7 @@ func TestLogoutLastsThroughARestart(t *testing.T) {
 	defer stream.Body.Close()
 
 	tab := leaving.tab()
-	if tab.do("POST /auth/logout", nil).want(http.StatusNoContent); len(tab.cookies) > 0 {
+	if tab.do("POST /auth/logout", nil).Want(http.StatusNoContent); len(tab.cookies) > 0 {
 		t.Errorf("the cookies %v remain", tab.cookies)
 	}
 	leaving.wantEnded()
@@ -127,17 +128,17 @@ func TestLogoutLastsThroughARestart(t *testing.T) {
 
 	s.restart()
 	leaving.wantEnded()
-	staying.read().want(http.StatusOK)
-	staying.refresh().want(http.StatusOK)
+	staying.read().Want(http.StatusOK)
+	staying.refresh().Want(http.StatusOK)
 }
 
 func TestLogoutAllEndsOneUsersSessions(t *testing.T) {
 	s := newSite(t)
 	first, second, other := s.signedIn("owner", policy.RoleAdmin), s.browserOf("owner"), s.signedIn("lodger", policy.RoleUser)
-	s.program(first.jwt).do("POST /auth/logout-all", nil).want(http.StatusNoContent)
+	s.program(first.jwt).do("POST /auth/logout-all", nil).Want(http.StatusNoContent)
 	first.wantEnded()
 	second.wantEnded()
-	other.read().want(http.StatusOK)
+	other.read().Want(http.StatusOK)
 	s.wantRow("auth.logout_all", "")
 }
 
@@ -145,9 +146,9 @@ func TestListingAndEndingSessions(t *testing.T) {
 	s := newSite(t)
 	admin := s.signedIn("owner", policy.RoleAdmin)
 	laptop, phone := s.signedIn("lodger", policy.RoleGuest), s.client()
-	phone.do("POST /auth/login", object{"username": "lodger", "password": password, "remember_me": true}, "User-Agent", "Phone").want(http.StatusOK)
+	phone.do("POST /auth/login", object{"username": "lodger", "password": password, "remember_me": true}, "User-Agent", "Phone").Want(http.StatusOK)
 
-	list := as[[]api.Session](laptop.do("GET /auth/sessions", nil).want(http.StatusOK).wantHeader("X-Total-Count", "2"))
+	list := answer.As[[]api.Session](laptop.do("GET /auth/sessions", nil).Want(http.StatusOK).WantHeader("X-Total-Count", "2"))
 	now := s.clock.Now().UTC()
 	want := api.Session{
 		ID: list[0].ID, Method: "password", RememberMe: true, Address: phone.address, UserAgent: "Phone",
@@ -156,11 +157,11 @@ func TestListingAndEndingSessions(t *testing.T) {
 	if list[0] != want || !list[1].Current {
 		t.Errorf("the sessions are %+v", list)
 	}
-	admin.do("DELETE /auth/sessions/"+want.ID, nil).want(http.StatusNotFound)
-	phone.read().want(http.StatusOK)
-	laptop.do("DELETE /auth/sessions/"+want.ID, nil).want(http.StatusNoContent)
+	admin.do("DELETE /auth/sessions/"+want.ID, nil).Want(http.StatusNotFound)
+	phone.read().Want(http.StatusOK)
+	laptop.do("DELETE /auth/sessions/"+want.ID, nil).Want(http.StatusNoContent)
 	phone.wantEnded()
-	laptop.do("GET /auth/sessions", nil).want(http.StatusOK).wantHeader("X-Total-Count", "1")
+	laptop.do("GET /auth/sessions", nil).Want(http.StatusOK).WantHeader("X-Total-Count", "1")
 	s.wantRow("session.end", "")
 }
 
@@ -168,36 +169,36 @@ func TestChangePassword(t *testing.T) {
 	s := newSite(t)
 	here, there := s.signedIn("owner", policy.RoleAdmin), s.browserOf("owner")
 	socket := s.socket(there.jwt)
-	change := func(current, next string) answer {
+	change := func(current, next string) answer.Answer {
 		return here.do("PUT /auth/change-password", object{"current_password": current, "new_password": next})
 	}
-	change(otherPassword, otherPassword).want(http.StatusForbidden, "WRONG_PASSWORD")
-	change(password, "too short").want(http.StatusUnprocessableEntity, "new_password")
-	there.read().want(http.StatusOK)
+	change(otherPassword, otherPassword).Want(http.StatusForbidden, "WRONG_PASSWORD")
+	change(password, "too short").Want(http.StatusUnprocessableEntity, "new_password")
+	there.read().Want(http.StatusOK)
 
-	change(password, otherPassword).want(http.StatusNoContent)
+	change(password, otherPassword).Want(http.StatusNoContent)
 	there.wantEnded()
 	s.wantClosed(socket)
-	here.read().want(http.StatusOK)
-	here.refresh().want(http.StatusOK)
-	s.client().login("owner", password).want(http.StatusUnauthorized)
-	s.client().login("owner", otherPassword).want(http.StatusOK)
+	here.read().Want(http.StatusOK)
+	here.refresh().Want(http.StatusOK)
+	s.client().login("owner", password).Want(http.StatusUnauthorized)
+	s.client().login("owner", otherPassword).Want(http.StatusOK)
 	s.wantRow("user.password", "")
 	s.wantRow("user.password", "wrong_password")
 
 	// A session that was left open is no way to guess the password.
 	for range 5 {
-		change(password, password).want(http.StatusForbidden)
+		change(password, password).Want(http.StatusForbidden)
 	}
-	change(otherPassword, password).want(http.StatusLocked).wantHeader("Retry-After", "900")
+	change(otherPassword, password).Want(http.StatusLocked).WantHeader("Retry-After", "900")
 }
 
 func TestProfile(t *testing.T) {
 	s := newSite(t)
 	c := s.signedIn("visitor", policy.RoleGuest)
-	c.do("PATCH /auth/profile", object{"display_name": " Guest room "}).want(http.StatusOK, `"name":"Guest room"`)
-	c.do("PATCH /auth/profile", object{}).want(http.StatusOK, `"name":"Guest room"`)
-	c.do("PATCH /auth/profile", object{"role": "admin"}).want(http.StatusUnprocessableEntity)
-	c.do("PATCH /auth/profile", object{"display_name": "two\nlines"}).want(http.StatusUnprocessableEntity)
-	c.do("PATCH /auth/profile", object{"display_name": nil}).want(http.StatusOK, `"name":"visitor"`, `"role":"guest"`)
+	c.do("PATCH /auth/profile", object{"display_name": " Guest room "}).Want(http.StatusOK, `"name":"Guest room"`)
+	c.do("PATCH /auth/profile", object{}).Want(http.StatusOK, `"name":"Guest room"`)
+	c.do("PATCH /auth/profile", object{"role": "admin"}).Want(http.StatusUnprocessableEntity)
+	c.do("PATCH /auth/profile", object{"display_name": "two\nlines"}).Want(http.StatusUnprocessableEntity)
+	c.do("PATCH /auth/profile", object{"display_name": nil}).Want(http.StatusOK, `"name":"visitor"`, `"role":"guest"`)
 }

@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/policy"
+	"latchkey/test/answer"
 )
 
 // setupToken returns "" when there is no file.
@@ -25,14 +26,14 @@ func (s *site) setupToken() string {
 	return strings.TrimSpace(string(content))
 }
 
-func (c *client) setup(token, username string) answer {
+func (c *client) setup(token, username string) answer.Answer {
 	c.site.t.Helper()
 	return c.do("POST /api/setup/complete", object{"token": token, "username": username, "password": password})
 }
 
 func (s *site) wantSetupRequired(want bool) {
 	s.t.Helper()
-	s.client().do("GET /setup/status", nil).want(http.StatusOK, fmt.Sprintf(`"setup_required":%t`, want))
+	s.client().do("GET /setup/status", nil).Want(http.StatusOK, fmt.Sprintf(`"setup_required":%t`, want))
 }
 
 func TestSetupWorksOnce(t *testing.T) {
@@ -43,17 +44,17 @@ func TestSetupWorksOnce(t *testing.T) {
 		t.Fatalf("the token %q has the file %v, %v", token, info, err)
 	}
 	s.wantSetupRequired(true)
-	c.setup("", "owner").want(http.StatusUnauthorized)
-	c.setup(token[1:], "owner").want(http.StatusUnauthorized)
-	c.do("POST /setup/complete", object{"token": token, "username": "9", "password": "short"}).want(http.StatusUnprocessableEntity, `"username"`, `"password"`)
+	c.setup("", "owner").Want(http.StatusUnauthorized)
+	c.setup(token[1:], "owner").Want(http.StatusUnauthorized)
+	c.do("POST /setup/complete", object{"token": token, "username": "9", "password": "short"}).Want(http.StatusUnprocessableEntity, `"username"`, `"password"`)
 
-	c.setup(token+"\n", " Owner ").want(http.StatusCreated, `"username":"owner"`, `"role":"admin"`)
-	c.do("GET /auth/users", nil).want(http.StatusOK).wantHeader("X-Total-Count", "1")
+	c.setup(token+"\n", " Owner ").Want(http.StatusCreated, `"username":"owner"`, `"role":"admin"`)
+	c.do("GET /auth/users", nil).Want(http.StatusOK).WantHeader("X-Total-Count", "1")
 	s.browserOf("owner")
 	s.wantRow("setup.complete", "")
 	s.wantRow("setup.complete", "invalid_setup_token")
 	for range 2 {
-		s.client().setup(token, "second").want(http.StatusConflict, "SETUP_DONE")
+		s.client().setup(token, "second").Want(http.StatusConflict, "SETUP_DONE")
 		s.wantSetupRequired(false)
 		if s.setupToken() != "" {
 			t.Error("the token's file remains")
@@ -65,7 +66,7 @@ func TestSetupWorksOnce(t *testing.T) {
 func TestSetupHasOneWinner(t *testing.T) {
 	s := newSite(t)
 	token := s.setupToken()
-	got := race(8, func(i int) answer { return s.client().setup(token, fmt.Sprint("owner", i)) })
+	got := answer.Race(8, func(i int) answer.Answer { return s.client().setup(token, fmt.Sprint("owner", i)) })
 	if got[http.StatusCreated] != 1 || got[http.StatusConflict] != 7 || len(s.Accounts.List()) != 1 {
 		t.Errorf("the statuses are %v, and the users %v", got, s.Accounts.List())
 	}
@@ -75,19 +76,19 @@ func TestSetupTokenCannotBeGuessedAtOrOutliveAStart(t *testing.T) {
 	s := newSite(t)
 	old, c := s.setupToken(), s.client()
 	for range 5 {
-		c.setup("a guess", "owner").want(http.StatusUnauthorized)
+		c.setup("a guess", "owner").Want(http.StatusUnauthorized)
 	}
-	c.setup(old, "owner").want(http.StatusTooManyRequests)
+	c.setup(old, "owner").Want(http.StatusTooManyRequests)
 	s.restart()
-	s.client().setup(old, "owner").want(http.StatusUnauthorized)
-	s.client().setup(s.setupToken(), "owner").want(http.StatusCreated)
+	s.client().setup(old, "owner").Want(http.StatusUnauthorized)
+	s.client().setup(s.setupToken(), "owner").Want(http.StatusCreated)
 }
 
 func TestAnyOtherAccountClosesSetup(t *testing.T) {
 	s := newSite(t)
 	token := s.setupToken()
 	s.addUser("visitor", policy.RoleGuest)
-	s.client().setup(token, "owner").want(http.StatusConflict)
+	s.client().setup(token, "owner").Want(http.StatusConflict)
 	s.eventually(func() error {
 		if s.setupToken() != "" {
 			return errors.New("the token's file remains")
@@ -99,7 +100,7 @@ func TestAnyOtherAccountClosesSetup(t *testing.T) {
 func TestHAUsersNeitherCloseNorOpenSetup(t *testing.T) {
 	s := newSite(t, underIngress)
 	s.wantSetupRequired(false)
-	s.client().setup("", "owner").want(http.StatusForbidden, "PASSWORDS_OFF")
+	s.client().setup("", "owner").Want(http.StatusForbidden, "PASSWORDS_OFF")
 	if s.setupToken() != "" || strings.Contains(s.Log(), "setup_token") {
 		t.Error("there is a setup token, though no password could be used")
 	}
@@ -109,6 +110,6 @@ func TestHAUsersNeitherCloseNorOpenSetup(t *testing.T) {
 	}
 	s.restart(underIngress, func(cfg *config.Config) { cfg.LocalAccounts = true })
 	s.wantSetupRequired(true)
-	s.client().setup("", "owner").want(http.StatusUnauthorized)
-	s.client().setup(s.setupToken(), "owner").want(http.StatusCreated)
+	s.client().setup("", "owner").Want(http.StatusUnauthorized)
+	s.client().setup(s.setupToken(), "owner").Want(http.StatusCreated)
 }

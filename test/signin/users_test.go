@@ -9,6 +9,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
 	"latchkey/internal/token"
+	"latchkey/test/answer"
 	"latchkey/test/haclient"
 )
 
@@ -48,11 +49,11 @@ func TestCreatingUsers(t *testing.T) {
 			t.Fatalf("%s %q: %s", test.field, test.value, got)
 		}
 		if got.Status == http.StatusCreated {
-			s.client().login(body["username"].(string), body["password"].(string)).want(http.StatusOK)
+			s.client().login(body["username"].(string), body["password"].(string)).Want(http.StatusOK)
 		}
 	}
-	list := admin.do("GET /api/auth/users?limit=2&offset=1", nil).want(http.StatusOK).wantHeader("X-Total-Count", "6")
-	if users := as[[]api.User](list); len(users) != 2 || *users[0].Username != "ab" || strings.Contains(string(list.Body), "argon2") {
+	list := admin.do("GET /api/auth/users?limit=2&offset=1", nil).Want(http.StatusOK).WantHeader("X-Total-Count", "6")
+	if users := answer.As[[]api.User](list); len(users) != 2 || *users[0].Username != "ab" || strings.Contains(string(list.Body), "argon2") {
 		t.Errorf("the list is %s", list)
 	}
 	s.wantRow("user.create", "")
@@ -75,10 +76,10 @@ func TestWhatEachRoleMayDo(t *testing.T) {
 		if got := strings.Join(c.whoami().User.Scopes, ", "); got != test.scopes {
 			t.Errorf("%s has the scopes %s", name, got)
 		}
-		c.do("GET /api/states/light.hall", nil).want(test.see)
-		c.do("POST /api/services/light/toggle", object{"entity_id": "light.hall"}).want(test.switches)
-		c.do("GET /auth/users", nil).want(test.manages)
-		c.do("PUT /auth/users/"+name, object{"role": "admin"}).want(test.manages)
+		c.do("GET /api/states/light.hall", nil).Want(test.see)
+		c.do("POST /api/services/light/toggle", object{"entity_id": "light.hall"}).Want(test.switches)
+		c.do("GET /auth/users", nil).Want(test.manages)
+		c.do("PUT /auth/users/"+name, object{"role": "admin"}).Want(test.manages)
 	}
 }
 
@@ -100,9 +101,9 @@ func TestChangingUsersNeedsTheWholeHome(t *testing.T) {
 		{"DELETE /auth/users/lodger", nil, 204},
 	} {
 		for _, c := range narrow {
-			c.do(test.route, test.body).want(http.StatusForbidden, "whole home")
+			c.do(test.route, test.body).Want(http.StatusForbidden, "whole home")
 		}
-		with(policy.Grant{Control: wholeHome}).do(test.route, test.body).want(test.status)
+		with(policy.Grant{Control: wholeHome}).do(test.route, test.body).Want(test.status)
 	}
 	s.wantRow("user.create", "needs_whole_home")
 }
@@ -111,21 +112,21 @@ func TestChangingAUser(t *testing.T) {
 	s := newSite(t)
 	admin, lodger := s.signedIn("owner", policy.RoleAdmin), s.signedIn("lodger", policy.RoleUser)
 	byID := "PUT /auth/users/" + lodger.whoami().User.ID
-	admin.do(byID, object{"username": "Tenant", "email_verified": true}).want(http.StatusOK, `"username":"tenant"`, `"email_verified":true`, `"role":"user"`)
-	admin.do("PUT /auth/users/TENANT", object{"email": "LODGER@example.org"}).want(http.StatusOK, `"email_verified":true`)
-	admin.do(byID, object{"email": "new@example.org"}).want(http.StatusOK, `"email_verified":false`)
-	admin.do(byID, object{"username": nil, "email": nil}).want(http.StatusUnprocessableEntity)
-	admin.do(byID, object{"username": "owner", "role": "admin"}).want(http.StatusConflict)
-	admin.do(byID, object{"role": "admin", "password": "short"}).want(http.StatusUnprocessableEntity)
-	admin.do("GET /auth/users/tenant", nil).want(http.StatusOK, `"role":"user"`)
+	admin.do(byID, object{"username": "Tenant", "email_verified": true}).Want(http.StatusOK, `"username":"tenant"`, `"email_verified":true`, `"role":"user"`)
+	admin.do("PUT /auth/users/TENANT", object{"email": "LODGER@example.org"}).Want(http.StatusOK, `"email_verified":true`)
+	admin.do(byID, object{"email": "new@example.org"}).Want(http.StatusOK, `"email_verified":false`)
+	admin.do(byID, object{"username": nil, "email": nil}).Want(http.StatusUnprocessableEntity)
+	admin.do(byID, object{"username": "owner", "role": "admin"}).Want(http.StatusConflict)
+	admin.do(byID, object{"role": "admin", "password": "short"}).Want(http.StatusUnprocessableEntity)
+	admin.do("GET /auth/users/tenant", nil).Want(http.StatusOK, `"role":"user"`)
 	for _, method := range []string{"GET", "PUT", "DELETE"} {
-		admin.do(method+" /auth/users/lodger", object{}).want(http.StatusNotFound)
+		admin.do(method+" /auth/users/lodger", object{}).Want(http.StatusNotFound)
 	}
-	lodger.read().want(http.StatusOK)
+	lodger.read().Want(http.StatusOK)
 
-	admin.do(byID, object{"password": otherPassword}).want(http.StatusOK)
+	admin.do(byID, object{"password": otherPassword}).Want(http.StatusOK)
 	lodger.wantEnded()
-	s.client().login("tenant", otherPassword).want(http.StatusOK)
+	s.client().login("tenant", otherPassword).Want(http.StatusOK)
 	s.wantRow("user.update", "")
 }
 
@@ -133,7 +134,7 @@ func TestChangingAUser(t *testing.T) {
 func tokenOf(c *client) string {
 	c.site.t.Helper()
 	body := object{"name": "Lights", "grant": object{"control": []string{"light.*"}}}
-	return as[api.IssuedToken](c.do("POST /api-tokens", body).want(http.StatusCreated)).Wire
+	return answer.As[api.IssuedToken](c.do("POST /api-tokens", body).Want(http.StatusCreated)).Wire
 }
 
 func TestAChangeOfRoleReachesTokensAndSockets(t *testing.T) {
@@ -150,9 +151,9 @@ func TestAChangeOfRoleReachesTokensAndSockets(t *testing.T) {
 		role, event string
 		status      int
 	}{{"user", `{"a":`, 200}, {"guest", `{"r":`, 403}, {"user", `{"a":`, 200}} {
-		admin.do("PUT /auth/users/lodger", object{"role": step.role}).want(http.StatusOK)
+		admin.do("PUT /auth/users/lodger", object{"role": step.role}).Want(http.StatusOK)
 		for i, bearer := range bearers {
-			s.program(bearer).do("POST /api/services/light/toggle", object{"entity_id": "light.hall"}).want(step.status)
+			s.program(bearer).do("POST /api/services/light/toggle", object{"entity_id": "light.hall"}).Want(step.status)
 			_, err := subscriptions[i].WaitFor(t.Context(), func(m haclient.Message) bool {
 				return strings.HasPrefix(string(m.Event), step.event) && strings.Contains(string(m.Event), `"light.hall"`)
 			})
@@ -167,24 +168,24 @@ func TestDisablingAndDeleting(t *testing.T) {
 	wire := tokenOf(lodger)
 	sockets := []*haclient.Socket{s.socket(lodger.jwt), s.socket(wire)}
 
-	admin.do("PUT /auth/users/lodger", object{"disabled": true}).want(http.StatusOK, `"disabled":true,"active":false`)
-	s.program(wire).read().want(http.StatusUnauthorized)
-	s.client().login("lodger", otherPassword).want(http.StatusUnauthorized, "INVALID_CREDENTIALS")
-	s.client().login("lodger", password).want(http.StatusForbidden, "ACCOUNT_DISABLED")
+	admin.do("PUT /auth/users/lodger", object{"disabled": true}).Want(http.StatusOK, `"disabled":true,"active":false`)
+	s.program(wire).read().Want(http.StatusUnauthorized)
+	s.client().login("lodger", otherPassword).Want(http.StatusUnauthorized, "INVALID_CREDENTIALS")
+	s.client().login("lodger", password).Want(http.StatusForbidden, "ACCOUNT_DISABLED")
 	for _, socket := range sockets {
 		s.wantClosed(socket)
 	}
 
-	admin.do("PUT /auth/users/lodger", object{"disabled": false}).want(http.StatusOK)
+	admin.do("PUT /auth/users/lodger", object{"disabled": false}).Want(http.StatusOK)
 	lodger.wantEnded()
-	s.program(wire).read().want(http.StatusOK)
+	s.program(wire).read().Want(http.StatusOK)
 
 	lodger = s.browserOf("lodger")
-	admin.do("DELETE /auth/users/lodger", nil).want(http.StatusNoContent)
-	s.client().login("lodger", password).want(http.StatusUnauthorized)
+	admin.do("DELETE /auth/users/lodger", nil).Want(http.StatusNoContent)
+	s.client().login("lodger", password).Want(http.StatusUnauthorized)
 	s.addUser("lodger", policy.RoleUser) // A namesake inherits nothing.
 	lodger.wantEnded()
-	s.program(wire).read().want(http.StatusUnauthorized)
+	s.program(wire).read().Want(http.StatusUnauthorized)
 	s.wantRow("user.delete", "")
 	s.wantRow("auth.login", "account_disabled")
 }
@@ -193,16 +194,16 @@ func TestTheLastAdminStays(t *testing.T) {
 	s := newSite(t)
 	admin := s.signedIn("owner", policy.RoleAdmin)
 	s.addUser("deputy", policy.RoleAdmin)
-	admin.do("PUT /auth/users/deputy", object{"disabled": true}).want(http.StatusOK)
-	admin.do("DELETE /auth/users/owner", nil).want(http.StatusConflict, "LAST_ADMIN")
-	admin.do("PUT /auth/users/owner", object{"role": "user"}).want(http.StatusConflict, "LAST_ADMIN")
-	admin.do("PUT /auth/users/owner", object{"disabled": true}).want(http.StatusConflict, "LAST_ADMIN")
-	admin.do("PUT /auth/users/owner", object{"role": "ADMIN", "display_name": "Owner"}).want(http.StatusOK)
+	admin.do("PUT /auth/users/deputy", object{"disabled": true}).Want(http.StatusOK)
+	admin.do("DELETE /auth/users/owner", nil).Want(http.StatusConflict, "LAST_ADMIN")
+	admin.do("PUT /auth/users/owner", object{"role": "user"}).Want(http.StatusConflict, "LAST_ADMIN")
+	admin.do("PUT /auth/users/owner", object{"disabled": true}).Want(http.StatusConflict, "LAST_ADMIN")
+	admin.do("PUT /auth/users/owner", object{"role": "ADMIN", "display_name": "Owner"}).Want(http.StatusOK)
 	s.wantRow("user.delete", "last_admin")
 
-	admin.do("PUT /auth/users/deputy", object{"disabled": false}).want(http.StatusOK)
+	admin.do("PUT /auth/users/deputy", object{"disabled": false}).Want(http.StatusOK)
 	wire := s.Issue(t, token.Spec{Scopes: policy.UsersWrite, Grant: policy.Grant{Control: []string{policy.WholeHome}}}).Wire
-	got := race(2, func(i int) answer {
+	got := answer.Race(2, func(i int) answer.Answer {
 		return s.program(wire).do("DELETE /auth/users/"+[]string{"owner", "deputy"}[i], nil)
 	})
 	if got[http.StatusNoContent] != 1 || got[http.StatusConflict] != 1 {

@@ -16,6 +16,7 @@ import (
 	"latchkey/internal/token"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func TestStateChanges(t *testing.T) {
@@ -26,22 +27,22 @@ func TestStateChanges(t *testing.T) {
 		s := open(t, g, "token="+secret+"&type=device_state_changed&device_id="+strings.ToUpper(fixture.BedLight))
 		call(t, "switch", "toggle", fixture.KitchenSwitch)
 		for _, brightness := range []int{200, 50} {
-			must(t, core.Client().CallService(t.Context(), "light", "turn_on", haclient.Object{"entity_id": fixture.BedLight, "brightness": brightness}))
+			verify.NoError(t, core.Client().CallService(t.Context(), "light", "turn_on", haclient.Object{"entity_id": fixture.BedLight, "brightness": brightness}))
 		}
 
 		on, dimmed := s.first(), s.first()
-		same(t, "turned on", []string{on.String(), on.Name, on.Previous.State, on.Changed[0], string(on.Current.Attributes["brightness"])},
+		verify.Same(t, "turned on", []string{on.String(), on.Name, on.Previous.State, on.Changed[0], string(on.Current.Attributes["brightness"])},
 			[]string{"state_changed " + fixture.BedLight + " on", "Bed Light", "off", "state", "200"})
-		same(t, "dimmed", dimmed.Changed, []string{"brightness"})
-		same(t, "before it was dimmed", dimmed.Previous, on.Current)
+		verify.Same(t, "dimmed", dimmed.Changed, []string{"brightness"})
+		verify.Same(t, "before it was dimmed", dimmed.Previous, on.Current)
 
 		client := haclient.New(g.URL, secret)
-		same(t, "recent", recent(t, client, "device_id="+fixture.BedLight+"&type=device_added,device_state_changed"), []event{dimmed, on})
-		same(t, "second page", recent(t, client, "device_id="+fixture.BedLight+"&limit=1&offset=1"), []event{on})
-		same(t, "since", recent(t, client, fmt.Sprint("device_id=", fixture.BedLight, "&since=", on.Seq)), []event{dimmed})
+		verify.Same(t, "recent", recent(t, client, "device_id="+fixture.BedLight+"&type=device_added,device_state_changed"), []event{dimmed, on})
+		verify.Same(t, "second page", recent(t, client, "device_id="+fixture.BedLight+"&limit=1&offset=1"), []event{on})
+		verify.Same(t, "since", recent(t, client, fmt.Sprint("device_id=", fixture.BedLight, "&since=", on.Seq)), []event{dimmed})
 
 		g.Stop()
-		same(t, "the end", s.end(), "1001 Latchkey is stopping.")
+		verify.Same(t, "the end", s.end(), "1001 Latchkey is stopping.")
 		if _, hidden, _ := strings.Cut(secret, "."); strings.Contains(g.Log(), hidden) || !strings.Contains(g.Log(), streamPath) {
 			t.Errorf("the log should name the route and not the token:\n%s", g.Log())
 		}
@@ -61,10 +62,10 @@ func TestRefusalsComeBeforeTheUpgrade(t *testing.T) {
 		"token=" + good + "&entity=light.bed": 422,
 	} {
 		reply, err := haclient.New(g.URL, "").Get(deadline(t), streamPath+"?"+query)
-		must(t, err)
+		verify.NoError(t, err)
 		_, upgrade, _ := websocket.DefaultDialer.Dial("ws"+strings.TrimPrefix(g.URL, "http")+streamPath+"?"+query, nil)
 		upgrade.Body.Close()
-		same(t, query, []int{reply.Status, upgrade.StatusCode}, []int{want, want})
+		verify.Same(t, query, []int{reply.Status, upgrade.StatusCode}, []int{want, want})
 		if want == http.StatusForbidden && !strings.Contains(reply.String(), "devices:read") {
 			t.Errorf("the refusal does not name the scope: %s", reply)
 		}
@@ -72,7 +73,7 @@ func TestRefusalsComeBeforeTheUpgrade(t *testing.T) {
 	await(t, g, "", "/api/v1/events?token="+good, http.StatusUnauthorized)
 
 	conn, reply, err := websocket.DefaultDialer.Dial("ws"+strings.TrimPrefix(g.URL, "http")+streamPath, http.Header{"Authorization": {"Bearer " + good}})
-	must(t, err)
+	verify.NoError(t, err)
 	reply.Body.Close()
 	conn.Close()
 }
@@ -91,12 +92,12 @@ func TestMarkerAppearsInNoByte(t *testing.T) {
 		call(t, "scene", "turn_on", fixture.MarkerScene)
 		isRun := func(e event) bool { return e.Type == home.EventAutomationTriggered }
 		seen := owner.until(isRun)
-		same(t, "the source for the owner", seen[len(seen)-1].Source, "state of "+fixture.Marker)
+		verify.Same(t, "the source for the owner", seen[len(seen)-1].Source, "state of "+fixture.Marker)
 		call(t, "script", "turn_on", fixture.MarkerScript)
 		updateEntity(t, fixture.Marker, "area_id", fixture.Bedroom)
 		updateEntity(t, fixture.Marker, "area_id", fixture.MarkerArea)
-		must(t, core.Client().JSON(t.Context(), "POST", "/api/states/sensor.zqxmarker_new", haclient.Object{"state": "1"}, nil))
-		must(t, core.Client().JSON(t.Context(), "DELETE", "/api/states/sensor.zqxmarker_new", nil, nil))
+		verify.NoError(t, core.Client().JSON(t.Context(), "POST", "/api/states/sensor.zqxmarker_new", haclient.Object{"state": "1"}, nil))
+		verify.NoError(t, core.Client().JSON(t.Context(), "DELETE", "/api/states/sensor.zqxmarker_new", nil, nil))
 		call(t, "switch", "toggle", fixture.KitchenSwitch)
 
 		end := about(fixture.KitchenSwitch)
@@ -111,15 +112,15 @@ func TestMarkerAppearsInNoByte(t *testing.T) {
 		if events := blind.until(end); slices.ContainsFunc(events, func(e event) bool { return e.Type != home.EventStateChanged }) {
 			t.Errorf("a reader of no scene or automation got %q", briefly(events))
 		}
-		same(t, "asking for the marker", len(prying.until(end)), 1)
+		verify.Same(t, "asking for the marker", len(prying.until(end)), 1)
 		replay := open(t, g, fmt.Sprintf("token=%s&since=%d", secret, start))
-		same(t, "the replay", replay.until(end), live)
+		verify.Same(t, "the replay", replay.until(end), live)
 
 		client := haclient.New(g.URL, secret)
 		if listed := recent(t, client, "limit=1000"); !slices.ContainsFunc(listed, isRun) {
 			t.Errorf("the recent events are %q", briefly(listed))
 		}
-		same(t, "the marker's recent events", recent(t, client, "type=device_state_changed&device_id="+fixture.Marker), nil)
+		verify.Same(t, "the marker's recent events", recent(t, client, "type=device_state_changed&device_id="+fixture.Marker), nil)
 		for _, received := range [][]byte{narrow.received.Bytes(), blind.received.Bytes(), prying.received.Bytes(), replay.received.Bytes(), client.Received()} {
 			if leak := fixture.Leak(received); leak != "" {
 				t.Errorf("the marker leaked: %s", leak)
@@ -140,19 +141,19 @@ func TestStreamsFollowTheGrant(t *testing.T) {
 		came, went := "added "+fixture.GarageLight+" off", "removed "+fixture.GarageLight
 
 		updateEntity(t, fixture.GarageLight, "area_id", fixture.Kitchen)
-		same(t, "moved in", s.first().String(), came)
+		verify.Same(t, "moved in", s.first().String(), came)
 		updateEntity(t, fixture.GarageLight, "area_id", fixture.Garage)
-		same(t, "moved out", s.first().String(), went)
+		verify.Same(t, "moved out", s.first().String(), went)
 		g.Regrant(t, issued.Token.KeyID, policy.Grant{Read: []string{"area:garage"}})
-		same(t, "granted", s.first().String(), came)
+		verify.Same(t, "granted", s.first().String(), came)
 		g.Regrant(t, issued.Token.KeyID, kitchen)
-		same(t, "taken away", s.first().String(), went)
+		verify.Same(t, "taken away", s.first().String(), went)
 
 		call(t, "light", "turn_on", fixture.GarageLight)
 		g.Revoke(t, issued.Token.KeyID)
 		last := s.position
-		same(t, "the end", s.end(), "1008 The token has been revoked.")
-		same(t, "the position at the end", s.position, last)
+		verify.Same(t, "the end", s.end(), "1008 The token has been revoked.")
+		verify.Same(t, "the position at the end", s.position, last)
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"latchkey/internal/token"
 	"latchkey/test/fixture"
+	"latchkey/test/verify"
 )
 
 func TestEventSourceResumesByItself(t *testing.T) {
@@ -21,7 +22,7 @@ func TestEventSourceResumesByItself(t *testing.T) {
 	g := startOnCore(t)
 	key := g.Issue(t, token.Spec{Grant: kitchen})
 	target, err := url.Parse(g.URL)
-	must(t, err)
+	verify.NoError(t, err)
 	proxy := httptest.NewServer(httputil.NewSingleHostReverseProxy(target))
 	t.Cleanup(proxy.Close)
 
@@ -29,8 +30,8 @@ func TestEventSourceResumesByItself(t *testing.T) {
 	node.Env = []string{"STREAM_URL=" + proxy.URL + streamPath + "?device_id=" + fixture.KitchenLight + "&token=" + key.Wire}
 	node.Stderr = os.Stderr
 	output, err := node.StdoutPipe()
-	must(t, err)
-	must(t, node.Start())
+	verify.NoError(t, err)
+	verify.NoError(t, node.Start())
 	lines := bufio.NewScanner(output)
 	expect := func(want ...string) {
 		t.Helper()
@@ -51,5 +52,5 @@ func TestEventSourceResumesByItself(t *testing.T) {
 	expect("open", "on to off", "off to on")
 	g.Revoke(t, key.Token.KeyID)
 	expect("The token has been revoked.", "lost", "gave up on 401")
-	must(t, node.Wait())
+	verify.NoError(t, node.Wait())
 }

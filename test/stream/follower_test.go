@@ -16,6 +16,7 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/home"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 const streamPath = "/api/v1/events/stream"
@@ -62,9 +63,9 @@ func eachTransport(t *testing.T, test func(*testing.T, transport)) {
 func overSocket(t *testing.T, g *gatewaytest.Gateway, query string) *follower {
 	t.Helper()
 	conn, reply, err := websocket.DefaultDialer.Dial("ws"+strings.TrimPrefix(g.URL, "http")+streamPath+"?"+query, nil)
-	must(t, err)
+	verify.NoError(t, err)
 	reply.Body.Close()
-	must(t, conn.SetReadDeadline(time.Now().Add(2*time.Minute)))
+	verify.NoError(t, conn.SetReadDeadline(time.Now().Add(2*time.Minute)))
 	f := &follower{t: t, close: func() { conn.Close() }}
 	conn.SetPingHandler(func(string) error { f.beats++; return nil })
 	f.read = func() ([]byte, error) {
@@ -78,7 +79,7 @@ func overSocket(t *testing.T, g *gatewaytest.Gateway, query string) *follower {
 func overSSE(t *testing.T, g *gatewaytest.Gateway, query string) *follower {
 	t.Helper()
 	reply, err := (&http.Client{Timeout: 2 * time.Minute}).Get(g.URL + streamPath + "?" + query) //nolint:bodyclose // f.close does.
-	must(t, err)
+	verify.NoError(t, err)
 	f := &follower{t: t, close: func() { reply.Body.Close() }}
 	t.Cleanup(f.close)
 	if reply.StatusCode != http.StatusOK || reply.Header.Get("Content-Type") != "text/event-stream" {
@@ -101,7 +102,7 @@ func overSSE(t *testing.T, g *gatewaytest.Gateway, query string) *follower {
 					Code   int
 					Reason string
 				}
-				must(t, json.Unmarshal(data, &why))
+				verify.NoError(t, json.Unmarshal(data, &why))
 				return nil, &websocket.CloseError{Code: why.Code, Text: why.Reason}
 			case isData:
 				return data, nil
@@ -120,7 +121,7 @@ func (f *follower) next() (e event, err error) {
 	f.received.Write(message)
 	decoder := json.NewDecoder(bytes.NewReader(message))
 	decoder.DisallowUnknownFields()
-	must(f.t, decoder.Decode(&e))
+	verify.NoError(f.t, decoder.Decode(&e))
 	if e.Seq <= f.position || e.Seq >= 1<<53 || time.Since(e.Timestamp).Abs() > 5*time.Minute {
 		f.t.Errorf("after seq %d came %.300s", f.position, message)
 	}
@@ -157,7 +158,7 @@ func (f *follower) end() string {
 		if closed, ok := errors.AsType[*websocket.CloseError](err); ok {
 			return fmt.Sprint(closed.Code, " ", closed.Text)
 		}
-		must(f.t, err)
+		verify.NoError(f.t, err)
 	}
 }
 
@@ -169,6 +170,6 @@ func (f *follower) leave(token string) string {
 
 func recent(t *testing.T, client *haclient.Client, query string) (events []event) {
 	t.Helper()
-	must(t, client.JSON(t.Context(), http.MethodGet, "/api/v1/events?"+query, nil, &events))
+	verify.NoError(t, client.JSON(t.Context(), http.MethodGet, "/api/v1/events?"+query, nil, &events))
 	return events
 }

@@ -15,6 +15,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/token"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func (f *flat) down() {
@@ -34,7 +35,7 @@ func (f *flat) flood(id string, changes int) {
 		f.marks++
 		f.house.SetState(id, fmt.Sprint(f.marks), map[string]any{"text": strings.Repeat("a", 100_000)})
 	}
-	must(f.t, haclient.New(f.URL, f.owner).WaitState(deadline(f.t), id, fmt.Sprint(f.marks)))
+	verify.NoError(f.t, haclient.New(f.URL, f.owner).WaitState(deadline(f.t), id, fmt.Sprint(f.marks)))
 }
 
 func inDataDir(dir string) func(*config.Config) { return func(c *config.Config) { c.DataDir = dir } }
@@ -62,16 +63,16 @@ func TestSlowReaderIsClosedAndHoldsUpNobody(t *testing.T) {
 	brisk := overSocket(t, f.Gateway, "device_id=sensor.large_89&token="+key.Wire)
 	for range 2 {
 		f.Regrant(t, key.Token.KeyID, wholeHome)
-		same(t, "the other reader", brisk.first().String(), "added sensor.large_89 1")
+		verify.Same(t, "the other reader", brisk.first().String(), "added sensor.large_89 1")
 		f.Regrant(t, key.Token.KeyID, kitchen)
-		same(t, "the other reader", brisk.first().String(), "removed sensor.large_89")
+		verify.Same(t, "the other reader", brisk.first().String(), "removed sensor.large_89")
 	}
 	for _, s := range stalled {
 		var err error
 		for err == nil {
 			_, err = s.read()
 		}
-		same(t, "the end", err, error(&websocket.CloseError{Code: websocket.CloseTryAgainLater, Text: "The client is too far behind."}))
+		verify.Same(t, "the end", err, error(&websocket.CloseError{Code: websocket.CloseTryAgainLater, Text: "The client is too far behind."}))
 	}
 }
 
@@ -94,7 +95,7 @@ func TestStreamEndsWithItsScope(t *testing.T) {
 			spec.Scopes = policy.AuditRead
 			return nil
 		})
-		must(t, err)
-		same(t, "the end", s.end(), "1008 This needs the scope devices:read.")
+		verify.NoError(t, err)
+		verify.Same(t, "the end", s.end(), "1008 This needs the scope devices:read.")
 	})
 }

@@ -7,9 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
-
 	"latchkey/internal/config"
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
@@ -17,6 +14,7 @@ import (
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 var (
@@ -35,20 +33,6 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func same[T any](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
-		t.Errorf("%s (-want +got):\n%s", what, diff)
-	}
-}
-
 func deadline(t *testing.T) context.Context {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	t.Cleanup(cancel)
@@ -63,15 +47,15 @@ func startOnCore(t *testing.T, adjust ...func(*config.Config)) *gatewaytest.Gate
 // call calls a service on Core itself.
 func call(t *testing.T, domain, service, id string) {
 	t.Helper()
-	must(t, core.Client().CallService(t.Context(), domain, service, haclient.Object{"entity_id": id}))
+	verify.NoError(t, core.Client().CallService(t.Context(), domain, service, haclient.Object{"entity_id": id}))
 }
 
 func updateEntity(t *testing.T, id, field string, value any) {
 	t.Helper()
 	socket, err := core.Client().Connect(deadline(t))
-	must(t, err)
+	verify.NoError(t, err)
 	defer socket.Close()
-	must(t, socket.Call(t.Context(), haclient.Object{"type": "config/entity_registry/update", "entity_id": id, field: value}, nil))
+	verify.NoError(t, socket.Call(t.Context(), haclient.Object{"type": "config/entity_registry/update", "entity_id": id, field: value}, nil))
 }
 
 // flat is a simulated home with two lights in the kitchen and one in the attic, behind a gateway.
@@ -112,7 +96,7 @@ func (f *flat) mark() {
 	f.t.Helper()
 	f.marks++
 	f.house.SetState(markID, fmt.Sprint(f.marks), nil)
-	must(f.t, haclient.New(f.URL, f.owner).WaitState(deadline(f.t), markID, fmt.Sprint(f.marks)))
+	verify.NoError(f.t, haclient.New(f.URL, f.owner).WaitState(deadline(f.t), markID, fmt.Sprint(f.marks)))
 }
 
 // drain returns in brief all that a follower has been sent up to now.
@@ -132,11 +116,11 @@ func (f *flat) drain(s *follower) []string {
 // await waits until a path gives a status.
 func await(t *testing.T, g *gatewaytest.Gateway, token, path string, status int) {
 	t.Helper()
-	must(t, haclient.Poll(deadline(t), func() error {
+	verify.Eventually(t, func() error {
 		reply, err := haclient.New(g.URL, token).Get(t.Context(), path)
 		if err == nil && reply.Status != status {
 			err = fmt.Errorf("%s: %s", path, reply)
 		}
 		return err
-	}))
+	})
 }

@@ -12,6 +12,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/token"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func TestResume(t *testing.T) {
@@ -75,8 +76,8 @@ func TestResume(t *testing.T) {
 			test.meanwhile(f, key)
 			f.mark()
 			s := overSSE(t, f.Gateway, fmt.Sprintf("token=%s&since=%d", key.Wire, since))
-			same(t, "on resuming", f.drain(s), test.want)
-			same(t, "on resuming again", f.drain(overSocket(t, f.Gateway, s.leave(key.Wire))), nil)
+			verify.Same(t, "on resuming", f.drain(s), test.want)
+			verify.Same(t, "on resuming again", f.drain(overSocket(t, f.Gateway, s.leave(key.Wire))), nil)
 		})
 	}
 }
@@ -87,10 +88,10 @@ func TestResumeInTheMiddleOfANewGrant(t *testing.T) {
 	s := overSocket(t, f.Gateway, "token="+key.Wire)
 	f.Regrant(t, key.Token.KeyID, kitchen)
 	first, last := s.first(), s.first()
-	same(t, "added", briefly([]event{first, last}), []string{"added light.counter off", "added light.table off"})
-	same(t, "after the last", f.drain(overSocket(t, f.Gateway, s.leave(key.Wire))), nil)
+	verify.Same(t, "added", briefly([]event{first, last}), []string{"added light.counter off", "added light.table off"})
+	verify.Same(t, "after the last", f.drain(overSocket(t, f.Gateway, s.leave(key.Wire))), nil)
 	s.position = first.Seq
-	same(t, "after the first", f.drain(overSocket(t, f.Gateway, s.leave(key.Wire))), []string{"resync access_changed"})
+	verify.Same(t, "after the first", f.drain(overSocket(t, f.Gateway, s.leave(key.Wire))), []string{"resync access_changed"})
 }
 
 func TestLastEventIDWins(t *testing.T) {
@@ -101,10 +102,10 @@ func TestLastEventIDWins(t *testing.T) {
 	f.house.SetState("light.table", "on", nil)
 	for id, want := range map[string]string{fmt.Sprint(seq): "light.table", "nonsense": `"reason":"restarted"`} {
 		request, err := haclient.New(f.URL, f.owner).NewRequest(deadline(t), http.MethodGet, streamPath+"?since=1", nil)
-		must(t, err)
+		verify.NoError(t, err)
 		request.Header.Set("Last-Event-ID", id)
 		reply, err := http.DefaultClient.Do(request)
-		must(t, err)
+		verify.NoError(t, err)
 		if data := firstData(t, reply.Body); !strings.Contains(data, want) {
 			t.Errorf("after %s came %s", id, data)
 		}
@@ -127,10 +128,10 @@ func TestOutage(t *testing.T) {
 		f.up()
 
 		const away, back, table = "connection_changed false", "connection_changed true", "state_changed light.table on"
-		same(t, "open before", f.drain(before), []string{away, back, "removed light.counter", table})
-		same(t, "opened during", f.drain(during), []string{away, back, table})
-		same(t, "opened during, and lost an entity", f.drain(losing), []string{away, back, "resync access_changed", table})
-		same(t, "the owner", f.drain(owner), []string{away, back, "removed light.counter", table, "state_changed light.attic on", "added light.new off"})
+		verify.Same(t, "open before", f.drain(before), []string{away, back, "removed light.counter", table})
+		verify.Same(t, "opened during", f.drain(during), []string{away, back, table})
+		verify.Same(t, "opened during, and lost an entity", f.drain(losing), []string{away, back, "resync access_changed", table})
+		verify.Same(t, "the owner", f.drain(owner), []string{away, back, "removed light.counter", table, "state_changed light.attic on", "added light.new off"})
 	})
 }
 
@@ -146,11 +147,11 @@ func TestRecentEventsAreThoseOfTheGrantNow(t *testing.T) {
 	await(t, f.Gateway, secret, "/api/states/light.table", http.StatusNotFound)
 
 	reply, err := haclient.New(f.URL, secret).Get(t.Context(), "/api/v1/events")
-	must(t, err)
+	verify.NoError(t, err)
 	var events []event
-	must(t, reply.Decode(&events))
-	same(t, "events", briefly(events), []string{"added light.new off", "state_changed light.counter on", "connection_changed true"})
-	same(t, "total", reply.Header.Get("X-Total-Count"), "3")
+	verify.NoError(t, reply.Decode(&events))
+	verify.Same(t, "events", briefly(events), []string{"added light.new off", "state_changed light.counter on", "connection_changed true"})
+	verify.Same(t, "total", reply.Header.Get("X-Total-Count"), "3")
 }
 
 func TestSeqDoesNotCountHiddenEvents(t *testing.T) {
@@ -182,15 +183,15 @@ func TestHeartbeatsKeepAQuietReaderInTheJournal(t *testing.T) {
 		}
 	}
 	for _, s := range asking {
-		same(t, "resuming from a heartbeat", f.drain(overSSE(t, f.Gateway, s.leave(secret))), nil)
+		verify.Same(t, "resuming from a heartbeat", f.drain(overSSE(t, f.Gateway, s.leave(secret))), nil)
 	}
 	// Server-sent events begin with a heartbeat, and a socket does not.
 	for i, want := range []int{2, 1} {
-		must(t, haclient.Poll(deadline(t), func() error {
-			if same(t, "without asking", f.drain(plain[i]), nil); plain[i].beats < want {
+		verify.Eventually(t, func() error {
+			if verify.Same(t, "without asking", f.drain(plain[i]), nil); plain[i].beats < want {
 				return fmt.Errorf("%d heartbeats", plain[i].beats)
 			}
 			return nil
-		}))
+		})
 	}
 }

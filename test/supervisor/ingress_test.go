@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"latchkey/test/verify"
+
 	"github.com/google/go-cmp/cmp"
 	"github.com/gorilla/websocket"
 )
@@ -61,7 +63,7 @@ func TestIngressRequest(t *testing.T) {
 		"X-Forwarded-For": {"127.0.0.9"}, "X-Forwarded-Proto": {"https"}, "Authorization": {"Bearer own"},
 	})
 	var seen map[string]string
-	must(t, got.Decode(&seen))
+	verify.NoError(t, got.Decode(&seen))
 	want := wantSeen(s, "/a%20b?c=d")
 	want["X-Remote-User-Name"], want["Authorization"] = "guest", "Bearer own"
 	want["X-Forwarded-For"], want["X-Forwarded-Proto"] = "127.0.0.9, "+want["X-Forwarded-For"], "https"
@@ -97,16 +99,16 @@ func TestIngressSocket(t *testing.T) {
 	open := func(path string) *websocket.Conn {
 		dialer := websocket.Dialer{Jar: s.Browser(User{ID: "1234"}).Jar}
 		conn, response, err := dialer.Dial("ws"+strings.TrimPrefix(s.IngressURL(), "http")+path, nil)
-		must(t, err)
+		verify.NoError(t, err)
 		response.Body.Close()
 		t.Cleanup(func() { conn.Close() })
 		return conn
 	}
 
 	conn := open("/socket")
-	must(t, conn.WriteMessage(websocket.TextMessage, []byte("hello")))
+	verify.NoError(t, conn.WriteMessage(websocket.TextMessage, []byte("hello")))
 	var seen map[string]string
-	must(t, conn.ReadJSON(&seen))
+	verify.NoError(t, conn.ReadJSON(&seen))
 	want := wantSeen(s, "/socket")
 	want["message"] = "hello"
 	if diff := cmp.Diff(want, seen); diff != "" {
@@ -121,13 +123,13 @@ func TestIngressSocket(t *testing.T) {
 func TestPanelSignsABrowserIn(t *testing.T) {
 	s := startEcho(t)
 	jar, err := cookiejar.New(nil)
-	must(t, err)
+	verify.NoError(t, err)
 	browser := &http.Client{Jar: jar}
 	if page := fetch(t, browser, s.PanelURL(User{ID: "1234"}), nil); !strings.Contains(string(page.Body), `src="`+s.IngressPath+`/"`) {
 		t.Fatalf("the page frames nothing: %s", page)
 	}
 	var seen map[string]string
-	must(t, fetch(t, browser, s.IngressURL()+"/", nil).Decode(&seen))
+	verify.NoError(t, fetch(t, browser, s.IngressURL()+"/", nil).Decode(&seen))
 	if diff := cmp.Diff(wantSeen(s, "/"), seen); diff != "" {
 		t.Error(diff)
 	}

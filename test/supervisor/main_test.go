@@ -10,6 +10,7 @@ import (
 
 	"latchkey/test/haclient"
 	"latchkey/test/hacore"
+	"latchkey/test/verify"
 )
 
 var core *hacore.Core
@@ -24,18 +25,11 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // start returns a Supervisor, and an add-on's client of its proxy.
 func start(t *testing.T) (*Supervisor, *haclient.Client) {
 	t.Helper()
 	s, err := Start(t.Context(), Options{CoreURL: core.URL, CoreToken: core.Token})
-	must(t, err)
+	verify.NoError(t, err)
 	t.Cleanup(s.Close)
 	return s, haclient.New(s.URL+"/core", s.Token)
 }
@@ -43,14 +37,14 @@ func start(t *testing.T) (*Supervisor, *haclient.Client) {
 func fetch(t *testing.T, client *http.Client, url string, header http.Header) *haclient.Response {
 	t.Helper()
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, url, nil)
-	must(t, err)
+	verify.NoError(t, err)
 	if header != nil {
 		request.Header = header
 	}
 	response, err := client.Do(request)
-	must(t, err)
+	verify.NoError(t, err)
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
-	must(t, err)
+	verify.NoError(t, err)
 	return &haclient.Response{Status: response.StatusCode, Header: response.Header, Body: body}
 }

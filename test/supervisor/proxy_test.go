@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 func TestProxyREST(t *testing.T) {
@@ -34,7 +35,7 @@ func TestProxyREST(t *testing.T) {
 	for name, test := range tests {
 		t.Run(name, func(t *testing.T) {
 			got, err := haclient.New(s.URL, test.token).Do(t.Context(), test.method, test.path, test.body)
-			must(t, err)
+			verify.NoError(t, err)
 			if got.Status != test.status || !strings.Contains(string(got.Body), test.holds) {
 				t.Errorf("got %s, want %d with %q", got, test.status, test.holds)
 			}
@@ -45,16 +46,16 @@ func TestProxyREST(t *testing.T) {
 func TestProxyStreamsOnlyEvents(t *testing.T) {
 	_, addon := start(t)
 	request, err := addon.NewRequest(t.Context(), http.MethodGet, "/api/stream", nil)
-	must(t, err)
+	verify.NoError(t, err)
 	events, err := addon.Stream(request)
-	must(t, err)
+	verify.NoError(t, err)
 	defer events.Body.Close()
 	if line, err := bufio.NewReader(events.Body).ReadString('\n'); line != "data: ping\n" {
 		t.Errorf("the stream began with %q, %v", line, err)
 	}
 
 	request, err = addon.NewRequest(briefly(t), http.MethodGet, "/api/camera_proxy_stream/camera.demo_camera", nil)
-	must(t, err)
+	verify.NoError(t, err)
 	if _, err := addon.Send(request); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("an MJPEG stream gave %v, want no answer", err)
 	}
@@ -73,11 +74,11 @@ func TestProxySocket(t *testing.T) {
 		t.Error("the proxy took a user's token")
 	}
 	socket, err := addon.Connect(t.Context())
-	must(t, err)
+	verify.NoError(t, err)
 	defer socket.Close()
 
 	var user struct{ ID string }
-	must(t, socket.Call(t.Context(), haclient.Object{"type": "auth/current_user"}, &user))
+	verify.NoError(t, socket.Call(t.Context(), haclient.Object{"type": "auth/current_user"}, &user))
 	if user.ID != core.OwnerID {
 		t.Errorf("Core sees user %q, want the Supervisor's, %q", user.ID, core.OwnerID)
 	}
@@ -91,14 +92,14 @@ func TestModes(t *testing.T) {
 	s, addon := start(t)
 	connect := func() *haclient.Socket {
 		socket, err := addon.Connect(t.Context())
-		must(t, err)
+		verify.NoError(t, err)
 		t.Cleanup(socket.Close)
 		return socket
 	}
 	closes := func(socket *haclient.Socket) {
 		t.Helper()
 		_, err := socket.WaitClosed(t.Context())
-		must(t, err)
+		verify.NoError(t, err)
 	}
 
 	socket := connect()
@@ -116,7 +117,7 @@ func TestModes(t *testing.T) {
 
 	s.SetMode(Normal)
 	socket = connect()
-	must(t, socket.Ping(t.Context()))
+	verify.NoError(t, socket.Ping(t.Context()))
 	s.SetMode(Hang)
 	if err := socket.Ping(briefly(t)); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("Hang: a ping gave %v, want silence", err)
@@ -129,5 +130,5 @@ func TestModes(t *testing.T) {
 
 	s.SetMode(Normal)
 	closes(socket)
-	must(t, connect().Ping(t.Context()))
+	verify.NoError(t, connect().Ping(t.Context()))
 }

@@ -18,6 +18,7 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/test/haclient"
+	"latchkey/test/verify"
 )
 
 // holds reports whether got has all of want. A later release may add fields and rows.
@@ -41,13 +42,6 @@ func holds(got, want any) bool {
 	}
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func TestTheDataOfEveryReleaseOpensWhole(t *testing.T) {
 	releases, _ := filepath.Glob("testdata/*")
 	if len(releases) == 0 {
@@ -68,26 +62,26 @@ func checkRelease(t *testing.T, folder string) {
 		}
 	}
 	text, err := os.ReadFile(filepath.Join(folder, "checks.json"))
-	must(t, err)
-	must(t, haclient.Decode(text, &recorded))
+	verify.NoError(t, err)
+	verify.NoError(t, haclient.Decode(text, &recorded))
 
 	house, url := gatewaytest.Simulate(t, demo.Options{})
 	g := gatewaytest.LaunchWithClock(t, func() time.Time { return recorded.Now }, url, house.Token(), func(cfg *config.Config) {
 		_, err := backup.Restore(t.Context(), cfg.DataDir, filepath.Join(folder, "backup.zip"))
-		must(t, err)
+		verify.NoError(t, err)
 	})
-	must(t, g.WaitConnected(t.Context()))
+	verify.NoError(t, g.WaitConnected(t.Context()))
 
 	for i, check := range recorded.Checks {
 		client := haclient.New(g.URL, check.Token)
 		method, path, _ := strings.Cut(check.Request, " ")
 		request, err := client.NewRequest(t.Context(), method, path, []byte(check.Body))
-		must(t, err)
+		verify.NoError(t, err)
 		if strings.HasPrefix(path, "/auth/") {
 			request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 		}
 		reply, err := client.Send(request)
-		must(t, err)
+		verify.NoError(t, err)
 		var got any
 		if reply.Status != check.Status || check.Reply != nil && (reply.Decode(&got) != nil || !holds(got, check.Reply)) {
 			t.Errorf("check %d, %s: got %s\nwant %d %v", i, check.Request, reply, check.Status, check.Reply)

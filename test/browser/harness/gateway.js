@@ -2,32 +2,23 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
 import { binary } from "./build.js";
-import { request, startSupervisor } from "./world.js";
+import { request, reservePort, startSupervisor } from "./world.js";
 
 /** Not localhost, so the browser treats it as it would a machine on the home network. */
 export const hostName = "latchkey.test";
 
 const quickly = { intervals: [25, 50, 100], timeout: 90_000 };
 
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
-
 export class Gateway {
   output = "";
 
   /** Starts "latchkey serve", or "latchkey demo" when demo is its arguments. In a setting, {url} stands for its address. */
   async start({ core, ingress, settings, demo }) {
-    const port = await freePort();
+    const port = await reservePort();
     this.url = `http://${hostName}:${port}`;
     this.direct = `http://127.0.0.1:${port}`;
     this.dataDir = mkdtempSync(join(tmpdir(), "latchkey-browser-"));

@@ -3,8 +3,7 @@ import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
-import { freePort } from "./gateway.js";
-import { request } from "./world.js";
+import { request, reservePort } from "./world.js";
 
 const root = join(import.meta.dirname, "../../..");
 const script = (name, ...args) => execFileSync("bash", [join(root, "scripts", name), ...args], { encoding: "utf8" });
@@ -12,7 +11,7 @@ const script = (name, ...args) => execFileSync("bash", [join(root, "scripts", na
 /** A fixture. Its settings point Latchkey at it, and linkTo waits for a mail and returns the link in it. */
 // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern.
 export async function mailbox({}, use) {
-  const [smtp, web] = [await freePort(), await freePort()];
+  const [smtp, web] = [await reservePort(), await reservePort()];
   const flags = ["--disable-version-check", "--smtp-disable-rdns", "--listen", `127.0.0.1:${web}`];
   const mailpit = spawn(script("install-mailpit.sh").trim(), [...flags, "--smtp", `127.0.0.1:${smtp}`], { env: {} });
   const get = async (path) => (await request("GET", `http://127.0.0.1:${web}/api/v1${path}`)).data;

@@ -33,6 +33,9 @@ export async function findCore() {
   };
 }
 
+/** A port of 127.0.0.1 that nothing else will take, for a program that must be told its own. */
+export const reservePort = () => ask("POST", "/ports");
+
 export async function startSupervisor() {
   const supervisor = await ask("POST", "/supervisors");
   return { ...supervisor, set: (query) => ask("PUT", `/supervisors/${supervisor.id}?${new URLSearchParams(query)}`) };
