@@ -42,6 +42,16 @@ func TestAPersonIsOneCallerAcrossSessions(t *testing.T) {
 	verify.NoError(t, errorOf(slowPreview(p.peer(t, 2, other))))
 }
 
+func TestABodyWithNoLengthCountsAsTheLargest(t *testing.T) {
+	p := start(t, newCore(t))
+	caller := p.peer(t, 2, p.admin)
+	chunked := func() (net.Conn, error) {
+		return caller.begin("POST /api/v1/grants/preview", "Expect: 100-continue\r\nTransfer-Encoding: chunked\r\n", http.StatusContinue)
+	}
+	times(t, 32, chunked)
+	verify.NoError(t, tooMany(errorOf(chunked()), noRoomForBodies), tooMany(errorOf(caller.slowPost("/api/v1/grants/preview", 1)), noRoomForBodies))
+}
+
 func TestEachAddressOfATrustedNetworkIsACaller(t *testing.T) {
 	p := start(t, newCore(t), "--trusted-networks", "127.0.0.0/8")
 	slowPreviews(t, p.peer(t, 2, ""))

@@ -5,8 +5,12 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"strings"
 	"testing"
+	"time"
 
+	"latchkey/internal/config"
+	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/test/verify"
 )
 
@@ -111,6 +115,28 @@ func TestSubscriptions(t *testing.T) {
 		id++
 		return last.ask(subscription(id), succeeded)
 	})
+}
+
+func TestSubscriptionsOfAnAddressWithNoCredential(t *testing.T) {
+	const perSocket, limit, says = 1024, 2048, "A caller may have 2048 subscriptions"
+	// A stranger's rate limit would make this take seven minutes, so the gateway runs here, on a clock that hurries.
+	c, clock := newCore(t), gatewaytest.NewClock()
+	hurry := func() time.Time {
+		clock.Advance(time.Second)
+		return clock.Now()
+	}
+	g := gatewaytest.LaunchWithClock(t, hurry, c.url, c.token, func(cfg *config.Config) { cfg.PublicGrant.Read = []string{lamp} })
+	verify.NoError(t, g.WaitConnected(t.Context()))
+	p := &program{host: strings.TrimPrefix(g.URL, "http://"), dataDir: g.DataDir}
+
+	stranger := p.peer(t, 2, "")
+	for _, s := range times(t, limit/perSocket, stranger.connect) {
+		s.subscribe(t, perSocket)
+	}
+	verify.NoError(t, times(t, 1, stranger.connect)[0].ask(subscription(1), `"code":"not_allowed","message":"`+says))
+	verify.NoError(t, tooMany(errorOf(stranger.stream("/api/stream")), says))
+	times(t, 1, p.peer(t, 3, "").connect)[0].subscribe(t, 1)
+	p.wantAudited(t, says)
 }
 
 func TestSlowRequests(t *testing.T) {

@@ -51,6 +51,9 @@ func fillLobby(t *testing.T, p *program) error {
 	}
 	return errors.Join(
 		crowded(waiting[0].expect("the oldest is closed"), allIsFull),
+		// This one takes a place from the second address. Then none has more than the first, which is refused.
+		errorOf(third.upgrade()),
+		tooMany(errorOf(first.upgrade()), allIsFull),
 		newcomer.authenticate(p.admin),
 		waiting[2].authenticate(p.admin),
 	)
