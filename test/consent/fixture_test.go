@@ -65,8 +65,7 @@ type person struct {
 func start(t *testing.T, adjust ...func(*config.Config)) house {
 	t.Helper()
 	h := house{t: t, clock: gatewaytest.NewClock()}
-	h.Gateway = gatewaytest.LaunchWithClock(t, h.clock.Now, core.URL, core.Token, adjust...)
-	h.must(h.WaitConnected(t.Context()))
+	h.Gateway = gatewaytest.StartWithClock(t, h.clock.Now, core.URL, core.Token, adjust...)
 	h.owner = h.signIn(policy.RoleAdmin)
 	return h
 }

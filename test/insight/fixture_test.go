@@ -1,7 +1,6 @@
 package insight
 
 import (
-	"context"
 	"database/sql"
 	"net/http"
 	"strings"
@@ -46,10 +45,7 @@ func siteWith(t testing.TB, options demo.Options, adjust ...func(*config.Config)
 	t.Helper()
 	house, url := gatewaytest.Simulate(t, options)
 	s := &site{t: t, house: house, clock: gatewaytest.NewClock()}
-	s.Gateway = gatewaytest.LaunchWithClock(t, s.clock.Now, url, house.Token(), adjust...)
-	ctx, cancel := context.WithTimeout(t.Context(), haclient.Patience)
-	defer cancel()
-	s.must(s.WaitConnected(ctx))
+	s.Gateway = gatewaytest.StartWithClock(t, s.clock.Now, url, house.Token(), adjust...)
 	s.admin = s.person("owner", policy.RoleAdmin)
 	return s
 }

@@ -125,8 +125,7 @@ func TestSubscriptionsOfAnAddressWithNoCredential(t *testing.T) {
 		clock.Advance(time.Second)
 		return clock.Now()
 	}
-	g := gatewaytest.LaunchWithClock(t, hurry, c.url, c.token, func(cfg *config.Config) { cfg.PublicGrant.Read = []string{lamp} })
-	verify.NoError(t, g.WaitConnected(t.Context()))
+	g := gatewaytest.StartWithClock(t, hurry, c.url, c.token, func(cfg *config.Config) { cfg.PublicGrant.Read = []string{lamp} })
 	p := &program{host: strings.TrimPrefix(g.URL, "http://"), dataDir: g.DataDir}
 
 	stranger := p.peer(t, 2, "")

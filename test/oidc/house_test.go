@@ -44,8 +44,7 @@ func start(t *testing.T, adjust ...func(*config.Config)) *house {
 	core, coreURL := gatewaytest.Simulate(t, demo.Options{})
 	h := &house{t: t, clock: gatewaytest.NewClock()}
 	public := func(cfg *config.Config) { cfg.PublicURL = publicURL }
-	h.Gateway = gatewaytest.LaunchWithClock(t, h.clock.Now, coreURL, core.Token(), append([]func(*config.Config){public}, adjust...)...)
-	verify.NoError(t, h.WaitConnected(t.Context()))
+	h.Gateway = gatewaytest.StartWithClock(t, h.clock.Now, coreURL, core.Token(), append([]func(*config.Config){public}, adjust...)...)
 	h.admin = h.Issue(t, token.Spec{Scopes: policy.AllScopes, Grant: policy.Grant{Control: []string{policy.WholeHome}}}).Wire
 	return h
 }

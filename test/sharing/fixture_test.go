@@ -2,7 +2,6 @@ package sharing
 
 import (
 	"bytes"
-	"context"
 	"database/sql"
 	"fmt"
 	"log/slog"
@@ -84,7 +83,7 @@ func newBareSite(t *testing.T, adjust ...func(*config.Config)) *site {
 
 func (s *site) launch(dataDir string, adjust []func(*config.Config)) {
 	s.t.Helper()
-	s.Gateway = gatewaytest.LaunchWithClock(s.t, s.clock.Now, s.coreURL, s.coreToken, func(cfg *config.Config) {
+	s.Gateway = gatewaytest.StartWithClock(s.t, s.clock.Now, s.coreURL, s.coreToken, func(cfg *config.Config) {
 		cfg.DataDir, cfg.IngressListen, cfg.LogLevel = dataDir, "127.0.0.1:0", slog.LevelDebug
 		cfg.TrustedProxies = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}
 		cfg.IngressPeers = []netip.Addr{netip.MustParseAddr("127.0.0.2")}
@@ -92,9 +91,6 @@ func (s *site) launch(dataDir string, adjust []func(*config.Config)) {
 			change(cfg)
 		}
 	})
-	ctx, cancel := context.WithTimeout(s.t.Context(), haclient.Patience)
-	defer cancel()
-	s.must(s.WaitConnected(ctx))
 }
 
 // restart keeps the data. Clients that were made before it must be renewed.

@@ -1,7 +1,6 @@
 package signin
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"net/netip"
@@ -52,7 +51,7 @@ func siteAt(t *testing.T, coreURL, coreToken string, adjust ...func(*config.Conf
 
 func (s *site) launch(dataDir string, adjust []func(*config.Config)) {
 	s.t.Helper()
-	s.Gateway = gatewaytest.LaunchWithClock(s.t, s.clock.Now, s.coreURL, s.coreToken, func(cfg *config.Config) {
+	s.Gateway = gatewaytest.StartWithClock(s.t, s.clock.Now, s.coreURL, s.coreToken, func(cfg *config.Config) {
 		cfg.DataDir, cfg.IngressListen = dataDir, "127.0.0.1:0"
 		cfg.TrustedProxies = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}
 		cfg.IngressPeers = []netip.Addr{netip.MustParseAddr("127.0.0.2")}
@@ -60,9 +59,6 @@ func (s *site) launch(dataDir string, adjust []func(*config.Config)) {
 			change(cfg)
 		}
 	})
-	ctx, cancel := context.WithTimeout(s.t.Context(), haclient.Patience)
-	defer cancel()
-	s.must(s.WaitConnected(ctx))
 }
 
 func (s *site) restart(adjust ...func(*config.Config)) {

@@ -66,11 +66,10 @@ func checkRelease(t *testing.T, folder string) {
 	verify.NoError(t, haclient.Decode(text, &recorded))
 
 	house, url := gatewaytest.Simulate(t, demo.Options{})
-	g := gatewaytest.LaunchWithClock(t, func() time.Time { return recorded.Now }, url, house.Token(), func(cfg *config.Config) {
+	g := gatewaytest.StartWithClock(t, func() time.Time { return recorded.Now }, url, house.Token(), func(cfg *config.Config) {
 		_, err := backup.Restore(t.Context(), cfg.DataDir, filepath.Join(folder, "backup.zip"))
 		verify.NoError(t, err)
 	})
-	verify.NoError(t, g.WaitConnected(t.Context()))
 
 	for i, check := range recorded.Checks {
 		client := haclient.New(g.URL, check.Token)

@@ -36,7 +36,13 @@ type Gateway struct {
 // Start is [Launch], and then waits until the gateway is connected to Core.
 func Start(t testing.TB, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
 	t.Helper()
-	g := Launch(t, coreURL, coreToken, adjust...)
+	return StartWithClock(t, time.Now, coreURL, coreToken, adjust...)
+}
+
+// StartWithClock is [Start] for a gateway that asks now for the time, such as a [Clock]'s.
+func StartWithClock(t testing.TB, now func() time.Time, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
+	t.Helper()
+	g := launch(t, now, coreURL, coreToken, adjust...)
 	ctx, cancel := context.WithTimeout(t.Context(), connectTimeout)
 	defer cancel()
 	if err := g.WaitConnected(ctx); err != nil {
@@ -49,11 +55,10 @@ func Start(t testing.TB, coreURL, coreToken string, adjust ...func(*config.Confi
 // the test failed. adjust may change the default settings.
 func Launch(t testing.TB, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
 	t.Helper()
-	return LaunchWithClock(t, time.Now, coreURL, coreToken, adjust...)
+	return launch(t, time.Now, coreURL, coreToken, adjust...)
 }
 
-// LaunchWithClock is [Launch] for a gateway that asks now for the time, such as a [Clock]'s.
-func LaunchWithClock(t testing.TB, now func() time.Time, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
+func launch(t testing.TB, now func() time.Time, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
 	t.Helper()
 	cfg, err := gateway.DefaultConfig(t.TempDir(), coreURL, coreToken)
 	if err != nil {
