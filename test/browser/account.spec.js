@@ -41,7 +41,7 @@ test.describe("@standalone", () => {
     await app.check("login");
     await signIn(ui);
     await expect(title(ui)).toHaveText("Profile");
-    expect(app.path).toBe("profile?a=1#b");
+    await expect.poll(() => app.path).toBe("profile?a=1#b");
     expect(await page.evaluate(() => [isSecureContext, localStorage.length, sessionStorage.length])).toEqual([
       false,
       0,
@@ -72,7 +72,7 @@ test.describe("@standalone", () => {
     await app.api("POST", "/auth/users", { username: "other", password: "a-plain-password", role: "user" });
     await app.open("login#demo=other:a-plain-password", { as: null });
     await expect(title(ui)).toHaveText("Sign in");
-    expect(app.path).toBe("login");
+    await expect.poll(() => app.path).toBe("login");
   });
 
   test("a lapsed cookie is refreshed once, and an ended session goes to sign-in and back", async ({

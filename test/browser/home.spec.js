@@ -76,9 +76,10 @@ test("the controls of the common domains reach Core", async ({ app, ui, core, pa
     ["light.bed_light", "turn_on", { hs_color: [0, 100] }, press("Green"), { hs_color: [120, 100] }],
     ["input_number.target_level", "set_value", { value: 1 }, slide("Value", "5"), { state: "5.0" }],
   ];
+  // An open page hears of a change a moment later, and a step would start from the old value.
+  for (const [id, service, data] of rows) await core.call(`${id.split(".")[0]}.${service}`, { entity_id: id, ...data });
   await app.open("home");
-  for (const [id, service, data, act, wanted] of rows) {
-    await core.call(`${id.split(".")[0]}.${service}`, { entity_id: id, ...data });
+  for (const [id, , , act, wanted] of rows) {
     const read = () => core.api("GET", `/states/${id}`).then(({ state, attributes }) => ({ state, ...attributes }));
     const dialog = await openDialog(ui, id, (await read()).friendly_name);
     await act(dialog);
@@ -174,7 +175,7 @@ test.describe("the demo", () => {
     const link = await gateway.printed(/signed in: (\S+)/);
     await page.goto(link.replace(gateway.direct, gateway.url));
     await ui.getByRole("link", { name: "Home" }).click();
-    expect(app.path).toBe("home");
+    await expect.poll(() => app.path).toBe("home");
     await expect(ui.getByRole("list", { name: "Devices" })).toBeVisible();
     await expect(ui.locator("[aria-busy=true]")).toHaveCount(0);
 

@@ -9,7 +9,7 @@ test("deep links, reloads and the history work", async ({ app, ui }) => {
 
   await tabs(ui).getByText("Home").click();
   await expect(heading(ui, "Home")).toBeVisible();
-  expect(app.path).toBe("home");
+  await expect.poll(() => app.path).toBe("home");
   await app.reload();
   await expect(heading(ui, "Home")).toBeVisible();
   await app.frame.evaluate(() => history.back());
@@ -23,7 +23,7 @@ test("deep links, reloads and the history work", async ({ app, ui }) => {
 test("the navigation follows the role", async ({ app, ui, ingress }) => {
   await app.open();
   await expect(tabs(ui)).toHaveText(["Tokens", "Guests", "Refusals", "Home", "Activity", "People", "Status"]);
-  expect(app.path).toBe("tokens");
+  await expect.poll(() => app.path).toBe("tokens");
   await expect(ui.getByRole("button", { name: /^Account/ })).toHaveCount(ingress ? 0 : 1);
 
   await app.open("", { as: "resident" });

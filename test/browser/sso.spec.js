@@ -1,19 +1,11 @@
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
-import { join } from "node:path";
 import { expect, test as base } from "./harness/index.js";
-import { request } from "./harness/world.js";
-
-const root = join(import.meta.dirname, "../..");
+import * as services from "./harness/services.js";
 
 const test = base.extend({
+  identityProvider: services.identityProvider,
+
   /** A real OpenID Connect provider, which the gateway knows as "Family". It returns a way to sign in there. */
-  signInThere: async ({ app, page }, use) => {
-    execFileSync(join(root, "scripts/install-clients.sh"), ["test/oidc"]);
-    const provider = spawn(process.execPath, [join(root, "test/oidc/provider.js")], {
-      stdio: ["pipe", "pipe", "ignore"],
-    });
-    const issuer = String(await once(provider.stdout, "data")).trim();
+  signInThere: async ({ app, page, identityProvider: { issuer, put } }, use) => {
     const client = { client_id: "latchkey", client_secret: "the client's secret" };
     const added = await app.api("POST", "/auth/providers", {
       slug: "family",
@@ -21,10 +13,12 @@ const test = base.extend({
       discovery_url: issuer,
       ...client,
     });
-    await request("PUT", `${issuer}/test/clients/latchkey`, {
-      body: { ...client, redirect_uris: [added.callback_url], post_logout_redirect_uris: [added.signed_out_url] },
+    await put("clients/latchkey", {
+      ...client,
+      redirect_uris: [added.callback_url],
+      post_logout_redirect_uris: [added.signed_out_url],
     });
-    await request("PUT", `${issuer}/test/accounts/member`, { body: { claims: { name: "Member", roles: ["member"] } } });
+    await put("accounts/member", { claims: { name: "Member", roles: ["member"] } });
     app.allow(new RegExp(`\\(${issuer}`));
 
     await use(async (login) => {
@@ -33,7 +27,6 @@ const test = base.extend({
       await page.getByRole("button", { name: "Sign-in" }).click();
       await page.getByRole("button", { name: "Continue" }).click();
     });
-    provider.stdin.end();
   },
 });
 
@@ -50,7 +43,7 @@ test("a provider signs in and out, and a refusal is explained @standalone", asyn
   await page.getByRole("link", { name: "Continue with Family" }).click();
   await signInThere("member");
   await expect(page.getByText("Viewer: sees the whole home")).toBeVisible();
-  expect(app.path).toBe("profile#kept");
+  await expect.poll(() => app.path).toBe("profile#kept");
 
   // Signing out closes the live socket, which may ask why before the page has left.
   app.allow(401, /WebSocket connection/);

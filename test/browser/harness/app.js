@@ -47,6 +47,8 @@ export class App {
   /** Expects errors in the console: replies with these statuses, or texts that match. */
   allow(...expected) {
     this.#allowed.push(...expected.map((it) => (typeof it === "number" ? new RegExp(`(status of|code:) ${it}`) : it)));
+    // Chromium has other words for a 401 to a socket.
+    if (expected.includes(401)) this.#allowed.push(/WebSocket connection.*HTTP Authentication failed/);
   }
 
   get faults() {
@@ -105,7 +107,8 @@ export class App {
   /** Reloads the app's own frame. */
   async reload() {
     const navigated = this.page.waitForEvent("framenavigated");
-    await this.frame.evaluate(() => location.reload());
+    // A reload inside the call could end the page before the call has returned.
+    await this.frame.evaluate(() => void setTimeout(() => location.reload()));
     await navigated;
   }
 
