@@ -2,7 +2,7 @@
 PKG ?= ./...
 TESTFLAGS ?=
 
-.PHONY: build web test test-deps test-image lint
+.PHONY: build web dist test test-deps test-image test-dist lint
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/latchkey ./cmd/latchkey
@@ -10,6 +10,9 @@ build:
 # web/dist is committed, so that build needs no Node.
 web:
 	scripts/web.sh build
+
+dist:
+	scripts/dist.sh
 
 # Go's test cache cannot see Core or the Node clients, hence -count=1.
 test: test-deps
@@ -23,6 +26,11 @@ test-deps:
 test-image:
 	scripts/install-image-tools.sh
 	go test -tags image -count=1 -timeout 40m $(TESTFLAGS) ./test/image
+
+test-dist: dist
+	scripts/install-emulator.sh
+	scripts/install-browser.sh
+	go test -tags dist -count=1 -timeout 40m $(TESTFLAGS) ./test/dist
 
 lint:
 	PKG='$(PKG)' scripts/lint.sh

@@ -96,7 +96,7 @@ lint_go() {
 	local packages
 	read -ra packages <<<"${PKG:-./...}"
 	ensure golangci "$golangci_version $(go env GOVERSION)"
-	"$tools/golangci-lint" run --build-tags image "${packages[@]}"
+	"$tools/golangci-lint" run --build-tags image,dist "${packages[@]}"
 }
 
 if (($# == 0)); then set -- names shell python js web go; fi

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Usage: scripts/web.sh [build|types|check|format]
-#   build   makes the API's types and web/dist (the default)
-#   types   makes only the types
-#   check   runs tsc, ESLint and Prettier, and fails if the types or web/dist are stale
-#   format  lets Prettier rewrite the source
+# Usage: scripts/web.sh [build|types|check|format|packages]
+#   build     makes the API's types and web/dist (the default)
+#   types     makes only the types
+#   check     runs tsc, ESLint and Prettier, and fails if the types or web/dist are stale
+#   format    lets Prettier rewrite the source
+#   packages  prints the folder of each package that the panel imports
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -45,6 +46,7 @@ build)
 	;;
 types) make_types "$types" ;;
 format) prettier --log-level warn --config .prettierrc --write "${formatted[@]}" ;;
+packages) npm ls --package-lock-only --omit=dev --all --parseable | grep /node_modules/ ;;
 check)
 	make_types "$scratch/types"
 	cmp -s "$scratch/types" "$types" || die "web/$types is stale: run make web"
@@ -54,5 +56,5 @@ check)
 	eslint --max-warnings 0 src
 	prettier --log-level warn --config .prettierrc --check "${formatted[@]}" || die "run scripts/web.sh format"
 	;;
-*) die "no task is named \"$1\"; choose from build, types, check and format" ;;
+*) die "no task is named \"$1\"; choose from build, types, check, format and packages" ;;
 esac
