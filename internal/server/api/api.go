@@ -43,7 +43,7 @@ func Register(srv *server.Server, opts Options) *Router {
 
 	handle(r, "GET /audit", auditRead, "list-audit-rows", http.StatusOK, h.listAudit)
 	handle(r, "GET /audit/reads", auditRead, "list-read-counts", http.StatusOK, h.listReads)
-	handle(r, "GET /tenants/{slug}/audit", auditRead.InTenant(), "list-tenant-audit-rows", http.StatusOK, h.listAudit)
-	describeSlug(r.describe("list-tenant-audit-rows", "List a tenant's audit rows", "An admin of the tenant holds the scope here."))
+	handle(r, "GET /tenants/{slug}/audit", auditRead.InTenant(), "list-tenant-audit-rows", http.StatusOK, h.listAudit).
+		describe("List a tenant's audit rows", "An admin of the tenant holds the scope here.").amend(describeSlug)
 	return r
 }

@@ -67,6 +67,11 @@ func appendRow(text []byte, m rowMessage) []byte {
 	return fmt.Appendf(text, "data: %s\n\n", m)
 }
 
+func describeAuditStream(op *huma.Operation, schemas huma.Registry) {
+	op.Responses["101"] = &huma.Response{Description: "A WebSocket, when the request asks to upgrade."}
+	op.Responses["200"] = &huma.Response{Description: "Server-sent events.", Content: contentOf[AuditRow](schemas, stream.EventStreamType)}
+}
+
 func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamResponse, error) {
 	// Following comes first, so that a client whose stream has opened misses nothing.
 	filter := in.filter(r.caller)

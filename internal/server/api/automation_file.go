@@ -10,7 +10,6 @@ import (
 
 	"latchkey/internal/automation"
 	"latchkey/internal/home"
-	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )
 
@@ -22,6 +21,10 @@ type exportInput struct {
 
 type exportReply struct {
 	Body []verbatim[AutomationConfig] `nullable:"false"`
+}
+
+func describeExport(op *huma.Operation, schemas huma.Registry) {
+	maps.Copy(op.Responses["200"].Content, contentOf[string](schemas, mimeYAML))
 }
 
 func (h homeHandlers) exportAutomations(r request, in *exportInput) (*exportReply, error) {
@@ -69,20 +72,13 @@ type ImportedAutomation struct {
 	Replaced bool   `json:"replaced"`
 }
 
-func (h homeHandlers) offerImport(s section, guard server.Guard) {
-	content := contentOf[[]verbatim[AutomationConfig]](s.router, echo.MIMEApplicationJSON)
-	maps.Copy(content, contentOf[string](s.router, mimeYAML))
-	offerUpload(s, guard, huma.Operation{
-		OperationID: "import-automations", Path: "/automations/import", DefaultStatus: http.StatusOK,
-		Summary: "Import automations from a file",
-		Description: controlsAll + "The body is JSON or an automations.yaml, in any Unicode encoding and with any Content-Type. " +
-			"It saves all of them or none, and names each fault.",
-		Parameters: []*huma.Param{{
-			Name: "replace", In: "query", Schema: &huma.Schema{Type: huma.TypeBoolean},
-			Description: "Let an automation take the place of one with the same id. Otherwise that is a fault",
-		}},
-		RequestBody: &huma.RequestBody{Required: true, Content: content},
-	}, h.importAutomations)
+func describeImport(op *huma.Operation, schemas huma.Registry) {
+	content := contentOf[[]verbatim[AutomationConfig]](schemas, echo.MIMEApplicationJSON)
+	maps.Copy(content, contentOf[string](schemas, mimeYAML))
+	op.RequestBody = &huma.RequestBody{Required: true, Content: content}
+	op.Parameters = []*huma.Param{
+		queryParam("replace", huma.TypeBoolean, "Let an automation take the place of one with the same id. Otherwise that is a fault"),
+	}
 }
 
 func (h homeHandlers) importAutomations(r request) (result ImportResult, _ error) {
@@ -95,7 +91,7 @@ func (h homeHandlers) importAutomations(r request) (result ImportResult, _ error
 			return result, invalid([]Detail{{name, "must be true or false", "INVALID"}})
 		}
 	}
-	file, err := r.upload()
+	file, err := readBody(r.echo.Request())
 	if err != nil {
 		return result, err
 	}

@@ -31,9 +31,9 @@ func RegisterConsent(r *Router, opts ConsentOptions) {
 	h := consentHandlers{opts}
 	r.explainers = append(r.explainers, explainConsent)
 	handle(r, "GET /consent/{request}", server.Person, "get-consent-request", http.StatusOK, h.describe)
-	handle(r, "POST /consent/{request}/approve", server.Person, "approve-consent-request", http.StatusOK, h.approve)
+	handle(r, "POST /consent/{request}/approve", server.Person, "approve-consent-request", http.StatusOK, h.approve).
+		describe("Give an app a key", "The token is made when the app redeems its code, which it must do within five minutes.")
 	handle(r, "POST /consent/{request}/deny", server.Person, "deny-consent-request", http.StatusOK, h.deny)
-	r.describe("approve-consent-request", "Give an app a key", "The token is made when the app redeems its code, which it must do within five minutes.")
 }
 
 // ConsentPath names an app's request in a route.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/danielgtaylor/huma/v2"
+
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
 )
@@ -105,6 +107,10 @@ type deviceStateInput struct {
 type deviceStateReply struct {
 	Status int
 	Body   Device
+}
+
+func describeBlindChange(op *huma.Operation, _ huma.Registry) {
+	op.Responses["204"] = &huma.Response{Description: "Done, for a caller without devices:read"}
 }
 
 func (h homeHandlers) setDeviceState(r request, in *deviceStateInput) (*deviceStateReply, error) {

@@ -30,18 +30,21 @@ func RegisterEvents(r *Router, h *home.Home) {
 }
 
 func (e eventHandlers) offerEvents(s section) {
-	read, schemas := server.Needs(policy.DevicesRead).OrPublic(), s.router.huma.OpenAPI().Components.Schemas
+	read := server.Needs(policy.DevicesRead).OrPublic()
 	offer(s, "GET /events", read, "list-events", http.StatusOK, e.list, "List recent events",
 		"Newest first. They are kept in memory, so a restart forgets them.")
-	op := offer(s, "GET /events/stream", read.WithQueryToken().Stream(), "stream-events", http.StatusOK, e.stream, "Follow events as they happen",
+	offer(s, "GET /events/stream", read.WithQueryToken().Stream(), "stream-events", http.StatusOK, e.stream, "Follow events as they happen",
 		"A WebSocket when the request asks to upgrade, and otherwise server-sent events. Each message is one event. "+
-			"This reply never ends, so try it with `curl -N` and not from this page.")
+			"This reply never ends, so try it with `curl -N` and not from this page.").amend(describeEventStream)
+}
+
+func describeEventStream(op *huma.Operation, schemas huma.Registry) {
 	op.Responses["101"] = &huma.Response{
 		Description: "A WebSocket. Each text message is an event, as under 200.",
 	}
 	op.Responses["200"] = &huma.Response{
 		Description: "Server-sent events. The data of each is an event, and its id is that event's seq.",
-		Content:     map[string]*huma.MediaType{stream.EventStreamType: {Schema: encodedEvent{}.Schema(schemas)}},
+		Content:     contentOf[Event](schemas, stream.EventStreamType),
 	}
 }
 

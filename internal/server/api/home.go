@@ -2,6 +2,7 @@ package api
 
 import (
 	"net/http"
+	"strconv"
 	"time"
 
 	"latchkey/internal/home"
@@ -28,7 +29,6 @@ func RegisterHome(r *Router, manager *home.Manager, webhooks *home.Webhooks) {
 	h.offerAutomations(all)
 	h.offerPlugins(all)
 	h.offerWebhooks(all)
-	describeOtherReplies(r)
 }
 
 // offerPlaces adds the operations that make sense for a part of the home. Their
@@ -43,7 +43,7 @@ func (h homeHandlers) offerPlaces(s section) {
 		"They come from Home Assistant's recorder, and begin with the state that the device had at the start of the period.")
 	offer(s, "PATCH /devices/{id}/state", write, "set-device-state", http.StatusOK, h.setDeviceState, "Set a device's state or values",
 		"The values become the service calls of the device's domain. All are checked before the first call is made. "+
-			"The reply is the device as it then is, or 204 without devices:read.")
+			"The reply is the device as it then is, or 204 without devices:read.").amend(describeBlindChange)
 	offer(s, "PATCH /devices", write, "move-devices", http.StatusOK, h.moveDevices, "Move devices to an area", controlsAll+reportsOnEach)
 	offer(s, "DELETE /devices/{id}", write, "delete-device", http.StatusOK, h.deleteDevice, "Delete a device",
 		controlsAll+"It removes the entity from Home Assistant. An integration that still provides it brings it back when it next loads.")
@@ -73,8 +73,10 @@ func (h homeHandlers) offerAutomations(s section) {
 	offer(s, "PATCH /automations", write, "change-automations", http.StatusOK, h.patchAutomations, "Change many automations",
 		controlsAll+"Each automation in ids gets the other fields. "+reportsOnEach)
 	offer(s, "GET /automations/export", read, "export-automations", http.StatusOK, h.exportAutomations, "Export all automations",
-		readsAll+"The reply is a file that import takes. Webhook ids are masked unless the caller may change automations.")
-	h.offerImport(s, write)
+		readsAll+"The reply is a file that import takes. Webhook ids are masked unless the caller may change automations.").amend(describeExport)
+	handleUpload(s.router, "POST /automations/import", write, "import-automations", h.importAutomations).describe("Import automations from a file",
+		controlsAll+"The body is JSON or an automations.yaml, in any Unicode encoding and with any Content-Type. "+
+			"It saves all of them or none, and names each fault.").amend(describeImport)
 	offer(s, "GET /automations/{id}", read, "get-automation", http.StatusOK, h.getAutomation, "Get an automation", readsAll)
 	offer(s, "PUT /automations/{id}", write, "replace-automation", http.StatusOK, h.replaceAutomation, "Replace an automation's config",
 		controlsAll+"The reply of GET can be sent back as it is.")
@@ -132,7 +134,9 @@ func (h homeHandlers) offerWebhooks(s section) {
 		controlsAll+"Home Assistant takes each call that is passed on for a local one.")
 	offer(s, "DELETE /webhook-ids/{id}", admin, "remove-webhook-id", http.StatusNoContent, h.removeWebhook, "Close a webhook",
 		controlsAll+"It takes the listing's id, not the webhook id.")
-	h.offerWebhookCall(s, server.Unguarded)
+	handleUpload(s.router, "POST /webhooks/{path}", server.Unguarded, "call-webhook", h.callWebhook).describe("Call a webhook",
+		"The body and the query are passed to Home Assistant if an admin has listed the id, "+
+			"and the reply is the same either way. Each address may call "+strconv.Itoa(sendsPerMinute)+" times a minute.").amend(describeWebhookCall)
 }
 
 // Sentences that many descriptions share.

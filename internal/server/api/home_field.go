@@ -2,9 +2,7 @@ package api
 
 import (
 	"bytes"
-	"maps"
 	"reflect"
-	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -109,15 +107,4 @@ func (h homeHandlers) reporting(r request) func([]home.Outcome, error) (*reply[R
 		})
 		return report
 	})
-}
-
-// describeOtherReplies adds the replies that an operation's types do not show.
-func describeOtherReplies(r *Router) {
-	for _, op := range r.operations() {
-		if strings.HasPrefix(op.OperationID, "set-device-state") {
-			op.Responses["204"] = &huma.Response{Description: "Done, for a caller without devices:read"}
-		} else if op.OperationID == "export-automations" {
-			maps.Copy(op.Responses["200"].Content, contentOf[string](r, mimeYAML))
-		}
-	}
 }

@@ -5,11 +5,8 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/danielgtaylor/huma/v2"
-
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/server/stream"
 )
 
 // InsightOptions are what the operations of [RegisterInsight] need besides the common ones.
@@ -52,10 +49,8 @@ func RegisterInsight(r *Router, opts InsightOptions) {
 		"Say what a grant would reach", "Nothing is saved. Only entities that the caller may read are counted.")
 
 	offer(s, "GET /audit/counts", auditRead, "count-audit-rows", ok, h.countAudit, "Count audit rows over time, by outcome", "")
-	handle(r, "GET /audit/stream", auditRead.Stream(), "stream-audit-rows", ok, h.streamAudit)
-	op := r.describe("stream-audit-rows", "Follow the audit log", "Each message is a row that is new or has changed. This reply never ends.")
-	op.Responses["101"] = &huma.Response{Description: "A WebSocket, when the request asks to upgrade."}
-	op.Responses["200"] = &huma.Response{Description: "Server-sent events.", Content: contentOf[AuditRow](r, stream.EventStreamType)}
+	offer(s, "GET /audit/stream", auditRead.Stream(), "stream-audit-rows", ok, h.streamAudit,
+		"Follow the audit log", "Each message is a row that is new or has changed. This reply never ends.").amend(describeAuditStream)
 
 	offer(s, "GET /status", server.Needs(policy.UsersWrite), "get-status", ok, h.getStatus, "Say how Latchkey fares", "")
 	offer(s, "GET /address", server.SignedIn, "get-address", ok, h.getAddress, "Say where clients reach Latchkey", "")

@@ -3,11 +3,8 @@ package api
 import (
 	"errors"
 	"net/http"
-	"strconv"
-	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/oidc"
 	"latchkey/internal/policy"
@@ -29,8 +26,8 @@ func RegisterProviders(r *Router, providers *oidc.Service) {
 		"Sets the cookies of a session and goes to `next`, or goes to `/login?error=<code>`.")
 	navigate(r, "POST /auth/oauth/{slug}/callback", server.Unguarded, "relay-provider-form", http.StatusSeeOther, relayForm,
 		"Takes a provider's form, as Apple posts one, and goes on to the same path with GET.")
-	handle(r, "POST /auth/oauth/logout", server.Person, "sign-out-with-provider", http.StatusOK, h.signOut)
-	r.describe("sign-out-with-provider", "Sign out here and at the provider", "It ends any kind of session, as `POST /auth/logout` does.")
+	handle(r, "POST /auth/oauth/logout", server.Person, "sign-out-with-provider", http.StatusOK, h.signOut).
+		describe("Sign out here and at the provider", "It ends any kind of session, as `POST /auth/logout` does.")
 
 	handle(r, "GET /auth/identities", server.Person, "list-own-identities", http.StatusOK, h.listOwnIdentities)
 	handle(r, "POST /auth/identities", server.Person, "start-linking-identity", http.StatusOK, h.startLink)
@@ -46,26 +43,12 @@ func RegisterProviders(r *Router, providers *oidc.Service) {
 	handle(r, "POST /auth/providers/{slug}/test", usersWrite, "test-identity-provider", http.StatusOK, h.test)
 }
 
-// navigate adds a provider's route that a browser opens as a page. Unlike an
-// operation, it takes whatever parameters the provider adds, and answers with a redirect.
+// navigate adds a provider's route that a browser opens as a page. It takes
+// whatever parameters the provider adds, and answers with a redirect.
 func navigate(r *Router, route string, guard server.Guard, id string, status int, h server.Handler, description string, query ...*huma.Param) {
-	method, path, _ := strings.Cut(route, " ")
-	operation := huma.Operation{
-		OperationID: id, Method: method, Path: prefix + path,
-		Parameters: append([]*huma.Param{{Name: "slug", In: "path", Required: true, Schema: &huma.Schema{Type: "string"}}}, query...),
-		Responses: map[string]*huma.Response{
-			"default":            {Description: "Error", Content: contentOf[Error](r, echo.MIMEApplicationJSON)},
-			strconv.Itoa(status): {Description: http.StatusText(status)},
-		},
-	}
-	deriveDescription(&operation, guard)
-	r.huma.OpenAPI().AddOperation(&operation)
-	r.describe(id, operation.Summary, description)
-	r.door.Handle(method, strings.Replace(operation.Path, "{slug}", ":slug", 1), guard, h)
-}
-
-func queryParam(name, kind, description string) *huma.Param {
-	return &huma.Param{Name: name, In: "query", Description: description, Schema: &huma.Schema{Type: kind}}
+	handlePlain(r, route, guard, id, status, h).describe("", description).amend(func(op *huma.Operation, _ huma.Registry) {
+		op.Parameters = append([]*huma.Param{pathParam("slug", "")}, query...)
+	})
 }
 
 // explainProviders gives the replies for the errors of providers and identities.

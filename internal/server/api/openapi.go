@@ -2,9 +2,10 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
-	"maps"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -85,35 +86,43 @@ func tagOf(path string) string {
 	return sentenceOf(group)
 }
 
-// describe gives an operation that has been added a summary, and a description to go before what it needs.
-func (r *Router) describe(id, summary, description string) *huma.Operation {
-	i := slices.IndexFunc(r.operations(), func(op *huma.Operation) bool { return op.OperationID == id })
-	op := r.operations()[i]
-	op.Summary, op.Description = summary, strings.TrimSpace(description+"\n\n"+op.Description)
-	return op
+func contentOf[T any](schemas huma.Registry, mediaTypes ...string) map[string]*huma.MediaType {
+	content := map[string]*huma.MediaType{}
+	for _, mediaType := range mediaTypes {
+		content[mediaType] = &huma.MediaType{Schema: schemas.Schema(reflect.TypeFor[T](), true, "")}
+	}
+	return content
 }
 
-func (r *Router) operations() (all []*huma.Operation) {
-	paths := r.huma.OpenAPI().Paths
-	for _, path := range slices.Sorted(maps.Keys(paths)) {
-		item := paths[path]
-		all = append(all, item.Get, item.Post, item.Put, item.Patch, item.Delete, item.Head)
-	}
-	return slices.DeleteFunc(all, func(op *huma.Operation) bool { return op == nil })
+func queryParam(name, kind, description string) *huma.Param {
+	return &huma.Param{Name: name, In: "query", Description: description, Schema: &huma.Schema{Type: kind}}
+}
+
+func pathParam(name, description string) *huma.Param {
+	return &huma.Param{Name: name, In: "path", Required: true, Description: description, Schema: &huma.Schema{Type: huma.TypeString}}
 }
 
 // OpenAPI returns the description of the operations added so far, as JSON.
 func (r *Router) OpenAPI() ([]byte, error) {
-	document := *r.huma.OpenAPI()
+	document := newDocument(r.version)
+	api := newHuma(echo.New(), document)
+	schemas := document.Components.Schemas
 	var tags []string
-	for _, op := range r.operations() {
+	for _, o := range r.operations {
+		op := o.addTo(api)
+		deriveDescription(op, o.guard)
+		op.Summary, op.Description = cmp.Or(o.summary, op.Summary), strings.TrimSpace(o.description+"\n\n"+op.Description)
+		op.Responses["default"] = &huma.Response{Description: "Error", Content: contentOf[Error](schemas, echo.MIMEApplicationJSON)}
+		for _, amend := range o.amendments {
+			amend(op, schemas)
+		}
 		tags = append(tags, op.Tags...)
 	}
 	slices.Sort(tags)
 	for _, name := range slices.Compact(tags) {
 		document.Tags = append(document.Tags, &huma.Tag{Name: name})
 	}
-	text, err := json.Marshal(&document)
+	text, err := json.Marshal(document)
 	// The keyword is huma's own, and strict validators refuse it unless it is marked as an extension.
 	return bytes.ReplaceAll(text, []byte(`"patternDescription":`), []byte(`"x-pattern-description":`)), err
 }
@@ -131,6 +140,6 @@ func RegisterDocs(r *Router, tokens *token.Store) {
 	r.door.Handle(http.MethodGet, prefix+"/docs", server.Unguarded, swaggerPage)
 	r.door.Handle(http.MethodGet, prefix+"/docs/*", server.Unguarded, swaggerFile)
 
-	handle(r, "GET /api-tokens/swagger-config", server.Needs(policy.TokensWrite).OrPerson(), "get-swagger-config", http.StatusOK, handlers{Options{Tokens: tokens}}.swaggerConfig)
-	r.describe("get-swagger-config", "Tell Swagger UI the caller's tokens", "No secret is among them.")
+	handle(r, "GET /api-tokens/swagger-config", server.Needs(policy.TokensWrite).OrPerson(), "get-swagger-config", http.StatusOK, handlers{Options{Tokens: tokens}}.swaggerConfig).
+		describe("Tell Swagger UI the caller's tokens", "No secret is among them.")
 }

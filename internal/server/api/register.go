@@ -4,6 +4,8 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/danielgtaylor/huma/v2"
+
 	"latchkey/internal/enroll"
 	"latchkey/internal/link"
 	"latchkey/internal/policy"
@@ -14,10 +16,8 @@ func (h authHandlers) offerEnrollment(r *Router) {
 	s := section{router: r}
 	r.explainers = append(r.explainers, explainEnrollment)
 
-	op := offer(s, "POST /auth/register", server.SameOrigin, "register", http.StatusCreated, charged(h, h.register), "Make your own account",
-		"It is a guest's, and sees nothing until it joins a tenant. With a mail server the answer is 202, whether or not the address has an account.")
-	accepted := *op.Responses["201"]
-	accepted.Description, op.Responses["202"] = "A mail tells the rest", &accepted
+	offer(s, "POST /auth/register", server.SameOrigin, "register", http.StatusCreated, charged(h, h.register), "Make your own account",
+		"It is a guest's, and sees nothing until it joins a tenant. With a mail server the answer is 202, whether or not the address has an account.").amend(describeMailedReply)
 	offer(s, "POST /auth/verify-email", server.SameOrigin, "verify-email", http.StatusOK, charged(h, h.verifyEmail), "Prove an address by its link", "")
 	offer(s, "POST /auth/verify-email/request", server.Person, "request-verification", http.StatusNoContent, h.requestVerification,
 		"Have a link mailed that proves your address", "")
@@ -80,6 +80,11 @@ type Registered struct {
 type registerOutput struct {
 	Status int
 	Body   Registered
+}
+
+func describeMailedReply(op *huma.Operation, _ huma.Registry) {
+	accepted := *op.Responses["201"]
+	accepted.Description, op.Responses["202"] = "A mail tells the rest", &accepted
 }
 
 func (h authHandlers) register(r request, in *struct{ Body Registration }) (*registerOutput, error) {

@@ -7,11 +7,11 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
-	"reflect"
+	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/danielgtaylor/huma/v2"
-	"github.com/danielgtaylor/huma/v2/adapters/humaecho"
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/labstack/echo/v4"
@@ -24,14 +24,13 @@ import (
 // offers this only as a variable.
 func init() { huma.ValidateStrictCasing = true }
 
-// Router joins huma to a door. huma adds its routes to an Echo that serves
-// nothing, and each is taken from there and put behind the gate.
+// Router puts the operations behind the gate, and describes them.
 type Router struct {
-	server  *server.Server
-	door    *server.Door
-	staging *echo.Echo
-	huma    huma.API
-	logger  *slog.Logger
+	server     *server.Server
+	door       *server.Door
+	version    string
+	logger     *slog.Logger
+	operations []*operation
 	// explainers give the replies for the errors of one group of operations, and nil for others.
 	explainers []func(error) *Error
 }
@@ -46,69 +45,87 @@ type request struct {
 type requestKey struct{}
 
 func newRouter(srv *server.Server, version string, logger *slog.Logger) *Router {
-	r := &Router{server: srv, staging: echo.New(), logger: logger}
+	r := &Router{server: srv, version: version, logger: logger}
 	r.door = srv.Door("api", func(c echo.Context, err error) {
 		failure := r.failure(c, err)
 		_ = c.JSON(failure.status, failure)
 	})
 	r.door.Fallback(prefix)
-	r.huma = humaecho.NewV4(r.staging, huma.Config{
-		OpenAPI:                      newDocument(version),
-		Formats:                      map[string]huma.Format{echo.MIMEApplicationJSON: huma.DefaultJSONFormat, "json": huma.DefaultJSONFormat},
-		Transformers:                 []huma.Transformer{reshapeError},
-		RejectUnknownQueryParameters: true,
-	})
-	r.huma.OpenAPI().Components.Schemas.RegisterTypeAlias(reflect.TypeFor[huma.ErrorModel](), reflect.TypeFor[Error]())
-	r.huma.OpenAPI().Components.Schemas.RegisterTypeAlias(reflect.TypeFor[jsontext.Value](), reflect.TypeFor[any]())
 	return r
 }
 
-// handle adds an operation. route is a method and a path under /api/v1. Its
-// summary comes from id, as "List tokens" from list-tokens, unless [Router.describe] gives a better.
-func handle[In, Out any](r *Router, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) {
-	r.staging.OnAddRouteHandler = func(_ string, added echo.Route, serve echo.HandlerFunc, _ []echo.MiddlewareFunc) {
-		r.door.Handle(added.Method, added.Path, guard, func(c echo.Context, caller policy.Caller) error {
-			if err := readBody(c.Request()); err != nil {
-				return err
+// handle adds an operation whose input huma reads and checks. route is a method and a path under /api/v1.
+func handle[In, Out any](r *Router, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) *operation {
+	op := newOperation(route, guard, id, status)
+	op.register = func(api huma.API, outline huma.Operation) {
+		huma.Register(api, outline, func(ctx context.Context, in *In) (*Out, error) {
+			req := ctx.Value(requestKey{}).(request)
+			out, err := h(req, in)
+			if err != nil {
+				return nil, r.failure(req.echo, err)
 			}
-			ctx := c.Request().Context()
-			c.SetRequest(c.Request().WithContext(context.WithValue(ctx, requestKey{}, request{ctx, caller, c})))
-			return serve(c)
+			return out, nil
 		})
 	}
-	method, path, _ := strings.Cut(route, " ")
-	errorSchema := r.huma.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[Error](), true, "")
-	operation := huma.Operation{
-		OperationID: id, Method: method, Path: prefix + path, DefaultStatus: status,
-		MaxBodyBytes: -1, BodyReadTimeout: -1, // The server has set both limits.
-		Responses: map[string]*huma.Response{
-			"default": {Description: "Error", Content: map[string]*huma.MediaType{echo.MIMEApplicationJSON: {Schema: errorSchema}}},
-		},
-	}
-	deriveDescription(&operation, guard)
-	huma.Register(r.huma, operation, func(ctx context.Context, in *In) (*Out, error) {
-		req := ctx.Value(requestKey{}).(request)
-		out, err := h(req, in)
-		if err != nil {
-			return nil, r.failure(req.echo, err)
+	// The schemas of all operations would take megabytes, and most homes use few of them.
+	handler := sync.OnceValue(op.handler)
+	return r.add(op, func(c echo.Context, caller policy.Caller) error {
+		if err := checkBody(c.Request()); err != nil {
+			return err
 		}
-		return out, nil
+		ctx := c.Request().Context()
+		c.SetRequest(c.Request().WithContext(context.WithValue(ctx, requestKey{}, request{ctx, caller, c})))
+		return handler()(c)
 	})
 }
 
-// readBody refuses what is not one JSON value. That includes a repeated name,
+// handlePlain adds an operation that reads its own request, which may have any parameters and any body.
+func handlePlain(r *Router, route string, guard server.Guard, id string, status int, h server.Handler) *operation {
+	op := newOperation(route, guard, id, status)
+	op.register = func(api huma.API, outline huma.Operation) {
+		outline.Responses = map[string]*huma.Response{strconv.Itoa(status): {Description: http.StatusText(status)}}
+		api.OpenAPI().AddOperation(&outline)
+	}
+	return r.add(op, h)
+}
+
+// handleUpload is [handlePlain] for an operation that answers with JSON.
+func handleUpload[Out any](r *Router, route string, guard server.Guard, id string, h func(request) (Out, error)) *operation {
+	return handlePlain(r, route, guard, id, http.StatusOK, func(c echo.Context, caller policy.Caller) error {
+		out, err := h(request{c.Request().Context(), caller, c})
+		if err != nil {
+			return err
+		}
+		return c.JSON(http.StatusOK, out)
+	}).amend(func(op *huma.Operation, schemas huma.Registry) {
+		op.Responses["200"].Content = contentOf[Out](schemas, echo.MIMEApplicationJSON)
+	})
+}
+
+func (r *Router) add(op *operation, h server.Handler) *operation {
+	r.operations = append(r.operations, op)
+	r.door.Handle(op.method, strings.ReplaceAll(strings.ReplaceAll(op.path, "{", ":"), "}", ""), op.guard, h)
+	return op
+}
+
+func readBody(r *http.Request) ([]byte, error) {
+	body, err := io.ReadAll(r.Body)
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); err != nil && !tooLarge {
+		return nil, malformed("The request body did not arrive whole.")
+	}
+	return body, err
+}
+
+// checkBody refuses what is not one JSON value. That includes a repeated name,
 // which would quietly drop one of two "deny" lists. Any Content-Type will do,
 // as on Home Assistant's own API.
-func readBody(r *http.Request) error {
+func checkBody(r *http.Request) error {
 	if r.ContentLength == 0 {
 		return nil
 	}
-	body, err := io.ReadAll(r.Body)
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return err
-	}
+	body, err := readBody(r)
 	if err != nil {
-		return malformed("The request body did not arrive whole.")
+		return err
 	}
 	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF")))
 	if len(body) > 0 {

@@ -5,14 +5,12 @@ import (
 	"errors"
 	"maps"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/labstack/echo/v4"
 
-	"latchkey/internal/server"
 	"latchkey/internal/webhook"
 )
 
@@ -65,17 +63,11 @@ type WebhookReceipt struct {
 	Status string `json:"status" enum:"received"`
 }
 
-func (h homeHandlers) offerWebhookCall(s section, guard server.Guard) {
-	content := contentOf[map[string]any](s.router, echo.MIMEApplicationJSON, echo.MIMEApplicationForm, echo.MIMEMultipartForm)
-	maps.Copy(content, contentOf[string](s.router, echo.MIMETextPlain))
-	offerUpload(s, guard, huma.Operation{
-		OperationID: "call-webhook", Path: "/webhooks/{path}", DefaultStatus: http.StatusOK,
-		Summary: "Call a webhook",
-		Description: "The body and the query are passed to Home Assistant if an admin has listed the id, " +
-			"and the reply is the same either way. Each address may call " + strconv.Itoa(sendsPerMinute) + " times a minute.",
-		Parameters:  []*huma.Param{{Name: "path", In: "path", Required: true, Description: "The webhook id", Schema: &huma.Schema{Type: huma.TypeString}}},
-		RequestBody: &huma.RequestBody{Content: content},
-	}, h.callWebhook)
+func describeWebhookCall(op *huma.Operation, schemas huma.Registry) {
+	content := contentOf[map[string]any](schemas, echo.MIMEApplicationJSON, echo.MIMEApplicationForm, echo.MIMEMultipartForm)
+	maps.Copy(content, contentOf[string](schemas, echo.MIMETextPlain))
+	op.RequestBody = &huma.RequestBody{Content: content}
+	op.Parameters = []*huma.Param{pathParam("path", "The webhook id")}
 }
 
 // callWebhook looks at the id last, so that no refusal depends on it.
@@ -84,7 +76,7 @@ func (h homeHandlers) callWebhook(r request) (none WebhookReceipt, _ error) {
 		r.echo.Response().Header().Set(echo.HeaderRetryAfter, "1")
 		return none, newError(http.StatusTooManyRequests, "RATE_LIMITED", "This address has called too many webhooks. Try again in 1 s.")
 	}
-	body, err := r.upload()
+	body, err := readBody(r.echo.Request())
 	if err != nil {
 		return none, err
 	}
