@@ -40,7 +40,7 @@ func showRow(row audit.Row) AuditRow {
 	return AuditRow{
 		ID: row.ID, Time: row.Time, LastTime: row.LastTime, Count: row.Count,
 		Source: row.Actor.Source, ActorID: row.Actor.ID, ActorName: row.Actor.Name, Address: row.Actor.Address,
-		Door: row.Door, Action: row.Action, Subject: row.Subject, Entities: append([]string{}, row.Entities...),
+		Door: row.Door, Action: row.Action, Subject: row.Subject, Entities: orEmpty(row.Entities),
 		Outcome: row.Outcome, Code: row.Code, Reason: row.Reason,
 		MissingKind: row.MissingKind, MissingValue: row.MissingValue, ContextID: row.ContextID, Tenant: row.Actor.Tenant.Slug(),
 	}
@@ -99,11 +99,24 @@ func (in *AuditFilter) filter(caller policy.Caller) audit.Filter {
 	return f
 }
 
+// hides is true when a match would tell that a hidden entity exists.
+func (o Options) hides(caller policy.Caller, filter audit.Filter) bool {
+	return filter.EntityID != "" && !o.Home.CanRead(caller, filter.EntityID)
+}
+
+// auditReader returns the caller of a long reply as it is now, if it may still read the log.
+func auditReader(pass *server.Pass) (policy.Caller, error) {
+	caller, err := pass.Caller()
+	if err != nil {
+		return caller, err
+	}
+	return caller, caller.Need(policy.AuditRead)
+}
+
 func (h handlers) listAudit(r request, in *auditInput) (*page[AuditRow], error) {
 	filter := in.filter(r.caller)
 	filter.Limit, filter.Offset = in.Limit, in.Offset
-	// That any row matches would tell that a hidden entity exists.
-	hidden := filter.EntityID != "" && !h.Home.CanRead(r.caller, filter.EntityID)
+	hidden := h.hides(r.caller, filter)
 	if in.Format == "csv" {
 		h.exportAudit(r, filter, hidden)
 		return nil, nil
@@ -133,10 +146,7 @@ func (h handlers) exportAudit(r request, filter audit.Filter, hidden bool) {
 		for row, err := range h.Audit.All(r.ctx, filter) {
 			var caller policy.Caller
 			if err == nil {
-				caller, err = pass.Caller()
-			}
-			if err == nil {
-				err = caller.Need(policy.AuditRead)
+				caller, err = auditReader(pass)
 			}
 			if err != nil {
 				yield(audit.Row{}, err)

@@ -34,11 +34,6 @@ type auditCountsInput struct {
 	Step int `query:"step" minimum:"1" maximum:"31622400" default:"3600" doc:"Seconds in each step, from since (default: a day before until) to until (default: now)"`
 }
 
-// hides is true when a match would tell that a hidden entity exists.
-func (h insightHandlers) hides(caller policy.Caller, filter audit.Filter) bool {
-	return filter.EntityID != "" && !h.Home.CanRead(caller, filter.EntityID)
-}
-
 func (h insightHandlers) countAudit(r request, in *auditCountsInput) (*page[AuditCount], error) {
 	filter, step := in.filter(r.caller), time.Duration(in.Step)*time.Second
 	filter.Until = cmp.Or(filter.Until, h.Tokens.Now().Add(time.Microsecond))
@@ -125,10 +120,7 @@ func (h insightHandlers) follow(ctx context.Context, pass *server.Pass, tail *au
 		if err != nil {
 			return &stream.Closing{Code: websocket.CloseInternalServerErr, Reason: "The audit log cannot be read."}
 		}
-		caller, err := pass.Caller()
-		if err == nil {
-			err = caller.Need(policy.AuditRead)
-		}
+		caller, err := auditReader(pass)
 		if err != nil {
 			return stream.Dismissed(err)
 		}

@@ -31,9 +31,9 @@ func RegisterAuth(r *Router, opts AuthOptions) {
 	r.explainers = append(r.explainers, explainAuth)
 
 	handle(r, "GET /setup/status", server.Unguarded, "get-setup-status", http.StatusOK, h.setupStatus)
-	handle(r, "POST /setup/complete", server.SameOrigin, "complete-setup", http.StatusCreated, h.completeSetup)
+	handle(r, "POST /setup/complete", server.SameOrigin, "complete-setup", http.StatusCreated, charged(h, h.completeSetup))
 
-	handle(r, "POST /auth/login", server.SameOrigin, "sign-in", http.StatusOK, h.login)
+	handle(r, "POST /auth/login", server.SameOrigin, "sign-in", http.StatusOK, charged(h, h.login))
 	handle(r, "POST /auth/refresh", server.SameOrigin, "refresh-session", http.StatusOK, h.refresh)
 	handle(r, "GET /auth/whoami", server.Optional, "get-caller", http.StatusOK, h.whoami)
 	handle(r, "POST /auth/logout", server.Person, "sign-out", http.StatusNoContent, h.logout)

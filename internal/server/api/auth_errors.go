@@ -5,11 +5,8 @@ import (
 	"fmt"
 	"math"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
-
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/account"
 	"latchkey/internal/server"
@@ -26,16 +23,12 @@ func explainAuth(err error) *Error {
 		return newError(http.StatusConflict, "CONFLICT", "Another user has this "+e.Field+".", Detail{e.Field, e.Error(), "TAKEN"})
 	}
 	if e, ok := errors.AsType[*account.Locked](err); ok {
-		return newError(http.StatusLocked, "ACCOUNT_LOCKED", "This account is locked after too many wrong passwords."+tryAgainIn(e.Left))
+		return newError(http.StatusLocked, "ACCOUNT_LOCKED", "This account is locked after too many wrong passwords."+tryAgainIn(e.Left)).retryIn(e.Left)
 	}
 	if e, ok := errors.AsType[*signin.Limited](err); ok {
-		return newError(http.StatusTooManyRequests, "RATE_LIMITED", e.Why+tryAgainIn(e.RetryAfter))
+		return newError(http.StatusTooManyRequests, "RATE_LIMITED", e.Why+tryAgainIn(e.RetryAfter)).retryIn(e.RetryAfter)
 	}
-	for _, known := range []struct {
-		err           error
-		status        int
-		code, message string
-	}{
+	known := replyFor(err, []fixedReply{
 		{account.ErrWrongPassword, http.StatusUnauthorized, "INVALID_CREDENTIALS", "The name or the password is wrong."},
 		{account.ErrDisabled, http.StatusForbidden, "ACCOUNT_DISABLED", "This account is disabled."},
 		{account.ErrNotFound, http.StatusNotFound, "NOT_FOUND", "No user has this id or username."},
@@ -55,12 +48,11 @@ func explainAuth(err error) *Error {
 		{session.ErrReused, http.StatusUnauthorized, "UNAUTHORIZED", "The refresh cookie was used twice, so the session has been ended. Sign in again."},
 		{session.ErrCSRF, http.StatusForbidden, strings.ToUpper(server.CodeCSRF), "Send the value of the cookie lk_csrf in the header X-CSRF-Token."},
 		{session.ErrNotFound, http.StatusNotFound, "NOT_FOUND", "You have no session with this id."},
-	} {
-		if errors.Is(err, known.err) {
-			return newError(known.status, known.code, known.message)
-		}
+	})
+	if known != nil && known.status == http.StatusServiceUnavailable {
+		return known.retryIn(5 * time.Second)
 	}
-	return nil
+	return known
 }
 
 func tryAgainIn(wait time.Duration) string {
@@ -68,22 +60,4 @@ func tryAgainIn(wait time.Duration) string {
 		return fmt.Sprintf(" Try again in %.0f minutes.", math.Ceil(wait.Minutes()))
 	}
 	return fmt.Sprintf(" Try again in %.0f s.", math.Ceil(wait.Seconds()))
-}
-
-// withAuthHeaders sets the headers that go with one of those errors, and returns it.
-func withAuthHeaders(r request, err error) error {
-	header := r.echo.Response().Header()
-	retryAfter := func(wait time.Duration) {
-		header.Set(echo.HeaderRetryAfter, strconv.Itoa(int(math.Ceil(wait.Seconds()))))
-	}
-	if e, ok := errors.AsType[*account.Locked](err); ok {
-		retryAfter(e.Left)
-	} else if e, ok := errors.AsType[*signin.Limited](err); ok {
-		retryAfter(e.RetryAfter)
-	} else if known := explainAuth(err); known != nil && known.status == http.StatusServiceUnavailable {
-		retryAfter(5 * time.Second)
-	} else if known != nil && known.status == http.StatusUnauthorized {
-		header.Set(echo.HeaderWWWAuthenticate, "Bearer")
-	}
-	return err
 }

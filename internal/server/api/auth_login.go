@@ -52,9 +52,6 @@ func (l *Login) faults() []Detail {
 }
 
 func (h authHandlers) login(r request, in *struct{ Body Login }) (*reply[SignedIn], error) {
-	if err := h.SignIn.Charge(r.caller); err != nil {
-		return nil, withAuthHeaders(r, err)
-	}
 	body := in.Body
 	if details := body.faults(); details != nil {
 		return nil, invalid(details)
@@ -94,11 +91,11 @@ func originOf(r request, remember bool) session.Origin {
 // welcome answers for any way of signing in: it sets the cookies and builds the reply.
 func (h authHandlers) welcome(r request, proofs session.Proofs, err error) (*reply[SignedIn], error) {
 	if err != nil {
-		return nil, withAuthHeaders(r, err)
+		return nil, err
 	}
 	u, err := h.Accounts.Find(proofs.Session.UserID)
 	if err != nil {
-		return nil, withAuthHeaders(r, session.ErrEnded)
+		return nil, session.ErrEnded
 	}
 	setSessionCookies(r.echo, proofs)
 	return &reply[SignedIn]{SignedIn{
@@ -125,4 +122,14 @@ func setCookie(c echo.Context, name, value string, life time.Duration) {
 		Name: name, Value: value, Path: server.CookiePath(c), MaxAge: int(life / time.Second),
 		HttpOnly: name != server.CSRFCookie, Secure: c.Scheme() == "https", SameSite: http.SameSiteLaxMode,
 	})
+}
+
+// charged counts each request against the sign-in limits of its address.
+func charged[In, Out any](h authHandlers, serve func(request, *In) (*Out, error)) func(request, *In) (*Out, error) {
+	return func(r request, in *In) (*Out, error) {
+		if err := h.SignIn.Charge(r.caller); err != nil {
+			return nil, err
+		}
+		return serve(r, in)
+	}
 }

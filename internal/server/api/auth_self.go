@@ -48,12 +48,12 @@ func (h authHandlers) changePassword(r request, in *struct{ Body PasswordChange 
 		return nil, newError(http.StatusForbidden, "WRONG_PASSWORD", "The current password is wrong.",
 			Detail{"current_password", "this is not the current password", "INVALID"})
 	}
-	return &struct{}{}, withAuthHeaders(r, err)
+	return &struct{}{}, err
 }
 
 func (h authHandlers) changeProfile(r request, in *struct{ Body ProfileChange }) (*reply[User], error) {
 	if !in.Body.DisplayName.given {
-		return shownUser(h.Accounts.Find(r.caller.UserID))
+		return showing(showUser)(h.Accounts.Find(r.caller.UserID))
 	}
-	return shownUser(h.Accounts.SetDisplayName(r.ctx, r.caller, in.Body.DisplayName.value))
+	return showing(showUser)(h.Accounts.SetDisplayName(r.ctx, r.caller, in.Body.DisplayName.value))
 }

@@ -11,7 +11,6 @@ import (
 
 	"latchkey/internal/logging"
 	"latchkey/internal/ration"
-	"latchkey/internal/server"
 )
 
 // Anyone may report, and each report is a line on an SD card.
@@ -53,8 +52,7 @@ func newErrorReports(logger *slog.Logger, now func() time.Time) errorReports {
 
 func (e errorReports) take(r request, in *struct{ Body ClientError }) (*struct{}, error) {
 	if now := e.now(); e.senders.Take(r.caller.Address, now) > 0 || !e.all.AllowN(now, 1) {
-		server.SetErrorHeaders(r.echo.Response().Header(), &server.RateLimited{RetryAfter: time.Minute / reportsPerMinute})
-		return nil, newError(http.StatusTooManyRequests, "RATE_LIMITED", "Too many errors have been reported. Try again later.")
+		return nil, newError(http.StatusTooManyRequests, "RATE_LIMITED", "Too many errors have been reported. Try again later.").retryIn(time.Minute / reportsPerMinute)
 	}
 	e.logger.Warn("a browser reported an error", "address", r.caller.Address,
 		"error", fitToLog(in.Body.Message, maxReportText), "url", fitToLog(in.Body.URL, maxReportText), "stack", fitToLog(in.Body.Stack, maxReportStack))

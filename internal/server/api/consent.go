@@ -64,21 +64,7 @@ type ConsentAnswer struct {
 	RedirectTo string `json:"redirect_to"`
 }
 
-// TokenApp is the app to which a token was given.
-type TokenApp struct {
-	ClientID    string  `json:"client_id"`
-	ClaimedName *string `json:"claimed_name" doc:"The app's own word, unchecked"`
-	ReturnsTo   string  `json:"returns_to" doc:"The host or scheme to which the consent went"`
-
-	_ struct{} `nullable:"true"`
-}
-
-func showApp(app token.App) *TokenApp {
-	if app == (token.App{}) {
-		return nil
-	}
-	return &TokenApp{ClientID: app.ClientID, ClaimedName: orNull(app.Name), ReturnsTo: app.ReturnsTo}
-}
+func showAnswer(url string) ConsentAnswer { return ConsentAnswer{url} }
 
 func (h consentHandlers) decode(r request, in ConsentPath) (consent.Request, error) {
 	if h.Off {
@@ -117,7 +103,7 @@ func (h consentHandlers) approve(r request, in *approvalInput) (*reply[ConsentAn
 	if err != nil {
 		return nil, err
 	}
-	return answered(h.Consent.Approve(r.ctx, r.caller, asked, spec))
+	return showing(showAnswer)(h.Consent.Approve(r.ctx, r.caller, asked, spec))
 }
 
 func (h consentHandlers) deny(r request, in *ConsentPath) (*reply[ConsentAnswer], error) {
@@ -125,14 +111,7 @@ func (h consentHandlers) deny(r request, in *ConsentPath) (*reply[ConsentAnswer]
 	if err != nil {
 		return nil, err
 	}
-	return answered(h.Consent.Deny(r.ctx, r.caller, asked))
-}
-
-func answered(url string, err error) (*reply[ConsentAnswer], error) {
-	if err != nil {
-		return nil, err
-	}
-	return &reply[ConsentAnswer]{ConsentAnswer{url}}, nil
+	return showing(showAnswer)(h.Consent.Deny(r.ctx, r.caller, asked))
 }
 
 func explainConsent(err error) *Error {

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/danielgtaylor/huma/v2"
-	"github.com/danielgtaylor/huma/v2/validation"
 	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/home"
@@ -30,7 +28,8 @@ type Error struct {
 	Reason    string     `json:"reason,omitempty" doc:"With UNAUTHORIZED, what is wrong with the credential, such as expired or revoked"`
 	NotBefore *time.Time `json:"not_before,omitempty" doc:"With NOT_YET_VALID, when the token starts to work"`
 
-	status int
+	status     int
+	retryAfter time.Duration
 }
 
 // Detail is what is wrong with one field.
@@ -52,6 +51,29 @@ func newError(status int, code, message string, details ...Detail) *Error {
 	return &Error{Code: code, Message: message, Details: append([]Detail{}, details[:min(len(details), maxDetails)]...), status: status}
 }
 
+// retryIn makes the reply say when to try again.
+func (e *Error) retryIn(wait time.Duration) *Error {
+	e.retryAfter = wait
+	return e
+}
+
+// fixedReply is the reply for an error that is one value.
+type fixedReply struct {
+	err           error
+	status        int
+	code, message string
+}
+
+// replyFor returns nil for an error that is not listed.
+func replyFor(err error, replies []fixedReply) *Error {
+	for _, known := range replies {
+		if errors.Is(err, known.err) {
+			return newError(known.status, known.code, known.message)
+		}
+	}
+	return nil
+}
+
 func malformed(message string) *Error { return newError(http.StatusBadRequest, "BAD_REQUEST", message) }
 
 func invalid(details []Detail) *Error {
@@ -59,20 +81,27 @@ func invalid(details []Detail) *Error {
 }
 
 func detailsOf(faults []policy.Fault, code string) []Detail {
-	details := make([]Detail, len(faults))
-	for i, fault := range faults {
-		details[i] = Detail{fault.Field, fault.Reason, code}
-	}
-	return details
+	return each(faults, func(fault policy.Fault) Detail { return Detail{fault.Field, fault.Reason, code} })
 }
 
-// failure is the one place where an error becomes a reply. It logs a cause that
-// the client is not told.
+// failure is the one place where an error becomes a reply, with its headers.
 func (r *Router) failure(c echo.Context, err error) *Error {
 	if errors.Is(err, home.ErrUnavailable) {
 		err = &server.Unavailable{Message: "This needs Home Assistant, which is not connected.", RetryAfter: 5 * time.Second}
 	}
-	server.SetErrorHeaders(c.Response().Header(), err)
+	header, failure := c.Response().Header(), r.explain(c, err)
+	if failure.retryAfter > 0 {
+		server.SetErrorHeaders(header, &server.RateLimited{RetryAfter: failure.retryAfter})
+	}
+	if failure.status == http.StatusUnauthorized {
+		header.Set(echo.HeaderWWWAuthenticate, "Bearer")
+	}
+	server.SetErrorHeaders(header, err) // The gate's errors have headers of their own.
+	return failure
+}
+
+// explain logs a cause that the client is not told.
+func (r *Router) explain(c echo.Context, err error) *Error {
 	if known := knownFailure(err); known != nil {
 		return known
 	}
@@ -150,37 +179,4 @@ func refused(refusal *policy.Refusal) *Error {
 		return e
 	}
 	return newError(http.StatusForbidden, "FORBIDDEN", refusal.Message)
-}
-
-// reshapeError gives huma's own errors, which are about input, this API's shape.
-func reshapeError(ctx huma.Context, _ string, body any) (any, error) {
-	model, ok := body.(*huma.ErrorModel)
-	if !ok {
-		return body, nil
-	}
-	ctx.SetHeader(echo.HeaderContentType, echo.MIMEApplicationJSON)
-	details := make([]Detail, len(model.Errors))
-	for i, found := range model.Errors {
-		details[i] = detailOf(found)
-	}
-	slices.SortStableFunc(details, func(a, b Detail) int { return strings.Compare(a.Field, b.Field) })
-	switch {
-	case model.Status == http.StatusUnprocessableEntity:
-		return invalid(details), nil
-	case len(details) == 0:
-		return malformed("This route needs a JSON body."), nil
-	}
-	return malformed("The request body cannot be read: " + details[0].Reason), nil
-}
-
-func detailOf(found *huma.ErrorDetail) Detail {
-	_, field, _ := strings.Cut(found.Location, ".") // Drop "body." or "query.".
-	var missing string
-	if _, err := fmt.Sscanf(found.Message, validation.MsgExpectedRequiredProperty, &missing); err == nil {
-		return Detail{strings.TrimPrefix(field+"."+missing, "."), "this field is required", "REQUIRED"}
-	}
-	if found.Message == validation.MsgUnexpectedProperty || found.Message == "unknown query parameter" {
-		return Detail{field, "there is no such field", "UNKNOWN_FIELD"}
-	}
-	return Detail{field, found.Message, "INVALID"}
 }

@@ -3,7 +3,6 @@ package api
 import (
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 // Place is a floor, an area, a label or a piece of hardware.
@@ -78,15 +77,11 @@ type FlaggedEntity struct {
 }
 
 func (h insightHandlers) previewGrant(r request, in *struct{ Body GrantDraft }) (*reply[GrantPreview], error) {
-	holdings := Holdings{Grant: optional[policy.Grant]{value: in.Body.Grant}}
-	faults, err := holdings.resolve(h.Home.Resolver(r.caller))
+	grant, err := resolveGrant(in.Body.Grant, h.Home.Resolver(r.caller))
 	if err != nil {
 		return nil, err
 	}
-	if len(faults) > 0 {
-		return nil, &token.Invalid{Faults: faults}
-	}
-	draft, err := h.Tokens.Try(r.caller, holdings.Grant.value, in.Body.KeyID, in.Body.Tenant)
+	draft, err := h.Tokens.Try(r.caller, grant, in.Body.KeyID, in.Body.Tenant)
 	if err != nil {
 		return nil, err
 	}

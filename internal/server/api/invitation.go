@@ -63,7 +63,7 @@ func (h tenantHandlers) listInvitations(r request, in *tenantListInput) (*page[I
 func (h tenantHandlers) invite(r request, in *tenantInput[NewInvitation]) (*reply[IssuedInvitation], error) {
 	inv, made, err := h.Enroll.Invite(r.ctx, r.caller, in.Slug, in.Body.Role, in.Body.Email)
 	if err != nil {
-		return nil, withAuthHeaders(r, err)
+		return nil, err
 	}
 	return &reply[IssuedInvitation]{IssuedInvitation{h.showInvitation(inv), orNull(string(made.Secret)), orNull(made.URL)}}, nil
 }

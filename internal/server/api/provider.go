@@ -2,69 +2,75 @@ package api
 
 import (
 	"errors"
+	"net/http"
+
+	"github.com/danielgtaylor/huma/v2"
 
 	"latchkey/internal/oidc"
+	"latchkey/internal/policy"
+	"latchkey/internal/server"
 )
 
-// ProviderPath names an identity provider in a route.
-type ProviderPath struct {
-	Slug string `path:"slug"`
+type providerHandlers struct{ providers *oidc.Service }
+
+// RegisterProviders adds sign-in through identity providers, and the operations on them and on identities.
+func RegisterProviders(r *Router, providers *oidc.Service) {
+	h, usersWrite := providerHandlers{providers}, server.Needs(policy.UsersWrite)
+	r.explainers = append(r.explainers, explainProviders)
+
+	handle(r, "GET /auth/oauth/providers", server.Unguarded, "list-sign-in-providers", http.StatusOK, h.listOffered)
+	navigate(r, "GET /auth/oauth/{slug}", server.Unguarded, "start-provider-sign-in", http.StatusFound, h.start,
+		"Sends the browser to the provider. Open it as a page of its own, not in a frame.",
+		queryParam("next", "string", "The local page to come back to"), queryParam("remember_me", "boolean", "Stay signed in when the browser closes"))
+	navigate(r, "GET /auth/oauth/{slug}/callback", server.Unguarded, "finish-provider-sign-in", http.StatusFound, h.callback,
+		"Sets the cookies of a session and goes to `next`, or goes to `/login?error=<code>`.")
+	navigate(r, "POST /auth/oauth/{slug}/callback", server.Unguarded, "relay-provider-form", http.StatusSeeOther, relayForm,
+		"Takes a provider's form, as Apple posts one, and goes on to the same path with GET.")
+	handle(r, "POST /auth/oauth/logout", server.Person, "sign-out-with-provider", http.StatusOK, h.signOut).
+		describe("Sign out here and at the provider", "It ends any kind of session, as `POST /auth/logout` does.")
+
+	handle(r, "GET /auth/identities", server.Person, "list-own-identities", http.StatusOK, h.listOwnIdentities)
+	handle(r, "POST /auth/identities", server.Person, "start-linking-identity", http.StatusOK, h.startLink)
+	handle(r, "DELETE /auth/identities/{id}", server.Person, "unlink-own-identity", http.StatusNoContent, h.unlinkOwn)
+	handle(r, "GET /auth/users/{user}/identities", usersWrite, "list-identities", http.StatusOK, h.listIdentities)
+	handle(r, "DELETE /auth/users/{user}/identities/{id}", usersWrite, "unlink-identity", http.StatusNoContent, h.unlink)
+
+	handle(r, "GET /auth/providers", usersWrite, "list-identity-providers", http.StatusOK, h.list)
+	handle(r, "POST /auth/providers", usersWrite, "create-identity-provider", http.StatusCreated, h.create)
+	handle(r, "GET /auth/providers/{slug}", usersWrite, "get-identity-provider", http.StatusOK, h.get)
+	handle(r, "PATCH /auth/providers/{slug}", usersWrite, "change-identity-provider", http.StatusOK, h.change)
+	handle(r, "DELETE /auth/providers/{slug}", usersWrite, "delete-identity-provider", http.StatusNoContent, h.delete)
+	handle(r, "POST /auth/providers/{slug}/test", usersWrite, "test-identity-provider", http.StatusOK, h.test)
 }
 
-// ProviderTest is what came of asking a provider about itself. Only a sign-in can test the client's id and secret.
-type ProviderTest struct {
-	OK           bool    `json:"ok"`
-	Problem      *string `json:"problem"`
-	Issuer       *string `json:"issuer"`
-	EndsSessions bool    `json:"ends_sessions" doc:"Whether it has an end-session endpoint"`
+// navigate adds a provider's route that a browser opens as a page. It takes
+// whatever parameters the provider adds, and answers with a redirect.
+func navigate(r *Router, route string, guard server.Guard, id string, status int, h server.Handler, description string, query ...*huma.Param) {
+	handlePlain(r, route, guard, id, status, h).describe("", description).amend(func(op *huma.Operation, _ huma.Registry) {
+		op.Parameters = append([]*huma.Param{pathParam("slug", "")}, query...)
+	})
 }
 
-func shownProvider(p *oidc.Provider, err error) (*reply[IdentityProvider], error) {
-	if err != nil {
-		return nil, err
+// explainProviders gives the replies for the errors of providers and identities.
+func explainProviders(err error) *Error {
+	conflict := func(code, message string) *Error { return newError(http.StatusConflict, code, message) }
+	switch _, failed := errors.AsType[*oidc.Failure](err); {
+	case failed:
+		return newError(http.StatusBadGateway, "PROVIDER_UNAVAILABLE", "The identity provider cannot be used now. The audit log has the cause.")
+	case errors.Is(err, oidc.ErrNoProvider):
+		return newError(http.StatusNotFound, "NOT_FOUND", "No identity provider has this slug.")
+	case errors.Is(err, oidc.ErrNoIdentity):
+		return newError(http.StatusNotFound, "NOT_FOUND", "The account has no identity with this id.")
+	case errors.Is(err, oidc.ErrSlugTaken):
+		return newError(http.StatusConflict, "CONFLICT", "Another identity provider has this slug.", Detail{"slug", err.Error(), "TAKEN"})
+	case errors.Is(err, oidc.ErrReadOnly):
+		return conflict("READ_ONLY", "This identity provider comes from the oidc_ settings. Change it there.")
+	case errors.Is(err, oidc.ErrLastAdmin):
+		return conflict("LAST_ADMIN", "Every admin has their account from this identity provider. Make another admin first.")
+	case errors.Is(err, oidc.ErrMadeAccount):
+		return conflict("MADE_ACCOUNT", "This identity made the account and sets its role, so it stays.")
+	case errors.Is(err, oidc.ErrLastWayIn):
+		return conflict("LAST_WAY_IN", "The account has no other way to sign in. Give it a password, or link another identity, first.")
 	}
-	return &reply[IdentityProvider]{showProvider(*p)}, nil
-}
-
-func (h providerHandlers) list(r request, in *Paging) (*page[IdentityProvider], error) {
-	providers, err := h.providers.List(r.ctx, r.caller)
-	return pageOf(providers, *in, showProvider), err
-}
-
-func (h providerHandlers) get(r request, in *ProviderPath) (*reply[IdentityProvider], error) {
-	return shownProvider(h.providers.Get(r.ctx, r.caller, in.Slug))
-}
-
-func (h providerHandlers) create(r request, in *struct{ Body NewProvider }) (*reply[IdentityProvider], error) {
-	spec := oidc.NewSpec(oidc.Kind(in.Body.Kind))
-	in.Body.applyTo(&spec)
-	return shownProvider(h.providers.Create(r.ctx, r.caller, in.Body.Slug, spec, in.Body.ClientSecret.value))
-}
-
-type providerChangeInput struct {
-	ProviderPath
-	Body ProviderChange
-}
-
-func (h providerHandlers) change(r request, in *providerChangeInput) (*reply[IdentityProvider], error) {
-	var secret *string
-	if in.Body.ClientSecret.given {
-		secret = &in.Body.ClientSecret.value
-	}
-	return shownProvider(h.providers.Update(r.ctx, r.caller, in.Slug, in.Body.applyTo, secret))
-}
-
-func (h providerHandlers) delete(r request, in *ProviderPath) (*struct{}, error) {
-	return &struct{}{}, h.providers.Delete(r.ctx, r.caller, in.Slug)
-}
-
-func (h providerHandlers) test(r request, in *ProviderPath) (*reply[ProviderTest], error) {
-	issuer, err := h.providers.Test(r.ctx, r.caller, in.Slug)
-	if failed, ok := errors.AsType[*oidc.Failure](err); ok {
-		return &reply[ProviderTest]{ProviderTest{Problem: &failed.Reason}}, nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	return &reply[ProviderTest]{ProviderTest{OK: true, Issuer: &issuer.IssuerURL, EndsSessions: issuer.EndSessionURL != ""}}, nil
+	return nil
 }

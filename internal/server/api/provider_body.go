@@ -108,20 +108,15 @@ func (c *ProviderChange) applyTo(spec *oidc.Spec) {
 	}
 }
 
-func showProvider(p oidc.Provider) IdentityProvider {
-	listed := func(names []string) []string { return append([]string{}, names...) }
-	shown := IdentityProvider{
+func showProvider(p *oidc.Provider) IdentityProvider {
+	return IdentityProvider{
 		Slug: p.Slug, Kind: p.Kind, Name: p.Name, Disabled: p.Disabled, ReadOnly: p.FromSettings, Problem: orNull(p.Problem),
-		ClientID: p.ClientID, HasSecret: p.HasSecret(), DiscoveryURL: orNull(p.DiscoveryURL), Scopes: listed(p.Scopes),
+		ClientID: p.ClientID, HasSecret: p.HasSecret(), DiscoveryURL: orNull(p.DiscoveryURL), Scopes: orEmpty(p.Scopes),
 		RedirectURI: orNull(p.RedirectURI), PostLogoutRedirectURI: orNull(p.PostLogoutRedirectURI),
 		CallbackURL: orNull(p.CallbackURL), SignedOutURL: orNull(p.SignedOutURL),
 		RolesClaim: orNull(p.RolesClaim), GroupsClaim: orNull(p.GroupsClaim), AdmitGuests: p.AdmitGuests,
-		Roles:       ProviderRoles{listed(p.Roles.Admin), listed(p.Roles.Operator), listed(p.Roles.Member)},
-		Tenants:     make([]ProviderTenant, len(p.Tenants)),
+		Roles:       ProviderRoles{orEmpty(p.Roles.Admin), orEmpty(p.Roles.Operator), orEmpty(p.Roles.Member)},
+		Tenants:     each(p.Tenants, func(entry oidc.GroupTenant) ProviderTenant { return ProviderTenant(entry) }),
 		AppleTeamID: orNull(p.AppleTeamID), AppleKeyID: orNull(p.AppleKeyID), GitHubURL: orNull(p.GitHubURL), GitHubAPIURL: orNull(p.GitHubAPIURL),
 	}
-	for i, entry := range p.Tenants {
-		shown.Tenants[i] = ProviderTenant(entry)
-	}
-	return shown
 }

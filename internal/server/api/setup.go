@@ -38,9 +38,6 @@ func (h authHandlers) setupStatus(request, *struct{}) (*reply[SetupStatus], erro
 }
 
 func (h authHandlers) completeSetup(r request, in *struct{ Body Setup }) (*reply[SignedIn], error) {
-	if err := h.SignIn.Charge(r.caller); err != nil {
-		return nil, withAuthHeaders(r, err)
-	}
 	body := in.Body
 	profile := account.Profile{Username: body.Username, Email: body.Email, DisplayName: body.DisplayName}
 	proofs, err := h.SignIn.CompleteSetup(r.ctx, r.caller, body.Token, profile, body.Password, originOf(r, body.RememberMe))

@@ -11,7 +11,6 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/tenant"
-	"latchkey/internal/token"
 )
 
 // TenantOptions are what the operations on tenants act on.
@@ -102,12 +101,7 @@ func (h tenantHandlers) resolve(r request, action, slug string, given optional[p
 	if err := h.Tenants.MayGrant(r.caller, action, slug); err != nil {
 		return policy.Grant{}, err
 	}
-	holdings := Holdings{Grant: given}
-	faults, err := holdings.resolve(h.Home.Resolver(r.caller))
-	if err == nil && len(faults) > 0 {
-		err = &token.Invalid{Faults: faults}
-	}
-	return holdings.Grant.value, err
+	return resolveGrant(given.value, h.Home.Resolver(r.caller))
 }
 
 func (h tenantHandlers) createTenant(r request, in *struct{ Body NewTenant }) (_ *reply[Tenant], err error) {

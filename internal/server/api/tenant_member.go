@@ -30,7 +30,7 @@ type MemberPath struct {
 
 func (h tenantHandlers) showMember(m tenant.Member, toManager bool) Member {
 	u, _ := h.Accounts.Find(m.UserID) // One who has just been deleted has no name.
-	shown := Member{UserID: m.UserID, Name: u.Name(), Role: m.Role, JoinedAt: m.JoinedAt, Providers: append([]string{}, m.Providers...)}
+	shown := Member{UserID: m.UserID, Name: u.Name(), Role: m.Role, JoinedAt: m.JoinedAt, Providers: orEmpty(m.Providers)}
 	if toManager {
 		shown.Email, shown.Verified = orNull(u.Email), u.EmailVerified
 	} else {

@@ -13,26 +13,12 @@ type TokenPath struct {
 	KeyID string `path:"key_id"`
 }
 
-func issued(t token.Issued, err error) (*reply[IssuedToken], error) {
-	if err != nil {
-		return nil, err
-	}
-	return &reply[IssuedToken]{IssuedToken{ShowToken(t.Token), t.Wire}}, nil
-}
-
-func shown(t token.Token, err error) (*reply[Token], error) {
-	if err != nil {
-		return nil, err
-	}
-	return &reply[Token]{ShowToken(t)}, nil
-}
-
 func (h handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[IssuedToken], error) {
 	spec, err := in.Body.spec(h.Home.Resolver(r.caller), h.Tokens)
 	if err != nil {
 		return nil, err
 	}
-	return issued(h.Tokens.Create(r.ctx, r.caller, spec))
+	return showing(showIssued)(h.Tokens.Create(r.ctx, r.caller, spec))
 }
 
 func (h handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporaryToken }) (*reply[IssuedToken], error) {
@@ -51,7 +37,7 @@ func (h handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporary
 			wanted.Grant = &spec.Grant
 		}
 	}
-	return issued(h.Tokens.CreateTemporary(r.ctx, r.caller, wanted))
+	return showing(showIssued)(h.Tokens.CreateTemporary(r.ctx, r.caller, wanted))
 }
 
 func (h handlers) listTokens(r request, in *Paging) (*page[Token], error) {
@@ -64,7 +50,7 @@ func (h handlers) listTokens(r request, in *Paging) (*page[Token], error) {
 
 func (h handlers) getToken(r request, in *TokenPath) (*reply[Token], error) {
 	t, err := h.Tokens.Get(r.caller, in.KeyID)
-	return shown(h.revealed(r.caller, t), err)
+	return showing(ShowToken)(h.revealed(r.caller, t), err)
 }
 
 // revealed gives a tenant's admin as much of another's grant as tells of nothing hidden.
@@ -86,7 +72,7 @@ func (h handlers) changeToken(r request, in *changeInput) (*reply[Token], error)
 	if err != nil {
 		return nil, err
 	}
-	return shown(h.Tokens.Update(r.ctx, r.caller, in.KeyID, func(spec *token.Spec) []policy.Fault {
+	return showing(ShowToken)(h.Tokens.Update(r.ctx, r.caller, in.KeyID, func(spec *token.Spec) []policy.Fault {
 		in.Body.Name.applyTo(&spec.Name)
 		return append(faults, in.Body.applyTo(spec)...)
 	}))
@@ -111,5 +97,5 @@ func (h handlers) rotateToken(r request, in *rotateInput) (*reply[IssuedToken], 
 	if in.Body != nil {
 		grace = time.Duration(in.Body.GraceSeconds) * time.Second
 	}
-	return issued(h.Tokens.Rotate(r.ctx, r.caller, in.KeyID, grace))
+	return showing(showIssued)(h.Tokens.Rotate(r.ctx, r.caller, in.KeyID, grace))
 }

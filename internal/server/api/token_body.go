@@ -2,6 +2,7 @@ package api
 
 import (
 	"errors"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -36,17 +37,29 @@ type Token struct {
 
 // ShowToken returns a token as the API and the command line show it.
 func ShowToken(t token.Token) Token {
-	networks := make([]string, len(t.Terms.Networks))
-	for i, network := range t.Terms.Networks {
-		networks[i] = network.String()
-	}
 	return Token{
 		KeyID: t.KeyID, Name: t.Name, Status: t.Status, CreatedAt: t.CreatedAt, CreatedBy: t.CreatedBy, Owner: orNull(t.Owner), Tenant: orNull(t.Tenant),
 		NotBefore: timeOrNull(t.Terms.NotBefore), ExpiresAt: timeOrNull(t.Terms.ExpiresAt),
 		LastUsedAt: timeOrNull(t.LastUsedAt), RevokedAt: timeOrNull(t.RevokedAt), GraceEndsAt: timeOrNull(t.GraceEndsAt),
-		Scopes: t.HeldScopes().Names(), Grant: t.Grant, Schedule: t.Terms.Schedule.Windows(), Networks: networks,
+		Scopes: t.HeldScopes().Names(), Grant: t.Grant, Schedule: t.Terms.Schedule.Windows(), Networks: each(t.Terms.Networks, netip.Prefix.String),
 		RateLimit: orNull(t.Terms.RateLimit), ReportAdmin: t.ReportAdmin, App: showApp(t.App), Preset: orNull(t.Preset),
 	}
+}
+
+// TokenApp is the app to which a token was given.
+type TokenApp struct {
+	ClientID    string  `json:"client_id"`
+	ClaimedName *string `json:"claimed_name" doc:"The app's own word, unchecked"`
+	ReturnsTo   string  `json:"returns_to" doc:"The host or scheme to which the consent went"`
+
+	_ struct{} `nullable:"true"`
+}
+
+func showApp(app token.App) *TokenApp {
+	if app == (token.App{}) {
+		return nil
+	}
+	return &TokenApp{ClientID: app.ClientID, ClaimedName: orNull(app.Name), ReturnsTo: app.ReturnsTo}
 }
 
 // IssuedToken is a token with its secret.
@@ -54,6 +67,8 @@ type IssuedToken struct {
 	Token Token  `json:"token"`
 	Wire  string `json:"wire" doc:"What a client sends as its Bearer token. It is shown only now"`
 }
+
+func showIssued(t token.Issued) IssuedToken { return IssuedToken{ShowToken(t.Token), t.Wire} }
 
 // Holdings are what a token may do.
 type Holdings struct {
@@ -128,6 +143,16 @@ func (h *Holdings) resolve(resolver policy.Resolver) (faults []policy.Fault, una
 		return id, err
 	})
 	return token.GrantFaults(faults), unavailable
+}
+
+// resolveGrant is [Holdings.resolve] for a grant that comes alone. Its faults are a *token.Invalid.
+func resolveGrant(grant policy.Grant, resolver policy.Resolver) (policy.Grant, error) {
+	holdings := Holdings{Grant: optional[policy.Grant]{value: grant}}
+	faults, err := holdings.resolve(resolver)
+	if err == nil && len(faults) > 0 {
+		err = &token.Invalid{Faults: faults}
+	}
+	return holdings.Grant.value, err
 }
 
 func (h *Holdings) applyTo(spec *token.Spec) []policy.Fault {

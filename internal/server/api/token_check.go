@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"time"
 
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
@@ -106,20 +105,4 @@ func reasonFor(v policy.Verdict, action policy.List) string {
 	default:
 		return fmt.Sprintf("%s holds nothing that would let it %s this entity.", who, action)
 	}
-}
-
-// OwnToken is what a token may know of itself.
-type OwnToken struct {
-	KeyID     string          `json:"key_id"`
-	Name      string          `json:"name"`
-	Preset    *string         `json:"preset"`
-	NotBefore *time.Time      `json:"not_before"`
-	ExpiresAt *time.Time      `json:"expires_at" doc:"Its own expiry, or that of a maker if that is sooner"`
-	Schedule  []policy.Window `json:"schedule" nullable:"false"`
-}
-
-func (h insightHandlers) getOwnToken(r request, _ *struct{}) (*reply[OwnToken], error) {
-	return showing(func(t token.Token) OwnToken {
-		return OwnToken{t.KeyID, t.Name, orNull(t.Preset), timeOrNull(t.Terms.NotBefore), timeOrNull(t.Terms.ExpiresAt), t.Terms.Schedule.Windows()}
-	})(h.Tokens.Self(r.caller))
 }

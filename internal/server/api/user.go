@@ -42,13 +42,6 @@ func showUser(u account.User) User {
 	}
 }
 
-func shownUser(u account.User, err error) (*reply[User], error) {
-	if err != nil {
-		return nil, err
-	}
-	return &reply[User]{showUser(u)}, nil
-}
-
 // NewUser asks for an account.
 type NewUser struct {
 	Username    string `json:"username,omitempty" doc:"Required unless there is an email"`
@@ -91,13 +84,13 @@ func (h authHandlers) listUsers(_ request, in *Paging) (*page[User], error) {
 }
 
 func (h authHandlers) getUser(_ request, in *UserPath) (*reply[User], error) {
-	return shownUser(h.Accounts.Find(in.User))
+	return showing(showUser)(h.Accounts.Find(in.User))
 }
 
 func (h authHandlers) createUser(r request, in *struct{ Body NewUser }) (*reply[User], error) {
 	body := in.Body
 	profile := account.Profile{Username: body.Username, Email: body.Email, DisplayName: body.DisplayName, GivenRole: policy.Role(body.Role)}
-	return shownUser(h.Accounts.Create(r.ctx, r.caller, profile, body.Password))
+	return showing(showUser)(h.Accounts.Create(r.ctx, r.caller, profile, body.Password))
 }
 
 type userChangeInput struct {
@@ -110,7 +103,7 @@ func (h authHandlers) changeUser(r request, in *userChangeInput) (*reply[User], 
 	if in.Body.Password.given {
 		change.Password = &in.Body.Password.value
 	}
-	return shownUser(h.Accounts.Update(r.ctx, r.caller, in.User, change))
+	return showing(showUser)(h.Accounts.Update(r.ctx, r.caller, in.User, change))
 }
 
 func (h authHandlers) deleteUser(r request, in *UserPath) (*struct{}, error) {

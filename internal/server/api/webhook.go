@@ -73,8 +73,7 @@ func describeWebhookCall(op *huma.Operation, schemas huma.Registry) {
 // callWebhook looks at the id last, so that no refusal depends on it.
 func (h homeHandlers) callWebhook(r request) (none WebhookReceipt, _ error) {
 	if h.senders.Take(r.caller.Address, time.Now()) > 0 {
-		r.echo.Response().Header().Set(echo.HeaderRetryAfter, "1")
-		return none, newError(http.StatusTooManyRequests, "RATE_LIMITED", "This address has called too many webhooks. Try again in 1 s.")
+		return none, newError(http.StatusTooManyRequests, "RATE_LIMITED", "This address has called too many webhooks. Try again in 1 s.").retryIn(time.Second)
 	}
 	body, err := readBody(r.echo.Request())
 	if err != nil {

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"errors"
 	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -30,23 +29,9 @@ func (h authHandlers) offerEnrollment(r *Router) {
 		"Get a reset link to pass on", controlsAll+"It replaces the one that was got before.")
 }
 
-// charged counts each request against the sign-in limits of its address.
-func charged[In, Out any](h authHandlers, serve func(request, *In) (*Out, error)) func(request, *In) (*Out, error) {
-	return func(r request, in *In) (out *Out, err error) {
-		if err = h.SignIn.Charge(r.caller); err == nil {
-			out, err = serve(r, in)
-		}
-		return out, withAuthHeaders(r, err)
-	}
-}
-
 // explainEnrollment gives the replies for the errors of registration, links and mail.
 func explainEnrollment(err error) *Error {
-	for _, known := range []struct {
-		err           error
-		status        int
-		code, message string
-	}{
+	return replyFor(err, []fixedReply{
 		{enroll.ErrOff, http.StatusForbidden, "REGISTRATION_OFF", "Registration is off. Ask an admin for an account."},
 		{enroll.ErrNeedInvitation, http.StatusForbidden, "INVITATION_REQUIRED", "Registration needs an invitation to a part of the home."},
 		{enroll.ErrFull, http.StatusForbidden, "REGISTRATION_FULL", "No more accounts can be registered. Ask an admin for one."},
@@ -54,12 +39,7 @@ func explainEnrollment(err error) *Error {
 		{enroll.ErrNoMail, http.StatusConflict, "MAIL_OFF", "Latchkey has no mail server. An admin can mark your address as verified."},
 		{enroll.ErrNoAddress, http.StatusConflict, "NOTHING_TO_VERIFY", "Your account has no address, or it is verified already."},
 		{enroll.ErrNotSent, http.StatusBadGateway, "MAIL_FAILED", "The mail server did not take the mail. Latchkey's log and audit log have the cause."},
-	} {
-		if errors.Is(err, known.err) {
-			return newError(known.status, known.code, known.message)
-		}
-	}
-	return nil
+	})
 }
 
 // Registration asks for one's own account.
@@ -111,5 +91,5 @@ func (h authHandlers) verifyEmail(r request, in *struct{ Body LinkToken }) (*rep
 }
 
 func (h authHandlers) requestVerification(r request, _ *struct{}) (*struct{}, error) {
-	return &struct{}{}, withAuthHeaders(r, h.Enroll.RequestVerification(r.ctx, r.caller))
+	return &struct{}{}, h.Enroll.RequestVerification(r.ctx, r.caller)
 }
