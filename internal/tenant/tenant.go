@@ -26,7 +26,7 @@ const (
 
 // ParseRole reads a role in any letter case.
 func ParseRole(text string) (Role, error) {
-	role := Role(strings.ToLower(strings.TrimSpace(text)))
+	role := Role(policy.LowerASCII(strings.TrimSpace(text)))
 	if role.rank() == 0 {
 		return "", fmt.Errorf("%q is not a role in a tenant; the roles are viewer, operator and admin", text)
 	}

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"strings"
 	"time"
 
 	"latchkey/internal/account"
@@ -63,7 +62,7 @@ type UserChange struct {
 }
 
 func (c *UserChange) applyTo(p *account.Profile) {
-	if c.Email.given && !strings.EqualFold(strings.TrimSpace(c.Email.value), p.Email) {
+	if email, _ := account.ParseEmail(c.Email.value); c.Email.given && email != p.Email {
 		p.EmailVerified = false
 	}
 	c.Username.applyTo(&p.Username)
