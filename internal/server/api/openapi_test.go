@@ -112,6 +112,25 @@ func TestSwaggerLoadsOnlyItsOwnFiles(t *testing.T) {
 	f.expect("", "GET", "/api/v1/docs/embed.go", "", "404 NOT_FOUND")
 }
 
+func TestSwaggerIsPackedOnlyForThoseWhoAccept(t *testing.T) {
+	f := start(t)
+	for offer, want := range map[string]string{"br, GZIP": "gzip", "gzip;q=0": "", "identity": ""} {
+		r, err := http.NewRequestWithContext(t.Context(), http.MethodGet, f.URL+"/api/v1/docs/swagger-ui.css", nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		r.Header.Set("Accept-Encoding", offer)
+		reply, err := http.DefaultClient.Do(r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		reply.Body.Close()
+		if got := reply.Header.Get("Content-Encoding"); reply.StatusCode != http.StatusOK || got != want {
+			t.Errorf("%s: %d, with the encoding %q", offer, reply.StatusCode, got)
+		}
+	}
+}
+
 func TestSwaggerConfigShowsLiveTokensAndNoSecret(t *testing.T) {
 	f := start(t)
 	maker := f.create(f.owner.Wire, `{"name": "Maker", "scopes": ["tokens:write"]}`)

@@ -9,12 +9,12 @@ import (
 	"io"
 	"net/http"
 	"path"
-	"strings"
 
 	"github.com/labstack/echo/v4"
 	swaggerui "github.com/swaggest/swgui/v5/static"
 
 	"latchkey/internal/policy"
+	"latchkey/internal/server/panel"
 	"latchkey/internal/token"
 )
 
@@ -71,7 +71,7 @@ func swaggerFile(c echo.Context, _ policy.Caller) error {
 	case "swagger-ui-bundle.js", "swagger-ui.css":
 		content, err = swaggerui.FS.ReadFile(name + ".gz")
 		header.Set(echo.HeaderVary, echo.HeaderAcceptEncoding)
-		if strings.Contains(c.Request().Header.Get(echo.HeaderAcceptEncoding), "gzip") {
+		if panel.AcceptsGzip(c.Request()) {
 			header.Set(echo.HeaderContentEncoding, "gzip")
 		} else if err == nil {
 			content, err = gunzip(content)

@@ -58,7 +58,7 @@ func (a *asset) pack() ([]byte, error) {
 }
 
 func (a *asset) serve(c echo.Context) error {
-	read, packs := a.plain, acceptsGzip(c.Request())
+	read, packs := a.plain, AcceptsGzip(c.Request())
 	if packs {
 		read = a.packed
 	}
@@ -76,7 +76,8 @@ func (a *asset) serve(c echo.Context) error {
 	return c.Blob(http.StatusOK, a.mediaType, content)
 }
 
-func acceptsGzip(r *http.Request) bool {
+// AcceptsGzip reports whether the request names gzip, with a weight above zero.
+func AcceptsGzip(r *http.Request) bool {
 	for offer := range strings.SplitSeq(strings.Join(r.Header.Values(echo.HeaderAcceptEncoding), ","), ",") {
 		coding, weight, weighted := strings.Cut(strings.ToLower(strings.ReplaceAll(offer, " ", "")), ";q=")
 		if coding == "gzip" {
