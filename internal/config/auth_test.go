@@ -81,6 +81,11 @@ func TestHosts(t *testing.T) {
 		"keys.example:8124":   "fault: a host name alone",
 		"http://keys.example": "fault: a host name alone",
 		"*.example":           "fault: a host name alone",
+		"keys..example":       "fault: a host name alone",
+		"keys.example..":      "fault: a host name alone",
+
+		strings.Repeat("é", 63) + ".example": strings.Repeat("é", 63) + ".example",
+		strings.Repeat("a", 64) + ".example": "fault: a host name alone",
 	})
 	check(t, parseOrigin, map[string]string{
 		"HTTP://Supervisor/":       "http://supervisor",

@@ -5,9 +5,10 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
-	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // parseNetwork reads a CIDR range, or an address as the range of itself alone.
@@ -25,11 +26,21 @@ func parseNetwork(text string) (netip.Prefix, error) {
 	return network.Masked(), nil
 }
 
-var hostName = regexp.MustCompile(`^[\pL\d_-]{1,63}(\.[\pL\d_-]{1,63})*\.?$`)
+const maxHostLabel = 63
+
+func isHostName(text string) bool {
+	foreign := func(r rune) bool { return !unicode.IsLetter(r) && !strings.ContainsRune("0123456789_-", r) }
+	for label := range strings.SplitSeq(strings.TrimSuffix(text, "."), ".") {
+		if label == "" || utf8.RuneCountInString(label) > maxHostLabel || strings.ContainsFunc(label, foreign) {
+			return false
+		}
+	}
+	return true
+}
 
 func isHost(host string) bool {
 	_, err := netip.ParseAddr(host)
-	return err == nil || hostName.MatchString(host) && strings.Trim(host, "0123456789.") != ""
+	return err == nil || isHostName(host) && strings.Trim(host, "0123456789.") != ""
 }
 
 func isPort(port string) bool {

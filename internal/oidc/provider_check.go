@@ -17,12 +17,13 @@ const (
 	maxNameLength = 100
 	maxTextLength = 2048
 	maxSecret     = 8 << 10
+	maxScopeBytes = 256
 	maxListed     = 500
 )
 
 var (
 	slugPattern  = regexp.MustCompile(`^[a-z][a-z0-9-]{0,31}$`)
-	scopePattern = regexp.MustCompile(`^[!#-\[\]-~]{1,256}$`)
+	scopePattern = regexp.MustCompile(`^[!#-\[\]-~]+$`)
 )
 
 type faultList []policy.Fault
@@ -42,6 +43,8 @@ func (l *faultList) url(field, text string) {
 	l.noteIf(text != "" && !isWebURL(text), field, "this is an http or https URL, with no password or fragment")
 }
 
+func isNoScope(text string) bool { return len(text) > maxScopeBytes || !scopePattern.MatchString(text) }
+
 func isWebURL(text string) bool {
 	u, err := url.Parse(text)
 	return err == nil && (u.Scheme == "https" || u.Scheme == "http") && u.Hostname() != "" && u.User == nil &&
@@ -56,8 +59,7 @@ func (p *Provider) faults() []policy.Fault {
 	l.line("name", p.Name, maxNameLength)
 	l.line("client_id", p.ClientID, maxTextLength)
 	l.noteIf(len(p.Secret) > maxSecret, "client_secret", fmt.Sprintf("a secret is up to %d bytes", maxSecret))
-	l.noteIf(len(p.Scopes) > maxListed || slices.ContainsFunc(p.Scopes, func(scope string) bool { return !scopePattern.MatchString(scope) }),
-		"scopes", "each scope is one word")
+	l.noteIf(len(p.Scopes) > maxListed || slices.ContainsFunc(p.Scopes, isNoScope), "scopes", "each scope is one word")
 	p.checkURLs(&l)
 	p.checkKind(&l)
 	p.checkMapping(&l)

@@ -31,6 +31,7 @@ const (
 	MaxListings = 200
 	// MinSecretLength keeps out the ids that could be guessed, such as "doorbell".
 	MinSecretLength = 16
+	maxSecretLength = 200
 )
 
 var (
@@ -39,7 +40,7 @@ var (
 	ErrTooMany  = fmt.Errorf("%d webhook ids may be listed", MaxListings)
 )
 
-var secretPattern = regexp.MustCompile(fmt.Sprintf(`^[\w.~-]{%d,200}$`, MinSecretLength))
+var secretPattern = regexp.MustCompile(`^[\w.~-]+$`)
 
 // Listing is one listed webhook id, without the id.
 type Listing struct {
@@ -83,10 +84,10 @@ func NewSecret() string { return strings.ToLower(rand.Text()) }
 // Faults returns what is wrong with a listing's name and webhook id.
 func Faults(name, secret string) []policy.Fault {
 	switch {
-	case !secretPattern.MatchString(secret):
+	case len(secret) < MinSecretLength || len(secret) > maxSecretLength || !secretPattern.MatchString(secret):
 		return []policy.Fault{{Field: "webhook_id", Reason: fmt.Sprintf(
-			"anyone who guesses it can call it, so it needs %d to 200 of the characters A-Z a-z 0-9 - _ . ~; leave it out to have one made",
-			MinSecretLength)}}
+			"anyone who guesses it can call it, so it needs %d to %d of the characters A-Z a-z 0-9 - _ . ~; leave it out to have one made",
+			MinSecretLength, maxSecretLength)}}
 	case strings.TrimSpace(name) == "":
 		return []policy.Fault{{Field: "name", Reason: "must not be empty"}}
 	case strings.Contains(strings.ToLower(name), strings.ToLower(secret)):
