@@ -113,8 +113,7 @@ func (s *Store) auditRefusal(by policy.Caller, action, subject string, err error
 	_, locked := errors.AsType[*Locked](err)
 	switch refusal, refused := errors.AsType[*policy.Refusal](err); {
 	case refused:
-		entry.Code, entry.Reason = refusal.Code, refusal.Reason()
-		entry.MissingKind, entry.MissingValue = refusal.Missing.Kind, refusal.Missing.Value
+		entry = entry.Refusing(refusal)
 	case errors.Is(err, ErrLastAdmin):
 		entry.Code, entry.Reason = "last_admin", "This is the last admin."
 	case errors.Is(err, ErrHAAdmin):

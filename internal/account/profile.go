@@ -32,9 +32,9 @@ func (p Profile) tidied() (Profile, []policy.Fault) {
 		note("username", usernameRule)
 	}
 	if p.Email != "" && !isEmail(p.Email) {
-		note("email", "this is not an email address")
+		faults = append(faults, EmailFault())
 	}
-	if utf8.RuneCountInString(p.DisplayName) > maxDisplayName || !utf8.ValidString(p.DisplayName) || strings.ContainsFunc(p.DisplayName, disturbs) {
+	if !IsPlainLine(p.DisplayName, maxDisplayName) {
 		note("display_name", fmt.Sprintf("a display name is one line of up to %d characters", maxDisplayName))
 	}
 	var err error
@@ -55,6 +55,11 @@ func (p Profile) Faults() []policy.Fault {
 	return faults
 }
 
+// IsPlainLine reports whether a name has at most limit characters, and is safe to show among other text.
+func IsPlainLine(name string, limit int) bool {
+	return utf8.RuneCountInString(name) <= limit && utf8.ValidString(name) && !strings.ContainsFunc(name, disturbs)
+}
+
 // disturbs reports whether a character could break or reorder the text round a name.
 func disturbs(r rune) bool {
 	return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control)
@@ -64,6 +69,11 @@ func disturbs(r rune) bool {
 func ParseEmail(text string) (email string, ok bool) {
 	email = fold(text)
 	return email, isEmail(email)
+}
+
+// EmailFault is the fault of a field "email" that [ParseEmail] refuses.
+func EmailFault() policy.Fault {
+	return policy.Fault{Field: "email", Reason: "this is not an email address"}
 }
 
 func isEmail(text string) bool {

@@ -149,6 +149,7 @@ func list(ctx context.Context, from follow.Querier) ([]Group, error) {
 			return g, err
 		}
 		g.CreatedAt = time.UnixMicro(created).UTC()
-		return g, json.Unmarshal(members, &g.Members)
+		err = json.Unmarshal(members, &g.Members)
+		return g, err
 	}, `SELECT id, name, description, members, created_at FROM automation_groups ORDER BY rowid`)
 }

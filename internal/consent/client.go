@@ -122,7 +122,8 @@ func (s *Service) findClient(ctx context.Context, id string) (Client, error) {
 		return Client{}, fmt.Errorf("read a client: %w", err)
 	}
 	c.RegisteredAt = time.UnixMicro(registeredAt)
-	return c, json.Unmarshal(uris, &c.RedirectURIs)
+	err = json.Unmarshal(uris, &c.RedirectURIs)
+	return c, err
 }
 
 // verifyRedirect returns an *Error unless the client may be answered at uri.

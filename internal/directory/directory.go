@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"latchkey/internal/follow"
 	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
@@ -144,11 +145,7 @@ func flatten(catalog mirror.Catalog) map[key]string {
 	return names
 }
 
-type querier interface {
-	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
-}
-
-func load(ctx context.Context, from querier) (map[key]string, error) {
+func load(ctx context.Context, from follow.Querier) (map[key]string, error) {
 	rows, err := from.QueryContext(ctx, "SELECT kind, id, name FROM directory")
 	if err != nil {
 		return nil, err

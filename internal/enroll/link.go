@@ -43,8 +43,10 @@ func (s *Service) issue(tx *sql.Tx, p purpose, l accountLink) (secret link.Secre
 
 // find returns [ErrBadLink] unless the secret works.
 func (s *Service) find(from follow.Querier, p purpose, secret link.Secret) (accountLink, error) {
-	return only(follow.Rows(context.Background(), from, func(rows *sql.Rows) (l accountLink, err error) { return l, rows.Scan(&l.userID, &l.mailed) },
-		`SELECT user_id, mailed FROM account_links WHERE secret_hash = ? AND purpose = ? AND expires_at > ?`,
+	return only(follow.Rows(context.Background(), from, func(rows *sql.Rows) (l accountLink, err error) {
+		err = rows.Scan(&l.userID, &l.mailed)
+		return l, err
+	}, `SELECT user_id, mailed FROM account_links WHERE secret_hash = ? AND purpose = ? AND expires_at > ?`,
 		secret.Hash(), p.name, s.opts.Now().UnixMicro()))
 }
 

@@ -23,7 +23,7 @@ func (s *Service) RequestReset(by policy.Caller, address string) error {
 	}
 	email, ok := account.ParseEmail(address)
 	if !ok {
-		return &account.Invalid{Faults: []policy.Fault{{Field: "email", Reason: "this is not an email address"}}}
+		return &account.Invalid{Faults: []policy.Fault{account.EmailFault()}}
 	}
 	if s.SendsMail() {
 		s.later(func(ctx context.Context) { s.mailReset(ctx, by, email) })

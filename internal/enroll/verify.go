@@ -61,7 +61,8 @@ func (s *Service) markVerified(tx *sql.Tx, by policy.Caller, userID string) (acc
 // complete makes the account of a registration that was postponed.
 func (s *Service) complete(tx *sql.Tx, by policy.Caller, secret link.Secret) (account.User, error) {
 	r, err := only(follow.Rows(context.Background(), tx, func(rows *sql.Rows) (r registration, err error) {
-		return r, rows.Scan(&r.email, &r.displayName, &r.password, &r.invitationID)
+		err = rows.Scan(&r.email, &r.displayName, &r.password, &r.invitationID)
+		return r, err
 	}, `SELECT email, display_name, password_hash, invitation_id FROM registrations WHERE secret_hash = ? AND expires_at > ?`,
 		secret.Hash(), s.opts.Now().UnixMicro()))
 	switch {

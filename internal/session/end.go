@@ -3,6 +3,7 @@ package session
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"fmt"
 
 	"latchkey/internal/audit"
@@ -54,6 +55,21 @@ func (s *Store) EndMethod(ctx context.Context, method Method) error {
 // that the caller records.
 func (s *Store) EndAllTx(tx *sql.Tx, userID, keep string) (ended int64, err error) {
 	return deleteSessions(tx, `user_id = ? AND id <> ?`, userID, keep)
+}
+
+// EndProviderTx ends the sessions that a user began at a provider, as part of a change that the caller records.
+func (s *Store) EndProviderTx(tx *sql.Tx, userID, provider string) (ended int64, err error) {
+	return deleteSessions(tx, `user_id = ? AND provider = ?`, userID, provider)
+}
+
+// KeepProvidersTx ends every session that began at a provider that is not listed,
+// as part of a change that the caller records.
+func (s *Store) KeepProvidersTx(tx *sql.Tx, providers []string) (ended int64, err error) {
+	list, err := json.Marshal(append([]string{""}, providers...))
+	if err != nil {
+		return 0, err
+	}
+	return deleteSessions(tx, `provider NOT IN (SELECT value FROM json_each(?))`, string(list))
 }
 
 func deleteSessions(tx *sql.Tx, condition string, args ...any) (int64, error) {

@@ -16,6 +16,8 @@ type Method string
 const (
 	MethodPassword Method = "password"
 	MethodHAToken  Method = "ha_token"
+	// MethodProvider is an identity provider, which [Origin.Provider] names.
+	MethodProvider Method = "provider"
 )
 
 // Origin is how and where a session began.

@@ -3,6 +3,7 @@ package signin
 import (
 	"context"
 	"crypto/sha256"
+	"database/sql"
 	"errors"
 	"regexp"
 	"slices"
@@ -42,7 +43,23 @@ func (s *Service) HAToken(ctx context.Context, by policy.Caller, token string, o
 		return session.Proofs{}, err
 	}
 	origin.Method = session.MethodHAToken
-	return s.Begin(ctx, by, userID, origin)
+	return s.begin(ctx, by, userID, origin)
+}
+
+func (s *Service) begin(ctx context.Context, by policy.Caller, userID string, origin session.Origin) (proofs session.Proofs, err error) {
+	var u account.User
+	err = s.opts.Accounts.Write(ctx, func(tx *sql.Tx) (err error) {
+		if u, err = s.opts.Accounts.FindTx(tx, userID); err != nil {
+			return err
+		}
+		if !u.Working() {
+			return account.ErrDisabled
+		}
+		proofs, err = s.opts.Sessions.BeginTx(tx, u.As(by), origin)
+		return err
+	})
+	s.auditFailure(by, actionLogin, u, err)
+	return proofs, err
 }
 
 func (s *Service) identify(ctx context.Context, by policy.Caller, token string) (userID string, err error) {

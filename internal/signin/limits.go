@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"latchkey/internal/account"
+	"latchkey/internal/ration"
 )
 
 // What one address may do in a window. The failures lock it out for another.
@@ -96,9 +97,7 @@ func (l *addressLimits) settle(address netip.Addr, target account.Target, right 
 }
 
 func (l *addressLimits) with(address netip.Addr, use func(*tally, time.Time) error) error {
-	// Whoever has one IPv6 address has its whole /64.
-	address = address.Unmap()
-	key, _ := address.Prefix(min(address.BitLen(), 64)) // The length is in range.
+	key := ration.NetworkOf(address.Unmap())
 
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -112,24 +112,6 @@ func (s *Service) Password(ctx context.Context, by policy.Caller, name, password
 	return proofs, err
 }
 
-// Begin starts a session for a user whom the caller has identified by other
-// means. Its error is [account.ErrDisabled] unless the account works.
-func (s *Service) Begin(ctx context.Context, by policy.Caller, userID string, origin session.Origin) (proofs session.Proofs, err error) {
-	var u account.User
-	err = s.opts.Accounts.Write(ctx, func(tx *sql.Tx) (err error) {
-		if u, err = s.opts.Accounts.FindTx(tx, userID); err != nil {
-			return err
-		}
-		if !u.Working() {
-			return account.ErrDisabled
-		}
-		proofs, err = s.opts.Sessions.BeginTx(tx, u.As(by), origin)
-		return err
-	})
-	s.auditFailure(by, actionLogin, u, err)
-	return proofs, err
-}
-
 // Refresh is [session.Store.Refresh]. Only a failure is charged to the address.
 func (s *Service) Refresh(ctx context.Context, by policy.Caller, token, csrf string) (session.Proofs, error) {
 	proofs, err := s.opts.Sessions.Refresh(ctx, by, token, csrf)

@@ -80,7 +80,7 @@ func (s *Store) draftInvitation(by policy.Caller, t *Tenant, offer Offer) (Invit
 	}
 	email, ok := account.ParseEmail(offer.Email)
 	if offer.Email != "" && !ok {
-		faults = append(faults, policy.Fault{Field: "email", Reason: "this is not an email address"})
+		faults = append(faults, account.EmailFault())
 	}
 	if faults != nil {
 		return Invitation{}, &account.Invalid{Faults: faults}

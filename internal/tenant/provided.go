@@ -32,8 +32,10 @@ func (s *Store) SetProvidedTx(tx *sql.Tx, by policy.Caller, userID, provider str
 	if err != nil {
 		return nil, err
 	}
-	held, err := follow.Rows(context.Background(), tx, func(rows *sql.Rows) (p Provided, err error) { return p, rows.Scan(&p.Slug, &p.Role) },
-		`SELECT slug, role FROM tenant_members JOIN tenants ON id = tenant_id WHERE user_id = ? AND provider = ?`, u.ID, provider)
+	held, err := follow.Rows(context.Background(), tx, func(rows *sql.Rows) (p Provided, err error) {
+		err = rows.Scan(&p.Slug, &p.Role)
+		return p, err
+	}, `SELECT slug, role FROM tenant_members JOIN tenants ON id = tenant_id WHERE user_id = ? AND provider = ?`, u.ID, provider)
 	if err != nil {
 		return nil, err
 	}

@@ -10,10 +10,10 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
+	"latchkey/internal/account"
 	"latchkey/internal/policy"
 )
 
@@ -32,8 +32,7 @@ var (
 )
 
 func nameFaults(name string) []policy.Fault {
-	disturbs := func(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control) }
-	if name == "" || utf8.RuneCountInString(name) > maxNameLength || !utf8.ValidString(name) || strings.ContainsFunc(name, disturbs) {
+	if name == "" || !account.IsPlainLine(name, maxNameLength) {
 		return []policy.Fault{{Field: "name", Reason: fmt.Sprintf("a name is one line of 1 to %d characters", maxNameLength)}}
 	}
 	return nil

@@ -108,7 +108,7 @@ func hintFor(refusal *policy.Refusal) string {
 	switch missing := refusal.Missing; {
 	case refusal.Cause != "":
 		return searchHint
-	case missing.Kind == "scopes":
+	case missing.Kind == policy.NeedScopes:
 		return "The key's owner can give it the scope " + missing.Value + "."
 	case missing.Kind != "":
 		return fmt.Sprintf("The key's owner can add %s to its %s list.", missing.Value, missing.Kind)
