@@ -146,16 +146,6 @@ func (m *Manager) store(ctx context.Context, c policy.Caller, config automation.
 	return err
 }
 
-// callCore calls a service for Latchkey's own ends, with no data from a client but an id.
-func (h *Home) callCore(ctx context.Context, c policy.Caller, domain, service string, data map[string]any) error {
-	command := hass.Command{"type": "call_service", "domain": domain, "service": service}
-	if data != nil {
-		command["service_data"] = data
-	}
-	_, err := h.command(ctx, c, command)
-	return err
-}
-
 // undo takes writes back, last first, and returns the error to report.
 func (m *Manager) undo(ctx context.Context, c policy.Caller, writes []write, cause error) error {
 	var left []string

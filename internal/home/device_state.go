@@ -62,8 +62,3 @@ func (h *Home) planSteps(house *mirror.House, c policy.Caller, id string, values
 	}
 	return steps, nil
 }
-
-// errOffline refuses a call that Core would skip, and report as a success.
-func errOffline() error {
-	return &Conflict{CodeOffline, "Home Assistant has it as unavailable, so nothing was sent."}
-}

@@ -2,7 +2,6 @@ package home
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -59,13 +58,6 @@ func (m *Manager) CreateScene(ctx context.Context, c policy.Caller, wanted NewSc
 		}
 		return m.controlledScene(c, entityID)
 	})
-}
-
-func newConfigID() string { return strings.ToLower(rand.Text()) }
-
-func notLoaded(domain string) error {
-	return &Conflict{CodeNotLoaded, fmt.Sprintf("Home Assistant did not load the %[1]s, so it was not kept. "+
-		"Check that configuration.yaml is valid and has the line \"%[1]s: !include %[1]ss.yaml\".", domain)}
 }
 
 func sceneWithConfigID(house *mirror.House, configID string) string {
