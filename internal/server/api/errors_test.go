@@ -1,0 +1,38 @@
+package api
+
+import (
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"testing"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"latchkey/internal/account"
+	"latchkey/internal/home"
+	"latchkey/internal/server"
+	"latchkey/internal/signin"
+)
+
+func TestAnErrorBringsItsHeaders(t *testing.T) {
+	r := &Router{logger: slog.New(slog.DiscardHandler), explainers: []func(error) *Error{explainAuth}}
+	for _, test := range []struct {
+		err                   error
+		retryAfter, challenge string
+	}{
+		{account.ErrBusy, "5", ""},
+		{home.ErrUnavailable, "5", ""},
+		{&account.Locked{Left: 1500 * time.Millisecond}, "2", ""},
+		{&signin.Limited{RetryAfter: time.Minute}, "60", ""},
+		{account.ErrWrongPassword, "", "Bearer"},
+		{&server.Unauthenticated{Code: server.CodeExpired}, "", `Bearer error="invalid_token"`},
+		{account.ErrNotFound, "", ""},
+	} {
+		reply := httptest.NewRecorder()
+		_ = r.failure(echo.New().NewContext(httptest.NewRequest(http.MethodPost, "/", nil), reply), test.err)
+		if h := reply.Header(); h.Get("Retry-After") != test.retryAfter || h.Get("WWW-Authenticate") != test.challenge {
+			t.Errorf("%#v has the headers %v", test.err, h)
+		}
+	}
+}
