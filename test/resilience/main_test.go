@@ -72,16 +72,17 @@ func serve(t *testing.T, handler http.Handler) string {
 	return server.URL
 }
 
-// rig is a gateway in front of a simulated home.
+// rig is a gateway whose clock stands still, in front of a simulated home.
 type rig struct {
 	*gatewaytest.Gateway
-	home *demo.Home
+	home  *demo.Home
+	clock *gatewaytest.Clock
 }
 
 func newRig(t *testing.T) rig {
 	t.Helper()
-	h := newHome()
-	return rig{gatewaytest.Start(t, serve(t, h), h.Token()), h}
+	h, clock := newHome(), gatewaytest.NewClock()
+	return rig{gatewaytest.StartWithClock(t, clock.Now, serve(t, h), h.Token()), h, clock}
 }
 
 func clientOf(t *testing.T, g *gatewaytest.Gateway, grant policy.Grant) *haclient.Client {

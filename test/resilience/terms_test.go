@@ -35,7 +35,6 @@ func closedToday(t *testing.T) policy.Schedule {
 
 func TestTheEndOfATokenClosesWhatItHasOpen(t *testing.T) {
 	t.Parallel()
-	const soon = time.Second
 	for _, c := range []struct {
 		name, reason string
 		// forGood says whether a new socket is told auth_invalid, after which clients stop trying.
@@ -45,14 +44,16 @@ func TestTheEndOfATokenClosesWhatItHasOpen(t *testing.T) {
 		{"revocation", "revoked", true, false, func(t *testing.T, r rig, keyID string) { r.Revoke(t, keyID) }},
 		{"revocation in an outage", "revoked", true, true, func(t *testing.T, r rig, keyID string) { r.Revoke(t, keyID) }},
 		{"expiry", "expired", true, false, func(t *testing.T, r rig, keyID string) {
-			setTerms(t, r, keyID, policy.Terms{ExpiresAt: time.Now().Add(2 * soon)})
+			setTerms(t, r, keyID, policy.Terms{ExpiresAt: r.clock.Now().Add(time.Hour)})
+			r.clock.Advance(time.Hour)
 		}},
 		{"schedule", "schedule", false, false, func(t *testing.T, r rig, keyID string) {
 			setTerms(t, r, keyID, policy.Terms{Schedule: closedToday(t)})
 		}},
 		{"grace", "rotated", true, false, func(t *testing.T, r rig, keyID string) {
-			_, err := r.Tokens.Rotate(t.Context(), gateway.Operator(), keyID, soon)
+			_, err := r.Tokens.Rotate(t.Context(), gateway.Operator(), keyID, time.Hour)
 			verify.NoError(t, err)
+			r.clock.Advance(time.Hour)
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
