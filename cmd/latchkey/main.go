@@ -46,6 +46,7 @@ func (versionCommand) Run() error {
 func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) (exitCode int) {
+	defer profile()()
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, os.Interrupt)
 	defer stop()
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.

@@ -187,3 +187,10 @@ func (c *Core) keepHTTPSettings(ctx context.Context) error {
 	}
 	return socket.Call(ctx, haclient.Object{"type": "http/config/promote"}, nil)
 }
+
+// PID returns the id of Core's process, which changes with each start.
+func (c *Core) PID() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.process.cmd.Process.Pid
+}
