@@ -21,7 +21,7 @@ type Area struct {
 func (h *Home) Areas(c policy.Caller) ([]Area, error) {
 	return readAs(h, &c, func(house *mirror.House) ([]Area, error) {
 		devices := map[string][]string{}
-		for _, slot := range h.listings.of(house, c.Access) {
+		for _, slot := range house.ReadableSlots(c.Access) {
 			if e := house.Entities[slot.State.ID]; e.Area != "" {
 				devices[e.Area] = append(devices[e.Area], e.ID)
 			}

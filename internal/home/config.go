@@ -51,9 +51,9 @@ func visibleComponents(house *mirror.House, access *policy.Access) map[string]bo
 	for name := range strings.FieldsSeq("homeassistant http api websocket_api recorder history logbook") {
 		allowed[name] = true
 	}
-	for id := range house.Entities {
-		if domain := policy.Domain(id); !allowed[domain] && access.CanRead(&house.House, id) {
-			allowed[domain] = true
+	if !access.ReadsAll() {
+		for _, id := range house.ReadableIDs(access) {
+			allowed[policy.Domain(id)] = true
 		}
 	}
 	visible := map[string]bool{}

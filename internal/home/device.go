@@ -42,7 +42,7 @@ func (h *Home) Devices(c policy.Caller, filter DeviceFilter) ([]Device, error) {
 	devices, err := readAs(h, &c, func(house *mirror.House) ([]Device, error) {
 		var devices []Device
 		words := strings.Fields(strings.ToLower(filter.Search))
-		for _, slot := range h.listings.of(house, c.Access) {
+		for _, slot := range house.ReadableSlots(c.Access) {
 			if !filter.admits(house, house.Entities[slot.State.ID]) {
 				continue
 			}

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unique"
 
 	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
@@ -23,11 +24,15 @@ type view struct {
 	subscriptions []*Subscription
 }
 
-type viewKey struct{ readKey, entities string }
-
-func (s *Subscription) viewKey() viewKey {
-	return viewKey{s.access.ReadKey(), strings.Join(s.watch.Entities, ",")}
+type viewKey struct {
+	readKey  string
+	entities entityList
 }
+
+// entityList is ids with commas between. Subscriptions that name the same ones share one copy.
+type entityList = unique.Handle[string]
+
+func (s *Subscription) viewKey() viewKey { return viewKey{s.access.ReadKey(), s.entities} }
 
 // join puts a subscription in its view. It is sent a snapshot when seen is
 // nil, and else the difference from what it has seen.
@@ -36,9 +41,9 @@ func (f *feed) join(house *mirror.House, s *Subscription, seen map[string]*wire.
 	v := f.views[key]
 	if v == nil {
 		v = &view{key: key, access: s.access, shown: map[string]*wire.State{}}
-		if len(s.watch.Entities) > 0 {
+		if listed := s.entities.Value(); listed != "" {
 			v.only = map[string]bool{}
-			for _, id := range s.watch.Entities {
+			for id := range strings.SplitSeq(listed, ",") {
 				v.only[id] = true
 			}
 		}
@@ -91,9 +96,17 @@ func (f *feed) stopShowing(v *view, id string) {
 	}
 }
 
+// candidates returns, in Core's order, a set of slots that has all that the view should show.
+func (v *view) candidates(house *mirror.House) []*mirror.Slot {
+	if v.only != nil {
+		return house.SlotsOf(slices.Collect(maps.Keys(v.only)))
+	}
+	return house.ReadableSlots(v.access)
+}
+
 func (v *view) states(house *mirror.House) []*wire.State {
 	states := make([]*wire.State, 0, len(v.shown))
-	for _, slot := range house.Slots {
+	for _, slot := range v.candidates(house) {
 		if state := v.shown[slot.State.ID]; state != nil {
 			states = append(states, state)
 		}
@@ -103,11 +116,11 @@ func (v *view) states(house *mirror.House) []*wire.State {
 
 func (f *feed) reconcileAll(house *mirror.House, v *view) {
 	for id := range v.shown {
-		if house.State(id) == nil {
+		if house.State(id) == nil || !v.access.CanRead(&house.House, id) {
 			f.reconcile(house, v, id, nil)
 		}
 	}
-	for _, slot := range house.Slots {
+	for _, slot := range v.candidates(house) {
 		f.reconcile(house, v, slot.State.ID, nil)
 	}
 }

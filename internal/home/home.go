@@ -50,7 +50,6 @@ type Home struct {
 	logger    *slog.Logger
 	feed      *feed
 	journal   *journal
-	listings  listings
 	templates *templates
 
 	direct       func(context.Context) (baseURL string, err error)

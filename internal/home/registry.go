@@ -39,11 +39,8 @@ func visibleRows(house *mirror.House, access *policy.Access, kind mirror.Kind) m
 			}
 		}
 	}
-	for _, row := range house.Registries[mirror.Entities].Rows {
-		if !access.CanRead(&house.House, row.ID) {
-			continue
-		}
-		switch e := house.Entities[row.ID]; kind {
+	for _, id := range house.ReadableIDs(access) {
+		switch e := house.Entities[id]; kind {
 		case mirror.Entities:
 			add(e.ID)
 		case mirror.Devices:

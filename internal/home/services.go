@@ -27,7 +27,7 @@ func (h *Home) Services(c policy.Caller) (wire.Raw, error) {
 }
 
 func offeredServices(house *mirror.House, access *policy.Access) map[string]bool {
-	offers, offered := access.Offers(&house.House), map[string]bool{}
+	offers, offered := access.Offers(&house.House, house.ReadableIDs(access)), map[string]bool{}
 	for name := range house.Services {
 		if offers(name) {
 			offered[name] = true

@@ -2,6 +2,8 @@ package home
 
 import (
 	"slices"
+	"strings"
+	"unique"
 
 	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
@@ -35,21 +37,23 @@ type Watch struct {
 
 // Subscription is a Watch in force. It outlasts Core's outages.
 type Subscription struct {
-	home   *Home
-	watch  Watch
-	access *policy.Access
-	view   *view
+	home     *Home
+	watch    Watch
+	entities entityList
+	access   *policy.Access
+	view     *view
 	// known holds, for each topic that it hears, what the caller knows to exist.
 	known map[*topic]map[string]bool
 }
 
 // Subscribe starts a subscription, whether or not Core is there.
 func (h *Home) Subscribe(c policy.Caller, watch Watch) *Subscription {
-	watch.Entities = slices.Compact(slices.Sorted(slices.Values(watch.Entities)))
-	s := &Subscription{home: h, watch: watch, known: map[*topic]map[string]bool{}}
+	ids := slices.Compact(slices.Sorted(slices.Values(watch.Entities)))
+	watch.Entities = nil
+	s := &Subscription{home: h, watch: watch, entities: unique.Make(strings.Join(ids, ",")), known: map[*topic]map[string]bool{}}
 	h.mirror.Hold(func(house *mirror.House) {
 		if house != nil {
-			h.keepReadable(house, c, "subscribe", watch.Entities)
+			h.keepReadable(house, c, "subscribe", ids)
 		}
 		h.feed.mu.Lock()
 		defer h.feed.mu.Unlock()

@@ -22,7 +22,7 @@ type Survey struct {
 // Survey takes a look at the home for the caller.
 func (h *Home) Survey(c policy.Caller) (*Survey, error) {
 	return readAs(h, &c, func(house *mirror.House) (*Survey, error) {
-		slots := h.listings.of(house, c.Access)
+		slots := house.ReadableSlots(c.Access)
 		s := &Survey{
 			caller: c, registries: maps.Clone(house.Registries),
 			house: &policy.House{Entities: maps.Clone(house.Entities), Splits: maps.Clone(house.Splits)},

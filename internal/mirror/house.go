@@ -18,11 +18,12 @@ type House struct {
 	Registries          Registries
 	// Slots are in Core's order.
 	Slots []*Slot
-	// Shape changes whenever the set of entities that someone may read can have changed.
-	Shape uint64
 
-	slots    map[string]*Slot
-	unplaced map[string]bool
+	lookups *lookups
+	// lastPlace is that of the newest slot.
+	lastPlace uint64
+	slots     map[string]*Slot
+	unplaced  map[string]bool
 	// wrappers maps a switch to the entity that shows it as something else.
 	wrappers map[string]string
 	// wrappedEntries holds the same pairs the other way round, by registry entry.
@@ -35,12 +36,14 @@ type House struct {
 type Slot struct {
 	State  *wire.State
 	traits traits
+	// place rises in Core's order.
+	place uint64
 }
 
 func newHouse() *House {
 	return &House{
 		House:      policy.House{Entities: map[string]*policy.Entity{}},
-		Registries: Registries{}, slots: map[string]*Slot{}, unplaced: map[string]bool{},
+		Registries: Registries{}, slots: map[string]*Slot{}, unplaced: map[string]bool{}, lookups: new(lookups),
 	}
 }
 
@@ -60,14 +63,19 @@ func (h *House) statesByID() map[string]*wire.State {
 	return states
 }
 
+func (h *House) addSlot(id string) *Slot {
+	h.lastPlace++
+	slot := &Slot{place: h.lastPlace}
+	h.slots[id], h.Slots = slot, append(h.Slots, slot)
+	return slot
+}
+
 // put stores a state and returns the one before.
 func (h *House) put(state *wire.State) *wire.State {
 	slot := h.slots[state.ID]
 	if slot == nil {
-		slot = &Slot{}
-		h.slots[state.ID], h.unplaced[state.ID] = slot, true
-		h.Slots = append(h.Slots, slot)
-		h.Shape++
+		slot, h.unplaced[state.ID] = h.addSlot(state.ID), true
+		h.reshape()
 	}
 	old := slot.State
 	slot.State = state
@@ -90,7 +98,7 @@ func (h *House) remove(id string) *wire.State {
 	i := slices.Index(h.Slots, slot)
 	h.Slots = slices.Delete(h.Slots, i, i+1)
 	h.refreshFacts(id)
-	h.Shape++
+	h.reshape()
 	return slot.State
 }
 
@@ -99,7 +107,8 @@ func (h *House) replaceStates(states []*wire.State) {
 	previous := h.slots
 	h.slots, h.Slots, h.unplaced = make(map[string]*Slot, len(states)), make([]*Slot, 0, len(states)), map[string]bool{}
 	for _, state := range states {
-		slot := &Slot{State: state}
+		slot := h.addSlot(state.ID)
+		slot.State = state
 		if old := previous[state.ID]; old != nil {
 			slot.traits = old.traits
 			if bytes.Equal(old.State.JSON, state.JSON) {
@@ -107,8 +116,6 @@ func (h *House) replaceStates(states []*wire.State) {
 			}
 		}
 		slot.traits = traitsOf(state, slot.traits)
-		h.slots[state.ID] = slot
-		h.Slots = append(h.Slots, slot)
 	}
-	h.Shape++
+	h.reshape()
 }

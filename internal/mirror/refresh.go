@@ -49,7 +49,7 @@ func (m *Mirror) refresh(ctx context.Context, l *link) error {
 	if registriesChanged {
 		update.Entities = append(update.Entities, h.refreshAllFacts()...)
 	}
-	h.Shape++
+	h.reshape()
 	if update.Resumed {
 		update.Notices, update.Before = missedNotices(held, now), m.beforeGap
 		m.link, m.beforeGap = l, nil
@@ -67,6 +67,6 @@ func (m *Mirror) hideFormerIDs(stale *staleness, ids []string) {
 	for _, id := range ids {
 		stale.entities[id], m.house.unplaced[id] = true, true
 		m.house.refreshFacts(id)
-		m.house.Shape++
+		m.house.reshape()
 	}
 }

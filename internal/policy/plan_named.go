@@ -135,12 +135,12 @@ func (p *planner) checkDescribedFields(owner string, service *Service, data map[
 
 // Offers returns a test of whether to list a service for a: one that it could
 // call. The homeassistant domain is always listed, as clients fail on an empty list.
-func (a *Access) Offers(h *House) func(name string) bool {
+// readable holds the entities that a may read.
+func (a *Access) Offers(h *House, readable []string) func(name string) bool {
 	reads, controls := map[string]bool{}, map[string]bool{}
-	for id := range h.Entities {
+	for _, id := range readable {
 		domain := Domain(id)
-		reads[domain] = reads[domain] || a.CanRead(h, id)
-		controls[domain] = controls[domain] || a.CanControl(h, id)
+		reads[domain], controls[domain] = true, controls[domain] || a.CanControl(h, id)
 	}
 	return func(name string) bool {
 		rule, service := ruleFor(name), h.Services[name]

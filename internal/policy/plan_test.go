@@ -203,7 +203,8 @@ func TestOffers(t *testing.T) {
 		{"control script.new_name; services notify.phone, logbook.log", "script.old_name notify.phone", "script.greet logbook.log"},
 		{"control whole_home; services logbook.log", "scene.create logbook.log", "notify.phone"},
 	} {
-		offers := accessOf(tc.grant).Offers(testHouse())
+		access, house := accessOf(tc.grant), testHouse()
+		offers := access.Offers(house, policy.NewIndex(house).Readable(access))
 		for want, names := range map[bool]string{true: tc.offered, false: tc.withheld} {
 			for name := range strings.FieldsSeq(names) {
 				if offers(name) != want {

@@ -126,8 +126,25 @@ func (t term) matches(h *House, e *Entity) bool {
 	if t.value == WholeHome {
 		return true
 	}
+	// Most terms are an id, or a start and a star.
+	switch start := t.fixedStart(); t.value[len(start):] {
+	case "":
+		return e.ID == start
+	case "*":
+		return strings.HasPrefix(e.ID, start)
+	}
 	matched, _ := path.Match(t.value, e.ID) // parseTerm admits no pattern that can fail
 	return matched
+}
+
+// fixedStart returns the part of a glob before its first wildcard.
+func (t term) fixedStart() string {
+	for i := range len(t.value) {
+		if t.value[i] == '*' || t.value[i] == '?' {
+			return t.value[:i]
+		}
+	}
+	return t.value
 }
 
 // names reports whether s, which matches the guarded entity e, asks for it on purpose.
