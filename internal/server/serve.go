@@ -34,7 +34,7 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) error {
 	case err = <-failed:
 	case <-ctx.Done():
 	}
-	close(s.closing)
+	s.stopServing()
 	patience, cancel := context.WithTimeout(requests, stopTimeout)
 	defer cancel()
 	var stopping sync.WaitGroup

@@ -12,10 +12,12 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
 	"github.com/labstack/echo/v4"
+	"golang.org/x/time/rate"
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
@@ -65,17 +67,19 @@ type Options struct {
 
 // Server serves the routes of its doors. Add them all before the first request.
 type Server struct {
-	opts      Options
-	echo      *echo.Echo
-	routes    []Route
-	fallbacks []fallback
-	nothing   *policy.Access // what an anonymous caller holds
-	watcher   watcher
-	strangers *ration.ByAddress
-	ledger    ledger
-	lobby     lobby
-	idlers    idlers
-	closing   chan struct{}
+	opts        Options
+	echo        *echo.Echo
+	routes      []Route
+	fallbacks   []fallback
+	nothing     *policy.Access // what an anonymous caller holds
+	watcher     watcher
+	strangers   *ration.ByAddress
+	ledger      ledger
+	lobby       lobby
+	idlers      idlers
+	pacer       pacer
+	serving     context.Context
+	stopServing context.CancelFunc
 	// handling counts requests, since net/http forgets those that became sockets.
 	handling atomic.Int64
 }
@@ -87,7 +91,9 @@ func New(opts Options) *Server {
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	opts.ReadTimeout = cmp.Or(opts.ReadTimeout, 30*time.Second)
-	s := &Server{opts: opts, echo: echo.New(), nothing: policy.Compile(policy.Grant{}), closing: make(chan struct{})}
+	s := &Server{opts: opts, echo: echo.New(), nothing: policy.Compile(policy.Grant{})}
+	s.serving, s.stopServing = context.WithCancel(context.Background())
+	s.pacer.limiter = rate.NewLimiter(pacedPerSecond, pacedPerSecond)
 	s.strangers = ration.New(strangerInterval, strangerBurst)
 	s.ledger.held, s.lobby.taken = map[account]int{}, map[netip.Prefix]int{}
 	s.idlers.claims = map[net.Conn]Claim{}
@@ -110,5 +116,20 @@ func (s *Server) health(c echo.Context, _ policy.Caller) error {
 	return c.JSON(http.StatusOK, map[string]string{"status": "ok", "version": s.opts.Version, "home_assistant": core})
 }
 
-// Closing is closed when the server begins to stop. Streams and sockets must then end.
-func (s *Server) Closing() <-chan struct{} { return s.closing }
+// Serving ends when the server begins to stop. Streams and sockets must then end.
+func (s *Server) Serving() context.Context { return s.serving }
+
+// Detach runs work that outlasts its request, and that [Server.Serve] waits for. A socket
+// whose handler has returned holds none of the request's buffers, nor its deep stack.
+func (s *Server) Detach(work func()) {
+	s.handling.Add(1)
+	go func() {
+		defer s.handling.Add(-1)
+		defer func() {
+			if cause := recover(); cause != nil {
+				s.opts.Logger.Error("a socket panicked", "panic", cause, "stack", string(debug.Stack()))
+			}
+		}()
+		work()
+	}()
+}

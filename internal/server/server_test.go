@@ -185,7 +185,7 @@ func TestStopWaitsForRequestsAndSockets(t *testing.T) {
 	began := make(chan struct{}, 2)
 	f.door.Handle(http.MethodGet, "/api/stream", server.Public, func(c echo.Context, _ policy.Caller) error {
 		began <- struct{}{}
-		<-f.Closing()
+		<-f.Serving().Done()
 		return c.String(http.StatusOK, fmt.Sprint("goodbye ", c.Request().Context().Err()))
 	})
 	f.door.Handle(http.MethodGet, "/api/socket", server.Unguarded, func(c echo.Context, _ policy.Caller) error {
@@ -195,7 +195,7 @@ func TestStopWaitsForRequestsAndSockets(t *testing.T) {
 		}
 		defer conn.Close()
 		began <- struct{}{}
-		<-f.Closing()
+		<-f.Serving().Done()
 		time.Sleep(100 * time.Millisecond)
 		finished.Store(true)
 		return nil

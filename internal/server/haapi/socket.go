@@ -25,14 +25,12 @@ const (
 )
 
 // socket is one client's connection. One goroutine reads and handles its
-// commands in order, and another writes what the outbox holds.
+// commands in order, and all that it sends goes through the outbox.
 type socket struct {
 	*door
-	conn *websocket.Conn
-	out  *stream.Outbox[message]
-	pass *server.Pass
-	// A socket counts as unauthenticated until leaveLobby, and from then on as its caller's connection.
-	leaveLobby func()
+	conn       *websocket.Conn
+	out        *stream.Outbox[message]
+	pass       *server.Pass
 	connection server.Claim
 	// ctx ends with the socket. Its cause is a *stream.Closing.
 	ctx context.Context //nolint:containedctx // The socket is the request.
@@ -48,51 +46,63 @@ type socket struct {
 	subscriptions map[int64]subscription
 }
 
+// websocket returns once the caller is known, and leaves the socket running.
 func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 	// A refused upgrade is what clients see of Core itself when it is down, and they retry.
 	version, err := d.home.Version()
 	if err != nil {
 		return err
 	}
-	ctx, end := context.WithCancelCause(context.Background())
-	defer end(nil)
-	leaveLobby, err := d.server.AwaitAuth(c, func(why error) { end(stream.Crowded(why)) })
+	s := &socket{door: d, running: make(chan struct{}, maxRunning), subscriptions: map[int64]subscription{}}
+	s.ctx, s.end = context.WithCancelCause(context.Background())
+	leaveLobby, err := d.server.AwaitAuth(c, func(why error) { s.end(stream.Crowded(why)) })
 	if err != nil {
 		return err
 	}
 	defer leaveLobby()
-	upgrader := websocket.Upgrader{
-		ReadBufferSize: 1 << 10, WriteBufferSize: 1 << 10,
-		// No cookie counts here, so another site's page gains nothing by connecting.
-		CheckOrigin: func(*http.Request) bool { return true },
-		Error:       func(http.ResponseWriter, *http.Request, int, error) {},
-	}
-	conn, err := upgrader.Upgrade(c.Response(), c.Request(), nil)
+	s.conn, err = upgrader.Upgrade(c.Response(), c.Request(), nil)
 	if _, refused := errors.AsType[websocket.HandshakeError](err); refused {
 		return policy.Invalidf("This is a WebSocket endpoint.")
 	} else if err != nil {
 		return nil // The connection is gone, so there is nobody to tell.
 	}
-	s := &socket{door: d, conn: conn, running: make(chan struct{}, maxRunning), subscriptions: map[int64]subscription{}}
-	s.ctx, s.end, s.leaveLobby = ctx, end, leaveLobby
-	defer s.connection.Release()
 	s.out = stream.NewOutbox[message](func() { s.end(stream.TooSlow(0)) })
-	stream.Socket[message]{
-		Conn: conn, Out: s.out, Stopping: d.server.Closing(),
+	stream.EndWithServer(s.ctx, s.end, d.server)
+	finish := stream.Socket[message]{
+		Conn: s.conn, Out: s.out,
 		AppendFrame: func(frame []byte, messages []message) ([]byte, []message) {
 			return appendFrame(frame, messages, s.coalesce.Load())
 		},
-	}.Run(s.ctx, s.end, func() { s.serve(c, version) })
+	}.Start(s.ctx, s.end)
+
+	admitted := false
+	defer func() {
+		if !admitted {
+			finish()
+		}
+	}()
+	if admitted = s.authenticate(c, version); admitted {
+		leaveLobby()
+		s.send(map[string]any{"type": "auth_ok", "ha_version": version})
+		d.server.Detach(func() { s.serve(finish) })
+	}
 	return nil
 }
 
-func (s *socket) serve(c echo.Context, version string) {
+var upgrader = websocket.Upgrader{
+	ReadBufferSize: 512, WriteBufferSize: 4 << 10, WriteBufferPool: new(sync.Pool),
+	// No cookie counts here, so another site's page gains nothing by connecting.
+	CheckOrigin: func(*http.Request) bool { return true },
+	Error:       func(http.ResponseWriter, *http.Request, int, error) {},
+}
+
+func (s *socket) serve(finish func()) {
+	defer s.connection.Release()
+	defer finish()
 	defer s.unsubscribeAll()
 	defer s.end(&stream.Closing{Code: websocket.CloseNormalClosure})
-	if s.authenticate(c, version) {
-		defer s.pass.Watch(func(policy.Caller) { s.refreshAll() }, s.dismiss)()
-		s.read()
-	}
+	defer s.pass.Watch(func(policy.Caller) { s.refreshAll() }, s.dismiss)()
+	s.read()
 }
 
 // authenticate runs the handshake. What a client sends before it is asked just waits to be read.
@@ -127,8 +137,6 @@ func (s *socket) authenticate(c echo.Context, version string) bool {
 		s.end(stream.Crowded(err))
 		return false
 	}
-	s.leaveLobby()
-	s.send(map[string]any{"type": "auth_ok", "ha_version": version})
 	return true
 }
 

@@ -28,14 +28,14 @@ func TestAnOutboxDropsItsClientOnceAndLeavesNoHole(t *testing.T) {
 			}
 		}
 		fill(c.fit)
-		taken := out.take()
+		taken := out.take(nil)
 		if len(taken) != c.fit || drops != 0 || !slices.IsSortedFunc(taken, func(a, b message) int { return int(a.id - b.id) }) {
 			t.Errorf("%s: took %d messages after %d drops, want %d in order after none", name, len(taken), drops, c.fit)
 		}
 		fill(c.fit + 1)
-		out.take()
+		out.take(nil)
 		fill(1)
-		if left := len(out.take()); left != 0 || drops != 1 {
+		if left := len(out.take(nil)); left != 0 || drops != 1 {
 			t.Errorf("%s: %d messages after %d drops, want none after one", name, left, drops)
 		}
 	}
@@ -47,7 +47,7 @@ func TestEventsCanQueueBehindALargeReply(t *testing.T) {
 	for _, size := range sizes {
 		out.Put(message{body: make([]byte, size)})
 	}
-	if taken := len(out.take()); taken != len(sizes) {
+	if taken := len(out.take(nil)); taken != len(sizes) {
 		t.Errorf("took %d messages, want %d", taken, len(sizes))
 	}
 }
@@ -55,7 +55,7 @@ func TestEventsCanQueueBehindALargeReply(t *testing.T) {
 func TestABusyOutboxHoldsUpTheNextCommand(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		out, done := NewOutbox[message](func() {}), make(chan struct{})
-		for i, release := range []func(){func() { out.take() }, func() { close(done) }} {
+		for i, release := range []func(){func() { out.take(nil) }, func() { close(done) }} {
 			out.Put(message{body: make([]byte, busyBytes)})
 			out.WaitForRoom(done)
 			out.Put(message{body: []byte("1")})
@@ -73,4 +73,31 @@ func TestABusyOutboxHoldsUpTheNextCommand(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestTheWriterIsWokenOnceUntilItFindsNothing(t *testing.T) {
+	out, wakes := NewOutbox[message](func() {}), 0
+	expect := func(step string, want int) {
+		if wakes != want {
+			t.Errorf("%s: %d wakes, want %d", step, wakes, want)
+		}
+	}
+	out.Put(message{id: 1})
+	out.attach(func() { wakes++ })
+	expect("a message from before the writer came", 1)
+
+	first := out.take(nil)
+	out.Put(message{id: 2})
+	expect("a message during a write", 1)
+	second := out.take(first)
+	out.Put(message{id: 3})
+	if len(second) != 1 || second[0].id != 2 {
+		t.Errorf("the batch that is being written became %v", second)
+	}
+
+	if left := out.take(out.take(second)); left != nil {
+		t.Errorf("%v is left", left)
+	}
+	out.Put(message{id: 4})
+	expect("a message after the writer has gone", 2)
 }

@@ -2,6 +2,7 @@ package stream
 
 import (
 	"context"
+	"math"
 	"strings"
 	"sync"
 	"time"
@@ -21,25 +22,33 @@ type Socket[M Message] struct {
 	AppendFrame func(frame []byte, messages []M) ([]byte, []M)
 	// OnHeartbeat, if set, is called with each ping.
 	OnHeartbeat func()
-	// Stopping, if set, ends the stream when it is closed.
-	Stopping <-chan struct{}
 }
 
 // Run writes in the background while read runs, which must return once the
 // connection fails. Then it ends the stream and closes the connection.
 func (s Socket[M]) Run(ctx context.Context, end context.CancelCauseFunc, read func()) {
+	defer s.Start(ctx, end)()
+	read()
+}
+
+// Start begins to write in the background. Whoever reads the connection calls
+// finish after its last read, to end the stream and close the connection.
+func (s Socket[M]) Start(ctx context.Context, end context.CancelCauseFunc) (finish func()) {
 	// A client that neither reads nor answers the close must not keep the socket open.
 	afterLastWords(ctx, func() { _ = s.Conn.Close() })
-	var writing sync.WaitGroup
-	writing.Go(func() { s.write(ctx, end) })
-	defer func() {
+	w := &writer[M]{Socket: s, ctx: ctx, end: end, done: make(chan struct{})}
+	w.heartbeat = time.AfterFunc(math.MaxInt64, w.beat)
+	w.heartbeat.Reset(heartbeatInterval) // Only now may beat look at w.heartbeat.
+	drain := w.drain
+	s.Out.attach(func() { go drain() })
+	context.AfterFunc(ctx, w.sayLastWords)
+	return func() {
 		end(&Closing{Code: websocket.CloseNormalClosure})
-		writing.Wait()
+		<-w.done
 		// Closing with input unread would reset the connection, and the client could lose our last words.
 		s.Discard()
 		_ = s.Conn.Close()
-	}()
-	read()
+	}
 }
 
 // Discard reads until the client closes, and ignores what it sends.
@@ -51,43 +60,63 @@ func (s Socket[M]) Discard() {
 	}
 }
 
-func (s Socket[M]) write(ctx context.Context, end context.CancelCauseFunc) {
-	heartbeat := time.NewTicker(heartbeatInterval)
-	defer heartbeat.Stop()
-	for ctx.Err() == nil {
-		select {
-		case <-s.Out.ready:
-			s.flush(end)
-		case <-heartbeat.C:
-			_ = s.Conn.WriteControl(websocket.PingMessage, nil, WriteDeadline(0))
-			if s.OnHeartbeat != nil {
-				s.OnHeartbeat()
-			}
-		case <-s.Stopping:
-			end(Stopping())
-		case <-ctx.Done():
+// writer has a goroutine only while there is something to write, so a quiet socket costs no second stack.
+type writer[M Message] struct {
+	Socket[M]
+	ctx       context.Context
+	end       context.CancelCauseFunc
+	heartbeat *time.Timer
+	// writing is held from taking messages until they are written.
+	writing sync.Mutex
+	done    chan struct{}
+}
+
+func (w *writer[M]) drain() {
+	w.writing.Lock()
+	defer w.writing.Unlock()
+	for messages := []M(nil); w.ctx.Err() == nil; w.write(messages) {
+		if messages = w.Out.take(messages); len(messages) == 0 {
+			return
 		}
-	}
-	s.flush(end)
-	if why, allowed := lastWords(ctx); why != nil {
-		reason := strings.ToValidUTF8(why.Reason[:min(len(why.Reason), maxCloseReason)], "")
-		_ = s.Conn.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(why.Code, reason), time.Now().Add(allowed))
 	}
 }
 
-func (s Socket[M]) flush(end context.CancelCauseFunc) {
+func (w *writer[M]) write(messages []M) {
 	buffer := frameBuffers.Get().(*[]byte)
-	for messages := s.Out.take(); len(messages) > 0 && !s.Out.dropped(); {
-		if *buffer, messages = s.AppendFrame((*buffer)[:0], messages); len(*buffer) == 0 {
+	for len(messages) > 0 && !w.Out.dropped() {
+		if *buffer, messages = w.AppendFrame((*buffer)[:0], messages); len(*buffer) == 0 {
 			continue
 		}
-		_ = s.Conn.SetWriteDeadline(WriteDeadline(len(*buffer)))
-		if err := s.Conn.WriteMessage(websocket.TextMessage, *buffer); err != nil {
-			end(err)
+		_ = w.Conn.SetWriteDeadline(WriteDeadline(len(*buffer)))
+		if err := w.Conn.WriteMessage(websocket.TextMessage, *buffer); err != nil {
+			w.end(err)
 			break
 		}
 	}
 	if cap(*buffer) <= 4*BatchBytes {
 		frameBuffers.Put(buffer)
+	}
+}
+
+func (w *writer[M]) beat() {
+	if w.ctx.Err() != nil {
+		return
+	}
+	_ = w.Conn.WriteControl(websocket.PingMessage, nil, WriteDeadline(0))
+	if w.OnHeartbeat != nil {
+		w.OnHeartbeat()
+	}
+	w.heartbeat.Reset(heartbeatInterval)
+}
+
+func (w *writer[M]) sayLastWords() {
+	defer close(w.done)
+	w.heartbeat.Stop()
+	w.writing.Lock()
+	defer w.writing.Unlock()
+	w.write(w.Out.take(nil))
+	if why, allowed := lastWords(w.ctx); why != nil {
+		reason := strings.ToValidUTF8(why.Reason[:min(len(why.Reason), maxCloseReason)], "")
+		_ = w.Conn.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(why.Code, reason), time.Now().Add(allowed))
 	}
 }

@@ -29,13 +29,19 @@ func (e Events[M]) Run(ctx context.Context, w http.ResponseWriter) error {
 	afterLastWords(ctx, giveUp)
 	heartbeat := time.NewTicker(heartbeatInterval)
 	defer heartbeat.Stop()
+	ready := make(chan struct{}, 1)
+	e.Out.attach(func() { signal(ready) })
+	var messages []M
 	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
 		case <-heartbeat.C:
 			e.OnHeartbeat()
-		case <-e.Out.ready:
-			if err := e.flush(writing, w); err != nil {
+		case <-ready:
+			if messages = e.Out.take(messages); len(messages) > 0 {
+				signal(ready)
+			}
+			if err := e.flush(writing, w, messages); err != nil {
 				return err
 			}
 		}
@@ -46,9 +52,8 @@ func (e Events[M]) Run(ctx context.Context, w http.ResponseWriter) error {
 	return nil
 }
 
-func (e Events[M]) flush(ctx context.Context, w http.ResponseWriter) error {
+func (e Events[M]) flush(ctx context.Context, w http.ResponseWriter, messages []M) error {
 	var text []byte
-	messages := e.Out.take()
 	for i, m := range messages {
 		if text = e.AppendEvent(text, m); len(text) >= BatchBytes || i == len(messages)-1 {
 			if err := WriteNow(ctx, w, text); err != nil || e.Out.dropped() {

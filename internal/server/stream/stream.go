@@ -1,6 +1,6 @@
 // Package stream sends messages to a client that stays connected, over a
 // WebSocket or as server-sent events. Whoever has a message puts it in the
-// client's [Outbox], which never blocks, and one goroutine writes from there.
+// client's [Outbox], which never blocks, and one writer sends from there.
 //
 // A stream lasts as long as its context. A cause that is a *Closing is told to the client.
 package stream
@@ -82,13 +82,12 @@ func afterLastWords(ctx context.Context, giveUp func()) {
 // Watch ends a stream when its pass stops working or the server stops. Until
 // then it reports each change of the caller, as [server.Pass.Watch] does.
 func Watch(ctx context.Context, end context.CancelCauseFunc, s *server.Server, pass *server.Pass, onChange func(policy.Caller)) {
-	stop := pass.Watch(onChange, func(err error) { end(Dismissed(err)) })
-	go func() {
-		defer stop()
-		select {
-		case <-s.Closing():
-			end(Stopping())
-		case <-ctx.Done():
-		}
-	}()
+	context.AfterFunc(ctx, pass.Watch(onChange, func(err error) { end(Dismissed(err)) }))
+	EndWithServer(ctx, end, s)
+}
+
+// EndWithServer ends a stream when the server stops.
+func EndWithServer(ctx context.Context, end context.CancelCauseFunc, s *server.Server) {
+	forget := context.AfterFunc(s.Serving(), func() { end(Stopping()) })
+	context.AfterFunc(ctx, func() { forget() })
 }
