@@ -63,6 +63,9 @@ func (d *Door) Handle(method, path string, guard Guard, h Handler) {
 		if err := request.serve(guard, h); err != nil {
 			d.fail(request, err)
 		}
+		if request.pass.admitted.Access == nil && turnsAway(c.Response().Status) {
+			s.pacer.wait(s.serving) // A short reply is not sent until its handler returns.
+		}
 		s.logRequest(c, request.pass.admitted.ID)
 		return nil
 	})

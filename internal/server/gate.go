@@ -97,6 +97,7 @@ func (s *Server) Admit(c echo.Context, door, secret string) (*Pass, error) {
 	p := &Pass{server: s, door: door, route: c.Request().Method + " " + c.Path(), address: s.clientAddress(c.Request())}
 	now := s.opts.Now()
 	if err := p.orPublic(true, p.admit(c.Request(), secret, secret != "", now), now); err != nil {
+		defer s.pacer.wait(s.serving)
 		return nil, p.refuse(actionAuthenticate, err)
 	}
 	if p.source == policy.SourceToken {
