@@ -90,7 +90,7 @@ func (e *estate) fillAudit(ctx context.Context, rows int) error {
 	}
 	const batch = 20_000
 	row, first := 0, time.Now().Add(-time.Duration(rows)*time.Second)
-	log := audit.New(db, audit.Options{Now: func() time.Time { return first.Add(time.Duration(row) * time.Second) }})
+	log, err := audit.Open(ctx, db, audit.Options{Now: func() time.Time { return first.Add(time.Duration(row) * time.Second) }})
 	for row < rows && err == nil {
 		err = db.WriteFast(ctx, func(tx *sql.Tx) (err error) {
 			for end := min(row+batch, rows); row < end && err == nil; row++ {

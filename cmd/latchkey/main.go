@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/logging"
+	"latchkey/internal/memory"
 )
 
 // The exit codes besides 0.
@@ -50,6 +51,8 @@ func run(args []string) (exitCode int) {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, os.Interrupt)
 	defer stop()
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+
+	go memory.Trim(ctx)
 
 	var cli commands
 	cli.Serve.Flags = config.NewFlags()

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // An account is locked by maxFailures wrong passwords, each within lockTime of the last.
@@ -102,10 +102,10 @@ func (a *Attempt) Settle(ctx context.Context, by policy.Caller, then func(*sql.T
 }
 
 // failures returns how many count now, or a *Locked.
-func (a *Attempt) failures(ctx context.Context, from follow.Querier) (count int, err error) {
+func (a *Attempt) failures(ctx context.Context, from store.Querier) (count int, err error) {
 	var last int64
 	now := a.store.opts.Now()
-	_, err = follow.Rows(ctx, from, func(rows *sql.Rows) (struct{}, error) { return struct{}{}, rows.Scan(&count, &last) },
+	_, err = store.Rows(ctx, from, func(rows *sql.Rows) (struct{}, error) { return struct{}{}, rows.Scan(&count, &last) },
 		`SELECT count, last_at FROM password_failures WHERE target = ? AND purpose = ? AND last_at > ? AND last_at < ?`,
 		a.target, a.purpose, now.Add(-lockTime).UnixMicro(), now.Add(lockTime).UnixMicro())
 	if err == nil && count >= maxFailures {

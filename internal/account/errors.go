@@ -3,7 +3,6 @@ package account
 import (
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"latchkey/internal/policy"
@@ -25,13 +24,7 @@ var (
 // Invalid is the error for fields that nobody could ask for.
 type Invalid struct{ Faults []policy.Fault }
 
-func (e *Invalid) Error() string {
-	texts := make([]string, len(e.Faults))
-	for i, fault := range e.Faults {
-		texts[i] = fault.Field + ": " + fault.Reason
-	}
-	return strings.Join(texts, "; ")
-}
+func (e *Invalid) Error() string { return policy.JoinFaults(e.Faults) }
 
 // InvalidIfAny returns an *Invalid, or nil when there are no faults.
 func InvalidIfAny(faults []policy.Fault) error {

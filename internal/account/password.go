@@ -9,9 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"runtime/debug"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"golang.org/x/crypto/argon2"
@@ -36,8 +34,6 @@ const (
 	hashPrefix    = "$argon2id$v=19$"
 
 	maxWaiting = 32
-	// releaseAfter is how long after the last hash its memory goes back to the system.
-	releaseAfter = 2 * time.Second
 )
 
 // PasswordHash is a password that is ready to store. The zero value is no password.
@@ -98,7 +94,6 @@ func (p PasswordHash) parse() (r recipe, sum []byte) {
 // hasher bounds the memory and the cores that hashing can take.
 type hasher struct {
 	admitted, running chan struct{}
-	release           *time.Timer
 }
 
 func newHasher() *hasher {
@@ -106,9 +101,7 @@ func newHasher() *hasher {
 	if runtime.GOMAXPROCS(0) >= 4 {
 		atOnce = 2
 	}
-	h := &hasher{make(chan struct{}, atOnce+maxWaiting), make(chan struct{}, atOnce), time.AfterFunc(time.Hour, debug.FreeOSMemory)}
-	h.release.Stop()
-	return h
+	return &hasher{make(chan struct{}, atOnce+maxWaiting), make(chan struct{}, atOnce)}
 }
 
 func (h *hasher) derive(ctx context.Context, password string, r recipe) ([]byte, error) {
@@ -124,7 +117,6 @@ func (h *hasher) derive(ctx context.Context, password string, r recipe) ([]byte,
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	defer h.release.Reset(releaseAfter)
 	// Keyboards differ in how they spell an accented letter.
 	return argon2.IDKey(norm.NFKC.Bytes([]byte(password)), r.salt, r.passes, r.memoryKiB, 1, hashBytes), nil
 }

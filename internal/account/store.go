@@ -59,7 +59,7 @@ func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Sto
 	return &Store{db: db, audit: log, opts: opts, hasher: newHasher(), roster: users}, nil
 }
 
-func readRoster(ctx context.Context, from follow.Querier) (*roster, error) {
+func readRoster(ctx context.Context, from store.Querier) (*roster, error) {
 	users, err := selectUsers(ctx, from, `TRUE`)
 	r := &roster{users, map[string]*User{}, map[string]*User{}, map[string]*User{}}
 	for i, u := range users {

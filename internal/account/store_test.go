@@ -27,7 +27,8 @@ func must(t testing.TB, err error) {
 
 func openWithOwner(t testing.TB, now func() time.Time) (*Store, User) {
 	db := storetest.Open(t)
-	log := audit.New(db, audit.Options{})
+	log, err := audit.Open(t.Context(), db, audit.Options{})
+	must(t, err)
 	sessions, err := session.Open(t.Context(), db, log, session.Options{})
 	must(t, err)
 	s, err := Open(t.Context(), db, log, Options{Sessions: sessions, Now: now})

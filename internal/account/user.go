@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/follow"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // Profile is the part of an account that an admin chooses. Any of the names may be empty.
@@ -78,8 +78,8 @@ func (s *Store) newUser(profile Profile) User {
 }
 
 // selectUsers returns the users that meet an SQL condition, oldest first.
-func selectUsers(ctx context.Context, from follow.Querier, condition string, args ...any) ([]User, error) {
-	return follow.Rows(ctx, from, func(rows *sql.Rows) (u User, err error) {
+func selectUsers(ctx context.Context, from store.Querier, condition string, args ...any) ([]User, error) {
+	return store.Rows(ctx, from, func(rows *sql.Rows) (u User, err error) {
 		var created int64
 		err = rows.Scan(&u.ID, &created, &u.Username, &u.Email, &u.EmailVerified, &u.DisplayName, &u.GivenRole, &u.Disabled,
 			&u.password.encoded, &u.HA.ID, &u.HA.Name, &u.HA.Admin, &u.HA.Active, &u.Registered)
@@ -91,7 +91,7 @@ func selectUsers(ctx context.Context, from follow.Querier, condition string, arg
 }
 
 // selectUser returns [ErrNotFound] when no user meets the condition.
-func selectUser(ctx context.Context, from follow.Querier, condition string, args ...any) (User, error) {
+func selectUser(ctx context.Context, from store.Querier, condition string, args ...any) (User, error) {
 	found, err := selectUsers(ctx, from, condition, args...)
 	if len(found) == 0 {
 		return User{}, cmp.Or(err, ErrNotFound)

@@ -9,7 +9,9 @@ package audit
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
+	"fmt"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -39,10 +41,13 @@ type Options struct {
 type Log struct {
 	db   *store.DB
 	opts Options
+	// Every service call waits for these, so they are parsed once.
+	insertRow, insertEntity *sql.Stmt
 
 	results  resultQueue
 	refusals refusalQueue
 	reads    readCounter
+	totals   totals
 
 	// flushing is held while queued records move to the database, so that a
 	// query finds each of them exactly once.
@@ -51,14 +56,21 @@ type Log struct {
 	grown atomic.Int64
 }
 
-// New returns a log in db. Only [Log.Begin] and [Log.RecordTx] write by
+// Open returns the log in db. Only [Log.Begin] and [Log.RecordTx] write by
 // themselves; the rest needs [Log.Run].
-func New(db *store.DB, opts Options) *Log {
+func Open(ctx context.Context, db *store.DB, opts Options) (l *Log, err error) {
 	if opts.Now == nil {
 		opts.Now = time.Now
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
-	return &Log{db: db, opts: opts}
+	l = &Log{db: db, opts: opts}
+	if l.insertRow, err = db.Prepare(ctx, insertRow); err == nil {
+		l.insertEntity, err = db.Prepare(ctx, insertEntity)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("open the audit log: %w", err)
+	}
+	return l, nil
 }
 
 // Run writes what is queued and prunes the log until ctx ends, and then writes

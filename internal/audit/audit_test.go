@@ -21,7 +21,9 @@ func running(t *testing.T, opts Options) (f *fixture, dir string, stop func()) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f = &fixture{Log: New(db, opts), t: t}
+	f = &fixture{t: t}
+	f.Log, err = Open(t.Context(), db, opts)
+	f.must(err)
 	ctx, cancel := context.WithCancel(t.Context())
 	done := make(chan struct{})
 	go func() {

@@ -46,9 +46,17 @@ func (l *Log) RecordTx(tx *sql.Tx, entry Entry) error {
 
 func (l *Log) changeRow(entry Entry) Row {
 	entry.Outcome = cmp.Or(entry.Outcome, Allowed)
+	l.totals.count(entry)
 	now := l.opts.Now()
 	return Row{Time: now, LastTime: now, Count: 1, Entry: entry.cleaned(maxChangeEntities)}
 }
+
+const (
+	insertRow = `INSERT INTO audit (time, last_time, count, refusal_size, source, actor_id, actor_name, address, door, action,
+		subject, entities, outcome, code, reason, missing_kind, missing_value, context_id, tenant)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
+	insertEntity = `INSERT OR IGNORE INTO audit_entities (entity_id, time, audit_id) VALUES (?, ?, ?)`
+)
 
 // insert stores a cleaned row. A refusal is charged to the refusals' share of
 // the log's room.
@@ -58,10 +66,7 @@ func (l *Log) insert(ctx context.Context, tx *sql.Tx, row Row, refusal bool) (id
 		return 0, err
 	}
 	size := int64(row.size())
-	inserted, err := tx.ExecContext(ctx, `
-		INSERT INTO audit (time, last_time, count, refusal_size, source, actor_id, actor_name, address, door, action,
-			subject, entities, outcome, code, reason, missing_kind, missing_value, context_id, tenant)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+	inserted, err := tx.StmtContext(ctx, l.insertRow).ExecContext(ctx,
 		row.Time.UnixMicro(), row.LastTime.UnixMicro(), row.Count, sql.NullInt64{Int64: size, Valid: refusal},
 		row.Actor.Source, row.Actor.ID, row.Actor.Name, row.Actor.Address, row.Door, row.Action,
 		row.Subject, string(entities), string(row.Outcome), row.Code, row.Reason, row.MissingKind, row.MissingValue, row.ContextID,
@@ -72,12 +77,14 @@ func (l *Log) insert(ctx context.Context, tx *sql.Tx, row Row, refusal bool) (id
 	if id, err = inserted.LastInsertId(); err != nil {
 		return 0, err
 	}
-	if len(row.Entities) > 0 {
-		_, err = tx.ExecContext(ctx, `INSERT OR IGNORE INTO audit_entities (entity_id, time, audit_id) SELECT value, ?, ? FROM json_each(?)`,
-			row.Time.UnixMicro(), id, string(entities))
+	index := tx.StmtContext(ctx, l.insertEntity)
+	for _, entity := range row.Entities {
+		if _, err := index.ExecContext(ctx, entity, row.Time.UnixMicro(), id); err != nil {
+			return 0, err
+		}
 	}
 	l.grown.Add(size)
-	return id, err
+	return id, nil
 }
 
 // Finish adds Core's answer to the row: its context id, and with a failure the

@@ -30,7 +30,9 @@ func newFixture(t testing.TB, opts Options) *fixture { return fixtureOn(t, store
 func fixtureOn(t testing.TB, db *store.DB, opts Options) *fixture {
 	f := &fixture{t: t}
 	opts.Now = func() time.Time { return start.Add(time.Duration(f.elapsed.Load())) }
-	f.Log = New(db, opts)
+	var err error
+	f.Log, err = Open(t.Context(), db, opts)
+	f.must(err)
 	return f
 }
 

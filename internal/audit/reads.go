@@ -35,6 +35,7 @@ func hourOf(t time.Time) int64 {
 type readCounter struct {
 	mu     sync.Mutex
 	counts map[actorHour]int64
+	total  int64
 }
 
 // CountRead counts one read. It touches only memory, and does not allocate
@@ -51,6 +52,7 @@ func (l *Log) CountRead(actor Actor) {
 		key.actorID = ""
 	}
 	c.counts[key]++
+	c.total++
 }
 
 func (c *readCounter) snapshot() map[actorHour]int64 {

@@ -19,6 +19,7 @@ const foldWindow = 10 * time.Minute
 // it is only counted. An empty outcome means [Refused].
 func (l *Log) Refuse(entry Entry) {
 	entry.Outcome = cmp.Or(entry.Outcome, Refused)
+	l.totals.count(entry)
 	l.refusals.add(entry.cleaned(maxRefusalEntities), l.opts.Now())
 }
 

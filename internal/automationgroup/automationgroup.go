@@ -16,7 +16,6 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
 	"latchkey/internal/store"
 )
 
@@ -141,8 +140,8 @@ func put(tx *sql.Tx, groups []Group, g Group) error {
 	return err
 }
 
-func list(ctx context.Context, from follow.Querier) ([]Group, error) {
-	return follow.Rows(ctx, from, func(rows *sql.Rows) (g Group, err error) {
+func list(ctx context.Context, from store.Querier) ([]Group, error) {
+	return store.Rows(ctx, from, func(rows *sql.Rows) (g Group, err error) {
 		var members []byte
 		var created int64
 		if err := rows.Scan(&g.ID, &g.Name, &g.Description, &members, &created); err != nil {

@@ -11,7 +11,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"latchkey/internal/follow"
 	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
@@ -145,7 +144,7 @@ func flatten(catalog mirror.Catalog) map[key]string {
 	return names
 }
 
-func load(ctx context.Context, from follow.Querier) (map[key]string, error) {
+func load(ctx context.Context, from store.Querier) (map[key]string, error) {
 	rows, err := from.QueryContext(ctx, "SELECT kind, id, name FROM directory")
 	if err != nil {
 		return nil, err

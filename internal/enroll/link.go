@@ -5,8 +5,8 @@ import (
 	"database/sql"
 	"time"
 
-	"latchkey/internal/follow"
 	"latchkey/internal/link"
+	"latchkey/internal/store"
 )
 
 // A purpose is what a link does to an account.
@@ -42,8 +42,8 @@ func (s *Service) issue(tx *sql.Tx, p purpose, l accountLink) (secret link.Secre
 }
 
 // find returns [ErrBadLink] unless the secret works.
-func (s *Service) find(from follow.Querier, p purpose, secret link.Secret) (accountLink, error) {
-	return only(follow.Rows(context.Background(), from, func(rows *sql.Rows) (l accountLink, err error) {
+func (s *Service) find(from store.Querier, p purpose, secret link.Secret) (accountLink, error) {
+	return only(store.Rows(context.Background(), from, func(rows *sql.Rows) (l accountLink, err error) {
 		err = rows.Scan(&l.userID, &l.mailed)
 		return l, err
 	}, `SELECT user_id, mailed FROM account_links WHERE secret_hash = ? AND purpose = ? AND expires_at > ?`,

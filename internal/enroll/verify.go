@@ -8,9 +8,9 @@ import (
 
 	"latchkey/internal/account"
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
 	"latchkey/internal/link"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 	"latchkey/internal/tenant"
 )
 
@@ -60,7 +60,7 @@ func (s *Service) markVerified(tx *sql.Tx, by policy.Caller, userID string) (acc
 
 // complete makes the account of a registration that was postponed.
 func (s *Service) complete(tx *sql.Tx, by policy.Caller, secret link.Secret) (account.User, error) {
-	r, err := only(follow.Rows(context.Background(), tx, func(rows *sql.Rows) (r registration, err error) {
+	r, err := only(store.Rows(context.Background(), tx, func(rows *sql.Rows) (r registration, err error) {
 		err = rows.Scan(&r.email, &r.displayName, &r.password, &r.invitationID)
 		return r, err
 	}, `SELECT email, display_name, password_hash, invitation_id FROM registrations WHERE secret_hash = ? AND expires_at > ?`,

@@ -22,7 +22,7 @@ const interval = 250 * time.Millisecond
 type Copy[T any] struct {
 	db    *store.DB
 	table string
-	read  func(context.Context, Querier) (T, error)
+	read  func(context.Context, store.Querier) (T, error)
 	value atomic.Pointer[T]
 
 	// reloading keeps an older reading from replacing a newer one.
@@ -31,7 +31,7 @@ type Copy[T any] struct {
 }
 
 // Open reads the table for the first time.
-func Open[T any](ctx context.Context, db *store.DB, table string, read func(context.Context, Querier) (T, error)) (*Copy[T], error) {
+func Open[T any](ctx context.Context, db *store.DB, table string, read func(context.Context, store.Querier) (T, error)) (*Copy[T], error) {
 	c := &Copy[T]{db: db, table: table, read: read}
 	return c, c.Reload(ctx)
 }

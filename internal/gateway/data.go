@@ -61,7 +61,10 @@ func OpenData(ctx context.Context, cfg config.Config, logger *slog.Logger, optio
 
 func (d *Data) openStores(ctx context.Context) (err error) {
 	cfg := d.cfg
-	d.Audit = audit.New(d.db, audit.Options{MaxAge: cfg.AuditRetention, MaxBytes: int64(cfg.AuditMaxSize), Now: d.now, Logger: d.logger})
+	d.Audit, err = audit.Open(ctx, d.db, audit.Options{MaxAge: cfg.AuditRetention, MaxBytes: int64(cfg.AuditMaxSize), Now: d.now, Logger: d.logger})
+	if err != nil {
+		return err
+	}
 	d.Sessions, err = session.Open(ctx, d.db, d.Audit, session.Options{
 		Secret: cfg.JWTSecret, BearerLifetime: cfg.BearerLifetime, CookieLifetime: cfg.CookieLifetime,
 		SessionLifetime: cfg.SessionLifetime, RememberLifetime: cfg.RememberLifetime, Now: d.now, Logger: d.logger,

@@ -12,9 +12,9 @@ import (
 	"latchkey/internal/server/oauth"
 )
 
-func (g *Gateway) openAgentDoors(router *api.Router, house *home.Home) {
-	api.RegisterEvents(router, house)
-	api.RegisterDocs(router, g.Tokens)
+func (g *Gateway) openAgentDoors(house *home.Home) {
+	api.RegisterEvents(g.router, house)
+	api.RegisterDocs(g.router, g.Tokens)
 	mcp.Register(g.server, house, g.logger, Version(), oauth.MCPChallenge(g.server.RootURL(g.cfg.PublicURL), !g.cfg.OAuthServer))
 }
 

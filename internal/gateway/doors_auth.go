@@ -11,7 +11,7 @@ import (
 )
 
 // openAuth adds sign-in, sessions, users and the first run to the API.
-func (g *Gateway) openAuth(ctx context.Context, router *api.Router, _ *home.Home) error {
+func (g *Gateway) openAuth(ctx context.Context) error {
 	service, err := signin.Open(ctx, signin.Options{
 		Accounts: g.Accounts, Sessions: g.Sessions, Audit: g.Audit, DataDir: g.cfg.DataDir, Now: g.now, Logger: g.logger,
 		Passwords:           g.cfg.AuthStrategy != config.StrategyIngress || g.cfg.LocalAccounts,
@@ -25,7 +25,7 @@ func (g *Gateway) openAuth(ctx context.Context, router *api.Router, _ *home.Home
 	if err := g.openEnrollment(service.Passwords()); err != nil {
 		return err
 	}
-	api.RegisterAuth(router, api.AuthOptions{
+	api.RegisterAuth(g.router, api.AuthOptions{
 		Accounts: g.Accounts, Sessions: g.Sessions, SignIn: service, Tenants: g.Tenants, Enroll: g.enroll, Strategy: g.cfg.AuthStrategy,
 	})
 	return nil

@@ -9,13 +9,13 @@ import (
 	"latchkey/internal/webhook"
 )
 
-func (g *Gateway) openHomeAPI(ctx context.Context, router *api.Router, house *home.Home) error {
+func (g *Gateway) openHomeAPI(ctx context.Context, house *home.Home) error {
 	listed, err := webhook.Open(ctx, g.db, g.Audit)
 	if err != nil {
 		return err
 	}
 	webhooks := home.NewWebhooks(house, listed)
 	g.tasks = append(g.tasks, webhooks.Run)
-	api.RegisterHome(router, home.NewManager(house, automationgroup.New(g.db, g.Audit)), webhooks)
+	api.RegisterHome(g.router, home.NewManager(house, automationgroup.New(g.db, g.Audit)), webhooks)
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"latchkey/internal/home"
 	"latchkey/internal/server"
 	"latchkey/internal/server/api"
+	"latchkey/internal/server/metrics"
 )
 
 func (g *Gateway) openInsight(house *home.Home) {
@@ -18,6 +19,7 @@ func (g *Gateway) openInsight(house *home.Home) {
 		Options: api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: g.logger, Version: Version()},
 		Zone:    g.Directory.Location, Warnings: g.Warnings, Address: g.addressFor,
 	})
+	metrics.Register(g.server, metrics.Options{Home: house, Tokens: g.Tokens, Audit: g.Audit, Version: Version()})
 }
 
 // addressFor never gives the address of ingress, which only a signed-in browser can use.

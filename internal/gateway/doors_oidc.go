@@ -6,14 +6,13 @@ import (
 	"strings"
 
 	"latchkey/internal/config"
-	"latchkey/internal/home"
 	"latchkey/internal/oidc"
 	"latchkey/internal/server/api"
 	"latchkey/internal/tenant"
 )
 
 // openProviders adds sign-in through identity providers, and their management, to the API.
-func (g *Gateway) openProviders(ctx context.Context, _ *home.Home) error {
+func (g *Gateway) openProviders(ctx context.Context) error {
 	roots, err := config.RootCAs(g.cfg.OIDCCAFile)
 	if err != nil {
 		return fmt.Errorf("oidc_ca_file: %w", err)

@@ -62,13 +62,11 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	house.ReachCoreBy(cfg.HADirect)
 	g.server = server.New(g.gateOptions(house))
 	haapi.Register(g.server, house, endpoints, logger)
-	router := api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
-	g.router = router
+	g.router = api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
 	g.openInsight(house)
 	g.openConsent(house)
-	g.openAgentDoors(router, house)
-	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx, router, house), g.openHomeAPI(ctx, router, house),
-		g.openProviders(ctx, house), g.openPanel()); err != nil {
+	g.openAgentDoors(house)
+	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx), g.openHomeAPI(ctx, house), g.openProviders(ctx), g.openPanel()); err != nil {
 		return nil, errors.Join(err, g.Close())
 	}
 	g.openSharing(house)

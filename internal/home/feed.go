@@ -23,6 +23,8 @@ type feed struct {
 	// showing lists the views that show each entity, so a change costs nothing for the rest.
 	showing    map[string][]*view
 	recordings map[*recording]bool
+	// changes counts those that have come from Core.
+	changes int64
 }
 
 type recording struct{ states []*wire.State }
@@ -52,6 +54,7 @@ func (f *feed) stopRecording(r *recording) []*wire.State {
 func (f *feed) onState(house *mirror.House, change *wire.Change) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.changes++
 	for r := range f.recordings {
 		if change.New != nil && len(r.states) < maxRecorded {
 			r.states = append(r.states, change.New)

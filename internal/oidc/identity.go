@@ -13,8 +13,8 @@ import (
 
 	"latchkey/internal/account"
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // Identity is who a user is at an issuer.
@@ -35,8 +35,8 @@ func (s *Service) newIdentity(who *person) *Identity {
 }
 
 // selectIdentities returns those that meet an SQL condition, oldest first.
-func selectIdentities(ctx context.Context, from follow.Querier, condition string, args ...any) ([]Identity, error) {
-	return follow.Rows(ctx, from, func(rows *sql.Rows) (id Identity, err error) {
+func selectIdentities(ctx context.Context, from store.Querier, condition string, args ...any) ([]Identity, error) {
+	return store.Rows(ctx, from, func(rows *sql.Rows) (id Identity, err error) {
 		var created, used int64
 		err = rows.Scan(&id.ID, &id.UserID, &id.Issuer, &id.Subject, &id.Provider, &id.Label, &id.MadeAccount, &created, &used)
 		id.CreatedAt, id.LastUsedAt = time.UnixMicro(created).UTC(), time.UnixMicro(used).UTC()

@@ -6,8 +6,8 @@ import (
 	"encoding/json"
 	"slices"
 
-	"latchkey/internal/follow"
 	"latchkey/internal/seal"
+	"latchkey/internal/store"
 )
 
 // Offered returns the providers at which people can sign in, in the order to show them.
@@ -17,7 +17,7 @@ func (s *Service) Offered(ctx context.Context) ([]Provider, error) {
 }
 
 // all returns the provider from the settings, and then the others, oldest first.
-func (s *Service) all(ctx context.Context, from follow.Querier) ([]Provider, error) {
+func (s *Service) all(ctx context.Context, from store.Querier) ([]Provider, error) {
 	stored, err := s.selectProviders(ctx, from, `TRUE`)
 	if s.opts.Configured != nil {
 		stored = append([]Provider{*s.opts.Configured}, stored...)
@@ -26,7 +26,7 @@ func (s *Service) all(ctx context.Context, from follow.Querier) ([]Provider, err
 }
 
 // find returns a provider, turned on or not, or [ErrNoProvider].
-func (s *Service) find(ctx context.Context, from follow.Querier, slug string) (*Provider, error) {
+func (s *Service) find(ctx context.Context, from store.Querier, slug string) (*Provider, error) {
 	if slug == SettingsSlug && s.opts.Configured != nil {
 		return new(*s.opts.Configured), nil
 	}
@@ -40,8 +40,8 @@ func (s *Service) find(ctx context.Context, from follow.Querier, slug string) (*
 	return &found[0], nil
 }
 
-func (s *Service) selectProviders(ctx context.Context, from follow.Querier, condition string, args ...any) ([]Provider, error) {
-	return follow.Rows(ctx, from, func(rows *sql.Rows) (p Provider, err error) {
+func (s *Service) selectProviders(ctx context.Context, from store.Querier, condition string, args ...any) ([]Provider, error) {
+	return store.Rows(ctx, from, func(rows *sql.Rows) (p Provider, err error) {
 		var spec []byte
 		if err := rows.Scan(&p.Slug, &spec, &p.sealed); err != nil {
 			return p, err

@@ -60,6 +60,19 @@ type Fault struct {
 	Field, Reason string
 }
 
+// JoinFaults writes the first few faults on one line.
+func JoinFaults(faults []Fault) string {
+	const shown = 10
+	var texts []string
+	for _, fault := range faults[:min(len(faults), shown)] {
+		texts = append(texts, fault.Field+": "+fault.Reason)
+	}
+	if len(faults) > shown {
+		texts = append(texts, "and more")
+	}
+	return strings.Join(texts, "; ")
+}
+
 // Resolver turns the id or name of a place into its id.
 type Resolver func(kind PlaceKind, idOrName string) (id string, err error)
 

@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -28,6 +29,7 @@ type Door struct {
 	server      *Server
 	name        string
 	renderError func(c echo.Context, err error)
+	meter       meter
 }
 
 type fallback struct {
@@ -39,7 +41,7 @@ type fallback struct {
 // of its own handlers, renderError gets *Unauthenticated, *policy.Refusal,
 // *RateLimited, *Unavailable, and *echo.HTTPError with 404, 405, 413 or 500.
 func (s *Server) Door(name string, renderError func(c echo.Context, err error)) *Door {
-	return &Door{server: s, name: name, renderError: renderError}
+	return &Door{server: s, name: name, renderError: renderError, meter: meter{all: s.durations, door: name}}
 }
 
 // Routes lists every route, in the order of registration.
@@ -58,10 +60,13 @@ func (d *Door) Handle(method, path string, guard Guard, h Handler) {
 
 	name := method + " " + path
 	s.echo.Add(method, path, func(c echo.Context) error {
-		request := &gatedContext{Context: c}
+		request, began := &gatedContext{Context: c}, time.Now()
 		request.pass = Pass{server: s, door: d.name, route: name, address: s.clientAddress(c.Request())}
 		if err := request.serve(guard, h); err != nil {
 			d.fail(request, err)
+		}
+		if !guard.stream {
+			d.meter.observe(c.Response().Status, time.Since(began))
 		}
 		if request.pass.admitted.Access == nil && turnsAway(c.Response().Status) {
 			s.pacer.wait(s.serving) // A short reply is not sent until its handler returns.

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -117,15 +118,19 @@ func errTooLarge() error {
 	return echo.NewHTTPError(http.StatusRequestEntityTooLarge, fmt.Sprintf("A request body may be %d MiB.", MaxBodyBytes>>20))
 }
 
-// renderPlainError answers for the paths that no other door claims.
-func renderPlainError(c echo.Context, err error) {
-	if limited, ok := errors.AsType[*RateLimited](err); ok {
-		_ = c.JSON(http.StatusTooManyRequests, map[string]string{"message": limited.Error()})
-		return
-	}
-	status := http.StatusInternalServerError
+// RenderPlainError answers with {"message"}, for routes whose protocol has no errors of its own.
+func RenderPlainError(c echo.Context, err error) {
+	status, message := http.StatusInternalServerError, ""
 	if known, ok := errors.AsType[*echo.HTTPError](err); ok {
 		status = known.Code
+	} else if failed, ok := errors.AsType[*Unauthenticated](err); ok {
+		status, message = http.StatusUnauthorized, failed.Message
+	} else if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
+		status, message = http.StatusForbidden, refusal.Message
+	} else if limited, ok := errors.AsType[*RateLimited](err); ok {
+		status, message = http.StatusTooManyRequests, limited.Error()
+	} else if unavailable, ok := errors.AsType[*Unavailable](err); ok {
+		status, message = http.StatusServiceUnavailable, unavailable.Message
 	}
-	_ = c.JSON(status, map[string]string{"message": http.StatusText(status)})
+	_ = c.JSON(status, map[string]string{"message": cmp.Or(message, http.StatusText(status))})
 }

@@ -49,8 +49,10 @@ func newFixture(t testing.TB, adjust ...func(*server.Options)) *fixture {
 	db, f := storetest.Open(t), &fixture{t: t}
 	now := func() time.Time { return mondayNoon.Add(time.Duration(f.elapsed.Load())) }
 	f.zone.Store(time.UTC)
-	f.audit = audit.New(db, audit.Options{Now: now})
 	var err error
+	if f.audit, err = audit.Open(t.Context(), db, audit.Options{Now: now}); err != nil {
+		t.Fatal(err)
+	}
 	if f.tokens, err = token.Open(t.Context(), db, f.audit, token.Options{Now: now}); err != nil {
 		t.Fatal(err)
 	}

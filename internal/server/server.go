@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/labstack/echo/v4"
+	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/time/rate"
 
 	"latchkey/internal/audit"
@@ -77,6 +78,7 @@ type Server struct {
 	ledger      ledger
 	lobby       lobby
 	idlers      idlers
+	durations   *prometheus.HistogramVec
 	pacer       pacer
 	serving     context.Context
 	stopServing context.CancelFunc
@@ -94,14 +96,14 @@ func New(opts Options) *Server {
 	s := &Server{opts: opts, echo: echo.New(), nothing: policy.Compile(policy.Grant{})}
 	s.serving, s.stopServing = context.WithCancel(context.Background())
 	s.pacer.limiter = rate.NewLimiter(pacedPerSecond, pacedPerSecond)
-	s.strangers = ration.New(strangerInterval, strangerBurst)
+	s.strangers, s.durations = ration.New(strangerInterval, strangerBurst), newDurations()
 	s.ledger.held, s.lobby.taken = map[account]int{}, map[netip.Prefix]int{}
 	s.idlers.claims = map[net.Conn]Claim{}
 	s.echo.IPExtractor = func(r *http.Request) string { return s.clientAddress(r).String() }
 	s.echo.SchemeExtractor = s.scheme
 	s.echo.HTTPErrorHandler = s.renderUnrouted
 
-	root := s.Door("http", renderPlainError)
+	root := s.Door("http", RenderPlainError)
 	root.Fallback("/")
 	root.Handle(http.MethodGet, "/health", Unguarded, s.health)
 	root.Handle(http.MethodHead, "/health", Unguarded, s.health)

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // reuseGrace is how long a replaced refresh token is taken for a second tab's, and not a thief's.
@@ -55,7 +55,7 @@ func (s *Store) Refresh(ctx context.Context, by policy.Caller, token, csrf strin
 }
 
 // find returns [ErrEnded] unless the session is live.
-func (s *Store) find(ctx context.Context, from follow.Querier, id string) (Session, error) {
+func (s *Store) find(ctx context.Context, from store.Querier, id string) (Session, error) {
 	found, err := selectSessions(ctx, from, `id = ? AND expires_at > ?`, id, s.opts.Now().UnixMicro())
 	if err != nil {
 		return Session{}, err

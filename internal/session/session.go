@@ -5,8 +5,8 @@ import (
 	"database/sql"
 	"time"
 
-	"latchkey/internal/follow"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // Method is how a session began.
@@ -43,8 +43,8 @@ type Session struct {
 }
 
 // selectSessions returns the sessions that meet an SQL condition, newest first.
-func selectSessions(ctx context.Context, from follow.Querier, condition string, args ...any) ([]Session, error) {
-	return follow.Rows(ctx, from, func(rows *sql.Rows) (s Session, err error) {
+func selectSessions(ctx context.Context, from store.Querier, condition string, args ...any) ([]Session, error) {
+	return store.Rows(ctx, from, func(rows *sql.Rows) (s Session, err error) {
 		var created, renewed, expires, rotated int64
 		err = rows.Scan(&s.ID, &s.UserID, &s.Method, &s.Provider, &s.IDToken, &s.Remember, &s.Address, &s.UserAgent,
 			&created, &renewed, &expires, &s.generation, &rotated)

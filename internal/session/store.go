@@ -90,9 +90,9 @@ func keptSecret(ctx context.Context, db *store.DB) (secret string, err error) {
 	return secret, err
 }
 
-func readEnds(ctx context.Context, from follow.Querier) (map[string]time.Time, error) {
+func readEnds(ctx context.Context, from store.Querier) (map[string]time.Time, error) {
 	ends := map[string]time.Time{}
-	_, err := follow.Rows(ctx, from, func(rows *sql.Rows) (id string, err error) {
+	_, err := store.Rows(ctx, from, func(rows *sql.Rows) (id string, err error) {
 		var end int64
 		err = rows.Scan(&id, &end)
 		ends[id] = time.UnixMicro(end)

@@ -41,6 +41,13 @@ func (db *DB) WriteFast(ctx context.Context, change func(*sql.Tx) error) error {
 	return classify(transact(context.WithoutCancel(ctx), conn, change))
 }
 
+// Prepare parses, once, a statement that transactions run often, through [sql.Tx.StmtContext].
+// It needs the only connection, so it must not be called inside one. Close ends the statement.
+func (db *DB) Prepare(ctx context.Context, statement string) (*sql.Stmt, error) {
+	prepared, err := db.writer.PrepareContext(ctx, statement)
+	return prepared, classify(err)
+}
+
 func transact(ctx context.Context, conn *sql.Conn, change func(*sql.Tx) error) error {
 	tx, err := conn.BeginTx(ctx, nil)
 	if err != nil {

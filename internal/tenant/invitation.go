@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"latchkey/internal/account"
-	"latchkey/internal/follow"
 	"latchkey/internal/link"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 const (
@@ -132,9 +132,9 @@ func (s *Store) Withdraw(ctx context.Context, by policy.Caller, slug, id string)
 // selectInvitations returns the open invitations that meet an SQL condition. One
 // is open only while its inviter could still make it: otherwise an admin who is
 // removed could come back by a link that they had kept.
-func (s *Store) selectInvitations(from follow.Querier, condition string, args ...any) ([]Invitation, error) {
+func (s *Store) selectInvitations(from store.Querier, condition string, args ...any) ([]Invitation, error) {
 	tenants := s.index.Get()
-	found, err := follow.Rows(context.Background(), from, func(rows *sql.Rows) (inv Invitation, err error) {
+	found, err := store.Rows(context.Background(), from, func(rows *sql.Rows) (inv Invitation, err error) {
 		var id policy.TenantID
 		var created, expires int64
 		err = rows.Scan(&inv.ID, &id, &inv.Role, &inv.Email, &inv.Mailed, &inv.Inviter, &created, &expires)
@@ -149,7 +149,7 @@ func (s *Store) selectInvitations(from follow.Querier, condition string, args ..
 	}), err
 }
 
-func (s *Store) selectInvitation(from follow.Querier, condition string, args ...any) (Invitation, error) {
+func (s *Store) selectInvitation(from store.Querier, condition string, args ...any) (Invitation, error) {
 	found, err := s.selectInvitations(from, condition, args...)
 	switch {
 	case err != nil:

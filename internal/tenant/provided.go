@@ -8,8 +8,8 @@ import (
 	"maps"
 	"slices"
 
-	"latchkey/internal/follow"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // Provided is a membership that an identity provider gives.
@@ -32,7 +32,7 @@ func (s *Store) SetProvidedTx(tx *sql.Tx, by policy.Caller, userID, provider str
 	if err != nil {
 		return nil, err
 	}
-	held, err := follow.Rows(context.Background(), tx, func(rows *sql.Rows) (p Provided, err error) {
+	held, err := store.Rows(context.Background(), tx, func(rows *sql.Rows) (p Provided, err error) {
 		err = rows.Scan(&p.Slug, &p.Role)
 		return p, err
 	}, `SELECT slug, role FROM tenant_members JOIN tenants ON id = tenant_id WHERE user_id = ? AND provider = ?`, u.ID, provider)

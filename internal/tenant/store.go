@@ -47,7 +47,7 @@ func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Sto
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	latest := &index{}
-	current, err := follow.Open(ctx, db, "tenants", func(ctx context.Context, from follow.Querier) (*index, error) {
+	current, err := follow.Open(ctx, db, "tenants", func(ctx context.Context, from store.Querier) (*index, error) {
 		tenants, err := selectTenants(ctx, from, `TRUE`)
 		if err == nil {
 			latest = newIndex(tenants, latest)

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/follow"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // Role is what a member may do in a tenant.
@@ -112,8 +112,8 @@ func membersOf(rows []membership) (members []Member) {
 
 // selectTenants returns the tenants that meet an SQL condition, oldest first. It
 // is one statement, so that grants and members are of the same moment.
-func selectTenants(ctx context.Context, from follow.Querier, condition string, args ...any) ([]*Tenant, error) {
-	return follow.Rows(ctx, from, func(rows *sql.Rows) (*Tenant, error) {
+func selectTenants(ctx context.Context, from store.Querier, condition string, args ...any) ([]*Tenant, error) {
+	return store.Rows(ctx, from, func(rows *sql.Rows) (*Tenant, error) {
 		var t Tenant
 		var created int64
 		var grant, members []byte
@@ -134,7 +134,7 @@ func selectTenants(ctx context.Context, from follow.Querier, condition string, a
 }
 
 // selectTenant returns [ErrNotFound] when no tenant meets the condition.
-func selectTenant(from follow.Querier, condition string, args ...any) (*Tenant, error) {
+func selectTenant(from store.Querier, condition string, args ...any) (*Tenant, error) {
 	found, err := selectTenants(context.Background(), from, condition, args...)
 	if len(found) == 0 {
 		return nil, cmp.Or(err, error(ErrNotFound))

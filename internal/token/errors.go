@@ -2,7 +2,6 @@ package token
 
 import (
 	"errors"
-	"strings"
 
 	"latchkey/internal/policy"
 )
@@ -23,25 +22,13 @@ var (
 // Invalid is the error for fields that no caller could ask for.
 type Invalid struct{ Faults []policy.Fault }
 
-func (e *Invalid) Error() string { return joinFaults(e.Faults) }
+func (e *Invalid) Error() string { return policy.JoinFaults(e.Faults) }
 
 // Exceeds is the error for fields that ask for more than the token's maker holds.
 type Exceeds struct{ Faults []policy.Fault }
 
 func (e *Exceeds) Error() string {
-	return "A token cannot hold more than its maker (" + joinFaults(e.Faults) + ")."
-}
-
-func joinFaults(faults []policy.Fault) string {
-	const shown = 10
-	var texts []string
-	for _, fault := range faults[:min(len(faults), shown)] {
-		texts = append(texts, fault.Field+": "+fault.Reason)
-	}
-	if len(faults) > shown {
-		texts = append(texts, "and more")
-	}
-	return strings.Join(texts, "; ")
+	return "A token cannot hold more than its maker (" + policy.JoinFaults(e.Faults) + ")."
 }
 
 // GrantFaults names faults that were found in a grant as fields of a token.

@@ -38,8 +38,11 @@ func newFixture(t testing.TB) *fixture { return openFixture(t, storetest.Open(t)
 func openFixture(t testing.TB, db *store.DB) *fixture {
 	t.Helper()
 	f := &fixture{t: t, now: time.Date(2027, 1, 4, 12, 0, 0, 0, time.UTC)}
-	var err error
-	if f.Store, err = Open(t.Context(), db, audit.New(db, audit.Options{}), Options{Now: func() time.Time { return f.now }}); err != nil {
+	log, err := audit.Open(t.Context(), db, audit.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if f.Store, err = Open(t.Context(), db, log, Options{Now: func() time.Time { return f.now }}); err != nil {
 		t.Fatal(err)
 	}
 	return f

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // record is a row of the table.
@@ -21,13 +22,8 @@ type record struct {
 	damage error
 }
 
-// querier is a pool or a transaction.
-type querier interface {
-	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
-}
-
 // readRecords returns the rows changed after a revision, makers first.
-func readRecords(ctx context.Context, from querier, after int64) ([]record, error) {
+func readRecords(ctx context.Context, from store.Querier, after int64) ([]record, error) {
 	rows, err := from.QueryContext(ctx, `
 		SELECT key_id, revision, secret_hash, old_secret_hash, grace_ends_at, coalesce(maker, ''), owner, created_by, created_at,
 			revoked_at, last_used_at, name, grant_json, scopes, not_before, expires_at, schedule, networks, rate_limit, report_admin,

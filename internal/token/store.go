@@ -4,21 +4,20 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
 	"time"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/follow"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
 	"latchkey/internal/tenant"
 )
 
-const (
-	followInterval = 250 * time.Millisecond
-	usesInterval   = 5 * time.Minute
-)
+const usesInterval = 5 * time.Minute
 
 // Options configure a [Store].
 type Options struct {
@@ -63,28 +62,16 @@ func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Sto
 // Run follows the changes of other processes until ctx ends. It writes the times
 // of last use every few minutes, if any has moved, and once more before it returns.
 func (s *Store) Run(ctx context.Context) {
-	follow, uses := time.NewTicker(followInterval), time.NewTicker(usesInterval)
-	defer follow.Stop()
-	defer uses.Stop()
-
-	var lastComplaint time.Time
-	for {
-		var err error
-		select {
-		case <-follow.C:
-			err = s.Reload(ctx)
-		case <-uses.C:
-			err = s.saveUses(ctx)
-		case <-ctx.Done():
-			if err := s.saveUses(context.WithoutCancel(ctx)); err != nil {
-				s.opts.Logger.Error("the tokens' latest times of use are lost", "error", err)
-			}
-			return
+	saved := time.Now()
+	follow.Run(ctx, s.opts.Logger, func(ctx context.Context) error {
+		if time.Since(saved) < usesInterval {
+			return s.Reload(ctx)
 		}
-		if err != nil && ctx.Err() == nil && time.Since(lastComplaint) >= time.Minute {
-			lastComplaint = time.Now()
-			s.opts.Logger.Error("cannot keep the tokens in step with the database; will keep trying", "error", err)
-		}
+		saved = time.Now()
+		return errors.Join(s.Reload(ctx), s.saveUses(ctx))
+	})
+	if err := s.saveUses(context.WithoutCancel(ctx)); err != nil {
+		s.opts.Logger.Error("the tokens' latest times of use are lost", "error", err)
 	}
 }
 
@@ -94,7 +81,7 @@ func (s *Store) Now() time.Time { return s.opts.Now() }
 // Reload brings memory up to date with the database.
 func (s *Store) Reload(ctx context.Context) error { return s.load(ctx, s.db.Reader()) }
 
-func (s *Store) load(ctx context.Context, from querier) error {
+func (s *Store) load(ctx context.Context, from store.Querier) error {
 	s.mu.RLock()
 	seen := s.revision
 	s.mu.RUnlock()
@@ -200,4 +187,13 @@ func (s *Store) saveUses(ctx context.Context) error {
 		k.storedUse.Store(used)
 	}
 	return nil
+}
+
+// CountByStatus counts all tokens, whoever owns them.
+func (s *Store) CountByStatus() map[Status]int {
+	counts, now := map[Status]int{}, s.opts.Now()
+	for _, k := range s.all() {
+		counts[k.state.Load().token(now).Status]++
+	}
+	return counts
 }

@@ -21,7 +21,6 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
 )
@@ -62,7 +61,7 @@ type Store struct {
 
 // Open reads the listings into memory. No other process may change them.
 func Open(ctx context.Context, db *store.DB, log *audit.Log) (*Store, error) {
-	listings, err := follow.Rows(ctx, db.Reader(), func(rows *sql.Rows) (l Listing, err error) {
+	listings, err := store.Rows(ctx, db.Reader(), func(rows *sql.Rows) (l Listing, err error) {
 		var hash []byte
 		var created int64
 		err = rows.Scan(&l.ID, &hash, &l.Name, &l.CreatedBy, &created)

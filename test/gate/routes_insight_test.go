@@ -8,6 +8,6 @@ var insightRoutes = map[string][]string{
 		"POST /api/v1/api-tokens/:key_id/allow", "GET /api/v1/api-tokens/:key_id/check",
 	},
 	"devices:read": {"GET /api/v1/grants/places", "POST /api/v1/grants/preview"},
-	"audit:read":   {"GET /api/v1/audit/counts", "GET /api/v1/audit/stream"},
+	"audit:read":   {"GET /api/v1/audit/counts", "GET /api/v1/audit/stream", "GET /metrics"},
 	"users:write":  {"GET /api/v1/status"},
 }

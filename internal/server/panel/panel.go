@@ -79,17 +79,11 @@ func (d *door) asset(c echo.Context, _ policy.Caller) error {
 
 // renderError lets the app answer for its own pages, which only it knows.
 func (d *door) renderError(c echo.Context, err error) {
-	status := http.StatusInternalServerError
-	if known, ok := errors.AsType[*echo.HTTPError](err); ok {
-		status = known.Code
-	} else if _, ok := errors.AsType[*server.RateLimited](err); ok {
-		status = http.StatusTooManyRequests
-	}
-	if status == http.StatusNotFound && wantsPage(c.Request()) {
+	if known, ok := errors.AsType[*echo.HTTPError](err); ok && known.Code == http.StatusNotFound && wantsPage(c.Request()) {
 		_ = d.page(c, policy.Caller{})
 		return
 	}
-	_ = c.JSON(status, map[string]string{"message": http.StatusText(status)})
+	server.RenderPlainError(c, err)
 }
 
 // wantsPage tells a page from a missing file. A page's path may hold a dot too, as a username does.
