@@ -115,6 +115,7 @@ func summarize(g policy.Grant) string {
 	add(policy.Events, g.Events, 0)
 	add(policy.Fire, g.Fire, 0)
 	add(policy.Templates, g.Templates, 0)
+	add(policy.Endpoints, g.Endpoints, 0)
 	if parts == nil {
 		return "nothing"
 	}
