@@ -1,4 +1,5 @@
 import type { Schemas } from "../api/client";
+import { capital } from "../kit";
 
 export type Row = Schemas["AuditRow"];
 
@@ -47,6 +48,7 @@ const doorNames: Record<string, string> = {
   websocket: "Home Assistant's WebSocket",
   api: "Latchkey's API",
   mcp: "MCP",
+  oauth: "OAuth",
   cli: "The command line",
 };
 
@@ -63,5 +65,5 @@ export function actorOf(row: Row): string {
 /** "Turn on" for light.turn_on, and the action's own name for the rest. */
 export function deedOf(row: Row): string {
   const service = row.action === "call_service" && row.subject.split(".")[1]?.replaceAll("_", " ");
-  return service ? service.charAt(0).toUpperCase() + service.slice(1) : (actionNames[row.action] ?? row.action);
+  return service ? capital(service) : (actionNames[row.action] ?? row.action);
 }

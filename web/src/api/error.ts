@@ -1,3 +1,4 @@
+import { capital } from "../kit/words";
 import type { components } from "./schema";
 
 type Detail = components["schemas"]["Detail"];
@@ -40,7 +41,7 @@ export function messageOf(error: unknown): string {
 
 /** Turns a detail's reason into a sentence. */
 export function sentence(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? "" : ".");
+  return capital(text) + (/[.?!]$/.test(text) ? "" : ".");
 }
 
 /** What the server said of a field, or of anything inside it: "grant" also matches "grant.read[0]". */

@@ -10,7 +10,7 @@ import {
 } from "@mdi/js";
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useMemo } from "preact/hooks";
-import { can, isAdmin, isPerson } from "../api/session";
+import { isAdmin, isPerson } from "../api/session";
 import { caller } from "../api/transport";
 import { Icon, Logo } from "../kit";
 import { HomeContext, HomeStore } from "../live";
@@ -41,7 +41,7 @@ function destinations(): Destination[] {
 
 /** What surrounds the pages of someone who is signed in: the navigation, and their live home. */
 export function Shell({ bare, children }: { bare?: boolean; children: ComponentChildren }): VNode {
-  const store = useMemo(() => new HomeStore(can("areas:read")), []);
+  const store = useMemo(() => new HomeStore(), []);
   useEffect(() => {
     store.start();
     return () => store.stop();

@@ -81,11 +81,11 @@ export function buildTree(places: Places): Tree {
   };
 }
 
-export function descendants(of: Node): Node[] {
+function descendants(of: Node): Node[] {
   return of.children.flatMap((child) => [child, ...descendants(child)]);
 }
 
-export function ancestors(of: Node): Node[] {
+function ancestors(of: Node): Node[] {
   return of.parent ? [of.parent, ...ancestors(of.parent)] : [];
 }
 

@@ -1,5 +1,5 @@
 import type { Schemas } from "../api/client";
-import { count } from "../kit";
+import { capital, count } from "../kit";
 import { entries, wholeHome, type Grant, type List } from "./model";
 import type { Places } from "./places";
 
@@ -48,7 +48,6 @@ const passive = new Set(["binary_sensor", "sensor", "sun", "zone", "person", "ev
 const and = new Intl.ListFormat("en-GB");
 
 export const listed = (parts: string[]): string => and.format(parts);
-export const capital = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 export const domainOf = (id: string): string => id.slice(0, id.indexOf("."));
 
 function nounsFor(domain: string): [string, string] {

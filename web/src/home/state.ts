@@ -1,4 +1,4 @@
-import { formatTime, relativeTime } from "../kit";
+import { capital, formatTime, relativeTime } from "../kit";
 import type { Device } from "../live";
 
 export function numberOf(device: Device, attribute: string): number | undefined {
@@ -25,7 +25,7 @@ export function kindOf(device: Device): string {
 export function words(text: string): string {
   const known = { not_home: "Away", heat_cool: "Heat or cool", partlycloudy: "Partly cloudy" };
   if (Object.hasOwn(known, text)) return known[text as keyof typeof known];
-  return /^[a-z_-]+$/.test(text) ? text.charAt(0).toUpperCase() + text.slice(1).replace(/[_-]/g, " ") : text;
+  return /^[a-z_-]+$/.test(text) ? capital(text).replace(/[_-]/g, " ") : text;
 }
 
 const decimal = new Intl.NumberFormat(undefined, { maximumFractionDigits: 2 });

@@ -7,11 +7,9 @@ interface ButtonProps {
   small?: boolean;
   /** Shows a spinner and ignores clicks, but keeps the focus. */
   busy?: boolean;
-  disabled?: boolean;
   type?: "button" | "submit";
   /** Makes it a link. A page is named relative to the app's root: "tokens/new". */
   href?: string;
-  download?: string;
   onClick?: () => unknown;
   "aria-label"?: string;
   "aria-expanded"?: boolean;
@@ -19,19 +17,7 @@ interface ButtonProps {
 }
 
 export function Button(props: ButtonProps): VNode {
-  const {
-    kind = "tonal",
-    icon,
-    small,
-    busy,
-    type = "button",
-    href,
-    download,
-    disabled,
-    onClick,
-    children,
-    ...aria
-  } = props;
+  const { kind = "tonal", icon, small, busy, type = "button", href, onClick, children, ...aria } = props;
   const common = { ...aria, class: `button ${kind}${small ? " small" : ""}`, onClick: () => busy || onClick?.() };
   const content = (
     <>
@@ -40,11 +26,11 @@ export function Button(props: ButtonProps): VNode {
     </>
   );
   return href === undefined ? (
-    <button {...common} type={type} disabled={disabled} aria-busy={busy}>
+    <button {...common} type={type} aria-busy={busy}>
       {content}
     </button>
   ) : (
-    <a {...common} href={href} download={download}>
+    <a {...common} href={href}>
       {content}
     </a>
   );
@@ -53,14 +39,12 @@ export function Button(props: ButtonProps): VNode {
 interface IconButtonProps {
   icon: string;
   label: string;
-  disabled?: boolean;
   onClick: () => unknown;
-  "aria-expanded"?: boolean;
 }
 
-export function IconButton({ icon, label, onClick, ...rest }: IconButtonProps): VNode {
+export function IconButton({ icon, label, onClick }: IconButtonProps): VNode {
   return (
-    <button {...rest} type="button" class="icon-button" aria-label={label} title={label} onClick={() => onClick()}>
+    <button type="button" class="icon-button" aria-label={label} title={label} onClick={() => onClick()}>
       <Icon path={icon} size={22} />
     </button>
   );

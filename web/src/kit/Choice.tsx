@@ -1,11 +1,10 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
-import { Icon } from "./Icon";
 
 interface SegmentedProps<Value> {
   label: string;
   value: Value | undefined;
-  options: readonly { value: Value; label: string; icon?: string; disabled?: boolean }[];
+  options: readonly { value: Value; label: string; disabled?: boolean }[];
   small?: boolean;
   onChange: (value: Value) => void;
 }
@@ -15,7 +14,7 @@ export function Segmented<Value extends string>(props: SegmentedProps<Value>): V
   const name = useId();
   return (
     <div class={props.small ? "segmented small" : "segmented"} role="radiogroup" aria-label={props.label}>
-      {props.options.map(({ value, label, icon, disabled }) => (
+      {props.options.map(({ value, label, disabled }) => (
         <label key={value}>
           <input
             type="radio"
@@ -24,7 +23,7 @@ export function Segmented<Value extends string>(props: SegmentedProps<Value>): V
             disabled={disabled}
             onChange={() => props.onChange(value)}
           />
-          {icon && <Icon path={icon} size={16} />}
+
           {label}
         </label>
       ))}
@@ -55,11 +54,10 @@ export function Tabs({ label, current, tabs }: TabsProps): VNode {
 interface SwitchProps {
   label: string;
   checked: boolean;
-  disabled?: boolean;
   onChange: (checked: boolean) => unknown;
 }
 
-export function Switch({ label, checked, disabled, onChange }: SwitchProps): VNode {
+export function Switch({ label, checked, onChange }: SwitchProps): VNode {
   return (
     <button
       type="button"
@@ -67,7 +65,6 @@ export function Switch({ label, checked, disabled, onChange }: SwitchProps): VNo
       role="switch"
       aria-label={label}
       aria-checked={checked}
-      disabled={disabled}
       onClick={() => onChange(!checked)}
     />
   );

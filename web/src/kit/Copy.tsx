@@ -5,7 +5,7 @@ import { Button } from "./Button";
 import { toastError } from "./Toast";
 
 /** Copies text, and tells whether that worked. Call it straight from a click. */
-export async function copy(text: string): Promise<boolean> {
+async function copy(text: string): Promise<boolean> {
   // Plain HTTP has no clipboard API, and a frame may be denied it.
   if (copyBySelection(text)) return true;
   try {
@@ -29,16 +29,8 @@ function copyBySelection(text: string): boolean {
   return copied;
 }
 
-interface CopyButtonProps {
-  text: string;
-  label?: string;
-  /** What is copied, for a screen reader: "the token". */
-  what?: string;
-  kind?: "primary" | "tonal" | "plain";
-  small?: boolean;
-}
-
-export function CopyButton({ text, label = "Copy", what, kind, small }: CopyButtonProps): VNode {
+/** Shows a secret, a link or a snippet, with a button that copies it. what names it for a screen reader: "the token". */
+export function CopyText({ text, what }: { text: string; what: string }): VNode {
   const [copied, setCopied] = useState(false);
   useEffect(() => {
     if (!copied) return;
@@ -51,19 +43,12 @@ export function CopyButton({ text, label = "Copy", what, kind, small }: CopyButt
     else toastError(new Error("The browser would not copy. Select the text and copy it by hand."));
   }
   return (
-    <Button kind={kind} small={small} icon={copied ? mdiCheck : mdiContentCopy} onClick={onClick}>
-      <span aria-live="polite">{copied ? "Copied" : label}</span>
-      {what && <span class="sr-only"> {what}</span>}
-    </Button>
-  );
-}
-
-/** Shows a secret, a link or a snippet, with a button that copies it. */
-export function CopyText({ text, what }: { text: string; what: string }): VNode {
-  return (
     <div class="copy-text">
       <code>{text}</code>
-      <CopyButton text={text} what={what} small />
+      <Button small icon={copied ? mdiCheck : mdiContentCopy} onClick={onClick}>
+        <span aria-live="polite">{copied ? "Copied" : "Copy"}</span>
+        <span class="sr-only"> {what}</span>
+      </Button>
     </div>
   );
 }

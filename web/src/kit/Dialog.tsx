@@ -41,35 +41,43 @@ export function Dialog({ title, wide, onClose, children }: DialogProps): VNode {
   );
 }
 
-interface ConfirmProps {
-  title: string;
-  /** The button's words, such as "Revoke". */
-  confirm: string;
+interface FormDialogProps extends DialogProps {
+  /** The button's words, such as "Save". */
+  submit: string;
   danger?: boolean;
   /** If it throws, the dialog stays and shows why. */
-  onConfirm: () => Promise<unknown>;
-  onClose: () => void;
-  children: ComponentChildren;
+  onSubmit: () => Promise<unknown>;
 }
 
-export function Confirm({ title, confirm, danger, onConfirm, onClose, children }: ConfirmProps): VNode {
-  const action = useAction(async () => {
-    await onConfirm();
-    onClose();
-  });
+export function FormDialog({ title, submit, danger, wide, onSubmit, onClose, children }: FormDialogProps): VNode {
+  const action = useAction(onSubmit);
   return (
-    <Dialog title={title} onClose={onClose}>
+    <Dialog title={title} wide={wide} onClose={onClose}>
       <Form action={action}>
-        <div>{children}</div>
+        {children}
         <div class="actions">
           <Button kind="plain" onClick={onClose}>
             Cancel
           </Button>
           <Button kind={danger ? "danger" : "primary"} type="submit" busy={action.busy}>
-            {confirm}
+            {submit}
           </Button>
         </div>
       </Form>
     </Dialog>
+  );
+}
+
+interface ConfirmProps extends Omit<FormDialogProps, "submit" | "onSubmit"> {
+  confirm: string;
+  onConfirm: () => Promise<unknown>;
+}
+
+/** A FormDialog that only asks, and closes once the work is done. */
+export function Confirm({ confirm, onConfirm, children, ...rest }: ConfirmProps): VNode {
+  return (
+    <FormDialog {...rest} submit={confirm} onSubmit={() => onConfirm().then(rest.onClose)}>
+      <div>{children}</div>
+    </FormDialog>
   );
 }

@@ -88,10 +88,7 @@ interface TextFieldProps extends FieldProps {
   autofocus?: boolean;
   placeholder?: string;
   inputMode?: "numeric" | "decimal";
-  min?: number | string;
   max?: number | string;
-  step?: number | string;
-  minLength?: number;
   maxLength?: number;
   /** For names and codes, which a phone must not capitalise or correct. */
   verbatim?: boolean;

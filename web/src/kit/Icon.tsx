@@ -1,11 +1,10 @@
 import type { VNode } from "preact";
 import logo from "../../../addon/artwork/icon.svg";
 
-/** Draws a path from @mdi/js. Without a label it is decoration. */
-export function Icon({ path, size = 24, label }: { path: string; size?: number; label?: string }): VNode {
+/** Draws a path from @mdi/js. It is decoration, and hidden from screen readers. */
+export function Icon({ path, size = 24 }: { path: string; size?: number }): VNode {
   return (
-    <svg class="icon" viewBox="0 0 24 24" width={size} height={size} role="img" aria-hidden={!label}>
-      {label && <title>{label}</title>}
+    <svg class="icon" viewBox="0 0 24 24" width={size} height={size} aria-hidden="true">
       <path d={path} />
     </svg>
   );

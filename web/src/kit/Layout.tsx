@@ -141,11 +141,6 @@ export function Row({ icon, tone = "neutral", title, detail, href, children }: R
   );
 }
 
-export function Badge(props: { tone?: Tone; icon?: string; children: ComponentChildren }): VNode {
-  return (
-    <span class={`badge ${props.tone ?? "neutral"}`}>
-      {props.icon && <Icon path={props.icon} size={14} />}
-      {props.children}
-    </span>
-  );
+export function Badge(props: { tone?: Tone; children: ComponentChildren }): VNode {
+  return <span class={`badge ${props.tone ?? "neutral"}`}>{props.children}</span>;
 }

@@ -15,11 +15,11 @@ import type { Tone } from "./Layout";
 
 const coreRetryMs = 5000;
 
-export function Loading({ label = "Loading…" }: { label?: string }): VNode {
+export function Loading(): VNode {
   return (
     <div class="state loading" role="status">
       <span class="spinner" />
-      <span class="muted">{label}</span>
+      <span class="muted">Loading…</span>
     </div>
   );
 }

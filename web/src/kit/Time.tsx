@@ -39,8 +39,3 @@ export function Time({ at }: { at: Moment }): VNode {
     </time>
   );
 }
-
-/** "1 light" or "1,200 lights". */
-export function count(n: number, one: string, many = `${one}s`): string {
-  return `${n.toLocaleString()} ${n === 1 ? one : many}`;
-}

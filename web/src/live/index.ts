@@ -2,7 +2,7 @@ import { createContext } from "preact";
 import { useContext, useEffect } from "preact/hooks";
 import type { HomeStore } from "./store";
 
-export { HomeStore, type Area, type Device } from "./store";
+export { HomeStore, type Device } from "./store";
 
 export const HomeContext = createContext<HomeStore | undefined>(undefined);
 

@@ -4,7 +4,6 @@ import { ApiError } from "../api/error";
 import { follow } from "../api/socket";
 
 export type Device = Schemas["Device"];
-export type Area = Schemas["Area"];
 type Event = Schemas["Event"];
 
 /** The first page is small so that something shows at once. */
@@ -16,11 +15,10 @@ const mostAskedSingly = 10;
 /** Three heartbeats. */
 const silenceMs = 45_000;
 
-/** The caller's devices and areas, kept current over the event socket. */
+/** The caller's devices, kept current over the event socket. */
 export class HomeStore {
   /** By id. It changes when devices come, go or are renamed, and not with their states: for those, see live. */
   readonly devices = signal<readonly Device[]>([]);
-  readonly areas = signal<readonly Area[]>([]);
   /** Whether devices has every page. */
   readonly loaded = signal(false);
   /** Why the last read or connection failed. */
@@ -37,8 +35,6 @@ export class HomeStore {
   /** Whether the home must be read, as soon as that is possible. */
   private stale = false;
   private unfollow: (() => void) | undefined;
-
-  constructor(private readonly readsAreas: boolean) {}
 
   /** A device as it is now. A component that calls this renders again when that device changes. */
   live(id: string): Device | undefined {
@@ -110,10 +106,9 @@ export class HomeStore {
     try {
       while (this.stale && this.unfollow) {
         this.stale = false;
-        const [devices, areas] = await Promise.all([this.readDevices(), this.readsAreas ? api.all("/areas") : []]);
+        const devices = await this.readDevices();
         batch(() => {
           this.replace(devices);
-          this.areas.value = areas;
           this.loaded.value = true;
           this.error.value = undefined;
         });

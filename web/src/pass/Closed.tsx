@@ -1,7 +1,7 @@
 import { mdiCalendarClock, mdiClockOutline, mdiHandWaveOutline, mdiKeyRemove, mdiLinkOff, mdiWifiOff } from "@mdi/js";
 import type { VNode } from "preact";
 import type { ApiError } from "../api/error";
-import { Button, formatTime, relativeTime, Solo } from "../kit";
+import { Button, capital, formatTime, relativeTime, Solo } from "../kit";
 
 const askHost = "If you still need it, ask your host for a new one.";
 
@@ -23,7 +23,7 @@ export function Incomplete(): VNode {
 /** The server names a schedule as "(mon,tue 09:00-12:00; sat 10:00-14:00)". */
 function hoursIn(message: string): string[] {
   return Array.from(message.matchAll(/([a-z,]+) (\d\d:\d\d)-(\d\d:\d\d)/g), ([, list = "", from, to]) => {
-    const days = list.split(",").map((day) => day.charAt(0).toUpperCase() + day.slice(1));
+    const days = list.split(",").map(capital);
     return `${days.length === 7 ? "Every day" : days.join(", ")}, ${from} to ${to}`;
   });
 }

@@ -66,7 +66,7 @@ interface OpenPassProps {
 }
 
 function OpenPass(props: OpenPassProps): VNode {
-  const home = useMemo(() => new HomeStore(false), []);
+  const home = useMemo(() => new HomeStore(), []);
   useEffect(() => () => home.stop(), [home]);
   return (
     <HomeContext.Provider value={home}>

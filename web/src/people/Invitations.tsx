@@ -5,6 +5,7 @@ import { api } from "../api/client";
 import {
   Button,
   Card,
+  FormDialog,
   IconButton,
   Loaded,
   Row,
@@ -15,7 +16,7 @@ import {
   toastError,
   useLoad,
 } from "../kit";
-import { FormDialog, publicLink, SecretDialog } from "./parts";
+import { publicLink, SecretDialog } from "./parts";
 import { labelOf, memberRoles, type MemberRole } from "./roles";
 
 export function Invitations({ slug }: { slug: string }): VNode {

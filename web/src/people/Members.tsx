@@ -3,8 +3,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
 import { can } from "../api/session";
-import { Button, Card, Confirm, Empty, IconButton, Loaded, Row, SelectField, useLoad } from "../kit";
-import { FormDialog } from "./parts";
+import { Button, Card, Confirm, Empty, FormDialog, IconButton, Loaded, Row, SelectField, useLoad } from "../kit";
 import { labelOf, memberRoles, type MemberRole } from "./roles";
 
 type Member = Schemas["Member"];

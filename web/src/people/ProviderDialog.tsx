@@ -2,8 +2,7 @@ import { mdiClose, mdiPlus } from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
-import { Button, Checkbox, IconButton, SelectField, TextArea, TextField, useLoad } from "../kit";
-import { FormDialog } from "./parts";
+import { Button, Checkbox, FormDialog, IconButton, SelectField, TextArea, TextField, useLoad } from "../kit";
 import { memberRoles, type MemberRole } from "./roles";
 
 type Provider = Schemas["IdentityProvider"];

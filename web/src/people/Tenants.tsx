@@ -5,8 +5,7 @@ import { api, type Schemas } from "../api/client";
 import { can, identify } from "../api/session";
 import { navigate } from "../app/router";
 import { GrantEditor } from "../grant/GrantEditor";
-import { Button, Card, Empty, Loaded, Row, TextField, useLoad } from "../kit";
-import { FormDialog } from "./parts";
+import { Button, Card, Empty, FormDialog, Loaded, Row, TextField, useLoad } from "../kit";
 import { labelOf, memberRoles } from "./roles";
 
 export function Tenants(): VNode {

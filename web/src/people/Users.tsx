@@ -17,16 +17,17 @@ import {
   Checkbox,
   Confirm,
   Empty,
+  FormDialog,
   IconButton,
   Loaded,
-  Row,
   NewPasswordField,
+  Row,
   SelectField,
   TextField,
   toastError,
   useLoad,
 } from "../kit";
-import { FormDialog, publicLink, SecretDialog } from "./parts";
+import { publicLink, SecretDialog } from "./parts";
 import { labelOf, roles } from "./roles";
 
 type User = Schemas["User"];

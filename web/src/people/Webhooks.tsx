@@ -2,8 +2,8 @@ import { mdiDeleteOutline, mdiPlus, mdiWebhook } from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
-import { Button, Card, Confirm, Empty, IconButton, Loaded, Row, TextField, Time, useLoad } from "../kit";
-import { FormDialog, publicLink, SecretDialog } from "./parts";
+import { Button, Card, Confirm, Empty, FormDialog, IconButton, Loaded, Row, TextField, Time, useLoad } from "../kit";
+import { publicLink, SecretDialog } from "./parts";
 
 type Open = "add" | { remove: Schemas["Webhook"] } | { secrets: Record<string, string> };
 

@@ -1,36 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { basePath, underIngress } from "../api/base";
 import { api } from "../api/client";
-import { Button, CopyText, Dialog, Form, useAction } from "../kit";
-
-interface FormDialogProps {
-  title: string;
-  submit: string;
-  wide?: boolean;
-  /** If it throws, the dialog stays and shows why. */
-  onSubmit: () => Promise<unknown>;
-  onClose: () => void;
-  children: ComponentChildren;
-}
-
-export function FormDialog({ title, submit, wide, onSubmit, onClose, children }: FormDialogProps): VNode {
-  const action = useAction(onSubmit);
-  return (
-    <Dialog title={title} wide={wide} onClose={onClose}>
-      <Form action={action}>
-        {children}
-        <div class="actions">
-          <Button kind="plain" onClick={onClose}>
-            Cancel
-          </Button>
-          <Button kind="primary" type="submit" busy={action.busy}>
-            {submit}
-          </Button>
-        </div>
-      </Form>
-    </Dialog>
-  );
-}
+import { Button, CopyText, Dialog } from "../kit";
 
 interface SecretDialogProps {
   title: string;

@@ -5,8 +5,7 @@ import type { Schemas } from "../api/client";
 import { ApiError, fieldError } from "../api/error";
 import { me } from "../api/session";
 import { caller } from "../api/transport";
-import { capital } from "../grant/words";
-import { Button, Checkbox, IconButton, SelectField, TextField } from "../kit";
+import { Button, capital, Checkbox, IconButton, SelectField, TextField } from "../kit";
 import { dayMs, localTime, type DraftProps } from "./draft";
 
 const spans = [

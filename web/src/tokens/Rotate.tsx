@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
-import { Button, Dialog, Form, SelectField, useAction } from "../kit";
+import { Button, Dialog, FormDialog, SelectField } from "../kit";
 import type { Token } from "./draft";
 import { guest } from "./presets";
 import { Secret } from "./Secret";
@@ -17,11 +17,11 @@ export function Rotate(props: { token: Token; onRotated: () => void; onClose: ()
   const { token, onRotated, onClose } = props;
   const [grace, setGrace] = useState("0");
   const [issued, setIssued] = useState<Schemas["IssuedToken"]>();
-  const rotate = useAction(async () => {
+  async function rotate(): Promise<void> {
     const [path, body] = [{ key_id: token.key_id }, { grace_seconds: Number(grace) }];
     setIssued(await api.post("/api-tokens/{key_id}/rotate", { path, body }));
     onRotated();
-  });
+  }
   const thing = token.preset === guest ? "link" : "secret";
   return issued ? (
     <Dialog key="made" title={`The new ${thing} for ${token.name}`} wide onClose={onClose}>
@@ -33,19 +33,9 @@ export function Rotate(props: { token: Token; onRotated: () => void; onClose: ()
       </div>
     </Dialog>
   ) : (
-    <Dialog title={`Replace the ${thing}?`} onClose={onClose}>
-      <Form action={rotate}>
-        <p>Do this if it was lost or has leaked. All else stays as it is.</p>
-        <SelectField label={`The old ${thing} stops working`} value={grace} options={graces} onChange={setGrace} />
-        <div class="actions">
-          <Button kind="plain" onClick={onClose}>
-            Cancel
-          </Button>
-          <Button kind="primary" type="submit" busy={rotate.busy}>
-            Replace
-          </Button>
-        </div>
-      </Form>
-    </Dialog>
+    <FormDialog title={`Replace the ${thing}?`} submit="Replace" onSubmit={rotate} onClose={onClose}>
+      <p>Do this if it was lost or has leaked. All else stays as it is.</p>
+      <SelectField label={`The old ${thing} stops working`} value={grace} options={graces} onChange={setGrace} />
+    </FormDialog>
   );
 }

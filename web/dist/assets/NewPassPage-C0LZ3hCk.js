@@ -1,1 +1,0 @@
-import{X as e,j as t,q as n}from"./shared-BY4PZ1rj.js";import{t as r}from"./Create-5Zu3GZ1a.js";import{a as i,r as a}from"./presets-BYO3lU0d.js";function o(){let o=i(),s=e()?`passes`:`tokens`;return n(t,{load:o,children:e=>n(r,{preset:e.find(({id:e})=>e===a),list:s})})}export{o as default};
