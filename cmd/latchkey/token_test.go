@@ -126,14 +126,14 @@ func TestListAndRevoke(t *testing.T) {
 		t.Errorf("with no tokens: %q", table)
 	}
 	old := m.token(create())
-	kept := m.token(create("--read", "a.a", "--read", "b.b", "--read", "c.c", "--fire", "ring", "--expires", "2999-03-01 11:00"))
+	kept := m.token(create("--read", "a.a", "--read", "b.b", "--read", "c.c", "--fire", "ring", "--endpoint", "/api/pool", "--expires", "2999-03-01 11:00"))
 	m.run(0, []string{"token", "revoke", old}, "Revoked "+old[:11]+".\n")
 	m.run(0, []string{"token", "revoke", old[:11]}, "already revoked")
 	m.run(1, []string{"token", "revoke", "lk_00000000"}, `"lk_00000000"`)
 
 	want := strings.Join([]string{
 		"KEY ID       NAME  STATUS   EXPIRES               LAST USED  GRANT",
-		kept[:11] + "  Test  active   2999-03-01 11:00 UTC  never      read a.a, b.b and 1 more; fire (1)",
+		kept[:11] + "  Test  active   2999-03-01 11:00 UTC  never      read a.a, b.b and 1 more; fire (1); endpoints (1)",
 		old[:11] + "  Test  revoked  never                 never      nothing\n",
 	}, "\n")
 	if diff := cmp.Diff(want, m.run(0, []string{"token", "list"})); diff != "" {

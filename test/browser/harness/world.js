@@ -15,7 +15,7 @@ export async function request(method, url, { token, body } = {}) {
 
 async function ask(method, path) {
   const url = process.env.BROWSER_WORLD ?? (existsSync(holdFile) && readFileSync(holdFile, "utf8"));
-  if (!url) throw new Error("Core is not running. See Browser tests in docs/panel.md.");
+  if (!url) throw new Error("Core is not running. See Browser tests in docs/development.md.");
   return (await request(method, url + path)).data;
 }
 
