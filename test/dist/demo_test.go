@@ -17,6 +17,7 @@ import (
 	"latchkey/internal/gateway"
 	"latchkey/test/haclient"
 	"latchkey/test/transcript"
+	"latchkey/test/verify"
 )
 
 // tryDemo runs the program's demo in an empty folder with a bare environment, and follows what it prints.
@@ -32,7 +33,7 @@ func tryDemo(t *testing.T, program ...string) {
 	var output transcript.Buffer
 	demo := exec.CommandContext(ctx, program[0], slices.Concat(program[1:], []string{"demo", "--listen", "127.0.0.1:0"})...)
 	demo.Dir, demo.Env, demo.Stdout, demo.Stderr = home, []string{"HOME=" + home, "TMPDIR=" + home}, &output, &output
-	must(t, demo.Start())
+	verify.NoError(t, demo.Start())
 	defer func() {
 		_ = demo.Process.Signal(os.Interrupt)
 		if err := demo.Wait(); err != nil {
@@ -40,7 +41,7 @@ func tryDemo(t *testing.T, program ...string) {
 		}
 	}()
 	printed := func(label string) (value string) {
-		must(t, haclient.Poll(ctx, func() error {
+		verify.NoError(t, haclient.Poll(ctx, func() error {
 			match := regexp.MustCompile(label + `: +(\S+)\n`).FindStringSubmatch(output.String())
 			if match == nil {
 				return fmt.Errorf("no %q in:\n%s", label, &output)
@@ -55,7 +56,7 @@ func tryDemo(t *testing.T, program ...string) {
 	var states []struct {
 		EntityID string `json:"entity_id"`
 	}
-	must(t, haclient.New(url, printed("Kitchen token")).JSON(ctx, http.MethodGet, "/api/states", nil, &states))
+	verify.NoError(t, haclient.New(url, printed("Kitchen token")).JSON(ctx, http.MethodGet, "/api/states", nil, &states))
 	if len(states) == 0 {
 		t.Error("the kitchen token reads nothing")
 	}
@@ -85,7 +86,7 @@ func render(ctx context.Context, t *testing.T, address string) string {
 			"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server", "--disable-quic",
 			"--disable-background-networking", "--disable-component-update", "--disable-sync",
 			"--virtual-time-budget=10000", "--dump-dom", address).Output()
-		must(t, err)
+		verify.NoError(t, err)
 		return string(page)
 	}
 	t.Fatal("there is no Chromium: run scripts/install-browser.sh")

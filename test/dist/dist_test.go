@@ -14,19 +14,13 @@ import (
 	"testing"
 
 	"latchkey/internal/gateway"
+	"latchkey/test/verify"
 )
 
 const (
 	repository = "../.."
 	archives   = repository + "/dist"
 )
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // run returns what the command prints, run in dir.
 func run(t *testing.T, dir string, args ...string) string {
@@ -37,14 +31,14 @@ func run(t *testing.T, dir string, args ...string) string {
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		t.Fatalf("%s: %v\n%s%s", cmd, err, out, exit.Stderr)
 	}
-	must(t, err)
+	verify.NoError(t, err)
 	return string(out)
 }
 
 func read(t *testing.T, path ...string) string {
 	t.Helper()
 	content, err := os.ReadFile(filepath.Join(path...))
-	must(t, err)
+	verify.NoError(t, err)
 	return string(content)
 }
 
@@ -94,7 +88,7 @@ func TestArchives(t *testing.T) {
 func checkLinking(t *testing.T, program string, machine elf.Machine) {
 	t.Helper()
 	file, err := elf.Open(program)
-	must(t, err)
+	verify.NoError(t, err)
 	defer file.Close()
 	if file.Machine != machine {
 		t.Errorf("the program is for %s, want %s", file.Machine, machine)
@@ -105,7 +99,7 @@ func checkLinking(t *testing.T, program string, machine elf.Machine) {
 		}
 	}
 	checkout, err := filepath.Abs(repository)
-	must(t, err)
+	verify.NoError(t, err)
 	if strings.Contains(read(t, program), checkout+"/cmd/latchkey") {
 		t.Errorf("the program holds the path %s", checkout)
 	}
@@ -115,7 +109,7 @@ func checkLinking(t *testing.T, program string, machine elf.Machine) {
 func checkNotices(t *testing.T, program, notices string) {
 	t.Helper()
 	info, err := buildinfo.ReadFile(program)
-	must(t, err)
+	verify.NoError(t, err)
 	parts := []string{"Go " + info.GoVersion, "Swagger UI", "preact (npm)", "@preact/signals-core (npm)", "@mdi/js (npm)", "uqr (npm)"}
 	for _, module := range info.Deps {
 		parts = append(parts, module.Path+" "+module.Version)
@@ -130,7 +124,7 @@ func checkNotices(t *testing.T, program, notices string) {
 func TestGoInstall(t *testing.T) {
 	source, bin := clone(t), t.TempDir()
 	run(t, source, "env", "GOBIN="+bin, "go", "install", "./cmd/latchkey")
-	must(t, os.RemoveAll(source))
+	verify.NoError(t, os.RemoveAll(source))
 	tryDemo(t, filepath.Join(bin, "latchkey"))
 }
 
