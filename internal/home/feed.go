@@ -119,7 +119,7 @@ func (f *feed) onUpdate(house *mirror.House, update mirror.Update) {
 	for _, v := range f.views {
 		if update.Resumed {
 			f.reconcileAll(house, v)
-		} else {
+		} else if update.Concerns(house, v.access) {
 			f.reconcileSome(house, v, update.Entities)
 		}
 	}
@@ -128,7 +128,9 @@ func (f *feed) onUpdate(house *mirror.House, update mirror.Update) {
 	}
 	reaches := reaches{}
 	for s := range f.hearers {
-		s.notify(house, reaches, update.Notices)
+		if s.access != s.knownAs || s.access.ReadsAll() || update.Concerns(house, s.access) {
+			s.notify(house, reaches, update.Notices)
+		}
 	}
 }
 

@@ -1,7 +1,6 @@
 package home
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -95,6 +94,7 @@ func (s *Subscription) notify(house *mirror.House, shared reaches, notices []wir
 			s.watch.OnEvent(event.JSON())
 		}
 	}
+	s.knownAs = s.access
 	for _, t := range topics {
 		if !slices.ContainsFunc(t.eventTypes, s.watch.Hears) {
 			continue
@@ -133,9 +133,14 @@ func (t *topic) tell(before, now map[string]bool, notices []wire.Event, readsAll
 		from, to map[string]bool
 		came     bool
 	}{{now, before, false}, {before, now, true}} {
-		moved := maps.Clone(step.to)
-		maps.DeleteFunc(moved, func(id string, _ bool) bool { return step.from[id] || told[id] })
-		for _, id := range slices.Sorted(maps.Keys(moved)) {
+		var moved []string
+		for id := range step.to {
+			if !step.from[id] && !told[id] {
+				moved = append(moved, id)
+			}
+		}
+		slices.Sort(moved)
+		for _, id := range moved {
 			if event, ok := t.announce(id, step.came); ok {
 				send(event)
 			}

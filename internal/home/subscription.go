@@ -44,6 +44,8 @@ type Subscription struct {
 	view     *view
 	// known holds, for each topic that it hears, what the caller knows to exist.
 	known map[*topic]map[string]bool
+	// knownAs is the access for which that was worked out.
+	knownAs *policy.Access
 }
 
 // Subscribe starts a subscription, whether or not Core is there.

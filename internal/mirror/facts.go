@@ -100,12 +100,31 @@ func (h *House) refreshFacts(id string) bool {
 	if reflect.DeepEqual(facts, h.Entities[id]) {
 		return false
 	}
+	if h.former[id] == nil {
+		h.former[id] = h.Entities[id]
+	}
 	if facts == nil {
 		delete(h.Entities, id)
 	} else {
 		h.Entities[id] = facts
 	}
 	return true
+}
+
+// takeTouched returns the former and present facts of all that have changed, and of those that were fetched.
+func (h *House) takeTouched(fetched map[string]bool) (touched []*policy.Entity) {
+	for id, former := range h.former {
+		touched = append(touched, former, h.Entities[id])
+	}
+	for id := range fetched {
+		touched = append(touched, h.Entities[id])
+	}
+	// Whether such a switch is guarded or denied depends on its wrapper.
+	for id := range h.wrappers {
+		touched = append(touched, h.Entities[id])
+	}
+	h.former = map[string]*policy.Entity{}
+	return slices.DeleteFunc(touched, func(e *policy.Entity) bool { return e == nil })
 }
 
 // refreshAllFacts follows a change of the registries, and returns the entities that it touched.

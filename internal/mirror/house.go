@@ -24,6 +24,8 @@ type House struct {
 	lastPlace uint64
 	slots     map[string]*Slot
 	unplaced  map[string]bool
+	// former holds the facts, as of the last update, of the entities whose facts have changed since.
+	former map[string]*policy.Entity
 	// wrappers maps a switch to the entity that shows it as something else.
 	wrappers map[string]string
 	// wrappedEntries holds the same pairs the other way round, by registry entry.
@@ -43,7 +45,7 @@ type Slot struct {
 func newHouse() *House {
 	return &House{
 		House:      policy.House{Entities: map[string]*policy.Entity{}},
-		Registries: Registries{}, slots: map[string]*Slot{}, unplaced: map[string]bool{}, lookups: new(lookups),
+		Registries: Registries{}, slots: map[string]*Slot{}, unplaced: map[string]bool{}, former: map[string]*policy.Entity{}, lookups: new(lookups),
 	}
 }
 

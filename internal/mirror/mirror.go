@@ -11,9 +11,11 @@ import (
 	"context"
 	"crypto/x509"
 	"log/slog"
+	"slices"
 	"sync"
 
 	"latchkey/internal/hass"
+	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
@@ -50,6 +52,16 @@ type Update struct {
 	Entities []string
 	// Notices are Core's events that caused the fetch, or stand-ins for those missed in a gap.
 	Notices []wire.Event
+
+	// touched holds the old and new facts of each entity that has changed in any
+	// way since the last update. wide is true when more than entities has changed.
+	touched []*policy.Entity
+	wide    bool
+}
+
+// Concerns reports whether the update may change anything that access is shown, offered or told.
+func (u Update) Concerns(h *House, access *policy.Access) bool {
+	return u.wide || slices.ContainsFunc(u.touched, func(e *policy.Entity) bool { return access.Touches(&h.House, e) })
 }
 
 // Mirror is safe for concurrent use.

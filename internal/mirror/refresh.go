@@ -50,6 +50,7 @@ func (m *Mirror) refresh(ctx context.Context, l *link) error {
 		update.Entities = append(update.Entities, h.refreshAllFacts()...)
 	}
 	h.reshape()
+	update.touched, update.wide = h.takeTouched(stale.entities), stale.services || stale.config || len(stale.registries) > 0
 	if update.Resumed {
 		update.Notices, update.Before = missedNotices(held, now), m.beforeGap
 		m.link, m.beforeGap = l, nil

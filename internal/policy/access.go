@@ -149,3 +149,9 @@ func (a *Access) Lacks(g Grant) []Fault {
 	lacks(Set, func(string) bool { return a.all(func(r *rules) bool { return len(r.set) > 0 }) })
 	return faults
 }
+
+// Touches reports whether a's selectors take in an entity with these facts, whatever a denies.
+// When they take in neither its old facts nor its new, its change means nothing to a.
+func (a *Access) Touches(h *House, e *Entity) bool {
+	return a.all(func(r *rules) bool { return anyMatches(r.visible, h, e) })
+}
