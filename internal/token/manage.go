@@ -21,11 +21,16 @@ func (s *Store) List(by policy.Caller) ([]Token, error) {
 		s.auditRefusal(audit.EntryFor(by, "token.list", "", ""), err)
 		return nil, err
 	}
-	tokens := []Token{}
+	var seen []*state
 	for _, k := range slices.Backward(s.all()) {
 		if t := k.state.Load(); a.sees(t) {
-			tokens = append(tokens, a.view(t))
+			seen = append(seen, t)
 		}
+	}
+	// A Token is large, so the list is made at its size.
+	tokens := make([]Token, len(seen))
+	for i, t := range seen {
+		tokens[i] = a.view(t)
 	}
 	return tokens, nil
 }
