@@ -5,8 +5,6 @@ package main
 import (
 	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -39,20 +37,16 @@ type arrival struct {
 	at     time.Duration
 }
 
-// withCrowd subscribes a socket for each endpoint to ids, or to all when there
-// are none. Each must first be shown followed states.
-func withCrowd(ctx context.Context, endpoints []endpoint, ids []string, use func(*crowd) error) error {
-	subscribe := `"type":"subscribe_entities"`
-	if ids != nil {
-		list, _ := json.Marshal(ids)
-		subscribe += `,"entity_ids":` + string(list)
-	}
+// withCrowd opens a socket for each endpoint, and sends it the commands. The
+// last must subscribe to entities, of which it must be shown followed.
+func withCrowd(ctx context.Context, endpoints []endpoint, commands []string, use func(*crowd) error) error {
+	commands = slices.Concat([]string{`"type":"supported_features","features":{"coalesce_messages":1}`}, commands)
 	c := &crowd{began: time.Now(), members: make([]*subscriber, len(endpoints))}
 	defer c.close()
 	joining, joinCtx := errgroup.WithContext(ctx)
 	joining.SetLimit(connections)
 	for i, at := range endpoints {
-		joining.Go(func() error { return c.join(joinCtx, i, at, subscribe) })
+		joining.Go(func() error { return c.join(joinCtx, i, at, commands) })
 	}
 	if err := joining.Wait(); err != nil {
 		return err
@@ -62,15 +56,17 @@ func withCrowd(ctx context.Context, endpoints []endpoint, ids []string, use func
 
 const stateKey = `"s":"`
 
-func (c *crowd) join(ctx context.Context, place int, at endpoint, subscribe string) error {
+func (c *crowd) join(ctx context.Context, place int, at endpoint, commands []string) error {
 	s, err := dial(ctx, at)
 	if err != nil {
 		return err
 	}
 	member := &subscriber{socket: s}
 	c.members[place] = member
-	if err := errors.Join(s.send(`"type":"supported_features","features":{"coalesce_messages":1}`), s.send(subscribe)); err != nil {
-		return err
+	for _, command := range commands {
+		if err := s.send(command); err != nil {
+			return err
+		}
 	}
 	snapshot, err := s.await(`"event":{"a":`)
 	if err != nil {

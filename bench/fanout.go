@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -20,7 +21,8 @@ const (
 
 // following runs use with count subscribers of the followed sensors.
 func following(ctx context.Context, at endpoint, count int, use func(*crowd) error) error {
-	return withCrowd(ctx, slices.Repeat([]endpoint{at}, count), followedIDs(), use)
+	subscribe := `"type":"subscribe_entities","entity_ids":["` + strings.Join(followedIDs(), `","`) + `"]`
+	return withCrowd(ctx, slices.Repeat([]endpoint{at}, count), []string{subscribe}, use)
 }
 
 // bothWays measures a crowd at Core, with no gateway running, and then at Latchkey.

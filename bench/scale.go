@@ -13,6 +13,14 @@ import (
 
 const growth = 10
 
+// dashboard subscribes as real clients do: to states, and to notices that are filtered for each grant.
+var dashboard = []string{
+	`"type":"subscribe_events","event_type":"component_loaded"`,
+	`"type":"subscribe_events","event_type":"service_registered"`,
+	`"type":"subscribe_events","event_type":"entity_registry_updated"`,
+	`"type":"subscribe_entities"`,
+}
+
 // costs are what one size of estate takes.
 type costs struct {
 	start, rest, join, withSockets       samples
@@ -81,7 +89,7 @@ func (e *estate) measure(ctx context.Context, into *costs) error {
 			endpoints = append(endpoints, endpoint{p.url, viewer.Wire})
 		}
 		before := p.pid().cpuTime()
-		err := withCrowd(ctx, endpoints, nil, func(c *crowd) error {
+		err := withCrowd(ctx, endpoints, dashboard, func(c *crowd) error {
 			into.join.addTime(p.pid().cpuTime() - before)
 			if err := e.measureChanges(ctx, p, c, &into.change); err != nil {
 				return err

@@ -5,14 +5,15 @@ package main
 import (
 	"bytes"
 	"context"
+	_ "embed"
 	"fmt"
 	"net/http"
+	"strconv"
 	"strings"
-
-	"golang.org/x/sync/errgroup"
 
 	"latchkey/internal/policy"
 	"latchkey/internal/token"
+	"latchkey/test/haclient"
 	"latchkey/test/hacore"
 )
 
@@ -21,6 +22,13 @@ const (
 	followed    = 50
 	subscribers = 1000
 	lamp        = "light.ceiling_lights"
+)
+
+var (
+	//go:embed burst/__init__.py
+	burstSource string
+	//go:embed burst/manifest.json
+	burstManifest string
 )
 
 // stand is a real Core that holds homeSize entities, and an installation in front of it.
@@ -47,7 +55,10 @@ func onStand(measure func(*stand, context.Context) error) func(*run, context.Con
 }
 
 func (r *run) openStand(ctx context.Context) error {
-	core, err := hacore.Start(ctx, hacore.Options{})
+	core, err := hacore.Start(ctx, hacore.Options{YAML: "burst:", Files: map[string]string{
+		"custom_components/burst/__init__.py": burstSource, "custom_components/burst/manifest.json": burstManifest,
+		"custom_components/burst/services.yaml": "change:",
+	}})
 	if err != nil {
 		return err
 	}
@@ -134,12 +145,12 @@ func (s *stand) nextChanges(count int) (numbers []int) {
 	return numbers
 }
 
-// writeAtOnce makes the changes as fast as Core takes them, on a connection for each sensor.
+// writeAtOnce has Core make the changes in one step. As single requests they would
+// measure how fast Core's REST API is.
 func (s *stand) writeAtOnce(ctx context.Context, numbers []int) error {
-	var writing errgroup.Group
-	writing.SetLimit(followed)
+	var changes [][2]string
 	for _, n := range numbers {
-		writing.Go(func() error { return s.write(ctx, followedID(n), n) })
+		changes = append(changes, [2]string{followedID(n), strconv.Itoa(n)})
 	}
-	return writing.Wait()
+	return s.core.Client().CallService(ctx, "burst", "change", haclient.Object{"changes": changes})
 }
