@@ -6,30 +6,34 @@ import (
 	"sync"
 )
 
-// idlers are the connections that have no request in progress, and so no caller but their peer.
+// idlers counts the connections that have no request in progress, and so no caller but their peer.
 type idlers struct {
-	mu     sync.Mutex
-	claims map[net.Conn]Claim
+	// byConn holds an *idler for each connection. net/http reports a connection's states one at a time.
+	byConn sync.Map
+}
+
+type idler struct {
+	peer  Pass
+	claim Claim
 }
 
 // countIdle closes a connection whose peer already has too many doing nothing.
 func (s *Server) countIdle(conn net.Conn, state http.ConnState) {
-	s.idlers.mu.Lock()
-	claim := s.idlers.claims[conn]
-	delete(s.idlers.claims, conn)
-	s.idlers.mu.Unlock()
-	claim.Release()
-	if state != http.StateNew && state != http.StateIdle {
-		return
+	known, ok := s.idlers.byConn.Load(conn)
+	if !ok {
+		known = &idler{peer: Pass{server: s, door: "http", route: "connection", address: parseAddress(conn.RemoteAddr().String())}}
+		s.idlers.byConn.Store(conn, known)
 	}
-
-	peer := Pass{server: s, door: "http", route: "connection", address: parseAddress(conn.RemoteAddr().String())}
-	claim, err := peer.Claim(idleConnections)
-	if err != nil {
-		_ = conn.Close()
-		return
+	i := known.(*idler)
+	i.claim.Release()
+	switch state {
+	case http.StateNew, http.StateIdle:
+		var err error
+		if i.claim, err = i.peer.Claim(idleConnections); err != nil {
+			_ = conn.Close()
+		}
+	case http.StateHijacked, http.StateClosed:
+		s.idlers.byConn.Delete(conn)
+	case http.StateActive:
 	}
-	s.idlers.mu.Lock()
-	defer s.idlers.mu.Unlock()
-	s.idlers.claims[conn] = claim
 }

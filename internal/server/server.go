@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
-	"net"
 	"net/http"
 	"net/netip"
 	"runtime/debug"
@@ -98,7 +97,6 @@ func New(opts Options) *Server {
 	s.pacer.limiter = rate.NewLimiter(pacedPerSecond, pacedPerSecond)
 	s.strangers, s.durations = ration.New(strangerInterval, strangerBurst), newDurations()
 	s.ledger.held, s.lobby.taken = map[account]int{}, map[netip.Prefix]int{}
-	s.idlers.claims = map[net.Conn]Claim{}
 	s.echo.IPExtractor = func(r *http.Request) string { return s.clientAddress(r).String() }
 	s.echo.SchemeExtractor = s.scheme
 	s.echo.HTTPErrorHandler = s.renderUnrouted

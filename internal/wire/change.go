@@ -69,7 +69,11 @@ func (c *Change) Diff() Raw {
 
 // Additions returns states as subscribe_entities first sends them.
 func Additions(states []*State) Raw {
-	out := []byte(`{"a":{`)
+	size := len(`{"a":{}}`)
+	for _, s := range states {
+		size += len(s.ID) + len(s.Value) + len(s.Attributes) + 128
+	}
+	out := append(make([]byte, 0, size), `{"a":{`...)
 	for _, s := range states {
 		out = AppendString(append(appendKey(out, s.ID), `{"s":`...), s.Value)
 		out = append(append(out, `,"a":`...), s.Attributes...)

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"iter"
+	"sync"
 
 	jsonv2 "github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -75,7 +76,8 @@ func children(parent Raw, kind jsontext.Kind) iter.Seq[Raw] {
 		if parent.Kind() != kind {
 			return
 		}
-		decoder := jsontext.NewDecoder(bytes.NewBuffer(parent), fromCore)
+		decoder := takeDecoder(parent)
+		defer decoder.release()
 		if _, err := decoder.ReadToken(); err != nil {
 			return
 		}
@@ -90,6 +92,30 @@ func children(parent Raw, kind jsontext.Kind) iter.Seq[Raw] {
 			}
 		}
 	}
+}
+
+// Each message from Core is walked at several depths, so decoders are reused.
+var decoders = sync.Pool{New: func() any { return new(pooledDecoder) }}
+
+type pooledDecoder struct {
+	jsontext.Decoder
+	text bytes.Buffer
+}
+
+func takeDecoder(text Raw) *pooledDecoder {
+	d := decoders.Get().(*pooledDecoder)
+	d.read(text)
+	return d
+}
+
+func (d *pooledDecoder) read(text Raw) {
+	d.text = *bytes.NewBuffer(text)
+	d.Reset(&d.text, fromCore)
+}
+
+func (d *pooledDecoder) release() {
+	d.read(nil) // The pool must not keep the text alive.
+	decoders.Put(d)
 }
 
 // Member returns the value of one key, or nil.
