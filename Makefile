@@ -1,8 +1,9 @@
 # Narrow a run with, for example: make test PKG=./internal/policy TESTFLAGS='-run Selector'
 PKG ?= ./...
 TESTFLAGS ?=
+BENCHFLAGS ?=
 
-.PHONY: build web dist test test-deps test-image test-dist lint
+.PHONY: build web dist test test-deps test-image test-dist bench lint
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/latchkey ./cmd/latchkey
@@ -22,6 +23,7 @@ test-deps:
 	scripts/install-core.sh >/dev/null
 	scripts/install-clients.sh
 	scripts/install-browser.sh
+	[ "$$(uname)" != Linux ] || scripts/install-wrk.sh
 
 test-image:
 	scripts/install-image-tools.sh
@@ -31,6 +33,11 @@ test-dist: dist
 	scripts/install-emulator.sh
 	scripts/install-browser.sh
 	go test -tags dist -count=1 -timeout 40m $(TESTFLAGS) ./test/dist
+
+bench:
+	scripts/install-core.sh >/dev/null
+	scripts/install-wrk.sh
+	go run ./bench $(BENCHFLAGS)
 
 lint:
 	PKG='$(PKG)' scripts/lint.sh

@@ -1,0 +1,84 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+)
+
+func TestOneWrongReplyAmongManyFailsALoad(t *testing.T) {
+	const whole = `[{"last_reported":1},{"last_reported":2}]`
+	for name, tt := range map[string]struct {
+		status int
+		body   string
+		passes bool
+	}{
+		"a changed state":   {http.StatusOK, `[{"last_reported":3},{"last_reported":2}]`, true},
+		"a refusal":         {http.StatusTooManyRequests, whole, false},
+		"a missing state":   {http.StatusOK, `[{"last_reported":1}]`, false},
+		"a reply cut short": {http.StatusOK, whole[:len(whole)-2], false},
+	} {
+		var asked atomic.Int64
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			status, body := http.StatusOK, whole
+			if asked.Add(1) == 2 {
+				status, body = tt.status, tt.body
+			}
+			w.WriteHeader(status)
+			_, _ = w.Write([]byte(body))
+		}))
+		rate, err := (&run{dir: t.TempDir()}).load(t.Context(), endpoint{server.URL, "token"}, "/", 2, 2*time.Second)
+		server.Close()
+		if tt.passes && (err != nil || rate <= 0) || !tt.passes && (err == nil || !strings.Contains(err.Error(), ": 1 of ")) {
+			t.Errorf("%s: %v a second, and the error %v", name, rate, err)
+		}
+	}
+}
+
+func TestACrowdNoticesEachKindOfLoss(t *testing.T) {
+	for name, tt := range map[string]struct {
+		got    []int
+		passes bool
+	}{
+		"all, in any order": {[]int{2, 1, 3}, true},
+		"one lost":          {[]int{1, 3}, false},
+		"one twice":         {[]int{1, 2, 2, 3}, false},
+		"one in its place":  {[]int{1, 1, 3}, false},
+		"another's change":  {[]int{1, 2, 4}, false},
+	} {
+		c := &crowd{members: []*subscriber{{}, {}}}
+		for i, numbers := range [][]int{{1, 2, 3}, tt.got} {
+			var frame []byte
+			for _, n := range numbers {
+				frame = fmt.Appendf(frame, `{"id":2,"type":"event","event":{"c":{"sensor.a":{"+":{"s":"%d","lc":1.5}}}}},`, n)
+			}
+			c.delivered.Add(c.members[i].note(frame, 0))
+		}
+		waited, giveUp := context.WithCancel(t.Context())
+		giveUp()
+		if arrivals, err := c.collect(waited, toEach([]int{1, 2, 3})); tt.passes != (err == nil && len(arrivals) == 6) {
+			t.Errorf("%s: %d arrivals, and the error %v", name, len(arrivals), err)
+		}
+	}
+}
+
+func TestAReportJudgesTheMedianOfEachRoundsRatio(t *testing.T) {
+	var text strings.Builder
+	r := report{out: &text}
+	r.section("Work")
+	ratios := samples{10, 90, 40, 5}.over(samples{10, 30, 20, 1})
+	r.judge("Enough", ratios, "x", atLeast(2.5))
+	r.judge("Too much", ratios, "x", atMost(2.4))
+	r.summarize()
+	want := "Work Enough 2.5 x (1 to 5) at least 2.5: met Too much 2.5 x (1 to 5) at most 2.4: MISSED 1 of 2 targets met. Missed: Work: Too much"
+	if got := strings.Join(strings.Fields(text.String()), " "); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}
