@@ -132,7 +132,7 @@ func dialDeaf(t *testing.T, r rig, subscriptions int) *websocket.Conn {
 func TestASocketThatStopsReadingIsDroppedAndOthersLoseNothing(t *testing.T) {
 	r := newRig(t)
 	events := clientOf(t, r.Gateway, everything).MustConnect(t).MustSubscribe(t, object{"type": "subscribe_events"})
-	const subscriptions, changes, handler = 100, 150, "haapi.(*door).websocket("
+	const subscriptions, changes, handler = 100, 150, "haapi.(*socket).serve("
 	dialDeaf(t, r, subscriptions)
 	verify.Eventually(t, func() error { return verify.Equal("sockets", goroutinesIn(handler), 2) })
 
