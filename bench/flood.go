@@ -110,7 +110,7 @@ func (f *flood) during(ctx context.Context, url string, measure func() error) er
 				body := strings.Replace(f.body, "%s", strings.ToLower(rand.Text()), 1)
 				status, reply, err := exchange(flooding, client, f.method, endpoint{url, f.token}, f.path, body)
 				if flooding.Err() != nil {
-					return nil
+					return nil //nolint:nilerr // The last request is cut off.
 				}
 				if err != nil || !slices.Contains(f.refusals, status) {
 					return fmt.Errorf("%s got %d %s (%w)", f.name, status, reply, err)

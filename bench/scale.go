@@ -39,9 +39,9 @@ func (r *run) scale(ctx context.Context) error {
 		multiple int
 		into     *costs
 	}{{1, &small}, {growth, &large}} {
-		e, err := r.newEstate(ctx, size.multiple)
+		e := newEstate(size.multiple)
 		defer e.server.Close()
-		if err != nil {
+		if err := e.furnish(ctx, r); err != nil {
 			return err
 		}
 		measures = append(measures, func() error { return e.measure(ctx, size.into) })

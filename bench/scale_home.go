@@ -50,9 +50,9 @@ func sensorIn(room int, id string) demo.Entity {
 // flatOf tells which flat a viewer sees.
 func (e *estate) flatOf(viewer int) int { return viewer % e.flats }
 
-// newEstate returns an estate whose server must be closed, even after an error.
-func (r *run) newEstate(ctx context.Context, multiple int) (e *estate, err error) {
-	e = &estate{home: demo.New(demo.Options{Empty: true}), flats: multiple * homeSize / followed}
+// newEstate returns an estate whose server must be closed.
+func newEstate(multiple int) *estate {
+	e := &estate{home: demo.New(demo.Options{Empty: true}), flats: multiple * homeSize / followed}
 	for room := range 2 * e.flats {
 		e.home.PutArea(demo.Area{ID: roomID(room)})
 		for n := range roomSize {
@@ -61,8 +61,13 @@ func (r *run) newEstate(ctx context.Context, multiple int) (e *estate, err error
 	}
 	e.home.PutEntity(demo.Entity{ID: lamp, State: "off"})
 	e.server = httptest.NewServer(e.home)
+	return e
+}
+
+// furnish makes the installation, with its tokens and its audit log.
+func (e *estate) furnish(ctx context.Context, r *run) (err error) {
 	if e.installation, err = r.install(e.server.URL, e.home.Token()); err != nil {
-		return e, err
+		return err
 	}
 	e.env = []string{"LATCHKEY_AUDIT_MAX_SIZE=2GB"} // By default, the oldest rows would be pruned.
 
@@ -76,10 +81,10 @@ func (r *run) newEstate(ctx context.Context, multiple int) (e *estate, err error
 	}
 	issued, err := e.issue(ctx, specs...)
 	if err != nil {
-		return e, err
+		return err
 	}
 	e.owner, e.viewers = issued[0], issued[1:]
-	return e, e.fillAudit(ctx, multiple*auditRows)
+	return e.fillAudit(ctx, len(e.viewers)*auditRows/subscribers)
 }
 
 // fillAudit records calls by all the viewers, a second apart, up to now.

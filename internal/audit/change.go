@@ -66,7 +66,10 @@ func (l *Log) insert(ctx context.Context, tx *sql.Tx, row Row, refusal bool) (id
 		return 0, err
 	}
 	size := int64(row.size())
-	inserted, err := tx.StmtContext(ctx, l.insertRow).ExecContext(ctx,
+	add, index := tx.StmtContext(ctx, l.insertRow), tx.StmtContext(ctx, l.insertEntity)
+	defer add.Close()
+	defer index.Close()
+	inserted, err := add.ExecContext(ctx,
 		row.Time.UnixMicro(), row.LastTime.UnixMicro(), row.Count, sql.NullInt64{Int64: size, Valid: refusal},
 		row.Actor.Source, row.Actor.ID, row.Actor.Name, row.Actor.Address, row.Door, row.Action,
 		row.Subject, string(entities), string(row.Outcome), row.Code, row.Reason, row.MissingKind, row.MissingValue, row.ContextID,
@@ -77,7 +80,6 @@ func (l *Log) insert(ctx context.Context, tx *sql.Tx, row Row, refusal bool) (id
 	if id, err = inserted.LastInsertId(); err != nil {
 		return 0, err
 	}
-	index := tx.StmtContext(ctx, l.insertEntity)
 	for _, entity := range row.Entities {
 		if _, err := index.ExecContext(ctx, entity, row.Time.UnixMicro(), id); err != nil {
 			return 0, err

@@ -50,7 +50,7 @@ func (d door) serve(c echo.Context, caller policy.Caller) error {
 	if err != nil {
 		return err
 	}
-	format := expfmt.Negotiate(c.Request().Header)
+	format := expfmt.NegotiateAccept(c.Request().Header, expfmt.DefaultAcceptedFormats()...)
 	c.Response().Header().Set(echo.HeaderContentType, string(format))
 	encoder := expfmt.NewEncoder(c.Response(), format)
 	for _, family := range families {
