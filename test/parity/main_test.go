@@ -74,7 +74,8 @@ type exchange struct {
 
 func noReset(*testing.T) {}
 
-// compare asks both sides. A read is tried again, since the demo's sun and meters move by themselves.
+// compare asks both sides. A read is tried again, since the demo's sun and meters move by
+// themselves, and the recorder may still be storing what earlier tests did.
 func (p pair) compare(t *testing.T, e exchange, ask func(*haclient.Client) any) {
 	t.Helper()
 	side := func(client *haclient.Client) any {
@@ -84,7 +85,7 @@ func (p pair) compare(t *testing.T, e exchange, ask func(*haclient.Client) any) 
 		}
 		return ask(client)
 	}
-	for tries := 1; ; tries++ {
+	for deadline := time.Now().Add(haclient.Patience); ; {
 		want, got := redacted(side(p.core)), side(p.latchkey)
 		if e.adjust != nil {
 			want = e.adjust(want)
@@ -96,7 +97,7 @@ func (p pair) compare(t *testing.T, e exchange, ask func(*haclient.Client) any) 
 		if diff == "" {
 			return
 		}
-		if e.reset != nil || tries == 5 {
+		if e.reset != nil || time.Now().After(deadline) {
 			t.Errorf("-Core +Latchkey:\n%.6000s", diff)
 			return
 		}
