@@ -52,6 +52,7 @@ type Options struct {
 
 // Client reaches one Core. It is safe for concurrent use.
 type Client struct {
+	batch   batch
 	options Options
 	http    *http.Client
 	dialer  *websocket.Dialer

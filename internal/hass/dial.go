@@ -36,7 +36,7 @@ func (c *Client) dial(ctx context.Context, readLimit int64) (*Socket, error) {
 		_ = conn.Close()
 		return nil, unavailable(ctx, err)
 	}
-	return newSocket(conn, version), nil
+	return newSocket(conn, version, &c.batch), nil
 }
 
 func signIn(conn *websocket.Conn, token string) (version string, err error) {

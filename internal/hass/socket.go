@@ -72,12 +72,12 @@ type Handlers struct {
 	OnResult, OnEvent func(wire.Raw)
 }
 
-func newSocket(conn *websocket.Conn, version string) *Socket {
+func newSocket(conn *websocket.Conn, version string, frames *batch) *Socket {
 	s := &Socket{
 		Version: version, conn: conn, done: make(chan struct{}),
 		waiting: map[int64]*Pending{}, subscribers: map[int64]func(wire.Raw){},
 	}
-	go s.read()
+	go s.read(frames)
 	go s.keepAlive()
 	return s
 }

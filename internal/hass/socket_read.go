@@ -9,7 +9,7 @@ import (
 	"latchkey/internal/wire"
 )
 
-func (s *Socket) read() {
+func (s *Socket) read(frames *batch) {
 	defer close(s.done)
 	for {
 		frame, err := s.nextFrame()
@@ -21,9 +21,11 @@ func (s *Socket) read() {
 			s.dispatch(frame)
 			continue
 		}
+		frames.begin()
 		for message := range wire.Items(frame) {
 			s.dispatch(message)
 		}
+		frames.end()
 	}
 }
 

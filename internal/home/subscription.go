@@ -69,6 +69,10 @@ func (h *Home) Subscribe(c policy.Caller, watch Watch) *Subscription {
 	return s
 }
 
+// AfterBatch starts write in a goroutine once the changes that came together have all been
+// passed on, so that a client is sent them together. A [Watch] may call it.
+func (h *Home) AfterBatch(write func()) { h.mirror.Core().AfterBatch(write) }
+
 // NoteUnheard records that a caller listens for a custom event that its grant
 // does not name. The subscription still succeeds, as clients need it to.
 func (h *Home) NoteUnheard(c policy.Caller, eventType string) {

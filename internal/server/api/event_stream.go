@@ -74,7 +74,9 @@ func (e eventHandlers) stream(r request, in *streamInput) (*huma.StreamResponse,
 				Out: out, AppendEvent: format.appendEvent, OnHeartbeat: reader.Heartbeat, Farewell: farewell,
 			}.Run(ctx, r.echo.Response())
 		} else if conn := upgrade(r); conn != nil {
-			socket := stream.Socket[*home.Event]{Conn: conn, Out: out, AppendFrame: format.appendFrame, OnHeartbeat: reader.Heartbeat}
+			socket := stream.Socket[*home.Event]{
+				Conn: conn, Out: out, AppendFrame: format.appendFrame, OnHeartbeat: reader.Heartbeat, Schedule: e.home.AfterBatch,
+			}
 			socket.Run(ctx, end, socket.Discard)
 		}
 	}}, nil

@@ -69,7 +69,7 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 	s.out = stream.NewOutbox[message](func() { s.end(stream.TooSlow(0)) })
 	stream.EndWithServer(s.ctx, s.end, d.server)
 	finish := stream.Socket[message]{
-		Conn: s.conn, Out: s.out,
+		Conn: s.conn, Out: s.out, Schedule: d.home.AfterBatch,
 		AppendFrame: func(frame []byte, messages []message) ([]byte, []message) {
 			return appendFrame(frame, messages, s.coalesce.Load())
 		},

@@ -22,6 +22,8 @@ type Socket[M Message] struct {
 	AppendFrame func(frame []byte, messages []M) ([]byte, []M)
 	// OnHeartbeat, if set, is called with each ping.
 	OnHeartbeat func()
+	// Schedule, if set, chooses when to start the goroutine that writes. It must not block.
+	Schedule func(write func())
 }
 
 // Run writes in the background while read runs, which must return once the
@@ -39,8 +41,11 @@ func (s Socket[M]) Start(ctx context.Context, end context.CancelCauseFunc) (fini
 	w := &writer[M]{Socket: s, ctx: ctx, end: end, done: make(chan struct{})}
 	w.heartbeat = time.AfterFunc(math.MaxInt64, w.beat)
 	w.heartbeat.Reset(heartbeatInterval) // Only now may beat look at w.heartbeat.
+	if s.Schedule == nil {
+		s.Schedule = func(write func()) { go write() }
+	}
 	drain := w.drain
-	s.Out.attach(func() { go drain() })
+	s.Out.attach(func() { s.Schedule(drain) })
 	context.AfterFunc(ctx, w.sayLastWords)
 	return func() {
 		end(&Closing{Code: websocket.CloseNormalClosure})
