@@ -41,9 +41,8 @@ func auditedCalls(ctx context.Context, auditor endpoint, keyID string) (int, err
 }
 
 func (s *stand) call(ctx context.Context) error {
-	var core, latchkey tails
+	var core, beside, latchkey tails
 	measure := func(into *tails, at endpoint) error {
-		pause(ctx, time.Second) // Core's recorder catches up.
 		delays, err := toggle(ctx, at, lamp, callsPerRound)
 		if err == nil {
 			into.add(delays)
@@ -53,6 +52,9 @@ func (s *stand) call(ctx context.Context) error {
 	err := s.inTurn(
 		// No gateway runs now, so Core has nobody to send the call's events to.
 		func() error { return measure(&core, s.direct()) },
+		func() error {
+			return s.serve(ctx, "call", func(*process) error { return measure(&beside, s.direct()) })
+		},
 		func() error {
 			return s.serve(ctx, "call", func(p *process) error {
 				if err := measure(&latchkey, endpoint{p.url, s.switcher.Wire}); err != nil {
@@ -70,6 +72,7 @@ func (s *stand) call(ctx context.Context) error {
 	}
 	s.report.section("A service call over WebSocket, with its audit row")
 	s.report.figure("Core, p50", core.p50, "ms")
+	s.report.figure("Core, while it sends events to Latchkey", beside.p50, "ms")
 	s.report.figure("Latchkey, p50", latchkey.p50, "ms")
 	s.report.judge("Latchkey / Core", latchkey.p50.over(core.p50), "x", atMost(1.5))
 	return nil

@@ -61,7 +61,8 @@ func (c *crowd) join(ctx context.Context, place int, at endpoint, commands []str
 	if err != nil {
 		return err
 	}
-	member := &subscriber{socket: s}
+	// The room is written to now, so that a burst does not wait for the kernel to provide it.
+	member := &subscriber{socket: s, arrivals: slices.Repeat([]arrival{{number: -1}}, burstChanges)[:0]}
 	c.members[place] = member
 	for _, command := range commands {
 		if err := s.send(command); err != nil {
@@ -76,8 +77,9 @@ func (c *crowd) join(ctx context.Context, place int, at endpoint, commands []str
 		return fmt.Errorf("a subscriber was shown %d states, and not %d", shown, followed)
 	}
 	c.reading.Go(func() {
-		for frame, err := s.next(); err == nil; frame, err = s.next() {
-			c.delivered.Add(member.note(frame, time.Since(c.began)))
+		note := func(frame []byte) { c.delivered.Add(member.note(frame, c.now())) }
+		for err := error(nil); err == nil; {
+			err = s.next(note)
 		}
 	})
 	return nil

@@ -25,19 +25,21 @@ func following(ctx context.Context, at endpoint, count int, use func(*crowd) err
 	return withCrowd(ctx, slices.Repeat([]endpoint{at}, count), []string{subscribe}, use)
 }
 
-// bothWays measures a crowd at Core, with no gateway running, and then at Latchkey.
-func (s *stand) bothWays(ctx context.Context, name string, atCore, atLatchkey func(*crowd) error) error {
-	return s.inTurn(
-		func() error { return following(ctx, s.direct(), subscribers, atCore) },
-		func() error {
-			return s.serve(ctx, name, func(p *process) error {
-				return following(ctx, endpoint{p.url, s.narrow.Wire}, subscribers, atLatchkey)
-			})
-		})
+// atCore and atLatchkey return a measure of a crowd. No gateway runs during the first.
+func (s *stand) atCore(ctx context.Context, count int, use func(*crowd) error) func() error {
+	return func() error { return following(ctx, s.direct(), count, use) }
 }
 
-// deliverBurst returns the deliveries a second, from the first write to the last arrival.
-func (s *stand) deliverBurst(ctx context.Context, c *crowd) (float64, error) {
+func (s *stand) atLatchkey(ctx context.Context, name string, use func(*crowd) error) func() error {
+	return func() error {
+		return s.serve(ctx, name, func(p *process) error {
+			return following(ctx, endpoint{p.url, s.narrow.Wire}, subscribers, use)
+		})
+	}
+}
+
+// deliverBurst returns the time from the write to the last arrival.
+func (s *stand) deliverBurst(ctx context.Context, c *crowd) (time.Duration, error) {
 	numbers, began := s.nextChanges(burstChanges), c.now()
 	if err := s.writeAtOnce(ctx, numbers); err != nil {
 		return 0, err
@@ -46,26 +48,30 @@ func (s *stand) deliverBurst(ctx context.Context, c *crowd) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	last := slices.MaxFunc(arrivals, func(a, b arrival) int { return cmp.Compare(a.at, b.at) })
-	return float64(len(arrivals)) / (last.at - began).Seconds(), nil
+	return slices.MaxFunc(arrivals, func(a, b arrival) int { return cmp.Compare(a.at, b.at) }).at - began, nil
 }
 
 func (s *stand) burst(ctx context.Context) error {
-	var core, latchkey samples
-	into := func(rates *samples) func(*crowd) error {
+	var core, latchkey, alone samples
+	into := func(times *samples) func(*crowd) error {
 		return func(c *crowd) error {
-			rate, err := s.deliverBurst(ctx, c)
-			rates.add(rate)
+			took, err := s.deliverBurst(ctx, c)
+			times.addTime(took)
 			return err
 		}
 	}
-	if err := s.bothWays(ctx, "burst", into(&core), into(&latchkey)); err != nil {
+	err := s.inTurn(s.atCore(ctx, subscribers, into(&core)), s.atLatchkey(ctx, "burst", into(&latchkey)), s.atCore(ctx, 1, into(&alone)))
+	if err != nil {
 		return err
 	}
+	deliveries := slices.Repeat(samples{1000 * burstChanges * subscribers}, s.rounds) // The times are milliseconds.
 	s.report.section("%d changes at once to %d subscribers of %d entities, none lost", burstChanges, subscribers, followed)
-	s.report.figure("Core", core, "/s")
-	s.report.figure("Latchkey", latchkey, "/s")
-	s.report.judge("Latchkey / Core", latchkey.over(core), "x", atLeast(10))
+	s.report.figure("Core", deliveries.over(core), "/s")
+	s.report.figure("Latchkey", deliveries.over(latchkey), "/s")
+	s.report.figure("The burst's time at Core", core, "ms")
+	s.report.figure("Through Latchkey", latchkey, "ms")
+	s.report.figure("At Core, for a single subscriber", alone, "ms")
+	s.report.judge("Latchkey / Core", core.over(latchkey), "x", atLeast(10))
 	return nil
 }
 
@@ -110,7 +116,7 @@ func (s *stand) steady(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := s.bothWays(ctx, "steady", into(&core), into(&latchkey)); err != nil {
+	if err := s.inTurn(s.atCore(ctx, subscribers, into(&core)), s.atLatchkey(ctx, "steady", into(&latchkey))); err != nil {
 		return err
 	}
 	s.report.section("%d changes a second to those subscribers, from the write at Core to arrival", changesPerSecond)

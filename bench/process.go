@@ -94,6 +94,18 @@ func (p pid) cpuDuring(work func() error) (time.Duration, error) {
 	return p.cpuTime() - before, err
 }
 
+// awaitRest returns once p uses less than a twentieth of a core.
+func (p pid) awaitRest() error {
+	const look = 300 * time.Millisecond
+	for range 400 {
+		before := p.cpuTime()
+		if time.Sleep(look); p.cpuTime()-before < look/20 {
+			return nil
+		}
+	}
+	return fmt.Errorf("process %d does not come to rest", p)
+}
+
 func processorName() string {
 	info, _ := os.ReadFile("/proc/cpuinfo")
 	if match := regexp.MustCompile(`(?m)^(?:model name|Model)\s*: (.+)`).FindSubmatch(info); match != nil {

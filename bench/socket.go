@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gorilla/websocket"
@@ -17,7 +18,6 @@ import (
 // socket is a client that does as little as it can, since it shares the cores with what it measures.
 type socket struct {
 	conn   *websocket.Conn
-	frame  bytes.Buffer
 	lastID int
 }
 
@@ -38,15 +38,22 @@ func dial(ctx context.Context, at endpoint) (*socket, error) {
 	return s, nil
 }
 
-// next returns a frame, which lasts until the next call.
-func (s *socket) next() ([]byte, error) {
+// frames are shared, or a thousand buffers would each have to grow during a burst.
+var frames = sync.Pool{New: func() any { return bytes.NewBuffer(make([]byte, 0, 128<<10)) }}
+
+// next passes the next frame to use, which must not keep it.
+func (s *socket) next(use func(frame []byte)) error {
 	_, reader, err := s.conn.NextReader()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	s.frame.Reset()
-	_, err = s.frame.ReadFrom(reader)
-	return s.frame.Bytes(), err
+	frame := frames.Get().(*bytes.Buffer)
+	defer frames.Put(frame)
+	frame.Reset()
+	if _, err = frame.ReadFrom(reader); err == nil {
+		use(frame.Bytes())
+	}
+	return err
 }
 
 // await returns the first frame that holds text. A refusal before it is an error.
@@ -54,7 +61,8 @@ func (s *socket) await(text string) ([]byte, error) {
 	_ = s.conn.SetReadDeadline(time.Now().Add(haclient.Patience))
 	defer func() { _ = s.conn.SetReadDeadline(time.Time{}) }()
 	for {
-		frame, err := s.next()
+		var frame []byte
+		err := s.next(func(shared []byte) { frame = bytes.Clone(shared) })
 		switch {
 		case err != nil:
 			return nil, fmt.Errorf("wait for %s: %w", text, err)

@@ -92,6 +92,15 @@ func (r *run) closeStand() error {
 
 func (s *stand) direct() endpoint { return endpoint{s.core.URL, s.core.Token} }
 
+// inTurn lets Core come to rest before each measure. Its recorder goes on storing changes for seconds.
+func (s *stand) inTurn(measures ...func() error) error {
+	var rested []func() error
+	for _, measure := range measures {
+		rested = append(rested, pid(s.core.PID()).awaitRest, measure)
+	}
+	return s.run.inTurn(rested...)
+}
+
 func followedID(n int) string { return fmt.Sprintf("sensor.followed_%d", n%followed) }
 
 func followedIDs() (ids []string) {
