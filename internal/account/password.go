@@ -3,17 +3,12 @@ package account
 import (
 	"context"
 	"crypto/rand"
-	"crypto/subtle"
 	"database/sql/driver"
 	"encoding/base64"
 	"errors"
 	"fmt"
-	"runtime"
 	"strings"
 	"unicode/utf8"
-
-	"golang.org/x/crypto/argon2"
-	"golang.org/x/text/unicode/norm"
 
 	"latchkey/internal/policy"
 )
@@ -32,8 +27,6 @@ const (
 	hashBytes     = 32
 	costFormat    = "m=%d,t=%d,p=1"
 	hashPrefix    = "$argon2id$v=19$"
-
-	maxWaiting = 32
 )
 
 // PasswordHash is a password that is ready to store. The zero value is no password.
@@ -67,13 +60,17 @@ func (s *Store) HashPassword(ctx context.Context, password string) (PasswordHash
 	if err != nil {
 		return PasswordHash{}, err
 	}
-	encode := base64.RawStdEncoding.EncodeToString
-	return PasswordHash{fmt.Sprintf(hashPrefix+costFormat+"$%s$%s", r.memoryKiB, r.passes, encode(r.salt), encode(sum))}, nil
+	return r.encode(sum), nil
 }
 
 type recipe struct {
 	memoryKiB, passes uint32
 	salt              []byte
+}
+
+func (r recipe) encode(sum []byte) PasswordHash {
+	text := base64.RawStdEncoding.EncodeToString
+	return PasswordHash{fmt.Sprintf(hashPrefix+costFormat+"$%s$%s", r.memoryKiB, r.passes, text(r.salt), text(sum))}
 }
 
 // parse gives an absent or damaged hash the usual cost, and a sum that nothing matches.
@@ -89,44 +86,4 @@ func (p PasswordHash) parse() (r recipe, sum []byte) {
 		}
 	}
 	return recipe{hashMemoryKiB, hashPasses, make([]byte, saltBytes)}, nil
-}
-
-// hasher bounds the memory and the cores that hashing can take.
-type hasher struct {
-	admitted, running chan struct{}
-}
-
-func newHasher() *hasher {
-	atOnce := 1
-	if runtime.GOMAXPROCS(0) >= 4 {
-		atOnce = 2
-	}
-	return &hasher{make(chan struct{}, atOnce+maxWaiting), make(chan struct{}, atOnce)}
-}
-
-func (h *hasher) derive(ctx context.Context, password string, r recipe) ([]byte, error) {
-	select {
-	case h.admitted <- struct{}{}:
-		defer func() { <-h.admitted }()
-	default:
-		return nil, ErrBusy
-	}
-	select {
-	case h.running <- struct{}{}:
-		defer func() { <-h.running }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-	// Keyboards differ in how they spell an accented letter.
-	return argon2.IDKey(norm.NFKC.Bytes([]byte(password)), r.salt, r.passes, r.memoryKiB, 1, hashBytes), nil
-}
-
-// matches takes as long when there is no hash.
-func (h *hasher) matches(ctx context.Context, stored PasswordHash, password string) (bool, error) {
-	if len(password) > MaxPassword*utf8.UTFMax {
-		stored, password = PasswordHash{}, ""
-	}
-	r, want := stored.parse()
-	sum, err := h.derive(ctx, password, r)
-	return err == nil && subtle.ConstantTimeCompare(sum, want) == 1, err
 }

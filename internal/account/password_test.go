@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 )
 
 func TestPasswordMatches(t *testing.T) {
@@ -68,6 +69,34 @@ func TestTheQueueForHashingIsBounded(t *testing.T) {
 		synctest.Wait()
 		if len(h.admitted) != cap(h.running) {
 			t.Errorf("%d places are still taken", len(h.admitted))
+		}
+	})
+}
+
+// The bubble's clock moves only during a rest.
+func TestOnlyWrongPasswordsMakeTheHasherRest(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		h, cheap := newHasher(), recipe{memoryKiB: 8, passes: 1, salt: make([]byte, saltBytes)}
+		stored := cheap.encode(cheap.sum("right"))
+		for _, step := range []struct {
+			password string
+			times    int
+			rests    time.Duration
+		}{
+			{"right", 100, 0},
+			{"wrong", 17, 0},
+			{"wrong", 8, 2 * time.Second},
+			{"right", 100, 250 * time.Millisecond},
+		} {
+			began := time.Now()
+			for range step.times {
+				if right, err := h.matches(t.Context(), stored, step.password); err != nil || right != (step.password == "right") {
+					t.Fatalf("%s: %t, %v", step.password, right, err)
+				}
+			}
+			if rested := time.Since(began).Round(time.Millisecond); rested != step.rests {
+				t.Errorf("%d times %s: rested %s, want %s", step.times, step.password, rested, step.rests)
+			}
 		}
 	})
 }

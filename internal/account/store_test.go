@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/session"
@@ -122,6 +124,7 @@ func BenchmarkWrongPassword(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			now := time.Now()
 			s, _ := openWithOwner(b, func() time.Time { return now })
+			s.hasher.wrong.SetLimit(rate.Inf) // A rest would hide a difference.
 			for b.Loop() {
 				now = now.Add(lockTime)
 				attempt, err := s.Attempt(b.Context(), name)
