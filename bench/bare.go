@@ -4,22 +4,31 @@ package main
 
 import (
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
+	"maps"
 	"net"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
 )
 
 // bareCommand makes the benchmark's own program the bare server.
 const bareCommand = "bare"
 
-// withBare runs a net/http server that answers everything with body, in a process of its own.
-func (r *run) withBare(ctx context.Context, body []byte, use func(url string) error) error {
+// cannedReply is what the bare server sends.
+type cannedReply struct {
+	Header http.Header
+	Body   []byte
+}
+
+// withBare runs a net/http server that answers everything with reply, in a process of its own.
+func (r *run) withBare(ctx context.Context, reply cannedReply, use func(url string) error) error {
 	file := filepath.Join(r.dir, "bare.json")
-	if err := os.WriteFile(file, body, 0o600); err != nil {
+	text, _ := json.Marshal(reply)
+	if err := os.WriteFile(file, text, 0o600); err != nil {
 		return err
 	}
 	bare, err := startServer(exec.CommandContext(ctx, "/proc/self/exe", bareCommand, file))
@@ -31,8 +40,9 @@ func (r *run) withBare(ctx context.Context, body []byte, use func(url string) er
 }
 
 func serveBare(file string) error {
-	body, err := os.ReadFile(file)
-	if err != nil {
+	var reply cannedReply
+	text, err := os.ReadFile(file)
+	if err := errors.Join(err, json.Unmarshal(text, &reply)); err != nil {
 		return err
 	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -40,9 +50,11 @@ func serveBare(file string) error {
 		return err
 	}
 	fmt.Fprintf(os.Stderr, "serving address=%s\n", listener.Addr())
-	contentType, length := []string{"application/json"}, []string{strconv.Itoa(len(body))}
+	// These belong to the exchange in which the reply was fetched.
+	reply.Header.Del("Date")
+	reply.Header.Del("Connection")
 	return http.Serve(listener, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		w.Header()["Content-Type"], w.Header()["Content-Length"] = contentType, length
-		_, _ = w.Write(body)
+		maps.Copy(w.Header(), reply.Header)
+		_, _ = w.Write(reply.Body)
 	}))
 }

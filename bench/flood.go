@@ -70,7 +70,7 @@ func (s *stand) flood(ctx context.Context) error {
 	for _, f := range floods {
 		s.report.figure("With "+f.name, f.p99, "ms")
 		s.report.figure("  refusals", f.rate, "/s")
-		s.report.judge("  with / without", f.p99.over(quiet), "x", atMost(3))
+		s.report.judge("  "+f.name+" / none", f.p99.over(quiet), "x", atMost(3))
 	}
 	return nil
 }

@@ -23,11 +23,11 @@ func (s *stand) loading(ctx context.Context, into *samples, at endpoint, path st
 
 // compare loads Core, Latchkey and a bare server that sends Latchkey's reply, and then takes any other measures.
 func (s *stand) compare(ctx context.Context, latchkey endpoint, path string, states int, others ...func() error) (r rates, err error) {
-	reply, _, err := get(ctx, latchkey, path)
+	reply, header, err := get(ctx, latchkey, path)
 	if err != nil {
 		return r, err
 	}
-	err = s.withBare(ctx, reply, func(bare string) error {
+	err = s.withBare(ctx, cannedReply{header, reply}, func(bare string) error {
 		return s.inTurn(append([]func() error{
 			s.loading(ctx, &r.core, s.direct(), path, states),
 			s.loading(ctx, &r.latchkey, latchkey, path, states),

@@ -90,7 +90,7 @@ func (r *report) figure(name string, s samples, unit string) {
 func (r *report) judge(name string, s samples, unit string, t target) {
 	verdict := "met"
 	if r.targets++; !t.metBy(s) {
-		verdict, r.missed = "MISSED", append(r.missed, r.title+": "+name)
+		verdict, r.missed = "MISSED", append(r.missed, r.title+": "+strings.TrimSpace(name))
 	}
 	_, _ = fmt.Fprintf(r.out, "  %-44s%-44s %s: %s\n", name, s.describe(unit), t, verdict)
 }

@@ -23,14 +23,15 @@ func sendJSON(c echo.Context, status int, body wire.Raw) error {
 
 func sendBody(c echo.Context, status int, contentType string, body []byte) error {
 	announceBody(c, contentType, len(body))
-	return c.Blob(status, contentType, body)
+	c.Response().WriteHeader(status)
+	_, err := c.Response().Write(body)
+	return err
 }
 
 // announceBody also sets a deadline, or a client that stops reading would keep a large reply in memory.
 func announceBody(c echo.Context, contentType string, length int) {
-	header := c.Response().Header()
-	header.Set(echo.HeaderContentType, contentType)
-	header.Set(echo.HeaderContentLength, strconv.Itoa(length))
+	header, values := c.Response().Header(), []string{contentType, strconv.Itoa(length)}
+	header[echo.HeaderContentType], header[echo.HeaderContentLength] = values[:1:1], values[1:]
 	_ = http.NewResponseController(c.Response()).SetWriteDeadline(stream.WriteDeadline(length))
 }
 
