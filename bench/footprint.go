@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"syscall"
 	"time"
 )
 
@@ -80,11 +81,16 @@ func (s *stand) judgeWrites(p *process, name string, during func() error) error 
 	}
 	changed := 0.0
 	for _, file := range files {
-		if info, err := file.Info(); err != nil || info.ModTime().After(began) {
+		if info, err := file.Info(); err != nil || changeTime(info).After(began) {
 			changed++
 		}
 	}
 	s.report.judge(name+": written", samples{p.pid().bytesToDisk() - before}, "bytes", atMost(0))
 	s.report.judge(name+": changed", samples{changed}, "files", atMost(0))
 	return nil
+}
+
+// changeTime also moves with a file's owner or mode.
+func changeTime(info os.FileInfo) time.Time {
+	return time.Unix(info.Sys().(*syscall.Stat_t).Ctim.Unix())
 }

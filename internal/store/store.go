@@ -14,7 +14,6 @@ import (
 	"net/url"
 	"path/filepath"
 	"strings"
-	"time"
 )
 
 // FileName is the database's name in the data directory.
@@ -73,8 +72,28 @@ func open(ctx context.Context, path string) (*DB, error) {
 	if err != nil {
 		return nil, errors.Join(err, writer.Close())
 	}
-	reader.SetConnMaxIdleTime(time.Minute)
-	return &DB{writer: writer, reader: reader}, nil
+	db := &DB{writer: writer, reader: reader}
+	if err := connect(ctx, reader, readConnections); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return db, nil
+}
+
+// connect opens all of a pool's connections now, and they stay. Run as root, SQLite sets the owner
+// of the write-ahead log with each new one, which would be a disk write by an idle gateway.
+func connect(ctx context.Context, pool *sql.DB, connections int) error {
+	if connections == 0 {
+		return nil
+	}
+	conn, err := pool.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	if _, err := conn.ExecContext(ctx, "PRAGMA schema_version"); err != nil {
+		return err
+	}
+	return connect(ctx, pool, connections-1)
 }
 
 func openWriter(path string, fresh bool) (*sql.DB, error) {

@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"testing"
 	"time"
+
+	"latchkey/internal/store/storetest"
 )
 
 func must(t testing.TB, err error) {
@@ -143,4 +145,10 @@ func TestOpenStopsWaitingWithItsContext(t *testing.T) {
 	}
 	unlock()
 	mustOpen(t, dir)
+}
+
+func TestReadersAreAllConnectedAtTheStart(t *testing.T) {
+	if open := storetest.Open(t).Reader().Stats(); open.Idle != open.MaxOpenConnections {
+		t.Errorf("%d of %d connections are open", open.Idle, open.MaxOpenConnections)
+	}
 }
