@@ -12,7 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/internal/store/storetest"
 )
 
 func must(t testing.TB, err error) {
@@ -148,7 +147,7 @@ func TestOpenStopsWaitingWithItsContext(t *testing.T) {
 }
 
 func TestReadersAreAllConnectedAtTheStart(t *testing.T) {
-	if open := storetest.Open(t).Reader().Stats(); open.Idle != open.MaxOpenConnections {
+	if open := mustOpen(t, t.TempDir()).Reader().Stats(); open.Idle != open.MaxOpenConnections {
 		t.Errorf("%d of %d connections are open", open.Idle, open.MaxOpenConnections)
 	}
 }
