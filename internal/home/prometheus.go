@@ -17,9 +17,9 @@ import (
 	"latchkey/internal/wire"
 )
 
-// Metrics returns Core's Prometheus output. A narrow caller gets the series of
+// Prometheus returns Core's own metrics. A narrow caller gets the series of
 // its entities, and of their areas and floors, but none about Core's process.
-func (h *Home) Metrics(ctx context.Context, c policy.Caller) ([]byte, error) {
+func (h *Home) Prometheus(ctx context.Context, c policy.Caller) ([]byte, error) {
 	reply, err := h.bulkGet(ctx, c, "prometheus", nil)
 	if err != nil {
 		return nil, err

@@ -9,9 +9,21 @@ import (
 	"latchkey/internal/wire"
 )
 
+// RegistryKind names one of Core's registries.
+type RegistryKind = mirror.Kind
+
+// The registries.
+const (
+	AreaRegistry   = mirror.Areas
+	FloorRegistry  = mirror.Floors
+	LabelRegistry  = mirror.Labels
+	DeviceRegistry = mirror.Devices
+	EntityRegistry = mirror.Entities
+)
+
 // Registry lists the rows of a registry that the caller may know of: its
 // entities, and the devices, areas, floors and labels that they belong to.
-func (h *Home) Registry(c policy.Caller, kind mirror.Kind) (wire.Raw, error) {
+func (h *Home) Registry(c policy.Caller, kind RegistryKind) (wire.Raw, error) {
 	return readAs(h, &c, func(house *mirror.House) (wire.Raw, error) {
 		visible, redact := visibleRows(house, c.Access, kind), rowFilter(house, c.Access, kind)
 		var rows []wire.Raw

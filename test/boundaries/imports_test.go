@@ -1,4 +1,4 @@
-// Package boundaries holds the product's packages to the rules of docs/security.md.
+// Package boundaries holds the product's packages to the five rules of docs/security.md.
 package boundaries
 
 import (
@@ -19,23 +19,39 @@ func TestImports(t *testing.T) {
 	}
 	// importers says who alone may import each package.
 	importers := map[string][]string{
-		"latchkey/internal/hass":        {"latchkey/internal/home", "latchkey/internal/mirror"},
-		"latchkey/internal/home":        {"latchkey/internal/server", "latchkey/internal/gateway"},
-		"latchkey/internal/server":      {"latchkey/internal/server", "latchkey/internal/gateway", "latchkey/cmd"},
-		"latchkey/internal/demo":        {"latchkey/cmd", "latchkey/internal/gateway/gatewaytest"},
+		// Rule 1: a route exists only behind the gate, which alone can make a router.
 		"github.com/labstack/echo":      {"latchkey/internal/server"},
 		"github.com/danielgtaylor/huma": {"latchkey/internal/server/api"},
-		"modernc.org/sqlite":            {"latchkey/internal/store"},
+		"latchkey/internal/server":      {"latchkey/internal/server", "latchkey/internal/gateway", "latchkey/cmd"},
+		// Rules 2 and 4: a door reaches Core, and its mirror, through home alone.
+		"latchkey/internal/home":   {"latchkey/internal/server", "latchkey/internal/gateway"},
+		"latchkey/internal/hass":   {"latchkey/internal/home", "latchkey/internal/mirror"},
+		"latchkey/internal/mirror": {"latchkey/internal/home", "latchkey/internal/directory", "latchkey/internal/gateway"},
+
+		"latchkey/addon":         {"latchkey/cmd"},
+		"latchkey/internal/demo": {"latchkey/cmd", "latchkey/internal/gateway/gatewaytest"},
+		"latchkey/test":          {"latchkey/internal/gateway/gatewaytest"},
+		"modernc.org/sqlite":     {"latchkey/internal/store"},
 	}
-	// The rules are pure: they have no I/O, and know no other part of Latchkey.
-	impure := []string{"latchkey", "os", "io", "net/http", "database", "log", "math/rand", "crypto/rand"}
+	// forbidden says what a package, and those under it, may not import.
+	forbidden := map[string][]string{
+		// Rule 3: nothing is relayed, so there is no proxy.
+		"latchkey": {"net/http/httputil"},
+		// Rule 4: the mirror answers from memory, and a door has no SQL.
+		"latchkey/internal/mirror": {"database", "latchkey/internal/store"},
+		"latchkey/internal/server": {"database"},
+		// Rule 5: the rules are pure, so that no failed lookup can be taken for a yes.
+		"latchkey/internal/policy": {"latchkey", "os", "io", "net/http", "database", "log", "math/rand", "crypto/rand"},
+	}
 
 	seen := map[string]bool{}
 	for line := range strings.Lines(string(output)) {
 		fields := strings.Fields(line)
 		for _, imported := range fields[1:] {
-			if fields[0] == "latchkey/internal/policy" && under(imported, impure...) {
-				t.Errorf("policy imports %s", imported)
+			for root, banned := range forbidden {
+				if under(fields[0], root) && under(imported, banned...) {
+					t.Errorf("%s imports %s", fields[0], imported)
+				}
 			}
 			for guarded, allowed := range importers {
 				if !under(imported, guarded) {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"latchkey/internal/home"
-	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -52,11 +51,11 @@ var commands = map[string]command{
 		"timeout": number, "strict": boolean, "report_errors": boolean,
 	}, renderTemplate),
 
-	"config/area_registry/list":   listing(mirror.Areas),
-	"config/floor_registry/list":  listing(mirror.Floors),
-	"config/label_registry/list":  listing(mirror.Labels),
-	"config/device_registry/list": listing(mirror.Devices),
-	"config/entity_registry/list": listing(mirror.Entities),
+	"config/area_registry/list":   listing(home.AreaRegistry),
+	"config/floor_registry/list":  listing(home.FloorRegistry),
+	"config/label_registry/list":  listing(home.LabelRegistry),
+	"config/device_registry/list": listing(home.DeviceRegistry),
+	"config/entity_registry/list": listing(home.EntityRegistry),
 
 	"config/entity_registry/list_for_display": reading(nil, fromCore(registryForDisplay)),
 	"config/entity_registry/get":              reading(params{"entity_id": required(text)}, fromCore(registryEntry)),
@@ -152,7 +151,7 @@ func getStates(r *request) error {
 	return r.answer(statesJSON(states), err)
 }
 
-func listing(kind mirror.Kind) command {
+func listing(kind home.RegistryKind) command {
 	return reading(nil, func(r *request) error { return r.answer(r.home.Registry(r.caller, kind)) })
 }
 

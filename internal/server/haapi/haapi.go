@@ -57,7 +57,7 @@ func Register(s *server.Server, h *home.Home, endpoints []policy.Endpoint, logge
 	rest.Handle(http.MethodGet, "/api/logbook/:start", read, d.logbook)
 	rest.Handle(http.MethodGet, "/api/calendars", read, d.calendars)
 	rest.Handle(http.MethodGet, "/api/calendars/:id", read, d.calendarEvents)
-	rest.Handle(http.MethodGet, "/api/prometheus", read, d.metrics)
+	rest.Handle(http.MethodGet, "/api/prometheus", read, d.prometheus)
 
 	rest.Handle(http.MethodGet, "/api/camera_proxy/:id", read, d.picture("camera"))
 	rest.Handle(http.MethodGet, "/api/camera_proxy_stream/:id", read.Stream(), d.pictureStream("camera"))

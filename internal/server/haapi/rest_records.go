@@ -39,8 +39,8 @@ func (d *door) calendarEvents(c echo.Context, caller policy.Caller) error {
 	return answer(c)(events, plainly(http.StatusBadRequest, err))
 }
 
-func (d *door) metrics(c echo.Context, caller policy.Caller) error {
-	metrics, err := d.home.Metrics(c.Request().Context(), caller)
+func (d *door) prometheus(c echo.Context, caller policy.Caller) error {
+	metrics, err := d.home.Prometheus(c.Request().Context(), caller)
 	if err != nil {
 		return err
 	}
