@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"testing"
 	"time"
-
 )
 
 func must(t testing.TB, err error) {
