@@ -9,9 +9,12 @@ import (
 )
 
 // profile records the whole run, for make bench BENCHFLAGS='-profiles DIR'.
-// The heap is as the last collection found it.
+// The heap is as the last collection found it. Without a prefix it records nothing.
 func profile() (finish func()) {
 	prefix := os.Getenv("PROFILE_PREFIX")
+	if prefix == "" {
+		return func() {}
+	}
 	cpu, cpuErr := os.Create(prefix + ".cpu")
 	heap, heapErr := os.Create(prefix + ".heap")
 	err := errors.Join(cpuErr, heapErr, pprof.StartCPUProfile(cpu))
