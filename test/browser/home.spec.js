@@ -94,6 +94,41 @@ test("the controls of the common domains reach Core", async ({ app, ui, core, pa
     .toBeGreaterThan(0);
 });
 
+test("a camera's picture comes after a failure, and however slowly @standalone", async ({ app, ui, page }) => {
+  app.allow(502);
+  const held = [];
+  await page.route(/camera_proxy/, (route) => held.push(route));
+  await page.clock.install();
+  await app.open("home");
+  const camera = await openDialog(ui, "camera.demo_camera", "Demo camera");
+  const picture = camera.getByRole("img", { name: /^Picture/ });
+  const nextFetch = async () => {
+    await expect.poll(() => page.clock.runFor(1000).then(() => held.length), { intervals: [50] }).toBe(1);
+    return held.pop();
+  };
+
+  await (await nextFetch()).fulfill({ status: 502 });
+  await expect(camera.getByText("There is no picture at the moment.")).toBeVisible();
+  await (await nextFetch()).continue();
+  await expect(picture).toBeVisible();
+
+  const before = await picture.getAttribute("src");
+  const slow = await nextFetch();
+  for (let waits = 0; waits < 3; waits++) await page.clock.runFor(5000);
+  await slow.continue();
+  await expect(picture).not.toHaveAttribute("src", before);
+});
+
+test("the search finds a name with or without its accents @standalone", async ({ app, ui, core }) => {
+  await core.api("POST", "/states/sensor.accented", { state: "1", attributes: { friendly_name: "Küche Entrée" } });
+  await app.open("home");
+  await find(ui, "entree KUCHE", "Küche Entrée");
+  await ui.getByRole("searchbox").fill("entree kitchen");
+  await expect(ui.getByText("No device matches")).toBeVisible();
+  await find(ui, "küche", "Küche Entrée");
+  await core.api("DELETE", "/states/sensor.accented");
+});
+
 test("a device whose name is markup comes, stays text, and goes", async ({ app, ui, core }) => {
   const name = '<img src=x onerror="document.title=1">';
   await app.open("home");

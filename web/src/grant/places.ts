@@ -19,13 +19,3 @@ async function loadPlaces(signal: AbortSignal): Promise<Places> {
 export function usePlaces(): Load<Places> {
   return useLoad(loadPlaces, []);
 }
-
-/** Returns a test of whether a text has every word of the search. */
-export function matcher(search: string): (text: string) => boolean {
-  const plain = (text: string): string => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const words = plain(search).split(/\s+/).filter(Boolean);
-  return (text) => {
-    const haystack = plain(text);
-    return words.every((word) => haystack.includes(word));
-  };
-}

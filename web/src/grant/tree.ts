@@ -1,8 +1,9 @@
 import { mdiChip, mdiFloorPlan, mdiHomeOutline, mdiSofaOutline, mdiTagOutline } from "@mdi/js";
 import type { Schemas } from "../api/client";
+import { matcher } from "../kit";
 import { deviceIcon } from "../live/icons";
 import { stated, wholeHome, withEntry, without, type Grant, type Level } from "./model";
-import { matcher, type Places } from "./places";
+import type { Places } from "./places";
 import { domainOf, kindName } from "./words";
 
 type Entity = Schemas["PlacedEntity"];

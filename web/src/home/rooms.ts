@@ -1,3 +1,4 @@
+import { matcher } from "../kit";
 import type { Device } from "../live";
 import { kindOf } from "./state";
 
@@ -58,12 +59,9 @@ export function roomsOf(devices: readonly Device[]): Room[] {
 
 /** Keeps the devices that have every word in their name, id or room. */
 export function search(rooms: Room[], text: string): Room[] {
-  const wanted = text.toLowerCase().split(/\s+/).filter(Boolean);
-  if (wanted.length === 0) return rooms;
-  const matches = (device: Device): boolean => {
-    const about = `${device.name} ${device.device_id} ${device.area_name ?? ""}`.toLowerCase();
-    return wanted.every((word) => about.includes(word));
-  };
+  if (text.trim() === "") return rooms;
+  const hasWords = matcher(text);
+  const matches = (device: Device): boolean => hasWords(`${device.name} ${device.device_id} ${device.area_name ?? ""}`);
   return rooms
     .map((room) => ({ ...room, devices: room.devices.filter(matches) }))
     .filter((room) => room.devices.length > 0);

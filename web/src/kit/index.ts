@@ -16,4 +16,4 @@ export { Empty, ErrorState, Loaded, Loading, Notice } from "./State";
 export { formatTime, relativeTime, Time } from "./Time";
 export { toast, toastError, Toasts } from "./Toast";
 export { WindowedList } from "./WindowedList";
-export { capital, count } from "./words";
+export { capital, count, matcher } from "./words";

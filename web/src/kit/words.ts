@@ -6,3 +6,13 @@ export function capital(text: string): string {
 export function count(n: number, one: string, many = `${one}s`): string {
   return `${n.toLocaleString()} ${n === 1 ? one : many}`;
 }
+
+/** Returns a test of whether a text has every word of the search, whatever its case and accents. */
+export function matcher(search: string): (text: string) => boolean {
+  const plain = (text: string): string => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const words = plain(search).split(/\s+/).filter(Boolean);
+  return (text) => {
+    const haystack = plain(text);
+    return words.every((word) => haystack.includes(word));
+  };
+}

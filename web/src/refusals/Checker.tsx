@@ -2,9 +2,9 @@ import { mdiCheck, mdiClose } from "@mdi/js";
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
-import { matcher, usePlaces, type Places } from "../grant/places";
+import { usePlaces, type Places } from "../grant/places";
 import { selectorName } from "../grant/words";
-import { Card, Icon, Loaded, SearchField, SelectField, useLoad } from "../kit";
+import { Card, Icon, Loaded, matcher, SearchField, SelectField, useLoad } from "../kit";
 import type { Token } from "../tokens/draft";
 import "./refusals.css";
 

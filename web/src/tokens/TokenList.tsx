@@ -1,9 +1,9 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
-import { matcher, usePlaces, type Places } from "../grant/places";
+import { usePlaces, type Places } from "../grant/places";
 import { grantLine } from "../grant/words";
-import { Badge, Button, Card, count, Row, SearchField, Sparkline, Time, useLoad, type Load } from "../kit";
+import { Badge, Button, Card, count, matcher, Row, SearchField, Sparkline, Time, useLoad, type Load } from "../kit";
 import type { Token } from "./draft";
 import { guest, presetIcon } from "./presets";
 import { hasEnded, seriesOf, StatusBadge, useUsage } from "./status";

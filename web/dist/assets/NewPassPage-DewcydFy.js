@@ -1,1 +1,0 @@
-import{X as e,j as t,q as n}from"./shared-CqeLrNNE.js";import{t as r}from"./Create-CZeJ1QcT.js";import{a as i,r as a}from"./presets-BgBRs8vu.js";function o(){let o=i(),s=e()?`passes`:`tokens`;return n(t,{load:o,children:e=>n(r,{preset:e.find(({id:e})=>e===a),list:s})})}export{o as default};
