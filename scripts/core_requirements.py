@@ -15,8 +15,9 @@ INTEGRATIONS = """
     stream sun switch_as_x tag template timer todo tts websocket_api zone
 """.split()
 
-# Without isal, Core compresses with the slower zlib and warns about it.
-EXTRA_PACKAGES = ["isal"]
+# Core imports aiohasupervisor even with no Supervisor. Without isal, it compresses with the
+# slower zlib and warns about it.
+EXTRA_PACKAGES = ["aiohasupervisor", "isal"]
 
 
 def is_integration(name: str) -> bool:

@@ -1,15 +1,19 @@
 #!/usr/bin/env bash
 # Installs Home Assistant Core into the cache, unless it is there, and prints the path of its Python.
-# LATCHKEY_CORE_VERSION picks the release.
+# LATCHKEY_CORE_VERSION picks the release, by its number or as "oldest".
 set -euo pipefail
 
 scripts=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 # shellcheck source=scripts/lib.sh
 source "$scripts/lib.sh"
 
-version=${LATCHKEY_CORE_VERSION:-2026.2.3}
+current_core=2026.12.2
+oldest_core=2026.2.3
+
+version=${LATCHKEY_CORE_VERSION:-$current_core}
+if [[ $version == oldest ]]; then version=$oldest_core; fi
 [[ $version =~ ^([0-9]{4})\.([0-9]{1,2})\.[0-9a-z]+$ ]] ||
-	die "LATCHKEY_CORE_VERSION must name a release such as 2026.2.3, not \"$version\""
+	die "LATCHKEY_CORE_VERSION must be \"oldest\" or a release such as $current_core, not \"$version\""
 if ((BASH_REMATCH[1] * 100 + 10#${BASH_REMATCH[2]} >= 202603)); then
 	python_series=3.14 python_range='>=3.14.2,<3.15'
 else
@@ -20,42 +24,16 @@ fi
 recipe=$(recipe_of "$scripts"/{install-core.sh,lib.sh,core_requirements.py})
 dir=$cache/core-$version-${recipe%% *}
 
-is_debian_12() {
-	grep -qsx 'ID=debian' /etc/os-release && grep -qsx 'VERSION_ID="12"' /etc/os-release
-}
-
-# One of Core's packages compiles, so a Python without its headers will not do.
-find_python() {
-	python=$(uv python find --system --no-project --no-python-downloads "$python_range" 2>/dev/null) &&
-		[[ -f $("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h ]]
-}
-
-# Debian 12 has no Python that is new enough. Debian 13's runs there with its own loader and libraries.
-unpack_debian_python() {
-	local tree=$dir/debian mode=chrootless loader libraries
-	if ! have mmdebstrap || ! have patchelf; then
-		install_system_packages mmdebstrap patchelf debian-archive-keyring
-	fi
-	if [[ $EUID -eq 0 ]]; then mode=root; fi
-	mmdebstrap --quiet --mode="$mode" --variant=extract \
-		--include=python3.13,libpython3.13-dev,libstdc++6 trixie "$tree"
-
-	python=$tree/usr/bin/python3.13
-	libraries=$tree/usr/lib/$(g++ -print-multiarch)
-	loader=$(basename "$(patchelf --print-interpreter "$python")")
-	patchelf --set-interpreter "$libraries/$loader" "$python"
-	patchelf --force-rpath --set-rpath "$libraries" "$python"
-	export CPPFLAGS="-idirafter $tree/usr/include ${CPPFLAGS:-}"
-}
-
+# choose_python sets $python to one with its headers, since one of Core's packages compiles.
 choose_python() {
-	if find_python; then
-		return
-	elif [[ $python_series == 3.13 ]] && is_debian_12; then
-		unpack_debian_python
+	if have micromamba; then
+		MAMBA_ROOT_PREFIX=$cache/mamba micromamba create --quiet --yes --prefix "$dir/python" \
+			--override-channels --channel conda-forge "python$python_range" ||
+			die "micromamba could not install Python $python_range, which Core $version needs"
+		python=$dir/python/bin/python$python_series
 	else
 		uv python install --no-bin "$python_range" ||
-			die "Core $version needs Python $python_range with its headers; install that, then try again"
+			die "uv could not download Python $python_range, which Core $version needs; micromamba is another way to get it"
 		python=$(uv python find --system --no-project --managed-python "$python_range")
 	fi
 }

@@ -24,9 +24,6 @@ homeassistant:
   country: NL
   currency: EUR
   packages: !include_dir_named packages
-http:
-  server_host: %s
-  server_port: %d
 api:
 websocket_api:
 config:
@@ -46,16 +43,24 @@ script: !include scripts.yaml
 scene: !include scenes.yaml
 `
 
+// httpYAML is for a Core that does not take these settings from its store.
+const httpYAML = `
+http:
+  server_host: %s
+  server_port: %d
+`
+
 // networkStore keeps Core's multicast off the machine's real interfaces.
 const networkStore = `{"version": 1, "key": "core.network", "data": {"configured_adapters": [%q]}}`
 
-// httpStore is what Core falls back on when it cannot read its YAML. Without it, that means every interface.
+// httpStore is where the current Core looks, and the oldest when it cannot read
+// its YAML. Without it, that means every interface.
 const httpStore = `{"version": 1, "key": "http", "data": {"server_host": [%q], "server_port": %d}}`
 
 //go:embed offline_artwork/*.py offline_artwork/manifest.json
 var customComponents embed.FS
 
-func writeConfig(dir string, port int, options Options) error {
+func writeConfig(dir string, port int, httpInYAML bool, options Options) error {
 	loopback, err := loopbackInterface()
 	if err != nil {
 		return err
@@ -65,8 +70,12 @@ func writeConfig(dir string, port int, options Options) error {
 	if options.YAML != "" {
 		files["packages/extra.yaml"] = options.YAML
 	}
+	configuration := fmt.Sprintf(baseYAML, Latitude, Longitude, TimeZone)
+	if httpInYAML {
+		configuration += fmt.Sprintf(httpYAML, host, port)
+	}
 	for name, content := range map[string]string{
-		"configuration.yaml":    fmt.Sprintf(baseYAML, Latitude, Longitude, TimeZone, host, port),
+		"configuration.yaml":    configuration,
 		".storage/core.network": fmt.Sprintf(networkStore, loopback),
 		".storage/http":         fmt.Sprintf(httpStore, host, port),
 	} {

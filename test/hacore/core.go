@@ -47,6 +47,8 @@ type Core struct {
 	OwnerID string
 	// Dir is the configuration folder.
 	Dir string
+	// Release is such as "2026.12.2".
+	Release Release
 
 	python      string
 	janitor     *janitor
@@ -65,6 +67,10 @@ func Start(ctx context.Context, options Options) (*Core, error) {
 	if err != nil {
 		return nil, err
 	}
+	release, err := releaseOf(ctx, python)
+	if err != nil {
+		return nil, err
+	}
 	dir, err := os.MkdirTemp("", "latchkey-core-")
 	if err != nil {
 		return nil, err
@@ -73,12 +79,15 @@ func Start(ctx context.Context, options Options) (*Core, error) {
 	if err != nil {
 		return nil, errors.Join(err, os.Remove(dir))
 	}
-	number, release, err := port.Reserve()
+	number, releasePort, err := port.Reserve()
 	if err != nil {
 		return nil, errors.Join(err, janitor.finish())
 	}
-	c := &Core{URL: fmt.Sprintf("http://%s:%d", host, number), Dir: dir, python: python, janitor: janitor, releasePort: release}
-	if err = writeConfig(dir, number, options); err == nil {
+	c := &Core{
+		URL: fmt.Sprintf("http://%s:%d", host, number), Dir: dir, Release: release,
+		python: python, janitor: janitor, releasePort: releasePort,
+	}
+	if err = writeConfig(dir, number, !release.IsCurrent(), options); err == nil {
 		err = c.boot(ctx, c.onboard, c.waitRunning, c.checkLog, c.keepHTTPSettings)
 	}
 	if err != nil {
@@ -169,8 +178,8 @@ func (c *Core) waitRunning(ctx context.Context) error {
 	})
 }
 
-// keepHTTPSettings confirms the address and port. Late releases of 2026 take
-// them from YAML on trial, and go back to every interface after five minutes.
+// keepHTTPSettings confirms the address and port. Some releases between the oldest and
+// the current take them from YAML on trial, and go back to every interface after five minutes.
 func (c *Core) keepHTTPSettings(ctx context.Context) error {
 	socket, err := c.Client().Connect(ctx)
 	if err != nil {
