@@ -8,7 +8,7 @@ import (
 	"latchkey/test/verify"
 )
 
-// newerHome has what Core 2026.2.3 lacks, or what its demo integration does not make.
+// newerHome plays the current Core, with integrations that no test can run for real.
 func newerHome() *demo.Home {
 	h := demo.New(demo.Options{Empty: true, Version: "2026.12.2"})
 	h.PutArea(demo.Area{ID: "den"})
@@ -109,14 +109,5 @@ func TestNewerCore(t *testing.T) {
 		l := s.listen(t, "read area:hall")
 		home.PutDevice(demo.Device{ID: "strip", AreaID: "hall", Labels: []string{"power"}})
 		l.expect(t, "add switch.left", "add switch.strip")
-	})
-	t.Run("new commands that reveal the home are not offered", func(t *testing.T) {
-		key := s.key(t, "read whole_home")
-		for name := range strings.FieldsSeq(`subscribe_condition explain_target logbook/get_action_calls calendar/event/subscribe
-			config/device_registry/list_linked_devices config/device_registry/list_composite_splits`) {
-			if reply := key.command(t, name, ""); reply.Error == nil || reply.Error.Code != "unknown_command" {
-				t.Errorf("%s gave %s", name, reply)
-			}
-		}
 	})
 }

@@ -4,10 +4,12 @@ import (
 	"embed"
 	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"net"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 const host = "127.0.0.1"
@@ -59,6 +61,20 @@ const httpStore = `{"version": 1, "key": "http", "data": {"server_host": [%q], "
 
 //go:embed offline_artwork/*.py offline_artwork/manifest.json
 var customComponents embed.FS
+
+// FilesUnder returns the files below a folder, as [Options.Files] takes them.
+func FilesUnder(tree fs.FS, folder string) (map[string]string, error) {
+	files := map[string]string{}
+	err := fs.WalkDir(tree, folder, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		content, err := fs.ReadFile(tree, path)
+		files[strings.TrimPrefix(path, folder+"/")] = string(content)
+		return err
+	})
+	return files, err
+}
 
 func writeConfig(dir string, port int, httpInYAML bool, options Options) error {
 	loopback, err := loopbackInterface()
