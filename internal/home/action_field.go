@@ -46,7 +46,7 @@ func fieldsOf(house *mirror.House, access *policy.Access, call policy.Call, stat
 			if section := wire.Member(field, "fields"); section != nil {
 				collect(section)
 			} else if maySend(house, access, call, name) && passesFilter(house, state, wire.Member(field, "filter")) {
-				fields = append(fields, describeField(name, wire.Conceal(field, canRead(house, access)), state))
+				fields = append(fields, describeField(name, wire.Conceal(field, mayMention(house, access)), state))
 			}
 		}
 	}

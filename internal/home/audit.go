@@ -77,10 +77,9 @@ func (h *Home) RedactAuditRow(c policy.Caller, row audit.Row) audit.Row {
 	}
 	readable := h.readerFor(c)
 	hidden := func(id string) bool { return !readable(id) }
-	named := slices.Clone(row.Entities)
-	for _, text := range []string{row.Subject, row.Reason, row.MissingValue} {
-		named = policy.Mentions(named, text)
-	}
+	shown := h.mentionsFor(c)
+	mentionsHidden := slices.ContainsFunc(policy.DottedNames(nil, row.Subject+" "+row.Reason+" "+row.MissingValue),
+		func(name string) bool { return !shown(name) })
 	// Core's own words for a failure may hold an entity's name in place of its id.
 	if row.Outcome == audit.Failed {
 		row.Reason = ""
@@ -88,7 +87,7 @@ func (h *Home) RedactAuditRow(c policy.Caller, row audit.Row) audit.Row {
 	if describesSetup(row.Action) && row.Outcome != audit.Refused {
 		row.Subject, row.Reason = "", ""
 	}
-	if slices.ContainsFunc(named, hidden) {
+	if mentionsHidden || slices.ContainsFunc(row.Entities, hidden) {
 		row.Entities = slices.DeleteFunc(slices.Clone(row.Entities), hidden)
 		row.Subject, row.Code, row.Reason, row.MissingKind, row.MissingValue = "", "", "", "", ""
 	}

@@ -22,7 +22,7 @@ func (h *Home) CalendarEvents(ctx context.Context, c policy.Caller, text string,
 		return nil, err
 	}
 	reply, err := h.bulkGet(ctx, c, "calendars/"+id, pick(query, "start end"))
-	event := keeping("start end uid recurrence_id rrule status").with("summary description location", concealing(h.readerFor(c)))
+	event := keeping("start end uid recurrence_id rrule status").with("summary description location", concealing(h.mentionsFor(c)))
 	return wire.MapArray(reply, event.apply), err
 }
 

@@ -3,6 +3,7 @@ package home
 import (
 	"errors"
 	"net/http"
+	"slices"
 
 	"latchkey/internal/hass"
 	"latchkey/internal/policy"
@@ -43,10 +44,6 @@ func (h *Home) redactError(c policy.Caller, err error, opaque bool) error {
 }
 
 func (h *Home) mentionsHidden(c policy.Caller, value wire.Raw) bool {
-	for _, id := range wire.Mentions(nil, value) {
-		if !h.CanRead(c, id) {
-			return true
-		}
-	}
-	return false
+	shown := h.mentionsFor(c)
+	return slices.ContainsFunc(wire.Mentions(nil, value), func(name string) bool { return !shown(name) })
 }

@@ -12,7 +12,7 @@ const historyOptions = "start_time end_time include_start_time_state significant
 // redactHistory filters lists of short states by entity id.
 func (h *Home) redactHistory(c policy.Caller, states wire.Raw) wire.Raw {
 	readable := h.readerFor(c)
-	row := keeping("lu lc").with("s a", concealing(readable))
+	row := keeping("lu lc").with("s a", concealing(h.mentionsFor(c)))
 	return wire.MapObject(states, func(id string, rows wire.Raw) wire.Raw {
 		if !readable(id) {
 			return nil

@@ -24,7 +24,7 @@ func (h *Home) HistoryPeriod(ctx context.Context, c policy.Caller, ids []string,
 	reply, err := h.bulkGet(ctx, c, path, query)
 	readable := h.readerFor(c)
 	row := keeping("entity_id last_changed last_reported last_updated").
-		with("state attributes", concealing(readable)).
+		with("state attributes", concealing(h.mentionsFor(c))).
 		with("context", keeping("id parent_id").with("user_id", null).apply)
 	return wire.MapArray(reply, func(rows wire.Raw) wire.Raw {
 		for first := range wire.Items(rows) {

@@ -16,7 +16,7 @@ func (h *Home) Services(c policy.Caller) (wire.Raw, error) {
 					return nil
 				}
 				// A script's fields may list entities, and Core's examples may happen to name one.
-				return wire.Conceal(description, canRead(house, c.Access))
+				return wire.Conceal(description, mayMention(house, c.Access))
 			})
 			if len(kept) == len("{}") {
 				return nil

@@ -65,9 +65,9 @@ func rowsOf(rows wire.Raw, key string, visible func(id string) bool, filter func
 	})
 }
 
-// concealing returns a filter for a value of no fixed shape.
-func concealing(readable func(id string) bool) func(wire.Raw) wire.Raw {
-	return func(value wire.Raw) wire.Raw { return wire.Conceal(wire.WithoutSecrets(value), readable) }
+// concealing returns a filter for a value of no fixed shape. shown comes from mentionsFor or mayMention.
+func concealing(shown func(name string) bool) func(wire.Raw) wire.Raw {
+	return func(value wire.Raw) wire.Raw { return wire.Conceal(wire.WithoutSecrets(value), shown) }
 }
 
 func in(set map[string]bool) func(string) bool { return func(id string) bool { return set[id] } }

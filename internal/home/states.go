@@ -37,5 +37,5 @@ func show(house *mirror.House, access *policy.Access, state *wire.State) *wire.S
 	if len(state.Mentions) == 0 || access.ReadsAll() {
 		return state
 	}
-	return state.Conceal(canRead(house, access))
+	return state.Conceal(mayMention(house, access))
 }

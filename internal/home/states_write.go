@@ -31,7 +31,7 @@ func (h *Home) SetState(ctx context.Context, c policy.Caller, text string, recor
 	if state, err = wire.ParseState(reply.Body); err != nil {
 		return nil, false, err
 	}
-	return state.Conceal(h.readerFor(c)), reply.Status == http.StatusCreated, nil
+	return state.Conceal(h.mentionsFor(c)), reply.Status == http.StatusCreated, nil
 }
 
 // DeleteState removes an entity's state record.

@@ -25,8 +25,10 @@ func (h *Home) Survey(c policy.Caller) (*Survey, error) {
 		slots := house.ReadableSlots(c.Access)
 		s := &Survey{
 			caller: c, registries: maps.Clone(house.Registries),
-			house: &policy.House{Entities: maps.Clone(house.Entities), Splits: maps.Clone(house.Splits)},
-			ids:   make([]string, len(slots)), states: make(map[string]*wire.State, len(slots)),
+			house: &policy.House{
+				Entities: maps.Clone(house.Entities), Domains: maps.Clone(house.Domains), Services: house.Services, Splits: maps.Clone(house.Splits),
+			},
+			ids: make([]string, len(slots)), states: make(map[string]*wire.State, len(slots)),
 		}
 		for i, slot := range slots {
 			s.ids[i], s.states[slot.State.ID] = slot.State.ID, slot.State
@@ -47,7 +49,7 @@ func (s *Survey) Name(id string) string {
 		return ""
 	}
 	name := nameOf(state)
-	for _, mentioned := range policy.Mentions(nil, name) {
+	for _, mentioned := range s.house.Mentions(name) {
 		if !s.reads(mentioned) {
 			return id
 		}

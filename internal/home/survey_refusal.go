@@ -84,7 +84,7 @@ func (s *Survey) touchesHidden(row audit.Row) bool {
 	// A service's name is the token's own word, and is listed whether or not it exists.
 	if row.MissingKind != string(policy.Services) {
 		// A template can name an entity as states.light.hall.
-		named = policy.Mentions(named, strings.ReplaceAll(row.Subject+" "+row.Reason+" "+row.MissingValue, "states.", " "))
+		named = append(named, s.house.Mentions(strings.ReplaceAll(row.Subject+" "+row.Reason+" "+row.MissingValue, "states.", " "))...)
 	}
 	return slices.ContainsFunc(named, func(id string) bool { return !s.reads(id) })
 }

@@ -56,7 +56,7 @@ func (h *Home) WatchTemplate(ctx context.Context, c policy.Caller, t Template, w
 			return
 		}
 		readable := h.readerFor(now)
-		watch.OnEvent(keeping("level").with("result", wire.WithoutLinkTokens).with("error", concealing(readable)).
+		watch.OnEvent(keeping("level").with("result", wire.WithoutLinkTokens).with("error", concealing(h.mentionsFor(now))).
 			with("listeners", keeping("all domains time").with("entities", only(readable)).apply).apply(event))
 	})
 	return stop, h.redactError(c, err, false)

@@ -15,6 +15,8 @@ import (
 type House struct {
 	// Entities holds every entity that has a state or a registry entry.
 	Entities map[string]*Entity
+	// Domains holds the domain of every entity that the house has held.
+	Domains map[string]bool
 	// Services holds what Core says of its services, by "domain.service".
 	Services map[string]*Service
 	// Scripts maps the name of a script's own service to its entity id. The

@@ -5,8 +5,7 @@ import (
 	"strings"
 )
 
-// entityDomains is fixed, and not taken from the home, so that what counts as
-// a mention says nothing about what the home holds.
+// entityDomains count in every home, so that a mention of one says nothing about what the home holds.
 var entityDomains = setOf(`ai_task air_quality alarm_control_panel alert assist_satellite automation binary_sensor
 	button calendar camera climate conversation counter cover date datetime device_tracker event fan geo_location
 	group humidifier image image_processing input_boolean input_button input_datetime input_number input_select
@@ -15,7 +14,7 @@ var entityDomains = setOf(`ai_task air_quality alarm_control_panel alert assist_
 	weather zone`)
 
 // notObjectIDs end host and file names, as in "weather.gov" and "image.png".
-var notObjectIDs = setOf(`com org net gov edu io app local de uk fr nl ca au
+var notObjectIDs = setOf(`com org net gov edu io app local lan de uk fr nl ca au
 	png jpg jpeg gif svg webp mp3 mp4 m3u8 wav ogg flac ics json yaml html php js txt`)
 
 func setOf(words string) map[string]bool {
@@ -26,21 +25,47 @@ func setOf(words string) map[string]bool {
 	return set
 }
 
-// Mentions appends to ids each entity id that free text seems to hold, and
-// that ids lacks. The entities need not exist.
+// TakesForEntity reports whether a dotted name in free text stands for an entity. It does
+// when the home holds it. So that hidden looks like missing, it also does when only
+// its domain is known, unless it reads as the name of a host, a file or a service.
+func (h *House) TakesForEntity(name string) bool {
+	if h.Entities[name] != nil {
+		return true
+	}
+	domain, object, _ := strings.Cut(name, ".")
+	known := entityDomains[domain] || h.Domains[domain] && h.Services[name] == nil
+	return known && !notObjectIDs[object] && !IsStandardService(name)
+}
+
+// Mentions returns the dotted names in text that stand for entities.
+func (h *House) Mentions(text string) []string {
+	return slices.DeleteFunc(DottedNames(nil, text), func(name string) bool { return !h.TakesForEntity(name) })
+}
+
+// MayMention reports whether a may be shown text that holds a dotted name.
+func (a *Access) MayMention(h *House, name string) bool {
+	return a.readsAll || !h.TakesForEntity(name) || a.CanRead(h, name)
+}
+
+// Mentions appends to ids the entity ids in text that count in any home.
 func Mentions(ids []string, text string) []string {
+	return append(ids, new(House).Mentions(text)...)
+}
+
+// DottedNames appends to names each part of text that has the form of an entity
+// id, and that names lacks. A number such as 21.5 is none.
+func DottedNames(names []string, text string) []string {
 	for dot := strings.IndexByte(text, '.'); dot >= 0; {
-		start, end := dot, dot+1
+		start, end, hasLetter := dot, dot+1, false
 		for start > 0 && isSlugByte(text[start-1]) {
 			start--
+			hasLetter = hasLetter || text[start] >= 'a'
 		}
 		for end < len(text) && isSlugByte(text[end]) {
 			end++
 		}
-		id, object := text[start:end], text[dot+1:end]
-		if entityDomains[text[start:dot]] && object != "" && !notObjectIDs[object] &&
-			!IsStandardService(id) && (len(ids) > mentionsDeduplicated || !slices.Contains(ids, id)) {
-			ids = append(ids, id)
+		if name := text[start:end]; hasLetter && end > dot+1 && (len(names) > namesDeduplicated || !slices.Contains(names, name)) {
+			names = append(names, name)
 		}
 		next := strings.IndexByte(text[end:], '.')
 		if next < 0 {
@@ -48,8 +73,8 @@ func Mentions(ids []string, text string) []string {
 		}
 		dot = end + next
 	}
-	return ids
+	return names
 }
 
-// mentionsDeduplicated keeps the search for repeats from growing quadratic.
-const mentionsDeduplicated = 64
+// namesDeduplicated keeps the search for repeats from growing quadratic.
+const namesDeduplicated = 64

@@ -57,7 +57,7 @@ func (a *Access) Reveal(h *House, g Grant) Grant {
 	for _, list := range namedLists {
 		keep(list, func(entry string) bool {
 			// A template can name an entity as states.light.hall.
-			mentioned := Mentions(nil, strings.ReplaceAll(entry, "states.", " "))
+			mentioned := h.Mentions(strings.ReplaceAll(entry, "states.", " "))
 			return a.Holds(list, entry) && (list != Templates || !slices.ContainsFunc(mentioned, hidden))
 		})
 	}
