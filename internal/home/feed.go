@@ -92,7 +92,7 @@ func (f *feed) onEvent(house *mirror.House, event wire.Event) {
 		key := s.access.ReadKey()
 		if byReadKey[key] == nil {
 			shown := event
-			shown.Data = wire.Conceal(wire.WithoutSecrets(event.Data), canRead(house, s.access))
+			shown.Data = wire.Conceal(wire.WithoutSecrets(event.Data), mayMention(house, s.access))
 			byReadKey[key] = shown.JSON()
 		}
 		s.watch.OnEvent(byReadKey[key])

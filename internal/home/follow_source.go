@@ -113,11 +113,10 @@ func (h *Home) entitySource(action, domain, id string, command hass.Command, key
 			return command, err
 		},
 		filter: func(c policy.Caller, event wire.Raw) wire.Raw {
-			readable := h.readerFor(c)
-			if !readable(id) {
+			if !h.CanRead(c, id) {
 				return nil
 			}
-			return shape{}.with(keys, concealing(readable)).apply(event)
+			return shape{}.with(keys, concealing(h.mentionsFor(c))).apply(event)
 		},
 	}
 }
@@ -131,5 +130,5 @@ func (h *Home) TodoItems(ctx context.Context, c policy.Caller, text string) (wir
 		return nil, err
 	}
 	reply, err := h.bulk(ctx, c, hass.Command{"type": "todo/item/list", "entity_id": id})
-	return shape{}.with("items", concealing(h.readerFor(c))).apply(reply), err
+	return shape{}.with("items", concealing(h.mentionsFor(c))).apply(reply), err
 }

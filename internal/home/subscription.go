@@ -31,6 +31,9 @@ type Watch struct {
 	OnEvent func(event wire.Raw)
 	Hears   func(eventType string) bool
 
+	// OnEnd, if set, gets the error with which Core has ended a followed subscription.
+	OnEnd func(error)
+
 	// reader is set when the subscription serves one, which also hears of scenes and automations.
 	reader *EventReader
 }

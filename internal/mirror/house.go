@@ -16,6 +16,8 @@ type House struct {
 	// Config and ServiceList are Core's replies to get_config and get_services.
 	Config, ServiceList wire.Raw
 	Registries          Registries
+	// ServicesMissing is true while Core refuses to list its services. Those of its last list are kept.
+	ServicesMissing bool
 	// Slots are in Core's order.
 	Slots []*Slot
 
@@ -32,6 +34,7 @@ type House struct {
 	wrappedEntries map[string]string
 	// groups holds the entities of the group integration, which need no registry entry.
 	groups map[string]bool
+	ties   ties
 }
 
 // Slot holds an entity's current state for as long as it has one.

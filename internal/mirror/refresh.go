@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"slices"
 )
 
 // refresh fetches what is stale and applies it in one step. The first refresh
@@ -50,6 +51,7 @@ func (m *Mirror) refresh(ctx context.Context, l *link) error {
 		update.Entities = append(update.Entities, h.refreshAllFacts()...)
 	}
 	h.reshape()
+	update.Entities = slices.AppendSeq(update.Entities, maps.Keys(h.former))
 	update.touched, update.wide = h.takeTouched(stale.entities), stale.services || stale.config || len(stale.registries) > 0
 	if update.Resumed {
 		update.Notices, update.Before = missedNotices(held, now), m.beforeGap
