@@ -38,6 +38,7 @@ options:
   trusted_networks: []
   trusted_proxies: []
   allowed_hosts: []
+  cors_origins: []
   oidc_group_tenants: []
   public_grant: []
   endpoint_access: []
@@ -50,6 +51,8 @@ schema:
   trusted_proxies:
     - str
   allowed_hosts:
+    - str
+  cors_origins:
     - str
   tls_cert_file: str?
   tls_key_file: str?

@@ -18,6 +18,11 @@ configuration:
   allowed_hosts:
     name: Allowed host names
     description: Further names by which trusted networks may reach Latchkey, such as latchkey.example.com.
+  cors_origins:
+    name: Sites that may use a token
+    description: >-
+      Web pages on these sites, such as http://dashboard.local:3000, may call
+      Latchkey with a token of their own. Give each site's address with no path.
   tls_cert_file:
     name: Certificate file
     description: A file in Home Assistant's ssl folder, such as fullchain.pem. With it, port 8124 serves HTTPS.

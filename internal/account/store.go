@@ -71,7 +71,10 @@ func readRoster(ctx context.Context, from store.Querier) (*roster, error) {
 }
 
 // Run follows the changes of other processes until ctx ends.
-func (s *Store) Run(ctx context.Context) { follow.Run(ctx, s.opts.Logger, s.roster.Reload) }
+func (s *Store) Run(ctx context.Context) { follow.Run(ctx, s.opts.Logger, s.Reload) }
+
+// Reload brings memory up to date with the database.
+func (s *Store) Reload(ctx context.Context) error { return s.roster.Reload(ctx) }
 
 // Write commits change, and has the accounts and sessions in memory before it
 // returns. Other packages use it to join the methods named …Tx with their own SQL.

@@ -31,7 +31,7 @@ import (
 type Config struct {
 	DataDir        string         `setting:"data_dir" as:"directory" help:"Directory that holds the database; by default, latchkey in your data directory."`
 	Listen         string         `setting:"listen" as:"address" default:":8124" help:"Address and port to serve on."`
-	HAURL          string         `setting:"ha_url" as:"url" help:"Home Assistant's address, such as http://homeassistant.local:8123."`
+	HAURL          string         `setting:"ha_url" as:"url" help:"Home Assistant's address, as in your browser, such as http://homeassistant.local or http://homeassistant.local:8123."`
 	HAToken        string         `setting:"ha_token" as:"token" secret:"true" help:"A long-lived access token of a Home Assistant administrator, made under Profile, Security."`
 	HACAFile       string         `setting:"ha_ca_file" as:"certificates" help:"PEM file of extra certificates to trust for an https Home Assistant."`
 	TrustedProxies []netip.Prefix `setting:"trusted_proxies" help:"Addresses or CIDR ranges of reverse proxies whose X-Forwarded headers are believed."`
@@ -45,6 +45,7 @@ type Config struct {
 	LocalAccounts    bool             `setting:"local_accounts" default:"false" help:"Allow sign-in with a password under auth_strategy ha-ingress."`
 	TrustedNetworks  []TrustedNetwork `setting:"trusted_networks" help:"Ranges whose requests need no credential: 192.168.1.0/24 is admin, and 192.168.1.0/24=readonly a lower role."`
 	AllowedHosts     []string         `setting:"allowed_hosts" as:"host" help:"Further host names under which trusted networks are honoured."`
+	CORSOrigins      []string         `setting:"cors_origins" as:"site" help:"Sites whose pages may call the API with a Bearer token, such as https://dashboard.example.com."`
 	JWTSecret        string           `setting:"jwt_secret" as:"key" secret:"true" help:"Key that signs sessions, of 32 characters or more; by default, one is made and kept."`
 	BearerLifetime   time.Duration    `setting:"bearer_lifetime" default:"24h" min:"1s" help:"How long the Bearer token of a sign-in lasts."`
 	CookieLifetime   time.Duration    `setting:"cookie_lifetime" default:"15m" min:"1s" help:"How long the session cookie lasts before the browser must refresh it."`

@@ -140,7 +140,7 @@ func TestAllFaultsAtOnce(t *testing.T) {
 		`log_format (from etc/s.yaml, line 5) is also set on line 4: remove one of them`,
 		`data_dir (from --data-dir) is empty: give a value, or leave it out`,
 		`listen (from --listen) is ":99999": use an address and a port up to 65535, such as :8124, 127.0.0.1:8124 or [::1]:8124`,
-		`ha_url is not set: give --ha-url, LATCHKEY_HA_URL, or ha_url in the settings file. Home Assistant's address, such as http://homeassistant.local:8123.`,
+		`ha_url is not set: give --ha-url, LATCHKEY_HA_URL, or ha_url in the settings file. Home Assistant's address, as in your browser, such as http://homeassistant.local or http://homeassistant.local:8123.`,
 		`trusted_proxies (from LATCHKEY_TRUSTED_PROXIES) is "proxy.lan": use IP addresses or ranges such as 192.168.1.10 or 10.0.0.0/8, with commas between them`,
 		`audit_retention (from etc/s.yaml, line 2) is "90": use a number and a unit (s, m, h, d or w), such as 90d or 1h30m`,
 		`audit_max_size (from LATCHKEY_AUDIT_MAX_SIZE) is "1MB": use 5MB or more`,

@@ -94,6 +94,8 @@ func (p parser) parseString(text string) (string, error) {
 		return parseHost(text)
 	case "origin":
 		return parseOrigin(text)
+	case "site":
+		return parseSite(text)
 	case "link":
 		return parseLink(text)
 	case "mailbox":

@@ -18,7 +18,7 @@ var (
 
 // parseHAURL returns the base to which "/api/…" is added.
 func parseHAURL(text string) (string, error) {
-	const example = "such as http://homeassistant.local:8123"
+	const example = "such as http://homeassistant.local or http://homeassistant.local:8123"
 	if logging.Mask(text) != text {
 		return "", errors.New("it holds a token: put that in ha_token, and here only the address, " + example)
 	}

@@ -93,3 +93,26 @@ func parseOrigin(text string) (string, error) {
 	}
 	return origin, nil
 }
+
+// parseSite reads an origin, and returns it as a browser writes it in the header Origin.
+func parseSite(text string) (string, error) {
+	if strings.Contains(text, "*") {
+		return "", errors.New("name each site in full, such as https://dashboard.example.com, with no wildcard")
+	}
+	origin, err := parseOrigin(text)
+	if err != nil {
+		return "", err
+	}
+	u, _ := url.Parse(origin) // parseOrigin has parsed it.
+	host := u.Hostname()
+	if strings.ContainsFunc(host, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return "", errors.New("write the name as a browser sends it, in the form that begins with xn--")
+	}
+	if address, err := netip.ParseAddr(host); err == nil && address.Is6() {
+		host = "[" + address.String() + "]"
+	}
+	if port, err := strconv.Atoi(u.Port()); err == nil && port != map[string]int{"http": 80, "https": 443}[u.Scheme] {
+		host += ":" + strconv.Itoa(port)
+	}
+	return u.Scheme + "://" + host, nil
+}

@@ -12,6 +12,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
 	"latchkey/internal/directory"
+	"latchkey/internal/follow"
 	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/session"
@@ -43,8 +44,17 @@ type Option func(*Data)
 // WithClock replaces the clock by which credentials and limits are judged.
 func WithClock(now func() time.Time) Option { return func(d *Data) { d.now = now } }
 
-// OpenData opens cfg.DataDir, and makes it if need be.
+// OpenData opens cfg.DataDir for a command, and makes it if need be. Each change
+// holds from the next request to a server beside it.
 func OpenData(ctx context.Context, cfg config.Config, logger *slog.Logger, options ...Option) (*Data, error) {
+	d, err := openData(ctx, cfg, logger, options...)
+	if err == nil {
+		d.db.AfterWrite(func() { follow.Ring(cfg.DataDir) })
+	}
+	return d, err
+}
+
+func openData(ctx context.Context, cfg config.Config, logger *slog.Logger, options ...Option) (*Data, error) {
 	db, err := store.Open(ctx, cfg.DataDir)
 	if err != nil {
 		return nil, err
@@ -89,6 +99,16 @@ func (d *Data) openStores(ctx context.Context) (err error) {
 		Renamed: func(ctx context.Context) error { return errors.Join(d.Tokens.Reload(ctx), d.Tenants.Reload(ctx)) },
 	})
 	return err
+}
+
+// reload takes in what a command has changed. Requests wait for it, so it gives
+// up on a slow disk, and leaves the rest to each store's Run.
+func (d *Data) reload() {
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+	defer cancel()
+	if err := errors.Join(d.Sessions.Reload(ctx), d.Accounts.Reload(ctx), d.Tenants.Reload(ctx), d.Tokens.Reload(ctx)); err != nil {
+		d.logger.Error("cannot read what a command has changed; will keep trying", "error", err)
+	}
 }
 
 // Close closes the database.

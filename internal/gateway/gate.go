@@ -22,6 +22,7 @@ func (g *Gateway) gateOptions(house *home.Home) server.Options {
 		Zone: g.Directory.Location, Connected: g.mirror.Connected, Version: Version(), Now: g.now, Logger: g.logger,
 		TrustedProxies: cfg.TrustedProxies, IngressPeers: cfg.IngressPeers, AllowedHosts: cfg.AllowedHosts,
 		PublicAccess: g.public.access.Load, AdmitAll: cfg.AuthStrategy == config.StrategyNone,
+		CORSOrigins: cfg.CORSOrigins, CatchUp: g.bell.Answer,
 	}
 	if cfg.AuthStrategy == config.StrategyIngress {
 		opts.IngressUser = users.accountOf

@@ -13,6 +13,7 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/enroll"
+	"latchkey/internal/follow"
 	"latchkey/internal/home"
 	"latchkey/internal/mirror"
 	"latchkey/internal/server"
@@ -27,6 +28,7 @@ type Gateway struct {
 	mirror  *mirror.Mirror
 	server  *server.Server
 	lock    io.Closer
+	bell    *follow.Bell
 	router  *api.Router
 	haUsers *haUsers
 	enroll  *enroll.Service
@@ -46,7 +48,7 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	if err != nil {
 		return nil, err
 	}
-	data, err := OpenData(ctx, cfg, logger, options...)
+	data, err := openData(ctx, cfg, logger, options...)
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +58,9 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	}
 	if g.lock, err = claim(cfg.DataDir); err != nil {
 		return nil, errors.Join(err, data.Close())
+	}
+	if g.bell, err = follow.OpenBell(cfg.DataDir, data.reload); err != nil {
+		return nil, errors.Join(err, data.Close(), g.lock.Close())
 	}
 
 	house := home.New(g.mirror, g.Audit, logger)
@@ -128,5 +133,5 @@ func (g *Gateway) Close() error {
 	if g.ingress != nil {
 		_ = g.ingress.Close() // Run has closed it already, if it ran.
 	}
-	return errors.Join(g.Data.Close(), g.lock.Close())
+	return errors.Join(g.Data.Close(), g.bell.Close(), g.lock.Close())
 }

@@ -131,6 +131,8 @@ func (c *gatedContext) serve(guard Guard, h Handler) (err error) {
 	}()
 	caller, err := c.pass.check(c, guard)
 	if err != nil {
+		// An MCP client starts with no token, and learns from the refusal where to ask for one.
+		c.pass.server.shareReply(c.Response().Header(), c.Request())
 		return refuseUnread(c, err)
 	}
 	if c.Request().ContentLength > MaxBodyBytes {

@@ -35,7 +35,9 @@ func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
 	secret, present := bearer(r.Header)
 	if !present && guard.queryToken {
 		secret = c.QueryParam("token")
-		present = secret != ""
+		if present = secret != ""; present {
+			s.shareReply(c.Response().Header(), r)
+		}
 	}
 	err := p.orPublic(guard.orPublic, p.admit(r, secret, present, now), now)
 	if err != nil {
@@ -95,6 +97,7 @@ func bearer(header http.Header) (secret string, present bool) {
 // to the rate limit.
 func (s *Server) Admit(c echo.Context, door, secret string) (*Pass, error) {
 	p := &Pass{server: s, door: door, route: c.Request().Method + " " + c.Path(), address: s.clientAddress(c.Request())}
+	s.opts.CatchUp()
 	now := s.opts.Now()
 	if err := p.orPublic(true, p.admit(c.Request(), secret, secret != "", now), now); err != nil {
 		defer s.pacer.wait(s.serving)

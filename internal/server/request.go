@@ -46,6 +46,10 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if slices.ContainsFunc(shortPaths, func(prefix string) bool { return under(r.URL.Path, prefix) }) {
 		r.URL.Path, r.URL.RawPath = "/api/v1"+strings.TrimPrefix(r.URL.Path, "/api"), ""
 	}
+	if len(s.opts.CORSOrigins) > 0 && s.serveCORS(w, r) {
+		return
+	}
+	s.opts.CatchUp()
 	s.echo.ServeHTTP(w, r)
 }
 

@@ -36,6 +36,9 @@ type Options struct {
 	Holding func(userID string) (policy.Holding, bool)
 	// Tenants is needed for routes with [Guard.InTenant].
 	Tenants *tenant.Store
+	// CatchUp takes in what commands have changed. It is called before every request
+	// and every [Server.Admit], a stranger's too, so it must be cheap when they have not.
+	CatchUp func()
 
 	// IngressPeers are the Supervisor's addresses. They count only on an [IngressListener].
 	IngressPeers []netip.Addr
@@ -45,6 +48,8 @@ type Options struct {
 	// Networks give a role to requests with no credential, under AllowedHosts and local names.
 	Networks     []Network
 	AllowedHosts []string
+	// CORSOrigins are the origins, as browsers write them, whose pages may call with a token.
+	CORSOrigins []string
 	// PublicAccess returns what a caller with no credential may read, or nil when that is nothing.
 	PublicAccess func() *policy.Access
 	// AdmitAll makes every request with no credential an admin's, on any listener.
@@ -89,6 +94,9 @@ type Server struct {
 func New(opts Options) *Server {
 	if opts.Now == nil {
 		opts.Now = time.Now
+	}
+	if opts.CatchUp == nil {
+		opts.CatchUp = func() {}
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	opts.ReadTimeout = cmp.Or(opts.ReadTimeout, 30*time.Second)

@@ -25,6 +25,8 @@ const readConnections = 4
 type DB struct {
 	writer *sql.DB
 	reader *sql.DB
+	// written is nil unless [DB.AfterWrite] was called.
+	written func()
 }
 
 // Open opens the database in dataDir, making both if need be, and migrates it.

@@ -26,8 +26,14 @@ func (db *DB) Write(ctx context.Context, change func(*sql.Tx) error) error {
 	}
 	// Should this fail, later writes are slower, and no less safe.
 	defer func() { _, _ = conn.ExecContext(ctx, "PRAGMA synchronous = NORMAL") }()
-	return classify(transact(ctx, conn, change))
+	if err = transact(ctx, conn, change); err == nil && db.written != nil {
+		db.written()
+	}
+	return classify(err)
 }
+
+// AfterWrite has [DB.Write] call written after each commit. Call it before db is shared.
+func (db *DB) AfterWrite(written func()) { db.written = written }
 
 // WriteFast is [DB.Write] without the wait for the disk. The transaction
 // survives a kill of the process. A power cut may undo it, but cannot damage
