@@ -13,7 +13,7 @@ import (
 
 // Reference answers a command whose reply says nothing of any entity, such as a list of units.
 func (h *Home) Reference(ctx context.Context, c policy.Caller, commandType string, options Options) (wire.Raw, error) {
-	return h.bulk(ctx, c, options.command(commandType, "device_class"))
+	return h.bulk(ctx, c, options.whole(commandType))
 }
 
 // Themes returns the owner's themes. They belong to no entity, so a narrow caller gets none.
@@ -31,28 +31,6 @@ func (h *Home) Categories(ctx context.Context, c policy.Caller, options Options)
 		return wire.Array(nil), nil
 	}
 	return h.bulk(ctx, c, options.command("config/category_registry/list", "scope"))
-}
-
-// Helpers lists the tags, zones or helpers of one domain that were made in Core's UI.
-func (h *Home) Helpers(ctx context.Context, c policy.Caller, domain string) (wire.Raw, error) {
-	reply, err := h.bulk(ctx, c, hass.Command{"type": domain + "/list"})
-	if err != nil || c.Access.ReadsAll() {
-		return reply, err
-	}
-	// An item's id is the unique id of its entity.
-	visible, err := readAs(h, &c, func(house *mirror.House) (map[string]bool, error) {
-		visible := map[string]bool{}
-		for _, row := range house.Registries[mirror.Entities].Rows {
-			if policy.Domain(row.ID) == domain && wire.Text(wire.Member(row.JSON, "platform")) == domain && c.Access.CanRead(&house.House, row.ID) {
-				visible[wire.Text(wire.Member(row.JSON, "unique_id"))] = true
-			}
-		}
-		return visible, nil
-	})
-	item := keeping(`id last_scanned latitude longitude radius passive min max minimum maximum step mode has_date has_time
-		duration restore`).with("device_id", null).with(`name description icon initial options pattern unit_of_measurement
-		monday tuesday wednesday thursday friday saturday sunday`, concealing(h.readerFor(c)))
-	return rowsOf(reply, "id", in(visible), item.apply), err
 }
 
 // integrations returns what says whether the caller may know of an integration.

@@ -22,7 +22,7 @@ func (h *Home) Config(c policy.Caller) (wire.Raw, error) {
 // a client that followed such an address would leave the gateway.
 func redactConfig(house *mirror.House, access *policy.Access, config wire.Raw) wire.Raw {
 	s := keeping(`location_name time_zone unit_system currency country language version state
-		config_source safe_mode recovery_mode debug radius latitude longitude elevation components`).
+		config_source safe_mode recovery_mode debug logging radius latitude longitude elevation components`).
 		with("external_url internal_url", null)
 	if !access.CanRead(&house.House, "zone.home") {
 		s.with("latitude longitude", rounded(10, 1)).with("elevation", rounded(0.01, 0))

@@ -50,14 +50,14 @@ func (h *Home) redactLogbook(c policy.Caller, rows wire.Raw) wire.Raw {
 			})
 		})
 	}
-	readable := h.readerFor(c)
+	readable, conceal := h.readerFor(c), concealing(h.mentionsFor(c))
 	own := func() shape {
 		return keeping("when entity_id name domain icon context_id item_id run_id").
-			with("state message source attributes", concealing(readable)).with("context_user_id context_entity_id", null)
+			with("state message source attributes", conceal).with("context_user_id context_entity_id", null)
 	}
 	withoutCause := own()
 	withCause := own().with(`context_event_type context_domain context_service context_state context_name
-		context_message context_source context_entity_id context_entity_id_name`, concealing(readable))
+		context_message context_source context_entity_id context_entity_id_name`, conceal)
 	return rowsOf(rows, "entity_id", readable, func(row wire.Raw) wire.Raw {
 		if causeIsReadable(row, readable) {
 			return withCause.apply(row)

@@ -78,7 +78,7 @@ func rowFilter(house *mirror.House, access *policy.Access, kind mirror.Kind) fun
 	const common = "name icon aliases labels created_at modified_at "
 	switch kind {
 	case mirror.Entities:
-		return entityShape(readable).apply
+		return entityShape(mayMention(house, access)).apply
 	case mirror.Devices:
 		return keeping(common+`id name_by_user next_name_part manufacturer model model_id hw_version sw_version entry_type
 			disabled_by config_entries config_entries_subentries primary_config_entry config_entry_id config_subentry_id`).
@@ -94,11 +94,11 @@ func rowFilter(house *mirror.House, access *policy.Access, kind mirror.Kind) fun
 }
 
 // entityShape blanks unique_id, which is often an address or a serial number.
-func entityShape(readable func(id string) bool) shape {
+func entityShape(shown func(name string) bool) shape {
 	return keeping(`entity_id id name original_name has_entity_name next_name_part icon original_icon aliases labels
 		area_id device_id platform config_entry_id config_subentry_id translation_key device_class original_device_class
 		entity_category hidden_by disabled_by created_at modified_at`).
-		with("capabilities", concealing(readable)).
+		with("capabilities", concealing(shown)).
 		with("options", keeping("sensor number weather").apply)
 }
 
@@ -116,7 +116,7 @@ func (h *Home) RegistryEntries(ctx context.Context, c policy.Caller, ids []strin
 	for _, id := range ids {
 		entries[id] = wire.Null()
 	}
-	filter := entityShape(readable)
+	filter := entityShape(h.mentionsFor(c))
 	for id, entry := range wire.Members(reply) {
 		switch {
 		case entry.Kind() != '{' || !readable(id):
@@ -129,14 +129,19 @@ func (h *Home) RegistryEntries(ctx context.Context, c policy.Caller, ids []strin
 	return wire.Marshal(entries), nil
 }
 
-// RegistryForDisplay returns the short form of the entity registry.
-func (h *Home) RegistryForDisplay(ctx context.Context, c policy.Caller) (wire.Raw, error) {
+// RegistryForDisplay returns the short form of the entity registry, for the
+// entities among ids that wanted accepts. No ids means all.
+func (h *Home) RegistryForDisplay(ctx context.Context, c policy.Caller, ids []string, wanted func(id string) bool) (wire.Raw, error) {
 	reply, err := h.bulk(ctx, c, hass.Command{"type": "config/entity_registry/list_for_display"})
-	if err != nil || c.Access.ReadsAll() {
-		return reply, err
+	if err != nil {
+		return nil, err
+	}
+	named, readable, row := setOf(ids), h.readerFor(c), keeping("ei pl ai lb di np ic tk ec hb hn en dp").apply
+	if c.Access.ReadsAll() {
+		readable, row = func(string) bool { return true }, func(row wire.Raw) wire.Raw { return row }
 	}
 	return keeping("entity_categories").with("entities", func(rows wire.Raw) wire.Raw {
-		return rowsOf(rows, "ei", h.readerFor(c), keeping("ei pl ai lb di ic tk ec hb hn en dp").apply)
+		return rowsOf(rows, "ei", func(id string) bool { return (len(ids) == 0 || named[id]) && wanted(id) && readable(id) }, row)
 	}).apply(reply), nil
 }
 

@@ -164,8 +164,8 @@ func TestWhatEventsCanLeak(t *testing.T) {
 	})
 	t.Run("commands that are never passed on", func(t *testing.T) {
 		key := s.key(t, "control whole_home")
-		for name := range strings.FieldsSeq(`auth/long_lived_access_token auth/sign_path auth/refresh_tokens search/related
-			entity/source extract_from_target subscribe_trigger camera/stream media_player/browse_media media_source/browse_media`) {
+		for name := range strings.FieldsSeq(`auth/long_lived_access_token auth/sign_path auth/refresh_tokens
+			subscribe_trigger camera/stream media_player/browse_media media_source/browse_media`) {
 			unknown := func(c *client) bool {
 				reply := c.command(t, name, `"unfit":1`)
 				return reply.Error != nil && reply.Error.Code == "unknown_command"

@@ -16,11 +16,20 @@ type command struct {
 	run    func(*request) error
 	// free commands only keep a connection in order, so they cost nothing of a rate limit.
 	free bool
+	// recent commands are unknown to the oldest supported Core, and so to a Latchkey in front of it.
+	recent bool
+}
+
+func recent(c command) command {
+	c.recent = true
+	return c
 }
 
 func reading(p params, run func(*request) error) command {
 	return command{scope: policy.DevicesRead, params: p, run: run}
 }
+
+var languageParams = params{"language": text, "country": text}
 
 var historyParams = params{
 	"start_time": required(text), "end_time": text, "entity_ids": required(texts), "include_start_time_state": boolean,
@@ -45,7 +54,7 @@ var commands = map[string]command{
 	"fire_event": {scope: policy.DevicesWrite, params: params{"event_type": required(text), "event_data": object}, run: fireEvent},
 
 	"subscribe_events":   reading(params{"event_type": text}, subscribeEvents),
-	"subscribe_entities": reading(params{"entity_ids": textOrTexts, "include": object, "exclude": object}, subscribeEntities),
+	"subscribe_entities": reading(filteringParams, subscribeEntities),
 	"render_template": reading(params{
 		"template": required(text), "variables": object, "entity_ids": textOrTexts,
 		"timeout": number, "strict": boolean, "report_errors": boolean,
@@ -57,9 +66,41 @@ var commands = map[string]command{
 	"config/device_registry/list": listing(home.DeviceRegistry),
 	"config/entity_registry/list": listing(home.EntityRegistry),
 
-	"config/entity_registry/list_for_display": reading(nil, fromCore(registryForDisplay)),
+	"config/entity_registry/list_for_display": reading(filteringParams, fromCore(registryForDisplay)),
 	"config/entity_registry/get":              reading(params{"entity_id": required(text)}, fromCore(registryEntry)),
 	"config/entity_registry/get_entries":      reading(params{"entity_ids": required(textOrTexts)}, fromCore(registryEntries)),
+	"config/entity_registry/settings/get":     recent(reference(nil)),
+	"config/entity_registry/get_automatic_entity_ids": reading(params{
+		"entity_ids": required(textOrTexts), "overrides": object,
+	}, fromCore(automaticEntityIDs)),
+	"config/device_registry/list_linked_devices":   recent(reading(params{"device_id": required(text)}, fromCore(linkedDevices))),
+	"config/device_registry/list_composite_splits": recent(reading(nil, fromCore(compositeSplits))),
+
+	"extract_from_target":     reading(targetParams, extractFromTarget),
+	"explain_target":          recent(reading(targetParams, explainTarget)),
+	"get_services_for_target": reading(params{"target": required(object), "expand_group": boolean}, fromCore(servicesForTarget)),
+	"search/related": reading(params{
+		"item_type": required(text), "item_id": required(text), "include_disabled_entities": boolean,
+	}, fromCore(related)),
+
+	"assist_satellite/get_configuration": about("entity_id", nil),
+	"camera/get_prefs":                   about("entity_id", nil),
+	"recorder/entity_options/get":        recent(about("entity_id", nil)),
+	"timer_list/item/list":               recent(about("entity_id", nil)),
+	"tts/engine/get":                     about("engine_id", nil),
+	"tts/engine/voices":                  about("engine_id", params{"language": required(text)}),
+	"update/release_notes":               about("entity_id", params{"language": text}),
+	"vacuum/get_segments":                recent(about("entity_id", nil)),
+	"wake_word/info":                     about("entity_id", nil),
+
+	"assist_pipeline/device/list":      aboutEach(home.Listing{By: "pipeline_entity"}, nil),
+	"conversation/agent/list":          aboutEach(home.Listing{Under: "agents", By: "id"}, languageParams),
+	"entity/source":                    aboutEach(home.Listing{}, nil),
+	"homeassistant/expose_entity/list": aboutEach(home.Listing{Under: "exposed_entities"}, nil),
+	"radio_frequency/list":             recent(aboutEach(home.Listing{Under: "transmitters receivers", By: "entity_id"}, nil)),
+	"recorder/validate_statistics":     aboutEach(home.Listing{}, nil),
+	"stt/engine/list":                  aboutEach(home.Listing{Under: "providers", By: "engine_id"}, languageParams),
+	"tts/engine/list":                  aboutEach(home.Listing{Under: "providers", By: "engine_id"}, languageParams),
 
 	"history/history_during_period": reading(historyParams, fromCore(historyDuringPeriod)),
 	"history/stream":                reading(historyParams, historyStream),
@@ -79,29 +120,51 @@ var commands = map[string]command{
 	}, fromCore(statisticDuringPeriod)),
 	"recorder/list_statistic_ids":      reading(params{"statistic_type": text}, fromCore(statisticIDs)),
 	"recorder/get_statistics_metadata": reading(params{"statistic_ids": texts}, fromCore(statisticsMetadata)),
+	"energy/fossil_energy_consumption": reading(params{
+		"start_time": required(text), "end_time": required(text), "period": required(text),
+		"energy_statistic_ids": required(texts), "co2_statistic_id": required(text),
+	}, fromCore(fossilEnergy)),
 
 	"weather/subscribe_forecast": reading(params{"entity_id": required(text), "forecast_type": required(text)}, subscribeForecast),
 	"todo/item/list":             reading(params{"entity_id": required(text)}, fromCore(todoItems)),
 	"todo/item/subscribe":        reading(params{"entity_id": required(text)}, subscribeTodo),
+	"timer_list/item/subscribe":  recent(reading(params{"entity_id": required(text)}, subscribeTimers)),
+	"calendar/event/subscribe": recent(reading(params{
+		"entity_id": required(text), "start": required(text), "end": required(text),
+	}, subscribeCalendar)),
 
-	"tag/list":            helpers("tag"),
-	"zone/list":           helpers("zone"),
-	"counter/list":        helpers("counter"),
-	"timer/list":          helpers("timer"),
-	"schedule/list":       helpers("schedule"),
-	"input_boolean/list":  helpers("input_boolean"),
-	"input_button/list":   helpers("input_button"),
-	"input_datetime/list": helpers("input_datetime"),
-	"input_number/list":   helpers("input_number"),
-	"input_select/list":   helpers("input_select"),
-	"input_text/list":     helpers("input_text"),
+	"tag/list":                 helpers("tag"),
+	"tag/subscribe":            helperUpdates("tag"),
+	"zone/list":                helpers("zone"),
+	"zone/subscribe":           helperUpdates("zone"),
+	"person/list":              helpers("person"),
+	"person/subscribe":         helperUpdates("person"),
+	"counter/list":             helpers("counter"),
+	"counter/subscribe":        helperUpdates("counter"),
+	"timer/list":               helpers("timer"),
+	"timer/subscribe":          helperUpdates("timer"),
+	"schedule/list":            helpers("schedule"),
+	"schedule/subscribe":       helperUpdates("schedule"),
+	"input_boolean/list":       helpers("input_boolean"),
+	"input_boolean/subscribe":  helperUpdates("input_boolean"),
+	"input_button/list":        helpers("input_button"),
+	"input_button/subscribe":   helperUpdates("input_button"),
+	"input_datetime/list":      helpers("input_datetime"),
+	"input_datetime/subscribe": helperUpdates("input_datetime"),
+	"input_number/list":        helpers("input_number"),
+	"input_number/subscribe":   helperUpdates("input_number"),
+	"input_select/list":        helpers("input_select"),
+	"input_select/subscribe":   helperUpdates("input_select"),
+	"input_text/list":          helpers("input_text"),
+	"input_text/subscribe":     helperUpdates("input_text"),
 
-	"sensor/device_class_convertible_units": reference("sensor/device_class_convertible_units", params{"device_class": required(text)}),
-	"number/device_class_convertible_units": reference("number/device_class_convertible_units", params{"device_class": required(text)}),
-	"sensor/numeric_device_classes":         reference("sensor/numeric_device_classes", nil),
-	"weather/convertible_units":             reference("weather/convertible_units", nil),
-	"frontend/get_version":                  reference("frontend/get_version", nil),
-	"recorder/info":                         reference("recorder/info", nil),
+	"sensor/device_class_convertible_units": reference(params{"device_class": required(text)}),
+	"number/device_class_convertible_units": reference(params{"device_class": required(text)}),
+	"sensor/numeric_device_classes":         reference(nil),
+	"weather/convertible_units":             reference(nil),
+	"frontend/get_version":                  reference(nil),
+	"slugify":                               recent(reference(params{"text": required(shortText)})),
+	"recorder/info":                         reference(nil),
 
 	"config/category_registry/list": reading(params{"scope": required(text)}, fromCore(categories)),
 	"manifest/list":                 reading(params{"integrations": texts}, fromCore(manifests)),
@@ -161,7 +224,15 @@ func fromCore(get func(*request) (wire.Raw, error)) func(*request) error {
 }
 
 func registryForDisplay(r *request) (wire.Raw, error) {
-	return r.home.RegistryForDisplay(r.ctx, r.caller)
+	ids, err := entityIDs(r.params, "entity_ids")
+	if err != nil {
+		return nil, err
+	}
+	filter, err := parseEntityFilter(r.params)
+	if err != nil {
+		return nil, err
+	}
+	return r.home.RegistryForDisplay(r.ctx, r.caller, ids, filter.keeps)
 }
 
 func registryEntries(r *request) (wire.Raw, error) {

@@ -10,12 +10,16 @@ import (
 const noValue = `{"value":null}`
 
 // reference offers a command whose reply says nothing of any entity.
-func reference(commandType string, p params) command {
-	return reading(p, fromCore(func(r *request) (wire.Raw, error) { return r.home.Reference(r.ctx, r.caller, commandType, r.params) }))
+func reference(p params) command {
+	return reading(p, fromCore(func(r *request) (wire.Raw, error) { return r.home.Reference(r.ctx, r.caller, r.name, r.params) }))
 }
 
 func helpers(domain string) command {
 	return reading(nil, fromCore(func(r *request) (wire.Raw, error) { return r.home.Helpers(r.ctx, r.caller, domain) }))
+}
+
+func helperUpdates(domain string) command {
+	return reading(nil, func(r *request) error { return r.follow(r.home.HelperUpdates(domain)) })
 }
 
 // always gives every caller the reply of a home that has nothing of the kind.
@@ -90,7 +94,7 @@ func (r *request) followEntity(domain string, source func(id string) home.Source
 }
 
 func (r *request) follow(source home.Source) error {
-	return r.keep(home.Watch{OnEvent: r.sendEvent}, func(watch home.Watch) (subscription, error) {
+	return r.keep(home.Watch{OnEvent: r.sendEvent, OnEnd: func(err error) { r.fail(r.id, err) }}, func(watch home.Watch) (subscription, error) {
 		stop, err := r.followers.Follow(r.ctx, r.caller, source, watch)
 		return subscription{func() {}, stop}, err
 	})

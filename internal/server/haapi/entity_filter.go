@@ -11,7 +11,7 @@ import (
 // maxFilterPatterns bounds the work that one subscription adds to each change.
 const maxFilterPatterns = 100
 
-// entityFilter is the include and exclude of subscribe_entities. It is the
+// entityFilter is the include and exclude of a command. It is the
 // client's own choice, applied on top of its grant.
 type entityFilter struct{ include, exclude filterHalf }
 
@@ -19,6 +19,9 @@ type filterHalf struct {
 	entities       map[string]bool
 	domains, globs []string
 }
+
+// filteringParams are those of a command that lets the client choose its entities.
+var filteringParams = params{"entity_ids": textOrTexts, "include": object, "exclude": object}
 
 var filterParams = params{"entities": textOrTexts, "domains": textOrTexts, "entity_globs": textOrTexts}
 

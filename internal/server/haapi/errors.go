@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -93,18 +94,23 @@ func (d *door) problemOf(err error) problem {
 	return problem{http.StatusInternalServerError, codeUnknown, "Latchkey could not answer. Its log has the cause."}
 }
 
-// problemOfCall answers a failed service call as the REST API of this release of Core does.
-func (d *door) problemOfCall(refused *home.CoreError) problem {
+// coreIsOldest reports whether Core is known to be of the oldest supported release, 2026.2.
+func (d *door) coreIsOldest() bool {
 	var year, month int
 	version, _ := d.home.Version()
-	_, _ = fmt.Sscanf(version, "%d.%d", &year, &month)
+	_, err := fmt.Sscanf(version, "%d.%d", &year, &month)
+	return err == nil && year*100+month <= 202602
+}
+
+// problemOfCall answers a failed service call as the REST API of this release of Core does.
+func (d *door) problemOfCall(refused *home.CoreError) problem {
 	switch {
-	case refused.Code == codeNotFound || refused.Code == codeInvalidFormat:
+	case refused.Code == codeNotFound || refused.Code == codeInvalidFormat || refused.TranslationKey == "child_service_not_found":
 		return problem{status: http.StatusBadRequest}
-	case year < 2026 || year == 2026 && month <= 2:
+	case d.coreIsOldest() || refused.Code == codeUnknown:
 		return problem{status: http.StatusInternalServerError}
 	case refused.Code == codeValidation:
-		return problem{status: http.StatusBadRequest, message: refused.Message}
+		return problem{status: http.StatusBadRequest, message: strings.TrimPrefix(refused.Message, "Validation error: ")}
 	default:
 		return problem{status: http.StatusInternalServerError, message: refused.Message}
 	}

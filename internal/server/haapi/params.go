@@ -32,6 +32,11 @@ var (
 		items, ok := value.([]any)
 		return ok && !slices.ContainsFunc(items, func(item any) bool { return !is[string](item) })
 	}}
+	// shortText is for what Core works through in its one event loop.
+	shortText = parameter{wants: "a string of up to 4,096 bytes", fits: func(value any) bool {
+		given, ok := value.(string)
+		return ok && len(given) <= 4096
+	}}
 	textOrTexts = parameter{wants: "a string or a list of strings", fits: func(value any) bool {
 		return text.fits(value) || texts.fits(value)
 	}}

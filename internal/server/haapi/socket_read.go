@@ -99,8 +99,11 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 		_ = s.home.Refuse(caller, "command", name, &policy.Refusal{Code: policy.CodeUnsupported, Message: notOffered})
 		return &home.CoreError{Code: codeUnknownCommand, Message: notOffered}
 	}
+	if command.recent && s.coreIsOldest() {
+		return &home.CoreError{Code: codeUnknownCommand, Message: "This release of Home Assistant does not have this command."}
+	}
 	s.lastID = id
-	r := &request{socket: s, id: id, caller: caller, params: params}
+	r := &request{socket: s, id: id, name: name, caller: caller, params: params}
 	defer r.inProgress.Release()
 	if !command.free {
 		if err := s.pass.Spend(); err != nil {
@@ -139,6 +142,7 @@ func (s *socket) fail(id any, err error) {
 type request struct {
 	*socket
 	id     int64
+	name   string
 	caller policy.Caller
 	params map[string]any
 	// inProgress is released when the command returns, unless later has taken it.

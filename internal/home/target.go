@@ -1,0 +1,154 @@
+package home
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"latchkey/internal/hass"
+	"latchkey/internal/mirror"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// AllEntities stands for every entity among those of a target that is to be explained.
+const AllEntities = "all"
+
+// maxExplained bounds the work of ExplainTarget, which searches the home for each id.
+const maxExplained = 256
+
+// A Target names entities and places to ask about. Nothing is done to them.
+type Target struct {
+	IDs     map[RegistryKind][]string
+	Exclude *Target
+}
+
+// Resolving says how far a target reaches.
+type Resolving struct {
+	// ExpandGroups puts members in the place of their group.
+	ExpandGroups bool
+	// PrimaryOnly keeps places from reaching entities that have a category.
+	PrimaryOnly bool
+}
+
+// TargetKinds lists what a target can name, in Core's order.
+func TargetKinds() []RegistryKind {
+	return []RegistryKind{EntityRegistry, DeviceRegistry, AreaRegistry, FloorRegistry, LabelRegistry}
+}
+
+func (h *Home) targetView(c policy.Caller) (*targetView, error) {
+	return readAs(h, &c, func(house *mirror.House) (*targetView, error) { return newTargetView(house, c.Access), nil })
+}
+
+// ExtractTarget returns what a target leads to in the caller's view of the home, and which of its places are not there.
+func (h *Home) ExtractTarget(c policy.Caller, t Target, how Resolving) (wire.Raw, error) {
+	v, err := h.targetView(c)
+	if err != nil {
+		return nil, err
+	}
+	r := v.extract(t, how)
+	reply := map[string][]string{
+		"referenced_entities": sortedIDs(r.entities()), "referenced_devices": sortedIDs(r.devices), "referenced_areas": sortedIDs(r.areas),
+	}
+	for kind := range v.places {
+		reply["missing_"+string(kind)+"s"] = slices.DeleteFunc(sortedIDs(setOf(t.IDs[kind])), func(id string) bool {
+			return v.has(kind, id) || kind == DeviceRegistry && len(v.splits[id]) > 0
+		})
+	}
+	return wire.Marshal(reply), nil
+}
+
+// ExplainTarget returns what each id of a target leads to in the caller's view, and what each excluded id takes out.
+func (h *Home) ExplainTarget(c policy.Caller, t Target, how Resolving) (wire.Raw, error) {
+	included, excluded := t.items(), t.Exclude.items()
+	if len(included)+len(excluded) > maxExplained {
+		return nil, policy.Invalidf("A target to explain may have %d ids.", maxExplained)
+	}
+	v, err := h.targetView(c)
+	if err != nil {
+		return nil, err
+	}
+	includes, excludes, entities := []any{}, []any{}, make([][]string, len(included))
+	for i, item := range included {
+		r := reach{named: setOf(v.live)}
+		if item != (targetItem{EntityRegistry, AllEntities}) {
+			r = v.resolve(item.target(), how, false)
+		}
+		entities[i] = sortedIDs(r.entities())
+		includes = append(includes, item.with(map[string]any{
+			"entities": entities[i], "referenced_areas": sortedIDs(r.areas), "referenced_devices": sortedIDs(r.devices),
+		}))
+	}
+	for _, item := range excluded {
+		out, removed := v.resolve(item.target(), how, true).entities(), []any{}
+		for i, from := range included {
+			if ids := slices.DeleteFunc(slices.Clone(entities[i]), func(id string) bool { return !out[id] }); len(ids) > 0 {
+				removed = append(removed, from.with(map[string]any{"entities": ids}))
+			}
+		}
+		excludes = append(excludes, item.with(map[string]any{"removed": removed}))
+	}
+	return wire.Marshal(map[string]any{"includes": includes, "excludes": excludes}), nil
+}
+
+// ServicesForTarget returns the services that fit some entity of a target, among those that Services lists.
+func (h *Home) ServicesForTarget(ctx context.Context, c policy.Caller, t Target, expandGroups bool) (wire.Raw, error) {
+	command := hass.Command{"type": "get_services_for_target", "target": t.inCoreTerms(), "expand_group": expandGroups}
+	offered, err := readAs(h, &c, func(house *mirror.House) (map[string]bool, error) {
+		if !c.Access.ReadsAll() {
+			reached := newTargetView(house, c.Access).extract(t, Resolving{ExpandGroups: expandGroups, PrimaryOnly: true}).entities()
+			maps.DeleteFunc(reached, func(id string, _ bool) bool { return !c.Access.CanRead(&house.House, id) })
+			command["target"], command["expand_group"] = map[string]any{"entity_id": sortedIDs(reached)}, false
+		}
+		return offeredServices(house, c.Access), nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	reply, err := h.bulk(ctx, c, command)
+	return only(in(offered))(reply), err
+}
+
+func (t *Target) inCoreTerms() map[string]any {
+	keys := map[string]any{}
+	for kind, ids := range t.IDs {
+		if len(ids) > 0 {
+			keys[kind.IDKey()] = ids
+		}
+	}
+	if t.Exclude != nil {
+		keys["exclude"] = t.Exclude.inCoreTerms()
+	}
+	return keys
+}
+
+// targetItem is one id of a target.
+type targetItem struct {
+	kind RegistryKind
+	id   string
+}
+
+// items lists a target's own ids in Core's order. t may be nil.
+func (t *Target) items() (items []targetItem) {
+	if t == nil {
+		return nil
+	}
+	for _, kind := range TargetKinds() {
+		for _, id := range sortedIDs(setOf(t.IDs[kind])) {
+			items = append(items, targetItem{kind, id})
+		}
+	}
+	return items
+}
+
+func (i targetItem) target() Target { return Target{IDs: map[RegistryKind][]string{i.kind: {i.id}}} }
+
+func (i targetItem) with(members map[string]any) map[string]any {
+	members["type"], members["id"] = i.kind, i.id
+	return members
+}
+
+// sortedIDs never returns nil, which is no list in JSON.
+func sortedIDs(set map[string]bool) []string {
+	return append([]string{}, slices.Sorted(maps.Keys(set))...)
+}
