@@ -3,7 +3,10 @@ PKG ?= ./...
 TESTFLAGS ?=
 BENCHFLAGS ?=
 
-.PHONY: build web dist test test-deps test-image test-dist bench lint
+# The suites that compare with Core or guard access.
+OLDEST_PKG ?= $(addprefix ./test/,access fixture guards homeapi parity protocol resilience sweep)
+
+.PHONY: build web dist test test-oldest test-deps test-image test-dist bench lint
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/latchkey ./cmd/latchkey
@@ -18,6 +21,9 @@ dist:
 # Go's test cache cannot see Core or the Node clients, hence -count=1.
 test: test-deps
 	go test -race -count=1 -timeout 40m $(TESTFLAGS) $(PKG)
+
+test-oldest:
+	LATCHKEY_CORE_VERSION=oldest $(MAKE) test PKG='$(OLDEST_PKG)'
 
 test-deps:
 	scripts/install-core.sh >/dev/null

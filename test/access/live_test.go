@@ -30,6 +30,8 @@ func TestMembershipIsLive(t *testing.T) {
 	s := onCore(t)
 	const lamp = fixture.BedLight
 	device := core.Devices[lamp]
+	// The current Core gives an area only to an entity with a name of its own.
+	s.update(t, "entity", lamp, `"name":"Reading lamp"`, `"name":null`)
 	for name, tc := range map[string]struct{ grant, kind, id, change, undo string }{
 		"an entity moves":        {"control area:garage", "entity", lamp, `"area_id":"garage"`, `"area_id":null`},
 		"a device moves":         {"control area:garage", "device", device, `"area_id":"garage"`, `"area_id":"bedroom"`},

@@ -167,7 +167,7 @@ func TestStartRefusesBadOptions(t *testing.T) {
 
 func TestStartRefusesBadVersion(t *testing.T) {
 	t.Setenv("LATCHKEY_CORE_VERSION", "newest")
-	if _, err := hacore.Start(t.Context(), hacore.Options{}); err == nil || !strings.Contains(err.Error(), "must name a release") {
+	if _, err := hacore.Start(t.Context(), hacore.Options{}); err == nil || !strings.Contains(err.Error(), "or a release such as") {
 		t.Errorf("error = %v, want the script's complaint", err)
 	}
 }
