@@ -100,6 +100,7 @@ func (h *Home) addSecurity() {
 		h.add("binary_sensor", s.name, off, h.onDevice(s.name+" sensor", "Sensor", s.area, "security"), object{"device_class": s.class})
 	}
 	h.add("lock", "Front door", "locked", h.onDevice("Front door lock", "Lock", "hall", "security"), object{"supported_features": lockOpen})
+	h.add("button", "Front door unlatch", unknown, h.onDevice("Front door lock", "Lock", "hall"), nil)
 	h.add("lock", "Back door", "locked", h.onDevice("Back door lock", "Lock", "kitchen", "security"), object{"supported_features": 0})
 	h.add("cover", "Garage door", "closed", h.onDevice("Garage door", "Door opener", "garage", "security"), object{
 		"device_class": "garage", "supported_features": coverOpen | coverClose,

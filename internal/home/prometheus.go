@@ -37,11 +37,12 @@ func (h *Home) Prometheus(ctx context.Context, c policy.Caller) ([]byte, error) 
 		return reply, nil
 	}
 	visible["entity"] = h.readerFor(c)
-	return filterMetrics(reply, visible)
+	return filterMetrics(reply, visible, h.mentionsFor(c))
 }
 
 // filterMetrics takes, for each label that holds an id, what says whether the id is visible.
-func filterMetrics(text []byte, visible map[string]func(id string) bool) ([]byte, error) {
+// mentionable judges the text of every label.
+func filterMetrics(text []byte, visible map[string]func(id string) bool, mentionable func(name string) bool) ([]byte, error) {
 	parser := expfmt.NewTextParser(model.UTF8Validation)
 	families, err := parser.TextToMetricFamilies(bytes.NewReader(text))
 	if err != nil {
@@ -55,7 +56,7 @@ func filterMetrics(text []byte, visible map[string]func(id string) bool) ([]byte
 				subject = place
 			}
 		}
-		family.Metric = slices.DeleteFunc(family.GetMetric(), func(series *dto.Metric) bool { return !showsSeries(series, subject, visible) })
+		family.Metric = slices.DeleteFunc(family.GetMetric(), func(series *dto.Metric) bool { return !showsSeries(series, subject, visible, mentionable) })
 		if len(family.GetMetric()) == 0 {
 			continue
 		}
@@ -67,7 +68,7 @@ func filterMetrics(text []byte, visible map[string]func(id string) bool) ([]byte
 }
 
 // showsSeries is true when the series has the label subject, and no label names anything hidden.
-func showsSeries(series *dto.Metric, subject string, visible map[string]func(id string) bool) bool {
+func showsSeries(series *dto.Metric, subject string, visible map[string]func(id string) bool, mentionable func(name string) bool) bool {
 	hasSubject := false
 	for _, label := range series.GetLabel() {
 		name, value := label.GetName(), label.GetValue()
@@ -77,7 +78,7 @@ func showsSeries(series *dto.Metric, subject string, visible map[string]func(id 
 		if shown := visible[name]; shown != nil && !shown(value) {
 			return false
 		}
-		if quoted := wire.Marshal(value); !bytes.Equal(wire.Conceal(quoted, visible["entity"]), quoted) {
+		if quoted := wire.Marshal(value); !bytes.Equal(wire.Conceal(quoted, mentionable), quoted) {
 			return false
 		}
 		hasSubject = hasSubject || name == subject

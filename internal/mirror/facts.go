@@ -17,10 +17,14 @@ type traits struct {
 	// group and barrier stay true once seen: the attributes that show them
 	// vanish while an entity is unavailable, and a state write can erase them.
 	group, barrier bool
+	// children are all that a universal media player has shown as active. It never shows the rest.
+	children []string
+	// memberless is true while group_entities is an empty list.
+	memberless bool
 }
 
 func traitsOf(state *wire.State, before traits) traits {
-	t := traits{group: before.group, barrier: before.barrier}
+	t := traits{group: before.group, barrier: before.barrier, children: before.children}
 	domain, membersKnown := policy.Domain(state.ID), true
 	for key, value := range wire.Members(state.Attributes) {
 		switch key {
@@ -30,6 +34,10 @@ func traitsOf(state *wire.State, before traits) traits {
 			t.barrier = t.barrier || domain == "cover" && policy.IsBarrier(wire.Text(value))
 		case "is_hue_group":
 			t.group = true
+		case "active_child":
+			if id, ok := policy.ParseEntityID(wire.Text(value)); ok && domain == "media_player" && !slices.Contains(t.children, id) {
+				t.group, t.children = true, append(slices.Clip(t.children), id)
+			}
 		case "entity_id", "group_entities":
 			// A scene lists its entities here too, but granting a scene grants what it does.
 			if value.Kind() != '[' || domain == "scene" {
@@ -40,17 +48,20 @@ func traitsOf(state *wire.State, before traits) traits {
 				id, ok := policy.ParseEntityID(wire.Text(item))
 				t.members, membersKnown = append(t.members, id), membersKnown && ok
 			}
+			t.memberless = key == "group_entities" && len(t.members) == 0
 		}
 	}
 	if !membersKnown {
 		t.members = nil
+	} else if len(t.children) > 0 {
+		t.members = append(t.members, t.children...)
 	}
 	return t
 }
 
 func (t traits) equal(other traits) bool {
 	return t.features == other.features && t.group == other.group && t.barrier == other.barrier &&
-		slices.Equal(t.members, other.members)
+		t.memberless == other.memberless && slices.Equal(t.members, other.members)
 }
 
 // factsOf gathers an entity's facts, or returns nil if the house does not know it.
@@ -60,19 +71,25 @@ func (h *House) factsOf(id string) *policy.Entity {
 		return nil
 	}
 	e := &policy.Entity{
-		ID: id, Unplaced: h.unplaced[id], Wrapper: h.wrappers[id],
+		ID: id, Unplaced: h.unplaced[id], Wrapper: h.wrappers[id], Wraps: h.ties.switches[id],
 		Group: policy.Domain(id) == "group" || h.groups[id],
 	}
 	if slot != nil {
 		t := slot.traits
-		e.Live, e.Features, e.Members, e.Barrier, e.Group = true, t.features, t.members, t.barrier, e.Group || t.group
+		e.Live, e.Features, e.Members, e.Barrier, e.Group = true, t.features, t.members, t.barrier, e.Group || t.group && !isBareLamp(t, row)
 	}
 	if row != nil {
 		e.Hidden, e.Categorized, e.Barrier = row.hidden, row.categorized, e.Barrier || row.barrier
 		e.Group = e.Group || row.platform == "group" || row.platform == "zha" && strings.Contains(row.uniqueID, "_zha_group_")
 		h.place(e, row)
 	}
+	e.Guards = h.guardsOf(e)
 	return e
+}
+
+// isBareLamp reports whether a light is a strip none of whose segments is an entity. Core lists only those that are.
+func isBareLamp(t traits, row *Row) bool {
+	return t.memberless && row != nil && row.device != "" && policy.Domain(row.ID) == "light"
 }
 
 // place fills in where an entity is: in its own area, or its device's, or that device's parent's.
@@ -96,18 +113,20 @@ func (h *House) place(e *policy.Entity, row *Row) {
 
 // refreshFacts reports whether the entity's facts changed.
 func (h *House) refreshFacts(id string) bool {
-	facts := h.factsOf(id)
-	if reflect.DeepEqual(facts, h.Entities[id]) {
+	before, facts := h.Entities[id], h.factsOf(id)
+	if reflect.DeepEqual(facts, before) {
 		return false
 	}
 	if h.former[id] == nil {
-		h.former[id] = h.Entities[id]
+		h.former[id] = before
 	}
 	if facts == nil {
 		delete(h.Entities, id)
 	} else {
+		h.learn(id)
 		h.Entities[id] = facts
 	}
+	h.refreshDependents(id, before, facts)
 	return true
 }
 
@@ -123,6 +142,15 @@ func (h *House) takeTouched(fetched map[string]bool) (touched []*policy.Entity) 
 	for id := range h.wrappers {
 		touched = append(touched, h.Entities[id])
 	}
+	// A state may name the newcomer in words that were no id until now.
+	if h.ties.learnt {
+		for _, slot := range h.Slots {
+			if len(slot.State.Mentions) > 0 {
+				touched = append(touched, h.Entities[slot.State.ID])
+			}
+		}
+	}
+	h.ties.learnt = false
 	h.former = map[string]*policy.Entity{}
 	return slices.DeleteFunc(touched, func(e *policy.Entity) bool { return e == nil })
 }
@@ -137,54 +165,20 @@ func (h *House) refreshAllFacts() []string {
 		}
 	}
 	h.findWrappers(rows)
-	// Who may see such a switch also depends on where its wrapper is.
-	changed := slices.Collect(maps.Keys(h.wrappers))
-	refresh := func(id string) {
-		if h.refreshFacts(id) {
-			changed = append(changed, id)
-		}
-	}
+	h.findGuards(rows)
 	for _, slot := range h.Slots {
-		refresh(slot.State.ID)
+		h.refreshFacts(slot.State.ID)
 	}
 	for _, row := range rows.Rows {
 		if h.slots[row.ID] == nil {
-			refresh(row.ID)
+			h.refreshFacts(row.ID)
 		}
 	}
 	for id := range h.Entities {
 		if h.slots[id] == nil && rows.byID[id] == nil {
-			refresh(id)
+			h.refreshFacts(id)
 		}
 	}
-	return changed
-}
-
-// findWrappers pairs each switch_as_x entity with its switch. A renamed switch
-// is found by its registry entry until the wrapper has learnt the new id.
-func (h *House) findWrappers(rows *Table) {
-	known := h.wrappedEntries
-	h.wrappers, h.wrappedEntries = map[string]string{}, map[string]string{}
-	for _, wrapper := range rows.Rows {
-		if wrapper.wraps == "" {
-			continue
-		}
-		inner := rows.byID[wrapper.wraps]
-		if inner == nil {
-			inner = rows.withEntry(wrapper.wraps, known[wrapper.entry])
-		}
-		if inner == nil {
-			h.wrap(wrapper.wraps, wrapper)
-			continue
-		}
-		h.wrap(inner.ID, wrapper)
-		h.wrappedEntries[wrapper.entry] = inner.entry
-	}
-}
-
-// wrap keeps the guarded one of several wrappers, so that a second cannot lift the guard.
-func (h *House) wrap(id string, wrapper *Row) {
-	if h.wrappers[id] == "" || wrapper.barrier || h.Guarded(wrapper.ID) {
-		h.wrappers[id] = wrapper.ID
-	}
+	// Who may see a wrapped switch also depends on where its wrapper is.
+	return slices.AppendSeq(slices.Collect(maps.Keys(h.wrappers)), maps.Keys(h.former))
 }

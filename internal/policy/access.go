@@ -93,33 +93,6 @@ func (a *Access) CanControl(h *House, id string) bool {
 	return e != nil && e.Live && a.uncontrolled(h, e, nil) == nil
 }
 
-// uncontrolled returns the entity that keeps a from controlling e: e itself,
-// or a member at any depth. It returns nil when a controls e.
-func (a *Access) uncontrolled(h *House, e *Entity, seen map[string]bool) *Entity {
-	if a.controlsAll {
-		return nil
-	}
-	if !a.all(func(r *rules) bool { return r.controls(h, e) }) || e.Group && len(e.Members) == 0 {
-		return e
-	}
-	if !e.Group {
-		return nil
-	}
-	if seen == nil {
-		seen = map[string]bool{}
-	}
-	seen[e.ID] = true
-	for _, id := range e.Members {
-		if seen[id] {
-			continue
-		}
-		if blocker := a.uncontrolled(h, h.entity(id), seen); blocker != nil {
-			return blocker
-		}
-	}
-	return nil
-}
-
 // Holds reports whether a has an exact entry of services, events, fire, templates or endpoints.
 func (a *Access) Holds(list List, entry string) bool {
 	if (list == Events || list == Fire) && IsCoreEvent(entry) {

@@ -15,8 +15,10 @@ func (a *Access) checkVisible(h *House, id string, wanted List) *Refusal {
 		return refuse(CodeNoSuchEntity, "%s does not exist.", id).about(id).conceal()
 	case a.CanRead(h, id):
 		return nil
-	case !a.all(func(r *rules) bool { return !r.denies(h, e) }):
+	case !a.all(func(r *rules) bool { return !mayMatch(r.deny, h, e) }):
 		return refuse(CodeDenied, "%s is on the grant's deny list.", id).about(id).conceal()
+	case !a.all(func(r *rules) bool { return !r.denies(h, e) }):
+		return refuse(CodeDenied, "%s works the same device as an entity on the grant's deny list.", id).about(id).conceal()
 	default:
 		return refuse(CodeNotGranted, "%s is outside the grant.", id).about(id).needing(wanted, id).conceal()
 	}
@@ -32,21 +34,34 @@ func (a *Access) CheckControl(h *House, id string) *Refusal {
 	switch {
 	case blocker == nil:
 		return nil
-	case a.all(func(r *rules) bool { return r.controls(h, blocker) }):
+	case slices.Contains(e.Wraps, blocker.ID):
+		r := refuse(CodeGroup, "%s passes its commands to an entity that this key does not control.", id)
+		r.Cause = fmt.Sprintf("%s passes its commands to %s, which is denied.", id, blocker.ID)
+		return r.about(id).needing(Control, blocker.ID)
+	case a.controlsAlone(h, blocker):
 		return refuse(CodeGroup, "%s is a group whose members are not all known at the moment.", id).about(id)
 	case blocker != e:
 		r := refuse(CodeGroup, "%s is a group, and this key does not control all its members.", id)
 		r.Cause = fmt.Sprintf("%s is a group that holds %s, which is outside control.", id, blocker.ID)
 		return r.about(id).needing(Control, blocker.ID)
 	case h.Guarded(id) && a.all(func(r *rules) bool { return r.controlsAll || anyMatches(r.control, h, e) }):
-		return refuse(CodeGuarded, "%s is guarded: the grant's control list must name it.", id).about(id).needing(Control, id)
+		return whyGuarded(h, e).about(id).needing(Control, id)
 	default:
 		return refuse(CodeNotGranted, "This key may see %s but not control it.", id).about(id).needing(Control, id)
 	}
 }
 
+// whyGuarded does not name a guard, which may be hidden.
+func whyGuarded(h *House, e *Entity) *Refusal {
+	if h.behindGuarded(e) {
+		return refuse(CodeGuarded, "%s is guarded, since it is on the same device as a lock, alarm, valve, garage door or gate: "+
+			"the grant's control list must name it by its exact id.", e.ID)
+	}
+	return refuse(CodeGuarded, "%s is guarded: the grant's control list must name it.", e.ID)
+}
+
 // memberAttributes make an entity a group.
-var memberAttributes = []string{"entity_id", "group_entities", "is_hue_group"}
+var memberAttributes = []string{"entity_id", "group_entities", "is_hue_group", "active_child"}
 
 // CheckSet returns nil when a may write or delete the state record of an
 // entity. Control relies on these records to know groups and garage doors, so
@@ -64,7 +79,7 @@ func (a *Access) CheckSet(h *House, id string, attributes map[string]any) *Refus
 	case h.Guarded(id) || Domain(id) == "cover" && IsBarrier(class):
 		return refuse(CodeGuarded, "The state of a guarded entity cannot be written.").about(id)
 	case e.Group || Domain(id) == "group" || hasMembers:
-		return refuse(CodeGroup, "The state of a group cannot be written, nor the attributes entity_id, group_entities and is_hue_group.").about(id)
+		return refuse(CodeGroup, "The state of a group cannot be written, nor the attributes entity_id, group_entities, is_hue_group and active_child.").about(id)
 	}
 	return nil
 }

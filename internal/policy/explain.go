@@ -26,6 +26,8 @@ type Verdict struct {
 	// Value is the scope, the member of a group, or the selector that decides.
 	// Only the token's own selectors are told.
 	Value string
+	// Indirect is true when the rule holds because of another entity of the same device.
+	Indirect bool
 }
 
 // Explain judges an entity that has a state. action is [Read], [Control] or [Set].
@@ -52,16 +54,17 @@ func (b Bound) refusing(h *House, action List, e *Entity, r *Refusal) Verdict {
 	v := Verdict{Rule: RuleNotGranted, By: b.Kind}
 	switch {
 	case !b.Access.all(func(r *rules) bool { return !r.denies(h, e) }):
-		v.Rule, v.Value = RuleDeny, b.first(func(r *rules) []selector { return r.deny }, func(s selector) bool {
-			return s.matches(h, e) || e.Wrapper != "" && s.matches(h, h.entity(e.Wrapper))
-		})
+		v.Rule, v.Value = RuleDeny, b.first(func(r *rules) []selector { return r.deny }, func(s selector) bool { return s.excludes(h, e) })
+		v.Indirect = b.Access.all(func(r *rules) bool { return !mayMatch(r.deny, h, e) })
 	case r.Code == CodeNotGranted:
 	case action == Set:
 		v.Rule = RuleUnwritable
 	case r.Code == CodeGuarded:
 		v.Rule, v.Value = RuleGuarded, b.first(func(r *rules) []selector { return r.control }, func(s selector) bool { return s.matches(h, e) })
+		v.Indirect = h.behindGuarded(e)
 	case r.Code == CodeGroup && r.Missing.Value != "":
 		v.Rule, v.Value = RuleGroupMember, r.Missing.Value
+		v.Indirect = slices.Contains(e.Wraps, v.Value)
 	case r.Code == CodeGroup:
 		v.Rule = RuleGroupUnknown
 	}
@@ -92,7 +95,7 @@ func (b Bound) first(list func(*rules) []selector, fits func(selector) bool) str
 // control lists match it: a guard, or a group's members. Otherwise it is empty.
 func (a *Access) Withholds(h *House, id string) Rule {
 	e := h.entity(id)
-	if !e.Group && !h.Guarded(id) {
+	if !e.Group && len(e.Wraps) == 0 && !h.Guarded(id) {
 		return ""
 	}
 	switch r := a.CheckControl(h, id); {

@@ -7,10 +7,26 @@ var guardedDomains = []string{
 	"lock", "alarm_control_panel", "valve", "siren", "script", "scene", "automation", "update",
 }
 
+// guardingDomains also guard the rest of their device, as a barrier does.
+var guardingDomains = setOf("lock alarm_control_panel valve")
+
+// harmlessDomains cannot work the device that they are on. Any other may, a custom one included.
+var harmlessDomains = setOf("light sensor binary_sensor event image device_tracker air_quality geo_location weather")
+
 // IsBarrier reports whether a cover of this device class keeps people out.
 func IsBarrier(deviceClass string) bool {
 	return deviceClass == "garage" || deviceClass == "gate" || deviceClass == "door"
 }
+
+// MayGuardDevice reports whether an entity with this id can be one that [Entity.GuardsDevice].
+func MayGuardDevice(id string) bool { return guardingDomains[Domain(id)] || Domain(id) == "cover" }
+
+// GuardsDevice reports whether e is a lock, an alarm panel, a valve or a barrier.
+func (e *Entity) GuardsDevice() bool { return e.Barrier || guardingDomains[Domain(e.ID)] }
+
+// TakesGuards reports whether such an entity on e's device guards e. They do not
+// guard each other: each zone of a sprinkler is granted and denied for itself.
+func (e *Entity) TakesGuards() bool { return !e.GuardsDevice() && !harmlessDomains[Domain(e.ID)] }
 
 // Guarded reports whether an entity is controlled only by a selector that names it.
 func (h *House) Guarded(id string) bool {
@@ -22,7 +38,7 @@ func guardedByKind(e *Entity) bool {
 	return e.Barrier || slices.Contains(guardedDomains, Domain(e.ID))
 }
 
-// behindGuarded reports whether e is the switch that works a guarded entity's device.
+// behindGuarded reports whether e can work another, guarded entity's device.
 func (h *House) behindGuarded(e *Entity) bool {
-	return e.Wrapper != "" && guardedByKind(h.entity(e.Wrapper))
+	return len(e.Guards) > 0 || e.Wrapper != "" && guardedByKind(h.entity(e.Wrapper))
 }

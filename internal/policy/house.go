@@ -24,6 +24,8 @@ type House struct {
 	Scripts map[string]string
 	// Splits maps the id of a device that Core has split to its successors.
 	Splits map[string][]string
+	// Site tells links to Core from others.
+	Site Site
 }
 
 // Entity holds the facts about an entity that rules depend on. It is not
@@ -44,6 +46,10 @@ type Entity struct {
 	Hidden, Categorized bool
 	// Wrapper is the entity that shows this switch as a lock, a light or the like.
 	Wrapper string
+	// Wraps is the other way round: the switch that this entity passes its commands to.
+	Wraps []string
+	// Guards are the locks, alarm panels, valves and barriers whose device this entity can work.
+	Guards []*Entity
 
 	// Barrier marks a cover that is a garage door, a gate or a door.
 	Barrier bool

@@ -59,9 +59,21 @@ func anyMatches(selectors []selector, h *House, e *Entity) bool {
 	return slices.ContainsFunc(selectors, func(s selector) bool { return s.matches(h, e) })
 }
 
-// denies also covers the switch behind a denied wrapper, which works the same device.
+// excludes reports whether s, on a deny list, takes in e: by itself, or as a way to work its wrapper or a guard.
+func (s selector) excludes(h *House, e *Entity) bool {
+	covers := func(e *Entity) bool { return mayMatch([]selector{s}, h, e) }
+	return covers(e) || e.Wrapper != "" && covers(h.entity(e.Wrapper)) || slices.ContainsFunc(e.Guards, covers)
+}
+
+// denies fails closed while a guard is unplaced, since the deny list may already have its next id.
 func (r *rules) denies(h *House, e *Entity) bool {
-	return anyMatches(r.deny, h, e) || e.Wrapper != "" && anyMatches(r.deny, h, h.entity(e.Wrapper))
+	return slices.ContainsFunc(r.deny, func(s selector) bool { return s.excludes(h, e) }) ||
+		len(r.deny) > 0 && slices.ContainsFunc(e.Guards, func(guard *Entity) bool { return guard.Unplaced })
+}
+
+// mayDeny is denies for an entity that may itself be unplaced.
+func (r *rules) mayDeny(h *House, e *Entity) bool {
+	return len(r.deny) > 0 && e.Unplaced || r.denies(h, e)
 }
 
 func (r *rules) reads(h *House, e *Entity) bool {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
-	"strings"
 
 	"latchkey/internal/policy"
 )
@@ -32,62 +31,40 @@ func WithoutLinkTokens(value Raw) Raw {
 	return value
 }
 
-// Mentions appends the entity ids that value names, in strings or keys at any depth.
+// Mentions appends the dotted names in value, in strings or keys at any depth.
+// Only the home can tell which of them are entities.
 func Mentions(ids []string, value Raw) []string {
 	if !containsAny(value, ".", `\u002`) {
 		return ids
 	}
 	switch value.Kind() {
 	case '"':
-		return policy.Mentions(ids, Text(value))
+		return policy.DottedNames(ids, Text(value))
 	case '[':
 		for item := range Items(value) {
 			ids = Mentions(ids, item)
 		}
 	case '{':
 		for key, member := range Members(value) {
-			ids = Mentions(policy.Mentions(ids, key), member)
-			if namesEntities(key) {
-				ids = appendEntityIDs(ids, member)
-			}
+			ids = Mentions(policy.DottedNames(ids, key), member)
 		}
 	default:
 	}
 	return ids
 }
 
-// namesEntities knows the keys that hold entity ids of any domain, custom ones too.
-func namesEntities(key string) bool {
-	switch key {
-	case "entity_id", "entity_ids", "entities", "group_entities", "group_members", "device_trackers", "persons", "in_zones":
-		return true
-	default:
-		return strings.HasSuffix(key, "_entity_id")
-	}
-}
-
-func appendEntityIDs(ids []string, value Raw) []string {
-	for item := range Items(value) {
-		ids = appendEntityIDs(ids, item)
-	}
-	if id := Text(value); policy.IsEntityID(id) && len(policy.Mentions(nil, id)) == 0 {
-		ids = append(ids, id)
-	}
-	return ids
-}
-
-// Conceal returns value without the entities that canRead refuses: a string
+// Conceal returns value without the entities that shown refuses: a string
 // that names one is blanked, and a list item or a key that does is dropped.
-func Conceal(value Raw, canRead func(id string) bool) Raw {
-	return hiddenAmong(Mentions(nil, value), canRead).conceal(value)
+func Conceal(value Raw, shown func(name string) bool) Raw {
+	return hiddenAmong(Mentions(nil, value), shown).conceal(value)
 }
 
 type hiddenSet map[string]bool
 
-func hiddenAmong(ids []string, canRead func(id string) bool) hiddenSet {
+func hiddenAmong(ids []string, shown func(name string) bool) hiddenSet {
 	var hidden hiddenSet
 	for _, id := range ids {
-		if !canRead(id) {
+		if !shown(id) {
 			if hidden == nil {
 				hidden = hiddenSet{}
 			}
@@ -98,7 +75,7 @@ func hiddenAmong(ids []string, canRead func(id string) bool) hiddenSet {
 }
 
 func (h hiddenSet) namedIn(text string) bool {
-	return h[text] || slices.ContainsFunc(policy.Mentions(nil, text), func(id string) bool { return h[id] })
+	return slices.ContainsFunc(policy.DottedNames(nil, text), func(id string) bool { return h[id] })
 }
 
 func (h hiddenSet) conceal(value Raw) Raw {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"strings"
 	"testing"
+
+	"latchkey/internal/policy"
 )
 
 func TestWithoutLinkTokens(t *testing.T) {
@@ -30,7 +32,8 @@ func TestWithoutLinkTokens(t *testing.T) {
 }
 
 func TestConceal(t *testing.T) {
-	canRead := func(id string) bool { return strings.HasSuffix(id, "shown") }
+	house := &policy.House{Entities: map[string]*policy.Entity{"custom.hidden": {}, "media_player.local": {}}}
+	shown := func(name string) bool { return !house.TakesForEntity(name) || strings.HasSuffix(name, "shown") }
 	for _, c := range []struct{ name, value, want string }{
 		{"a string", `{"source":"sensor.hidden","other":"sensor.shown"}`, `{"source":"","other":"sensor.shown"}`},
 		{"a sentence", `"triggered by state of light.hidden."`, `""`},
@@ -39,11 +42,11 @@ func TestConceal(t *testing.T) {
 		{"a list", `["light.hidden","light.shown",1.0]`, `["light.shown",1.0]`},
 		{"a key", `{"light.hidden":{"s":"on"},"light.shown":1}`, `{"light.shown":1}`},
 		{"a record", `[{"entity_id":"light.hidden","name":"Study","level":3}]`, `[{"entity_id":"","name":"","level":null}]`},
-		{"a custom domain", `{"target_entity_id":"custom.hidden"}`, `{"target_entity_id":""}`},
+		{"a custom domain", `{"via":"the custom.hidden"}`, `{"via":""}`},
 		{"an id like a host name", `{"group_members":["media_player.local"]}`, `{"group_members":[]}`},
 		{"no entities", `{"host":"weather.gov","file":"image.png","service":"light.turn_on","n":1.50}`, ""},
 	} {
-		if got, want := string(Conceal(Raw(c.value), canRead)), cmp.Or(c.want, c.value); got != want {
+		if got, want := string(Conceal(Raw(c.value), shown)), cmp.Or(c.want, c.value); got != want {
 			t.Errorf("%s: got %s, want %s", c.name, got, want)
 		}
 	}

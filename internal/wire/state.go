@@ -18,7 +18,7 @@ type State struct {
 	// Changed and Updated are microseconds since 1970.
 	Changed, Updated int64
 	Context          Context
-	// Mentions are the other entities that the state names.
+	// Mentions are the dotted names in the state, but for its own id. Any may be an entity, now or later.
 	Mentions []string
 }
 
@@ -90,10 +90,10 @@ func (s *State) encode(value, attributes, tail []byte) {
 
 func (s *State) tail() []byte { return s.Attributes[len(s.Attributes):cap(s.Attributes)] }
 
-// Conceal returns the state without the entities that canRead refuses. That
+// Conceal returns the state without the entities that shown refuses. That
 // is s itself when it names none.
-func (s *State) Conceal(canRead func(id string) bool) *State {
-	hidden := hiddenAmong(s.Mentions, canRead)
+func (s *State) Conceal(shown func(name string) bool) *State {
+	hidden := hiddenAmong(s.Mentions, shown)
 	if len(hidden) == 0 {
 		return s
 	}

@@ -85,10 +85,20 @@ func reasonFor(v policy.Verdict, action policy.List) string {
 	case policy.RuleSelector:
 		return fmt.Sprintf("The token's grant has %s.", cmp.Or(v.Value, "a selector for it"))
 	case policy.RuleDeny:
+		if v.Indirect {
+			return fmt.Sprintf("It works the same device as an entity that is denied. %s has %s on its deny list.", who, cmp.Or(v.Value, "that one"))
+		}
 		return fmt.Sprintf("%s has %s on its deny list.", who, cmp.Or(v.Value, "it"))
 	case policy.RuleGuarded:
+		if v.Indirect {
+			return fmt.Sprintf("It is on the same device as a lock, alarm, valve, garage door or gate, so it must be named by its exact id. %s has only %s.",
+				who, cmp.Or(v.Value, "a wider selector"))
+		}
 		return fmt.Sprintf("It is guarded, so it must be named. %s has only %s.", who, cmp.Or(v.Value, "a wider selector"))
 	case policy.RuleGroupMember:
+		if v.Indirect {
+			return fmt.Sprintf("It passes its commands to a switch. %s does not control %s.", who, cmp.Or(v.Value, "that switch"))
+		}
 		return fmt.Sprintf("It is a group. %s does not control its member %s.", who, cmp.Or(v.Value, "that you cannot see"))
 	case policy.RuleGroupUnknown:
 		return "It is a group whose members are not all known at the moment."

@@ -1,0 +1,33 @@
+package policy_test
+
+import (
+	"strings"
+	"testing"
+
+	"latchkey/internal/policy"
+)
+
+func TestMentionsFollowTheHome(t *testing.T) {
+	h := &policy.House{
+		Entities: map[string]*policy.Entity{"blaster.hall": {ID: "blaster.hall"}, "camera.local": {ID: "camera.local"}},
+		Domains:  map[string]bool{"blaster": true, "camera": true},
+		Services: map[string]*policy.Service{"blaster.fire": {}, "script.greet": {}},
+	}
+	for text, want := range map[string]string{
+		"sent by blaster.hall.":                          "blaster.hall",
+		"states.blaster.hall.state":                      "blaster.hall",
+		"blaster.gone and light.gone":                    "blaster.gone light.gone",
+		"camera.local or weather.local":                  "camera.local",
+		"blaster.fire light.turn_on script.greet":        "script.greet",
+		"example.org image.png v1.2 21.5 other.thing a.": "",
+	} {
+		if got := strings.Join(h.Mentions(text), " "); got != want {
+			t.Errorf("%q mentions %q, want %q", text, got, want)
+		}
+	}
+	for name, want := range map[string]bool{"blaster.hall": false, "blaster.gone": false, "camera.local": true, "example.org": true} {
+		if got := accessOf("read camera.*").MayMention(h, name); got != want {
+			t.Errorf("%s may be shown: %t", name, got)
+		}
+	}
+}
