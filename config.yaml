@@ -1,6 +1,8 @@
 name: Latchkey
 version: "0.1.0"
 slug: latchkey
+# To install a published image and not compile one, name your repository here: see docs/install.md.
+# image: ghcr.io/owner/repository-{arch}
 description: Give every app, guest and AI agent its own key to Home Assistant, and decide what each key opens.
 arch:
   - aarch64

@@ -137,7 +137,7 @@ func TestDefaultOptionsChangeOnlyTheStrategy(t *testing.T) {
 // The Supervisor drops a misspelt key in silence, and most keys that are not here would add a right.
 func TestRightsAndPorts(t *testing.T) {
 	got := readYAML[manifest](t, "config.yaml").Rest
-	for _, words := range []string{"name", "description", "panel_title", "panel_icon"} {
+	for _, words := range []string{"name", "description", "panel_title", "panel_icon", "image"} {
 		delete(got, words)
 	}
 	defaults, err := loadOptions(t, nil)
@@ -184,6 +184,18 @@ func TestBaseImages(t *testing.T) {
 	release := regexp.MustCompile(`(?m)^go (\d+\.\d+)`).FindStringSubmatch(read(t, "go.mod"))[1]
 	if !strings.Contains(dockerfile, "/golang:"+release+"-") {
 		t.Errorf("the Dockerfile does not build with Go %s, as go.mod asks", release)
+	}
+}
+
+func TestTheReleaseHasAnImageForEveryArchitecture(t *testing.T) {
+	var workflow struct {
+		Jobs map[string]struct {
+			Strategy struct{ Matrix map[string]any }
+		}
+	}
+	must(t, yaml.Unmarshal([]byte(read(t, ".github/workflows/release.yaml")), &workflow))
+	if diff := cmp.Diff(readYAML[manifest](t, "config.yaml").Rest["arch"], workflow.Jobs["image"].Strategy.Matrix["arch"]); diff != "" {
+		t.Errorf("config.yaml (-) and the release workflow (+) differ:\n%s", diff)
 	}
 }
 

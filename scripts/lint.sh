@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: scripts/lint.sh [names|shell|python|js|web|go]...
+# Usage: scripts/lint.sh [names|shell|workflows|python|js|web|go]...
 # Runs the named checks, or all of them, and installs their pinned linters into the cache.
 # PKG narrows the Go check.
 set -euo pipefail
@@ -10,6 +10,7 @@ source "$root/scripts/lib.sh"
 cd "$root"
 
 golangci_version=v2.15.0
+actionlint_version=v1.7.12
 
 # sources PATHSPEC... lists the files that git tracks or would add.
 sources() {
@@ -44,6 +45,10 @@ install_golangci() {
 	GOBIN=$tools go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$golangci_version"
 }
 
+install_actionlint() {
+	GOBIN=$tools go install "github.com/rhysd/actionlint/cmd/actionlint@$actionlint_version"
+}
+
 install_python_linters() {
 	use_uv
 	uv venv --quiet --no-project --python '>=3.11' "$tools/venv"
@@ -76,6 +81,14 @@ lint_shell() {
 	done | with_files "$tools/venv/bin/shellcheck" --external-sources
 }
 
+lint_workflows() {
+	local shellcheck
+	ensure python_linters "$(recipe_of tools/requirements.txt)"
+	shellcheck=$tools/venv/bin/shellcheck
+	ensure actionlint "$actionlint_version"
+	sources '.github/workflows/*' | with_files "$tools/actionlint" -shellcheck "$shellcheck"
+}
+
 lint_python() {
 	ensure python_linters "$(recipe_of tools/requirements.txt)"
 	sources '*.py' | with_files "$tools/venv/bin/ruff" check --no-cache --quiet
@@ -99,13 +112,13 @@ lint_go() {
 	"$tools/golangci-lint" run --build-tags image,dist "${packages[@]}"
 }
 
-if (($# == 0)); then set -- names shell python js web go; fi
+if (($# == 0)); then set -- names shell workflows python js web go; fi
 
 # Every check runs, so that one pass shows all faults. Testing a check's status
 # with "if" or "||" would switch off "set -e" inside it.
 failed=
 for check; do
-	declare -F "lint_$check" >/dev/null || die "no check is named \"$check\"; choose from names, shell, python, js, web and go"
+	declare -F "lint_$check" >/dev/null || die "no check is named \"$check\"; choose from names, shell, workflows, python, js, web and go"
 	say "lint: $check"
 	set +e
 	(

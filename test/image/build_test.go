@@ -119,13 +119,19 @@ func (w workshop) standInForGo(t *testing.T) {
 // build builds the repository's Dockerfile, as the Supervisor would but for the pull.
 func (w workshop) build(t *testing.T, tag, arch string, buildArgs ...string) {
 	t.Helper()
+	w.buildah(t, append(buildCommand(t, arch, buildArgs...), "--platform", "linux/"+arch, "--tag", tag, repository)...)
+}
+
+// buildCommand returns the start of buildah's arguments for a build that downloads nothing.
+func buildCommand(t *testing.T, arch string, buildArgs ...string) []string {
+	t.Helper()
 	download := exec.Command("go", "list", "-deps", "latchkey/cmd/latchkey")
 	download.Env = append(os.Environ(), "GOARCH="+arch, "CGO_ENABLED=0")
 	output(t, download)
 
 	goEnv := func(name string) string { return output(t, exec.Command("go", "env", name)) }
 	args := []string{
-		"build", "--pull-never", "--platform", "linux/" + arch, "--tag", tag,
+		"build", "--pull-never",
 		"--volume", goEnv("GOROOT") + ":/usr/local/go:ro",
 		"--volume", goEnv("GOMODCACHE") + "/cache/download:/host/proxy:ro",
 		"--volume", goEnv("GOCACHE") + ":/host/cache",
@@ -136,17 +142,24 @@ func (w workshop) build(t *testing.T, tag, arch string, buildArgs ...string) {
 	for _, arg := range buildArgs {
 		args = append(args, "--build-arg", arg)
 	}
-	w.buildah(t, append(args, repository)...)
+	return args
 }
 
 // buildAsSupervisor builds on the base image that build.yaml names.
 func (w workshop) buildAsSupervisor(t *testing.T, tag, arch string) (base string) {
 	t.Helper()
-	haArch := map[string]string{"amd64": "amd64", "arm64": "aarch64"}[arch]
-	base = find(t, "build.yaml", fmt.Sprintf(`^ +%s: (\S+)$`, haArch))
-	w.standInForHomeAssistant(t, base, arch)
+	haArch, base := w.baseFor(t, arch)
 	w.build(t, tag, arch, "BUILD_FROM="+base, "BUILD_ARCH="+haArch, "BUILD_VERSION="+version(t))
 	return base
+}
+
+// baseFor returns Home Assistant's name for arch, and makes the base image that build.yaml names for it.
+func (w workshop) baseFor(t *testing.T, arch string) (haArch, base string) {
+	t.Helper()
+	haArch = map[string]string{"amd64": "amd64", "arm64": "aarch64"}[arch]
+	base = find(t, "build.yaml", fmt.Sprintf(`^ +%s: (\S+)$`, haArch))
+	w.standInForHomeAssistant(t, base, arch)
+	return haArch, base
 }
 
 func version(t *testing.T) string { return find(t, "config.yaml", `^version: "(.+)"$`) }

@@ -22,6 +22,7 @@ import (
 const (
 	addonImage      = "localhost/addon"
 	standaloneImage = "localhost/standalone"
+	licenses        = "/usr/share/licenses/latchkey"
 )
 
 func expect[T comparable](t *testing.T, what string, got, want T) {
@@ -55,6 +56,7 @@ func TestImage(t *testing.T) {
 		w.checkContents(t, standaloneImage, base)
 		testStandalone(t, w, core)
 	})
+	t.Run("a release", func(t *testing.T) { testRelease(t, w) })
 	t.Run("the other architecture", func(t *testing.T) {
 		arch, machine := "arm64", elf.EM_AARCH64
 		if runtime.GOARCH == arch {
@@ -74,6 +76,7 @@ func (w workshop) checkContents(t *testing.T, image, base string) {
 	c := w.create(t, image, nil, nil)
 	expect(t, "the base image", c.exec(t, "cat", "/etc/stand-in"), base)
 	expect(t, "the version", c.exec(t, "latchkey", "version"), "latchkey "+version(t))
+	expect(t, "has the licence", strings.Contains(c.exec(t, "cat", licenses+"/LICENSE"), "Apache License"), true)
 }
 
 func testStandalone(t *testing.T, w workshop, core *hacore.Core) {
