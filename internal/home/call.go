@@ -44,6 +44,9 @@ func (h *Home) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sent,
 		return nil, h.Refuse(c, action, call.Name(), err)
 	}
 	plan, err := readAs(h, &c, func(house *mirror.House) (policy.Plan, error) {
+		if err := needServiceList(house, call.Name()); err != nil {
+			return policy.Plan{}, err
+		}
 		plan, err := c.Access.Plan(&house.House, call.Call)
 		if err == nil {
 			err = checkResponse(house.Services[call.Name()], call.ReturnResponse)
@@ -57,7 +60,7 @@ func (h *Home) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sent,
 		"type": action, "domain": plan.Domain, "service": plan.Service,
 		"service_data": plan.Data, "return_response": call.ReturnResponse,
 	}
-	if len(plan.Targets) > 0 {
+	if plan.Targets != nil {
 		command["target"] = map[string]any{"entity_id": plan.Targets}
 	}
 	sent := &Sent{home: h, caller: c, opaque: plan.Opaque}
@@ -130,7 +133,7 @@ func (s *Sent) Wait() (Result, error) {
 		return Result{}, s.home.redactError(s.caller, err, s.opaque)
 	}
 	if reply.Response != nil {
-		reply.Response = wire.Conceal(wire.WithoutSecrets(reply.Response), s.home.readerFor(s.caller))
+		reply.Response = wire.Conceal(wire.WithoutSecrets(reply.Response), s.home.mentionsFor(s.caller))
 	}
 	return Result(reply), nil
 }
@@ -151,10 +154,10 @@ func (h *Home) CallAndCollect(ctx context.Context, c policy.Caller, call Call) (
 	// A group changes just after the result.
 	h.Settle(ctx)
 	var changed []*wire.State
-	readable := h.readerFor(c)
+	readable, shown := h.readerFor(c), h.mentionsFor(c)
 	for _, state := range h.feed.stopRecording(recording) {
 		if state.Context.ID == result.Context.ID && c.Scopes.Has(policy.DevicesRead) && readable(state.ID) {
-			changed = append(changed, state.Conceal(readable))
+			changed = append(changed, state.Conceal(shown))
 		}
 	}
 	return result, changed, nil

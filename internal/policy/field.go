@@ -4,16 +4,23 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"unicode"
 )
 
 // checkFields checks the plan's data against a rule, and rewrites the fields
-// that name entities to the ids that were checked.
+// that name entities to the ids that were checked. No field reaches past a
+// whole-home grant, so there Core's schema judges those that the rule lacks.
 func (p *planner) checkFields(service string, rule *serviceRule) error {
 	for _, field := range slices.Sorted(maps.Keys(p.plan.Data)) {
 		kind, allowed := rule.fields[field]
-		if !allowed {
+		switch {
+		case allowed:
+		case p.access.controlsAll:
+			kind = freeField
+		default:
 			return refuse(CodeUnsupported, "%s does not take the field %q through Latchkey.", service, field)
+		}
+		if media, ok := p.plan.Data[field].(map[string]any); ok && kind == mediaField {
+			p.plan.Data[field] = withoutMetadata(media)
 		}
 		value, err := p.checkField(field, kind, p.plan.Data[field])
 		if err != nil {
@@ -24,18 +31,19 @@ func (p *planner) checkFields(service string, rule *serviceRule) error {
 	return nil
 }
 
+// withoutMetadata drops what Core's media picker adds for display, and Core then ignores.
+func withoutMetadata(media map[string]any) map[string]any {
+	media = maps.Clone(media)
+	delete(media, "metadata")
+	return media
+}
+
 func (p *planner) checkField(field string, kind fieldKind, value any) (any, error) {
 	switch kind {
 	case entitiesField, entityField:
 		return p.checkEntityField(field, kind, value)
 	case mediaField:
-		if id, ok := value.(string); ok {
-			return value, p.checkMediaID(id)
-		}
-		if _, ok := value.(map[string]any); !ok {
-			return nil, Invalidf("%s must be a media id or an object that holds one.", field)
-		}
-		return value, p.checkFree(field, value)
+		return value, p.checkMedia(field, value)
 	case freeField:
 		return value, p.checkFree(field, value)
 	case statesField:
@@ -49,25 +57,38 @@ func (p *planner) checkField(field string, kind fieldKind, value any) (any, erro
 
 func (p *planner) checkEntityField(field string, kind fieldKind, value any) (any, error) {
 	ids, err := ParseEntityIDs(field, value)
-	if err != nil {
+	switch {
+	case p.access.controlsAll: // It may also say "all".
+		return value, p.checkEntities(ids)
+	case err != nil:
 		return nil, err
-	}
-	if kind == entitiesField {
+	case kind == entitiesField:
+		ids = slices.DeleteFunc(ids, p.skips)
 		return ids, p.checkEntities(ids)
-	}
-	if len(ids) != 1 {
+	case len(ids) != 1:
 		return nil, Invalidf("%s takes one entity id.", field)
+	default:
+		return ids[0], p.checkEntities(ids)
 	}
-	return ids[0], p.checkEntities(ids)
 }
 
 func (p *planner) checkEntities(ids []string) error {
 	for _, id := range ids {
-		if r := p.access.CheckControl(p.house, id); r != nil {
-			return r
+		if err := p.admit(id, p.access.CheckControl); err != nil {
+			return err
 		}
 	}
-	p.plan.Entities = append(p.plan.Entities, ids...)
+	return nil
+}
+
+// admit adds an entity from the call's data to the plan, if it passes check.
+// A whole-home grant may also name one that is missing.
+func (p *planner) admit(id string, check func(*House, string) *Refusal) error {
+	if r := check(p.house, id); r == nil {
+		p.plan.Entities = append(p.plan.Entities, id)
+	} else if !p.access.controlsAll {
+		return r
+	}
 	return nil
 }
 
@@ -81,6 +102,9 @@ func (p *planner) checkStates(field string, value any) (any, error) {
 		id, ok := ParseEntityID(key)
 		if !ok {
 			return nil, Invalidf("%s must map entity ids to states.", field)
+		}
+		if p.skips(id) && !p.access.controlsAll {
+			continue
 		}
 		if err := p.checkEntities([]string{id}); err != nil {
 			return nil, err
@@ -106,68 +130,20 @@ func (p *planner) checkTargetVariables(value any) error {
 	return nil
 }
 
-// checkFree checks a value of unknown shape under the name key. A notifier
-// attaches the camera named in its data, and a script may aim at a variable.
-func (p *planner) checkFree(key string, value any) error {
-	if isTargetKey(key) && !p.access.controlsAll {
-		if key != "entity_id" {
-			return refuse(CodeNeedsWholeHome, "%q in service data can reach past a grant, so it needs a whole-home grant.", key)
-		}
-		_, err := p.checkEntityField(key, entitiesField, value)
-		return err
-	}
-	switch v := value.(type) {
-	case string:
-		return p.checkFreeText(key, v)
-	case []any:
-		for _, item := range v {
-			if err := p.checkFree(key, item); err != nil {
-				return err
-			}
-		}
-	case map[string]any:
-		for _, name := range slices.Sorted(maps.Keys(v)) {
-			if err := p.checkFreeText("", name); err != nil {
-				return err
-			}
-			if err := p.checkFree(name, v[name]); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// checkFreeText leaves prose alone, and checks text that is a link or a list of entity ids.
-func (p *planner) checkFreeText(key, text string) error {
-	// This type casts a dashboard, which shows any entity and lets a touch screen control it.
-	if key == "media_content_type" && text == "lovelace" && !p.access.controlsAll {
-		return refuse(CodeNeedsWholeHome, "Casting a dashboard can reach past a grant, so it needs a whole-home grant.")
-	}
-	if key == "media_content_id" || isLinkIntoCore(text) {
-		return p.checkMediaID(text)
-	}
-	return p.checkIfEntities(key, text)
-}
-
-func (p *planner) checkIfEntities(key, text string) error {
+// checkTemplates refuses template syntax, but in prose that Core is known not to
+// render. Any integration may render any other text, and a template reads the whole home.
+func (p *planner) checkTemplates(call Call) error {
 	if p.access.controlsAll {
 		return nil
 	}
-	ids, err := ParseEntityIDs(key, strings.Map(foldAsCore, text))
-	if err != nil {
-		return nil //nolint:nilerr // It is prose.
+	found := hasTemplateSyntax(call.Target)
+	for field, value := range call.Data {
+		found = found || hasTemplateSyntax(field) || !isProse(p.name, field) && hasTemplateSyntax(value)
 	}
-	return p.checkEntities(slices.DeleteFunc(ids, func(id string) bool { return !entityDomains[Domain(id)] }))
-}
-
-// foldAsCore keeps any spelling of an id from passing for prose. Core lowers
-// case by Unicode rules, and trims four separators that Go does not call space.
-func foldAsCore(r rune) rune {
-	if r >= '\x1c' && r <= '\x1f' {
-		return ' '
+	if found {
+		return refuse(CodeTemplateSyntax, "Service data may not hold template syntax ({{, {%% or {#).")
 	}
-	return unicode.ToLower(r)
+	return nil
 }
 
 func hasTemplateSyntax(value any) bool {

@@ -15,7 +15,8 @@ type Call struct {
 // Plan is a call rebuilt to stay inside a grant.
 type Plan struct {
 	Domain, Service string
-	// Targets is the whole target. It is empty only for a service that takes none.
+	// Targets is the whole target. It is nil for a service that takes none or
+	// has it in Data, and empty when the target holds nothing.
 	Targets []string
 	Data    map[string]any
 	// Entities are all that the call names, in its target and its fields.
@@ -55,22 +56,17 @@ func (a *Access) Plan(h *House, call Call) (Plan, error) {
 	if !isDottedName(name) || a.readsAll && h.Services[name] == nil {
 		return Plan{}, ErrNoSuchService
 	}
-	if hasTemplateSyntax(call.Data) || hasTemplateSyntax(call.Target) {
-		return Plan{}, refuse(CodeTemplateSyntax, "Service data may not hold template syntax ({{, {%% or {#).")
-	}
-	t, data, err := splitTarget(call)
-	if err != nil {
-		return Plan{}, err
-	}
 	p := &planner{access: a, house: h, name: name}
-	p.plan = Plan{Domain: Domain(name), Service: name[len(Domain(name))+1:], Data: data}
+	p.plan = Plan{Domain: Domain(name), Service: name[len(Domain(name))+1:]}
+	err := p.checkTemplates(call)
 	switch rule := ruleFor(name); {
+	case err != nil:
 	case rule != nil:
-		err = p.entityService(rule, t)
+		err = p.entityService(rule, call)
 	case isScriptService(name):
-		err = p.script(call, t)
+		err = p.script(call)
 	default:
-		err = p.namedService(call, t)
+		err = p.namedService(call)
 	}
 	if err != nil {
 		return Plan{}, err
@@ -83,8 +79,12 @@ func (a *Access) Plan(h *House, call Call) (Plan, error) {
 	return p.plan, nil
 }
 
-func (p *planner) entityService(rule *serviceRule, t target) error {
-	p.plan.ReadOnly = rule.readOnly
+func (p *planner) entityService(rule *serviceRule, call Call) error {
+	t, data, err := splitTarget(call)
+	if err != nil {
+		return err
+	}
+	p.plan.Data, p.plan.ReadOnly = data, rule.readOnly
 	if rule.wholeHome && !p.access.controlsAll {
 		return p.needsWholeHome()
 	}
@@ -107,7 +107,7 @@ func (p *planner) entityService(rule *serviceRule, t target) error {
 	if err := p.checkFields(p.name, rule); err != nil {
 		return err
 	}
-	if len(p.plan.Entities) == 0 {
+	if rule.noTarget && len(p.plan.Entities) == 0 && (len(data) == 0 || !p.access.readsAll) {
 		return refuse(CodeEmptyTarget, "%s names no entity.", p.name)
 	}
 	return nil
@@ -125,6 +125,7 @@ func (p *planner) resolveTarget(rule *serviceRule, t target) error {
 	if t.all && rule.targetDomain == anyDomain {
 		return Invalidf("%s does not take \"all\"; use the service of one domain.", p.name)
 	}
+	t.entities = slices.DeleteFunc(t.entities, p.skips)
 	for _, id := range t.entities {
 		if r := p.checkEntity(id); r != nil {
 			return r
@@ -135,19 +136,27 @@ func (p *planner) resolveTarget(rule *serviceRule, t target) error {
 		// Reading a group, unlike controlling it, says nothing of its members.
 		ids = slices.DeleteFunc(ids, func(id string) bool { return !p.access.CanRead(p.house, id) })
 	}
+	withheld := false
 	if t.all || len(t.places) > 0 {
-		ids = p.appendIndirect(ids, rule, t)
+		ids, withheld = p.appendIndirect(ids, rule, t)
 	}
 	ids, err := p.subtract(ids, t.exclude)
 	if err != nil {
 		return err
 	}
-	if len(ids) == 0 {
+	// Core does nothing for an empty target. To others, that would tell an empty room from a hidden one.
+	if len(ids) == 0 && (withheld || !p.access.readsAll) {
 		return refuse(CodeEmptyTarget, "The target holds no entity that this key may use with %s.", p.name)
 	}
-	p.plan.Targets = ids
+	p.plan.Targets = append([]string{}, ids...)
 	p.plan.Entities = append(p.plan.Entities, ids...)
 	return nil
+}
+
+// skips reports whether to pass over a missing entity, as Core does. That is for
+// a key from which nothing is hidden: to any other, hidden must look like missing.
+func (p *planner) skips(id string) bool {
+	return p.access.readsAll && !p.house.entity(id).Live
 }
 
 func (p *planner) checkEntity(id string) *Refusal {
@@ -157,17 +166,22 @@ func (p *planner) checkEntity(id string) *Refusal {
 	return p.access.CheckControl(p.house, id)
 }
 
-func (p *planner) appendIndirect(ids []string, rule *serviceRule, t target) []string {
+// appendIndirect adds what the target reaches, and reports whether the grant kept some of that out.
+func (p *planner) appendIndirect(ids []string, rule *serviceRule, t target) (all []string, withheld bool) {
 	found := map[string]bool{}
 	for id, e := range p.house.Entities {
-		if e.Live && t.reaches(p.house, e) && p.supports(rule, e) && p.checkEntity(id) == nil {
+		switch {
+		case !e.Live || !t.reaches(p.house, e) || !p.supports(rule, e):
+		case p.checkEntity(id) == nil:
 			found[id] = true
+		default:
+			withheld = true
 		}
 	}
 	for _, id := range ids {
 		delete(found, id)
 	}
-	return append(ids, slices.Sorted(maps.Keys(found))...)
+	return append(ids, slices.Sorted(maps.Keys(found))...), withheld
 }
 
 // supports reports whether Core would run the service on e. It skips other
@@ -179,7 +193,7 @@ func (p *planner) supports(rule *serviceRule, e *Entity) bool {
 		return true
 	case rule.targetDomain == anyDomain:
 		name = domain + "." + p.plan.Service
-		if serviceRules[name] == nil {
+		if serviceRules[name] == nil && !p.access.controlsAll {
 			return false
 		}
 	case rule.targetDomain != "":
@@ -197,7 +211,7 @@ func (p *planner) subtract(ids []string, exclude *target) ([]string, error) {
 		return ids, nil
 	}
 	for _, id := range exclude.entities {
-		if r := p.access.CheckRead(p.house, id); r != nil {
+		if r := p.access.CheckRead(p.house, id); r != nil && !p.skips(id) {
 			return nil, r
 		}
 	}
@@ -223,7 +237,11 @@ func (p *planner) checkRelayedFields() error {
 		}
 		checked[name] = true
 		rule := serviceRules[name]
-		if rule == nil {
+		switch {
+		case rule != nil:
+		case p.access.controlsAll:
+			rule = takes("")
+		default:
 			return refuse(CodeUnsupported, "Latchkey has no rule for %s, so it cannot be called.", name)
 		}
 		if err := p.checkFields(name, rule); err != nil {

@@ -13,12 +13,13 @@ var reachingDomains = setOf("conversation ai_task assist_pipeline group recorder
 var reachingSelectors = setOf(`target area floor label device statistic config_entry action condition trigger
 	conversation_agent assist_pipeline addon app`)
 
-// namedService checks a service that has no entity target. Its fields are
-// those that Core describes.
-func (p *planner) namedService(call Call, t target) error {
+// namedService checks a service that has no rule, which the grant must list.
+func (p *planner) namedService(call Call) error {
 	service := p.house.Services[p.name]
-	if service != nil && service.HasTarget && p.access.readsAll {
-		return p.noRule()
+	tooFar := service != nil && !p.access.controlsAll && service.reachesFar(p.name)
+	// Listing it would not help, but only a key that reads everything may learn that it exists.
+	if tooFar && p.access.readsAll {
+		return p.needsWholeHome()
 	}
 	if r := p.access.CheckNamed(Services, p.name); r != nil {
 		return r
@@ -26,17 +27,31 @@ func (p *planner) namedService(call Call, t target) error {
 	switch {
 	case service == nil:
 		return ErrNoSuchService
-	case service.HasTarget:
-		return p.noRule()
-	case service.reachesFar(p.name) && !p.access.controlsAll:
+	case tooFar:
 		return p.needsWholeHome()
 	}
-	p.plan.Data = mergedData(call, t, p.plan.Data)
+	var err error
+	if p.plan.Data, err = mergedData(call); err != nil {
+		return err
+	}
+	if service.HasTarget {
+		p.noteReached()
+	}
 	return p.checkDescribedFields(p.name, service, p.plan.Data)
 }
 
-func (p *planner) noRule() *Refusal {
-	return refuse(CodeUnsupported, "Latchkey has no rule for %s, so it cannot be called.", p.name)
+// noteReached adds to the plan, for the audit log, the entities in the places
+// of a target that is left to Core. Only Core knows which of them the service suits.
+func (p *planner) noteReached() {
+	t, _, err := splitTarget(Call{Data: p.plan.Data})
+	if err != nil || len(t.places) == 0 {
+		return
+	}
+	for id, e := range p.house.Entities {
+		if e.Live && t.reaches(p.house, e) {
+			p.plan.Entities = append(p.plan.Entities, id)
+		}
+	}
 }
 
 func (s *Service) reachesFar(name string) bool {
@@ -46,20 +61,23 @@ func (s *Service) reachesFar(name string) bool {
 		}
 	}
 	// Moving the home changes zone.home, and so who counts as being in.
-	return reachingDomains[Domain(name)] || name == "homeassistant.set_location"
+	return s.HasTarget || reachingDomains[Domain(name)] || name == "homeassistant.set_location"
 }
 
-// mergedData puts the target keys back, since to a service without a target they are fields like any other.
-func mergedData(call Call, t target, data map[string]any) map[string]any {
-	if t.given || t.exclude != nil {
-		maps.Copy(data, call.Data)
-		maps.Copy(data, call.Target)
+// mergedData adds the call's target to its data, as lists, which is how Core
+// hands it to a service. In the data, the same keys are fields like any other.
+func mergedData(call Call) (map[string]any, error) {
+	if _, err := parseTarget(call.Target, true); err != nil {
+		return nil, err
 	}
-	return data
+	data := map[string]any{}
+	maps.Copy(data, call.Data)
+	maps.Copy(data, asLists(call.Target))
+	return data, nil
 }
 
 // script checks script.<name>, which runs one script with all data as its variables.
-func (p *planner) script(call Call, t target) error {
+func (p *planner) script(call Call) error {
 	id, ok := p.house.scriptEntity(p.plan.Service)
 	if !ok {
 		return refuse(CodeNoSuchEntity, "No script has the service %s.", p.name).conceal()
@@ -68,7 +86,10 @@ func (p *planner) script(call Call, t target) error {
 		return r
 	}
 	p.plan.Entities = append(p.plan.Entities, id)
-	p.plan.Data = mergedData(call, t, p.plan.Data)
+	var err error
+	if p.plan.Data, err = mergedData(call); err != nil {
+		return err
+	}
 	return p.checkVariables(id, p.plan.Data)
 }
 
@@ -92,11 +113,8 @@ func (h *House) scriptService(id string) string {
 }
 
 // checkVariables admits only the fields that a script declares: any other
-// variable could override one that its author meant to be fixed.
+// variable could override one that its author meant to be fixed. A whole-home grant may set any.
 func (p *planner) checkVariables(id string, variables map[string]any) error {
-	if p.access.controlsAll {
-		return p.checkFree("variables", variables)
-	}
 	service := &Service{}
 	if described := p.house.Services[p.house.scriptService(id)]; described != nil && Domain(id) == "script" {
 		service = described
@@ -107,26 +125,24 @@ func (p *planner) checkVariables(id string, variables map[string]any) error {
 func (p *planner) checkDescribedFields(owner string, service *Service, data map[string]any) error {
 	for _, field := range slices.Sorted(maps.Keys(data)) {
 		selector, described := service.Fields[field]
-		kind := freeField
+		value := data[field]
+		var err error
 		switch {
-		case !described:
-			return refuse(CodeUnsupported, "%s does not declare the field %q.", owner, field)
+		case !described && !p.access.controlsAll:
+			err = refuse(CodeUnsupported, "%s does not declare the field %q.", owner, field)
+		case isProse(owner, field):
+		case selector == "media":
+			err = p.checkMedia(field, value)
 		case p.access.controlsAll:
+			err = p.checkFree(field, value)
 		case selector == "entity" || field == "entity_id":
-			ids, err := ParseEntityIDs(field, data[field])
-			if err == nil {
-				err = p.checkEntities(ids)
-			}
-			if err != nil {
-				return err
-			}
-		case reachingSelectors[selector] || isTargetKey(field):
-			return refuse(CodeNeedsWholeHome, "The field %q can reach past a grant, so it needs a whole-home grant.", field)
+			err = p.checkMentionedIn(field, value)
+		case reachingSelectors[selector] || targetPlaces[field] != "":
+			err = refuse(CodeNeedsWholeHome, "The field %q can reach past a grant, so it needs a whole-home grant.", field)
+		default:
+			err = p.checkFree(field, value)
 		}
-		if selector == "media" {
-			kind = mediaField
-		}
-		if _, err := p.checkField(field, kind, data[field]); err != nil {
+		if err != nil {
 			return err
 		}
 	}
@@ -151,7 +167,7 @@ func (a *Access) Offers(h *House, readable []string) func(name string) bool {
 			id, ok := h.scriptEntity(name[len("script."):])
 			return ok && a.CanControl(h, id)
 		case rule == nil:
-			return a.Holds(Services, name) && !service.HasTarget && (a.controlsAll || !service.reachesFar(name))
+			return a.Holds(Services, name) && (a.controlsAll || !service.reachesFar(name))
 		case a.controlsAll || rule.targetDomain == anyDomain:
 			return true
 		case rule.wholeHome || rule.unbounded && !a.Holds(Services, name):

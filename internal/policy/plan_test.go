@@ -65,7 +65,7 @@ func TestPlanGathersTargets(t *testing.T) {
 		`light.turn_on`:                                                      "invalid",
 		`light.turn_on "entity_id":["all"]`:                                  "invalid",
 		`light.turn_on "entity_id":[["light.hall"]]`:                         "invalid",
-		`light.turn_on "area_id":""`:                                         "invalid",
+		`light.turn_on "area_id":""`:                                         "empty_target",
 		`light.turn_on "area_id":{"hall":1}`:                                 "invalid",
 		`light.turn_on | "entity_id":"light.hall","zone_id":"x"`:             "invalid",
 		`light/turn.on "entity_id":"light.hall"`:                             "no such service",
@@ -119,9 +119,11 @@ func TestPlanChecksFields(t *testing.T) {
 		`remote.send_command "entity_id":"remote.tv","command":"x"`: "remote.tv",
 	})
 	checkPlans(t, "control whole_home; services camera.snapshot", map[string]string{
-		`scene.create "scene_id":"x","snapshot_entities":"light.hall"`: "light.hall",
-		`camera.snapshot "entity_id":"camera.porch","filename":"x"`:    "unsupported",
-		`light.explode "entity_id":"light.hall"`:                       "no such service",
+		`scene.create "scene_id":"x","snapshot_entities":"light.hall"`:    "light.hall",
+		`camera.snapshot "entity_id":"camera.porch","filename":"{{ 1 }}"`: "camera.porch",
+		`custom.turn_on "entity_id":"custom.thing"`:                       "not_granted",
+		`homeassistant.turn_on "entity_id":"custom.thing","speed":1`:      "custom.thing",
+		`light.explode "entity_id":"light.hall"`:                          "no such service",
 	})
 }
 
@@ -180,10 +182,74 @@ func TestPlanOfANamedService(t *testing.T) {
 		`notify.other`:                                                   "not_granted",
 		`logbook.log "message":"x"`:                                      "needs_whole_home",
 		`conversation.process "text":"x"`:                                "needs_whole_home",
-		`camera.snapshot "entity_id":"camera.porch"`:                     "unsupported",
+		`camera.snapshot "entity_id":"camera.porch"`:                     "needs_whole_home",
 	})
 	checkPlans(t, "control whole_home"+services, map[string]string{`conversation.process "text":"x"`: allowed})
 	checkPlans(t, "control whole_home", map[string]string{`notify.phone "message":"x"`: "not_granted"})
+}
+
+func TestPlanSkipsMissingEntitiesForAKeyThatReadsEverything(t *testing.T) {
+	const join = `media_player.join "entity_id":"media_player.den","group_members":`
+	checkPlans(t, "read whole_home; control light.hall, media_player.den, script.greet", map[string]string{
+		`light.turn_on "entity_id":["light.hall","light.gone"]`:                       "light.hall",
+		`light.turn_on "entity_id":["light.study","light.gone"]`:                      "not_granted",
+		`light.turn_on "entity_id":"light.hall","exclude":{"entity_id":"light.gone"}`: "light.hall",
+		`light.turn_on "entity_id":"light.gone"`:                                      allowed,
+		`light.turn_on "area_id":"nowhere"`:                                           allowed,
+		`light.turn_on "area_id":"study"`:                                             "empty_target",
+		`script.greet "lamp":"light.gone"`:                                            "no_such_entity",
+	})
+	house := testHouse()
+	house.Services["media_player.join"], house.Services["scene.apply"] = &policy.Service{}, &policy.Service{}
+	// What is skipped is not sent, since it may have appeared by the time that Core looks.
+	for text, want := range map[string]string{
+		`light.turn_on "entity_id":"light.gone"`:   `[[],{}]`,
+		join + `["media_player.gone"]`:             `[["media_player.den"],{"group_members":[]}]`,
+		`scene.apply "entities":{"lock.gone":"a"}`: `[null,{"entities":{}}]`,
+	} {
+		plan, err := accessOf("read whole_home; control media_player.den").Plan(house, callOf(t, text))
+		if got, _ := json.Marshal([]any{plan.Targets, plan.Data}); string(got) != want || err != nil {
+			t.Errorf("%s gave %s, %v; want %s", text, got, err, want)
+		}
+	}
+}
+
+func TestPlanJudgesAFieldByItsMeaning(t *testing.T) {
+	checkPlans(t, "read sensor.garden, camera.porch, light.hall; control script.greet, calendar.family; services notify.phone", map[string]string{
+		`notify.phone "message":"/api/states"`:                               allowed,
+		`notify.phone "message":"{{ 1 }}"`:                                   allowed,
+		`notify.phone "message":"light.study"`:                               allowed,
+		`notify.phone "data":{"tag":"{{ 1 }}"}`:                              "template_syntax",
+		`notify.phone "data":{"tag":"camera.local"}`:                         allowed,
+		`notify.phone "data":{"image":"/api/nvr/thumb/1.jpg"}`:               allowed,
+		`notify.phone "data":{"image":"/api/camera_proxy/camera.porch"}`:     "camera.porch",
+		`notify.phone "data":{"image":"/api/%63amera_proxy/camera.study"}`:   "not_granted",
+		`notify.phone "data":{"file":"media-source://nvr/clips"}`:            "needs_whole_home",
+		`notify.phone "data":{"entity_id":"sensor.garden"}`:                  "sensor.garden",
+		`notify.phone "data":{"entity_id":"sensor.gone"}`:                    "no_such_entity",
+		`notify.phone "data":{"entity_id":"light.hall"}`:                     "not_granted",
+		`notify.phone "data":{"entity_id":"","area_id":null,"exclude":true}`: allowed,
+		`script.greet "lamp":"sensor.garden"`:                                "script.greet sensor.garden",
+		`script.greet "lamp":"light.hall"`:                                   "not_granted",
+		`script.greet "who":"camera.porch"`:                                  "not_granted",
+		`script.greet "who":"/api/health answered 500"`:                      "script.greet",
+		`script.greet "who":"/api/states# answered"`:                         "unsupported",
+		`script.greet "who":"/api/a b/../states"`:                            "unsupported",
+		`script.greet "who":"{{ 1 }}"`:                                       "template_syntax",
+		`calendar.create_event "entity_id":"calendar.family","summary":"{#"`: "calendar.family",
+		`calendar.create_event "entity_id":"calendar.family","in":"{#"`:      "template_syntax",
+	})
+}
+
+func TestPlanOfAWholeHomeGrant(t *testing.T) {
+	checkPlans(t, "control whole_home; services notify.phone, custom.turn_on", map[string]string{
+		`notify.phone "undescribed":1,"device_id":7`:        allowed,
+		`notify.phone | "device_id":7`:                      "invalid",
+		`light.turn_on "entity_id":"light.hall","future":1`: "light.hall",
+		`custom.turn_on | "area_id":"hall"`:                 "light.hall",
+		`script.greet "who":"/api/nvr/1.jpg"`:               "script.greet",
+		`script.greet "who":"/api/error_log"`:               "unsupported",
+	})
 }
 
 func TestPlanHoldsOnlyWhatWasChecked(t *testing.T) {

@@ -11,6 +11,7 @@ type fieldKind int
 
 const (
 	plainField     fieldKind = iota // a value that reaches nothing else
+	proseField                      // text that Core shows, speaks or stores, and never renders
 	entitiesField                   // a list of entities, each checked like a target
 	entityField                     // one such entity
 	mediaField                      // a media id, or an object that holds one
@@ -40,15 +41,18 @@ const lightFields = "transition flash effect profile white brightness brightness
 	"color_name color_temp color_temp_kelvin kelvin hs_color xy_color rgb_color rgbw_color rgbww_color"
 
 // serviceRules lists every service that may be called on entities. One that
-// is not here is refused until someone has checked what its fields can reach.
-// Left out on purpose: those that write files (camera.snapshot, camera.record,
-// image.snapshot), browse media, or reload an integration.
+// is not here needs a whole-home grant that lists it, until someone has checked
+// what its fields can reach. Left out on purpose: those that write files
+// (camera.snapshot, camera.record, image.snapshot), browse media, open a
+// conversation with Assist, or reload an integration.
 var serviceRules = indexRules(map[string]*serviceRule{
 	"homeassistant: turn_on turn_off toggle update_entity": {targetDomain: anyDomain},
 
 	"alarm_control_panel: alarm_disarm alarm_arm_home alarm_arm_away alarm_arm_night alarm_arm_vacation alarm_arm_custom_bypass alarm_trigger": takes("code"),
 
-	"assist_satellite: announce": takes("message preannounce").and(mediaField, "media_id preannounce_media_id"),
+	"alert: turn_on turn_off toggle": takes(""),
+
+	"assist_satellite: announce": takes("preannounce").and(proseField, "message").and(mediaField, "media_id preannounce_media_id"),
 
 	"automation: turn_on toggle": takes(""),
 	"automation: turn_off":       takes("stop_actions"),
@@ -56,7 +60,7 @@ var serviceRules = indexRules(map[string]*serviceRule{
 
 	"button: press": takes(""),
 
-	"calendar: create_event": takes("summary description location start_date_time end_date_time start_date end_date in"),
+	"calendar: create_event": takes("start_date_time end_date_time start_date end_date in").and(proseField, "summary description location"),
 	"calendar: get_events":   takes("start_date_time end_date_time duration").thatOnlyReads(),
 
 	"camera: turn_on turn_off enable_motion_detection disable_motion_detection": takes(""),
@@ -74,10 +78,10 @@ var serviceRules = indexRules(map[string]*serviceRule{
 	"counter: increment decrement reset": takes(""),
 	"counter: set_value":                 takes("value"),
 
-	"cover: open_cover close_cover toggle":                                                 takes("speed"),
-	"cover: stop_cover open_cover_tilt close_cover_tilt stop_cover_tilt toggle_cover_tilt": takes(""),
-	"cover: set_cover_position":                                                            takes("position speed"),
-	"cover: set_cover_tilt_position":                                                       takes("tilt_position"),
+	"cover: open_cover close_cover": takes("speed"),
+	"cover: toggle stop_cover open_cover_tilt close_cover_tilt stop_cover_tilt toggle_cover_tilt": takes(""),
+	"cover: set_cover_position":      takes("position speed"),
+	"cover: set_cover_tilt_position": takes("tilt_position"),
 
 	"date: set_value":     takes("date"),
 	"datetime: set_value": takes("datetime"),
@@ -94,6 +98,8 @@ var serviceRules = indexRules(map[string]*serviceRule{
 	"humidifier: set_mode":                takes("mode"),
 	"humidifier: set_humidity":            takes("humidity"),
 
+	"image_processing: scan": takes(""),
+
 	"input_boolean: turn_on turn_off toggle":    takes(""),
 	"input_button: press":                       takes(""),
 	"input_datetime: set_datetime":              takes("date time datetime timestamp"),
@@ -103,9 +109,9 @@ var serviceRules = indexRules(map[string]*serviceRule{
 	"input_select: select_next select_previous": takes("cycle"),
 	"input_select: select_option":               takes("option"),
 	"input_select: set_options":                 takes("options"),
-	"input_text: set_value":                     takes("value"),
+	"input_text: set_value":                     takes("").and(proseField, "value"),
 
-	"lawn_mower: start_mowing pause dock": takes(""),
+	"lawn_mower: start_mowing pause stop dock": takes(""),
 
 	"light: turn_on toggle": takes(lightFields),
 	"light: turn_off":       takes("transition flash"),
@@ -125,12 +131,14 @@ var serviceRules = indexRules(map[string]*serviceRule{
 	"media_player: play_media": takes("enqueue announce").
 		and(mediaField, "media media_content_id").and(freeField, "media_content_type extra"),
 
-	"notify: send_message": takes("message title"),
+	"notify: send_message": takes("").and(proseField, "message title"),
 
 	"number: set_value": takes("value"),
 
 	"remote: turn_on turn_off toggle": takes("activity"),
 	"remote: send_command":            takes("device command num_repeats delay_secs hold_secs").thatIsUnbounded(),
+	"remote: learn_command":           takes("device command command_type alternative timeout").thatIsUnbounded(),
+	"remote: delete_command":          takes("device command").thatIsUnbounded(),
 
 	"scene: turn_on": takes("transition"),
 	"scene: apply":   {noTarget: true, fields: map[string]fieldKind{"transition": plainField, "entities": statesField}},
@@ -153,19 +161,25 @@ var serviceRules = indexRules(map[string]*serviceRule{
 
 	"switch: turn_on turn_off toggle": takes(""),
 
-	"text: set_value": takes("value"),
+	"text: set_value": takes("").and(proseField, "value"),
 	"time: set_value": takes("time"),
 
 	"timer: start change":        takes("duration"),
 	"timer: pause cancel finish": takes(""),
 
+	"timer_list: get_timers":             takes("status").thatOnlyReads(),
+	"timer_list: create_timer":           takes("duration").and(proseField, "name"),
+	"timer_list: add_time subtract_time": takes("timer_id duration"),
+	"timer_list: pause_timer unpause_timer cancel_timer finish_timer remove_timer": takes("timer_id"),
+
 	"todo: get_items":              takes("status").thatOnlyReads(),
-	"todo: add_item":               takes("item description due_date due_datetime"),
-	"todo: update_item":            takes("item rename status description due_date due_datetime"),
-	"todo: remove_item":            takes("item"),
+	"todo: add_item":               takes("due_date due_datetime").and(proseField, "item description"),
+	"todo: update_item":            takes("status due_date due_datetime").and(proseField, "item rename description"),
+	"todo: remove_item":            takes("").and(proseField, "item"),
 	"todo: remove_completed_items": takes(""),
 
-	"tts: speak": takes("message cache language").and(freeField, "options").and(entitiesField, "media_player_entity_id"),
+	"tts: speak": takes("cache language").and(proseField, "message").and(freeField, "options").
+		and(entitiesField, "media_player_entity_id"),
 
 	"update: install":            takes("version backup"),
 	"update: skip clear_skipped": takes(""),
@@ -189,7 +203,7 @@ var serviceRules = indexRules(map[string]*serviceRule{
 // ttsSayRule serves tts.<engine>_say, which each older speech engine registers.
 var ttsSayRule = &serviceRule{
 	targetDomain: "media_player",
-	fields:       takes("message cache language").and(freeField, "options").fields,
+	fields:       takes("cache language").and(proseField, "message").and(freeField, "options").fields,
 }
 
 func ruleFor(name string) *serviceRule {
@@ -199,13 +213,28 @@ func ruleFor(name string) *serviceRule {
 	return serviceRules[name]
 }
 
+// proseDomains hold the services without a rule whose message and title are prose.
+var proseDomains = setOf("notify persistent_notification logbook system_log")
+
+func isProse(service, field string) bool {
+	if rule := ruleFor(service); rule != nil {
+		return rule.fields[field] == proseField
+	}
+	return proseDomains[Domain(service)] && (field == "message" || field == "title")
+}
+
 // IsStandardService reports whether a service's name is the same in every
 // home. Others, such as a script's or a notifier's, tell of what the home holds.
 func IsStandardService(name string) bool { return serviceRules[name] != nil }
 
+// stillNameable have a rule, but stored grants may list them, and must stay valid.
+var stillNameable = setOf(`alert.turn_on alert.turn_off alert.toggle image_processing.scan lawn_mower.stop
+	timer_list.get_timers timer_list.create_timer timer_list.add_time timer_list.subtract_time timer_list.pause_timer
+	timer_list.unpause_timer timer_list.cancel_timer timer_list.finish_timer timer_list.remove_timer`)
+
 // checkNameable says why listing a service under "services" would do nothing.
 func checkNameable(name string) error {
-	if rule := ruleFor(name); rule != nil && !rule.unbounded {
+	if rule := ruleFor(name); rule != nil && !rule.unbounded && !stillNameable[name] {
 		return fmt.Errorf("%s acts on entities; list those under control instead", name)
 	}
 	if isScriptService(name) {

@@ -63,6 +63,13 @@ func (s Site) serves(path string) bool {
 	return slices.ContainsFunc(s.Integrations, func(name string) bool { return strings.HasPrefix(path, "/api/"+name) })
 }
 
+// servesOutsideAPI reports whether a path starts with an integration's name,
+// as /auth/token does. Any other, such as /mnt/music, is the player's own.
+func (s Site) servesOutsideAPI(path string) bool {
+	first, _, _ := strings.Cut(path[1:], "/")
+	return len(s.Integrations) == 0 || slices.Contains(s.Integrations, first)
+}
+
 func hostAndPort(link *url.URL) (host, port string) {
 	usual := "80"
 	if link.Scheme == "https" {

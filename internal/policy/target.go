@@ -63,6 +63,34 @@ func parseTarget(keys map[string]any, mayExclude bool) (target, error) {
 	return t, nil
 }
 
+// asLists spells a target that parseTarget has accepted as Core's schema leaves it.
+func asLists(keys map[string]any) map[string]any {
+	spelled := map[string]any{}
+	for key, value := range keys {
+		switch v := value.(type) {
+		case nil:
+			value = []any{}
+		case string:
+			if key != "entity_id" && v != "none" {
+				value = []any{v}
+			}
+		case map[string]any:
+			if key == "exclude" {
+				value = asLists(v)
+			}
+		}
+		if ids, err := ParseEntityIDs(key, keys[key]); key == "entity_id" && err == nil {
+			items := make([]any, len(ids))
+			for i, id := range ids {
+				items[i] = id
+			}
+			value = items
+		}
+		spelled[key] = value
+	}
+	return spelled
+}
+
 func parseExclude(value any) (*target, error) {
 	keys, ok := value.(map[string]any)
 	if !ok {
@@ -116,11 +144,13 @@ func appendPlaces(places []term, key string, value any) ([]term, error) {
 		value = []any{value}
 	}
 	ids, ok := stringList(value)
-	if !ok || slices.Contains(ids, "") || len(ids) > maxTargetPlaces {
+	if !ok || len(ids) > maxTargetPlaces {
 		return nil, Invalidf("%s must be an id, or a list of up to %d ids.", key, maxTargetPlaces)
 	}
 	for _, id := range ids {
-		places = append(places, term{targetPlaces[key], id})
+		if id != "" { // It would match all that is in no place.
+			places = append(places, term{targetPlaces[key], id})
+		}
 	}
 	return places, nil
 }

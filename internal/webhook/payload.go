@@ -33,9 +33,15 @@ func (p Payload) Size() int { return len(p.Body) + len(p.Query) }
 func Rebuild(contentType string, body []byte, query string) (Payload, error) {
 	p := Payload{Query: rebuildForm(query)}
 	mediaType, parameters, _ := mime.ParseMediaType(contentType)
+	isJSON := strings.Contains(strings.ToLower(contentType), "json")
 	var err error
+	if isJSON || strings.HasPrefix(mediaType, "text/") {
+		if body, err = wire.ToUTF8(body, contentType); err != nil {
+			return p, err
+		}
+	}
 	switch {
-	case strings.Contains(strings.ToLower(contentType), "json"):
+	case isJSON:
 		p.ContentType = "application/json"
 		p.Body, err = rebuildJSON(bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF"))))
 	case mediaType == formType:

@@ -13,6 +13,7 @@ func TestRebuild(t *testing.T) {
 		{"application/json", "", "application/json", ""},
 		{formType + "; charset=UTF-8", "b=1+2&a=%C3%A9&b=100%&flag&&c=x;y\n", formType, "b=1+2&a=%C3%A9&b=100%25&flag=&c=x%3By"},
 		{"multipart/form-data; boundary=b", parts, formType, "payload=%7B%22a%22%3A+1%7D"},
+		{"application/json; charset=iso-8859-1", "\"\xe9\"", "application/json", `"é"`},
 		{"", "hello", "text/plain", "hello"},
 	} {
 		got, err := Rebuild(c.contentType, []byte(c.body), "z=1&a=b c")

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"strings"
 	"testing"
 
 	"latchkey/test/fixture"
@@ -33,7 +34,7 @@ func TestServicesThatReachFurther(t *testing.T) {
 		},
 		"reload_config_entry reloads a whole integration": {
 			{kitchen, `homeassistant.update_entity "entity_id":"light.kitchen_lights"`, "sends light.kitchen_lights"},
-			{wholeHome + "; services homeassistant.reload_config_entry", `homeassistant.reload_config_entry "entity_id":"light.kitchen_lights"`, "unsupported"},
+			{kitchen + "; services homeassistant.reload_config_entry", `homeassistant.reload_config_entry "entity_id":"light.kitchen_lights"`, "needs_whole_home"},
 		},
 		"the keys of scene.apply are entities of any domain": {
 			{kitchen, `scene.apply "entities":{"light.kitchen_lights":"on"}`, "sends"},
@@ -68,8 +69,6 @@ func TestServicesThatReachFurther(t *testing.T) {
 			{players, `media_player.join "entity_id":"media_player.walkman","group_members":["media_player.kitchen"]`, "not_granted"},
 		},
 		"tts and camera.play_stream name a player": {
-			{players, `tts.demo_say "entity_id":"media_player.bedroom","message":"Hello"`, playing},
-			{players, `tts.demo_say "entity_id":"media_player.kitchen","message":"Hello"`, "not_granted"},
 			{players, `tts.speak "entity_id":"tts.voice","media_player_entity_id":"media_player.bedroom","message":"Hello"`, "sends tts.voice"},
 			{players, `tts.speak "entity_id":"tts.voice","media_player_entity_id":"media_player.kitchen","message":"Hello"`, "not_granted"},
 			{players, `camera.play_stream "entity_id":"camera.demo_camera","media_player":"media_player.kitchen"`, "not_granted"},
@@ -82,11 +81,32 @@ func TestServicesThatReachFurther(t *testing.T) {
 			{players, play + `"media_content_id":"` + core.URL + `/api/states"`, "unsupported"},
 			{players, play + `"media":{"media_content_id":"/api/camera_proxy/camera.demo_camera_png"}`, "not_granted"},
 		},
+		"a media id may be a number, or another host's": {
+			{players, play + `"media_content_id":7`, playing},
+			{players, play + `"media_content_id":"http://nvr.lan:5000/api/events/1/clip.mp4"`, playing},
+			{players, play + `"media_content_id":"/api/nvr/clips/1.mp4"`, "needs_whole_home"},
+		},
+		"a notification's words are prose, and the phone fetches its links": {
+			{notifier, `notify.household "message":"/api/health answered 500","title":"camera.local"`, "sends"},
+			{notifier, `notify.household "message":"Motion","data":{"image":"/api/nvr/thumb/1.jpg"}`, "sends"},
+			{notifier, `notify.household "message":"Motion","data":{"image":"/api/camera_proxy/camera.demo_camera_png"}`, "not_granted"},
+		},
+		"reading is enough for a sensor in data": {
+			{notifier + "; read sensor.outside_temperature", `notify.household "message":"Cold","data":{"entity_id":"sensor.outside_temperature"}`, "sends"},
+			{"control script.flash; read sensor.outside_temperature", `script.flash "lamp":"sensor.outside_temperature"`, "sends"},
+			{"control script.flash", `script.flash "lamp":"sensor.outside_temperature"`, "not_granted"},
+			{"control script.flash; read light.bed_light", `script.flash "lamp":"light.bed_light"`, "not_granted"},
+		},
+		"a missing entity is skipped only where nothing is hidden": {
+			{kitchen + "; read *", `light.turn_off "entity_id":["light.kitchen_lights","light.gone"]`, "sends light.kitchen_lights"},
+			{kitchen + "; read *", `light.turn_off "entity_id":"light.gone"`, "sends"},
+			{kitchen, `light.turn_off "entity_id":["light.kitchen_lights","light.gone"]`, "no_such_entity"},
+		},
 		"camera.snapshot renders its filename and writes a file": {
 			{players, `camera.turn_on "entity_id":"camera.demo_camera"`, "sends camera.demo_camera"},
-			{wholeHome, `camera.snapshot "entity_id":"camera.demo_camera","filename":"{{ states('text.zqxmarker_note') }}"`, "template_syntax"},
-			{wholeHome + "; services camera.snapshot", `camera.snapshot "entity_id":"camera.demo_camera","filename":"a.jpg"`, "unsupported"},
-			{players + "; services camera.record", `camera.record "entity_id":"camera.demo_camera","filename":"a.mp4"`, "unsupported"},
+			{players, `camera.snapshot "entity_id":"camera.demo_camera","filename":"{{ states('text.zqxmarker_note') }}"`, "template_syntax"},
+			{wholeHome, `camera.snapshot "entity_id":"camera.demo_camera","filename":"a.jpg"`, "not_granted"},
+			{players + "; services camera.record", `camera.record "entity_id":"camera.demo_camera","filename":"a.mp4"`, "needs_whole_home"},
 		},
 		"a notifier has its own target and free data": {
 			{notifier, `notify.household "message":"Hello","target":["hall"],"data":{"entity_id":"camera.demo_camera"}`, "sends"},
@@ -116,6 +136,31 @@ func TestServicesThatReachFurther(t *testing.T) {
 		t.Run(trap, func(t *testing.T) { s.try(t, trials...) })
 	}
 
+	t.Run("an older speech engine's service takes players as its target", func(t *testing.T) {
+		allowed := trial{players, `tts.demo_say "entity_id":"media_player.bedroom","message":"Hello"`, playing}
+		if core.Release.IsCurrent() { // Its demo integration has no such engine.
+			allowed.call = `media_player.turn_on "entity_id":"media_player.bedroom"`
+		}
+		s.try(t, allowed, trial{players, `tts.demo_say "entity_id":"media_player.kitchen","message":"Hello"`, "not_granted"})
+	})
+	t.Run("Core does not render prose", func(t *testing.T) {
+		const text = "{{ states('text.zqxmarker_note') }}"
+		s.key(t, notifier).mustCall(t, `notify.household "message":%q,"title":%q`, text, text)
+		if shown := s.owner.do(t, "persistent_notification/get", ""); strings.Count(shown, text) != 2 {
+			t.Errorf("the notifications are %s", shown)
+		}
+	})
+	t.Run("a host becomes Core's when its URL is set", func(t *testing.T) {
+		const link = play + `"media_content_id":"http://hub.lan:8200/api/error_log"`
+		s.key(t, players).mustCall(t, "%s", link)
+		s.owner.do(t, "config/core/update", `"internal_url":"http://hub.lan:8200"`)
+		t.Cleanup(func() { s.owner.do(t, "config/core/update", `"internal_url":null`) })
+		s.settle(t)
+		s.try(t,
+			trial{players, link, "unsupported"},
+			trial{players, play + `"media_content_id":"http://hub.lan:5000/api/stream"`, playing},
+		)
+	})
 	t.Run("a script's service keeps its name through a rename", func(t *testing.T) {
 		renameForNow(t, s.owner, fixture.ResponseScript, "script.welcome")
 		renameForNow(t, s.owner, fixture.MarkerScript, fixture.ResponseScript)

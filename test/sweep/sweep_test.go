@@ -1,5 +1,3 @@
-// Package sweep walks every service and field that real Core lists, and holds
-// what the access rules do with each to a list that has been reviewed.
 package sweep
 
 import (
@@ -8,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -17,18 +14,11 @@ import (
 
 	"latchkey/internal/mirror"
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/hacore"
 )
 
 const denied = "light.denied"
 
 func servicesOfCore(t *testing.T) (services map[string]*policy.Service) {
-	core, err := fixture.Start(t.Context(), hacore.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer core.Close()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	m := mirror.New(mirror.Options{URL: core.URL, Token: core.Token, Logger: slog.New(slog.DiscardHandler)})
@@ -109,6 +99,8 @@ func (p probe) describeFields(access *policy.Access) (text string) {
 			text += " +" + field
 		case slices.Contains(codes, policy.CodeUnsupported), slices.Contains(codes, policy.CodeNeedsWholeHome):
 			text += " -" + field
+		case p.try(access, map[string]any{field: "{{ 1 }}"}) == "":
+			text += " ~" + field
 		default:
 			text += " " + field
 		}
@@ -122,21 +114,16 @@ func TestEveryServiceAndFieldOfCoreHasBeenReviewed(t *testing.T) {
 	for _, name := range slices.Sorted(maps.Keys(services)) {
 		got = append(got, newProbe(services, name).describe())
 	}
-	file, err := os.ReadFile("testdata/services.txt")
-	if err != nil {
-		t.Fatal(err)
-	}
-	reviewed := slices.DeleteFunc(strings.Split(string(file), "\n"), func(line string) bool { return line == "" || line[0] == '#' })
-	if diff := cmp.Diff(reviewed, got); diff != "" {
+	if diff := cmp.Diff(linesOf(t, "services.txt"), got); diff != "" {
 		t.Errorf("read Core's source for each new service or field, mend the rules, and then the list (-reviewed +got):\n%s", diff)
 	}
 
 	t.Run("what is not listed is refused", func(t *testing.T) {
 		whole := policy.Compile(policy.Grant{Control: []string{policy.WholeHome}})
 		for name, service := range services {
-			// A script's variables are its own affair, for one who controls everything.
+			narrow := policy.Compile(policy.Grant{Control: []string{"*", policy.Domain(name) + ".*"}, Services: []string{name}})
 			p := newProbe(services, name)
-			if code := p.try(whole, map[string]any{"field_of_the_future": "x"}); code == "" && policy.Domain(name) != "script" {
+			if p.try(narrow, map[string]any{"field_of_the_future": "x"}) == "" {
 				t.Errorf("%s takes an unknown field", name)
 			}
 			future := fmt.Sprint(policy.Domain(name), ".service_of_the_future")

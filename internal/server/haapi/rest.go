@@ -74,6 +74,9 @@ func readObject(c echo.Context) (map[string]any, policy.Caller, error) {
 	if err != nil || len(body) == 0 {
 		return nil, caller, err
 	}
+	if body, err = wire.ToUTF8(body, c.Request().Header.Get(echo.HeaderContentType)); err != nil {
+		return nil, caller, policy.Invalidf("The body cannot be read: %v.", err)
+	}
 	value, err := wire.DecodeInput(body)
 	if err != nil {
 		return nil, caller, invalidJSON(err)
