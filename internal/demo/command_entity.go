@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -89,6 +90,9 @@ func (h *Home) updateEntry(e *entry, args object) (any, *failure) {
 		if err := h.checkRename(e.entityID, to); err != nil {
 			return nil, err
 		}
+	}
+	if err := cmp.Or(h.admitPlaces(args, e.AreaID), e.checkOwnArea(args)); err != nil {
+		return nil, err
 	}
 	e = h.editEntry(e, func(e *entry) {
 		assignTexts(args, map[string]*string{

@@ -105,7 +105,7 @@ func (h *Home) install(e *entity, registered *Entry) {
 	if registered != nil {
 		h.register(e, *registered)
 	} else {
-		h.unregister(e.id)
+		h.unregister(e.id, func() {})
 	}
 	h.attach(e)
 	if e.domain() == "script" {
@@ -135,14 +135,13 @@ func (h *Home) detach(id string) {
 	}
 }
 
-// uninstall removes all trace of an entity, the state first.
+// uninstall removes all trace of an entity.
 func (h *Home) uninstall(id string) {
 	if domainOf(id) == "script" && h.entities.get(id) != nil {
 		h.removeService("script", h.scriptName(id))
 	}
 	h.detach(id)
-	h.removeState(id, byNobody())
-	h.unregister(id)
+	h.unregister(id, func() { h.removeState(id, byNobody()) })
 }
 
 // live reports whether the entity is still in the home and enabled.
@@ -162,7 +161,7 @@ func (h *Home) publish(e *entity, by *origin) {
 	attributes := maps.Clone(e.attributes)
 	if registered := h.entries.get(e.id); registered != nil {
 		for key, value := range map[string]string{
-			"friendly_name": registered.name, "icon": registered.icon, "device_class": registered.deviceClass,
+			"friendly_name": h.givenName(registered), "icon": registered.icon, "device_class": registered.deviceClass,
 		} {
 			if value != "" {
 				attributes[key] = value

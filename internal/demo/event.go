@@ -22,6 +22,8 @@ type origin struct {
 	id      string
 	userID  string
 	encoded json.RawMessage
+	// parentUserID is the user behind the origin that set this one off.
+	parentUserID string
 	// cause holds the context_* fields of the logbook rows with this origin.
 	cause object
 	// collected gathers the new states for a REST call's reply while not nil.
@@ -64,6 +66,29 @@ func registryID(name string) string {
 
 func (h *Home) fire(eventType string, data object, by *origin) {
 	h.fireFrom(local, eventType, data, by)
+}
+
+// fireAndReact sends an event that Core's own listeners act on. A client of
+// older Core hears of what they did first, and one of newer Core afterwards.
+func (h *Home) fireAndReact(eventType string, data object, reaction func()) {
+	if h.newer {
+		h.fire(eventType, data, byNobody())
+		h.react(reaction)
+		return
+	}
+	reaction()
+	h.fire(eventType, data, byNobody())
+}
+
+// react runs a listener of newer Core, which holds back the events that a
+// listener fires until that listener is done.
+func (h *Home) react(reaction func()) {
+	if h.reactions = append(h.reactions, reaction); len(h.reactions) > 1 {
+		return
+	}
+	for ; len(h.reactions) > 0; h.reactions = h.reactions[1:] {
+		h.reactions[0]()
+	}
 }
 
 func (h *Home) fireFrom(source, eventType string, data object, by *origin) {

@@ -107,7 +107,7 @@ func (h *Home) expandGroups(ids []string, keepGroups bool) map[string]bool {
 }
 
 // forward passes a call on from a group to its members, or from a wrapper to
-// its switch. Their own states follow on the next turn.
+// its switch. Their own states follow those.
 func (c *call) forward(e *entity) *failure {
 	if e.busy {
 		return nil

@@ -119,7 +119,7 @@ func (h *Home) historyDuringPeriod(r *invocation) (any, *failure) {
 		return object{}, nil
 	case !allValid(q.ids):
 		return nil, fail("invalid_entity_ids", "Invalid entity_ids")
-	case len(q.ids) == 0:
+	case len(q.ids) == 0 && !h.newer:
 		return nil, fail("unknown_error", "Unknown error")
 	}
 	result := map[string][]object{}

@@ -4,8 +4,8 @@
 // tests. The tests in test/protocol hold it to the behaviour of real Core.
 //
 // One mutex plays the part of Core's event loop. A command runs and queues its
-// reply under it. What Core does on a later turn of its loop, such as updating
-// a group, runs just before the mutex is released, and so follows the reply.
+// reply under it. What Core does on a later turn of its loop, such as starting
+// an automation, runs just before the mutex is released, and so follows the reply.
 // A state or an event is encoded once, and all sockets share its bytes.
 //
 // Unexported methods expect the mutex to be held, except HTTP handlers and
@@ -70,9 +70,11 @@ type Home struct {
 	sockets  map[*socket]struct{}
 	watches  map[*templateWatch]struct{}
 	nextTurn []func()
-	timers   []timer
-	journal  journal
-	calls    []Call
+	// reactions are those of listeners, from the one that is running on.
+	reactions []func()
+	timers    []timer
+	journal   journal
+	calls     []Call
 	// runs counts those of automations since the mutex was taken.
 	runs int
 }

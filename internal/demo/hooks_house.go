@@ -15,6 +15,8 @@ import (
 // It needs the attribute supported_features for services that need a feature.
 // With the attribute entity_id or group_entities it is a group: it passes calls
 // on to those members and follows their states. A script also gets its service.
+// In newer Core, one whose friendly_name is its device's name has no name of its
+// own, and so the user cannot give it an area.
 type Entity struct {
 	ID         string
 	State      string

@@ -30,7 +30,7 @@ func (h *Home) addIntegrations() {
 	}
 }
 
-func (i *integration) row() object {
+func (h *Home) integrationRow(i *integration) object {
 	row := object{
 		"entry_id": configEntryID(i.domain), "domain": i.domain, "title": i.title, "source": i.source, "state": "loaded", "disabled_by": nil,
 		"created_at": epochTime(i.created), "modified_at": epochTime(i.created),
@@ -38,6 +38,9 @@ func (i *integration) row() object {
 		"supports_options": i.options != nil, "supports_unload": true, "supports_remove_device": false, "supports_reconfigure": false,
 		"supported_subentry_types": object{}, "num_subentries": 0,
 		"reason": nil, "error_reason_translation_key": nil, "error_reason_translation_placeholders": nil,
+	}
+	if h.newer {
+		row["error_reason_translation_domain"] = nil
 	}
 	if i.disabled {
 		row["state"], row["disabled_by"] = "not_loaded", "user"
@@ -60,24 +63,24 @@ func (h *Home) integrationCommands() map[string]command {
 		"config_entries/get": answers(func() any {
 			rows := []object{}
 			for i := range h.integrations.all() {
-				rows = append(rows, i.row())
+				rows = append(rows, h.integrationRow(i))
 			}
 			return rows
 		}),
-		"config_entries/update": takes(on(updateIntegration), id,
+		"config_entries/update": takes(on(h.updateIntegration), id,
 			may("title", aString()), may("pref_disable_new_entities", aBool()), may("pref_disable_polling", aBool())),
 		"config_entries/disable": takes(on(h.disableIntegration), id, need("disabled_by", nullOr(oneOf("user")))),
 	}
 }
 
-func updateIntegration(i *integration, args object) object {
+func (h *Home) updateIntegration(i *integration, args object) object {
 	assignTexts(args, map[string]*string{"title": &i.title})
 	for key, field := range map[string]*bool{"pref_disable_new_entities": &i.newEntitiesDisabled, "pref_disable_polling": &i.noPolling} {
 		if value, given := args[key].(bool); given {
 			*field = value
 		}
 	}
-	return object{"config_entry": i.row()}
+	return object{"config_entry": h.integrationRow(i)}
 }
 
 func (h *Home) entriesOf(i *integration) []*entry {

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,6 +17,10 @@ import (
 
 // maxDepth is the nesting at which Core's JSON parser gives up.
 const maxDepth = 1024
+
+// maxLoggedDepth is about where newer Core runs out of stack, and closes the
+// socket, as it takes the secrets out of a failed command for its log.
+const maxLoggedDepth = 1000
 
 type object = map[string]any
 
@@ -44,6 +50,19 @@ func parse(data []byte) (any, error) {
 		return nil, errors.New("not one JSON value")
 	}
 	return decode(data), nil
+}
+
+func depthOf(value any) (depth int) {
+	items, isList := value.([]any)
+	if members, isObject := value.(object); isObject {
+		items = slices.Collect(maps.Values(members))
+	} else if !isList {
+		return 0
+	}
+	for _, item := range items {
+		depth = max(depth, depthOf(item))
+	}
+	return depth + 1
 }
 
 // decode reads JSON that is known to be valid.

@@ -38,6 +38,8 @@ func (h *Home) logbook(q logbookQuery) []object {
 		}
 		if c.origin.userID != "" {
 			row["context_user_id"] = c.origin.userID
+		} else if h.newer && c.origin.parentUserID != "" {
+			row["context_user_id"] = c.origin.parentUserID
 		}
 		maps.Copy(row, c.origin.cause)
 		if cause := textOf(row["context_entity_id"]); cause != "" && q.forREST {

@@ -43,16 +43,21 @@ func (h *Home) pictureOf(domain string) func(*request) reply {
 	return func(r *request) reply {
 		e := h.entityIn(domain, r.PathValue("id"))
 		allowed := r.authorized || e != nil && sameSecret(r.query.Get("token"), e.token)
-		if domain == "media_player" {
-			return artwork(e, allowed)
-		}
 		switch {
+		case domain == "media_player" && !h.newer && !allowed:
+			return reply{status: http.StatusUnauthorized}
+		case domain == "media_player" && !h.newer && e == nil:
+			return reply{status: http.StatusNotFound}
+		case domain == "media_player" && e == nil && !allowed:
+			return plainError(http.StatusUnauthorized)
 		case e == nil:
 			return plainError(http.StatusNotFound)
 		case !allowed && r.Header.Get("Authorization") != "":
 			return plainError(http.StatusUnauthorized)
 		case !allowed:
 			return plainError(http.StatusForbidden)
+		case domain == "media_player":
+			return h.artwork(e)
 		case domain == "image":
 			return jpegReply(e.id+e.value, 0)
 		case e.value == "idle" && e.supports([]int{cameraOnOff}):
@@ -64,13 +69,11 @@ func (h *Home) pictureOf(domain string) func(*request) reply {
 	}
 }
 
-func artwork(e *entity, allowed bool) reply {
-	switch {
-	case !allowed:
-		return reply{status: http.StatusUnauthorized}
-	case e == nil:
-		return reply{status: http.StatusNotFound}
-	case !strings.Contains(textOf(e.attributes["entity_picture"])+textOf(e.attributes["entity_picture_local"]), "/media_player_proxy/"):
+func (h *Home) artwork(e *entity) reply {
+	if !strings.Contains(textOf(e.attributes["entity_picture"])+textOf(e.attributes["entity_picture_local"]), "/media_player_proxy/") {
+		if h.newer {
+			return reply{status: http.StatusNotFound}
+		}
 		return reply{status: http.StatusInternalServerError}
 	}
 	subject := e.id + textOf(e.attributes["media_title"])

@@ -65,18 +65,23 @@ func (h *Home) editDevice(d *device, edit func(*device)) {
 		return
 	}
 	d.modified = h.now()
-	if _, toggled := changes["disabled_by"]; toggled {
-		from, to := "", "device"
-		if d.disabledBy == "" {
-			from, to = to, from
+	h.fireAndReact("device_registry_updated", object{"action": "update", "device_id": d.ID, "changes": changes}, func() {
+		if _, toggled := changes["disabled_by"]; toggled {
+			h.toggleEntriesOf(d)
 		}
-		for e := range h.entries.all() {
-			if e.DeviceID == d.ID && e.DisabledBy == from {
-				h.editEntry(e, func(e *entry) { e.DisabledBy = to })
-			}
+	})
+}
+
+func (h *Home) toggleEntriesOf(d *device) {
+	from, to := "", "device"
+	if d.disabledBy == "" {
+		from, to = to, from
+	}
+	for e := range h.entries.all() {
+		if e.DeviceID == d.ID && e.DisabledBy == from {
+			h.editEntry(e, func(e *entry) { e.DisabledBy = to })
 		}
 	}
-	h.fire("device_registry_updated", object{"action": "update", "device_id": d.ID, "changes": changes}, byNobody())
 }
 
 func (h *Home) deviceCommands() map[string]command {
@@ -107,8 +112,14 @@ func (h *Home) listDevices() any {
 
 func (h *Home) updateDevice(r *invocation) (any, *failure) {
 	d := h.devices.get(textOf(r.args["device_id"]))
-	if d == nil {
+	switch {
+	case d == nil && h.newer:
+		return nil, fail(codeNotFound, "Device not found")
+	case d == nil:
 		return nil, fail("unknown_error", "Unknown error")
+	}
+	if err := h.admitPlaces(r.args, d.AreaID); err != nil {
+		return nil, err
 	}
 	h.editDevice(d, func(d *device) {
 		assignTexts(r.args, map[string]*string{"area_id": &d.AreaID, "disabled_by": &d.disabledBy, "name_by_user": &d.nameByUser})

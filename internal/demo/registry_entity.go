@@ -12,6 +12,8 @@ type entry struct {
 	Entry
 	id, entityID string
 	originalName string
+	// nameless is set in newer Core for an entity that goes by its device's name alone.
+	nameless bool
 	// What the user set, which overrides what the integration gives.
 	name, icon, deviceClass string
 	aliases                 []string
@@ -99,23 +101,27 @@ func (h *Home) register(e *entity, given Entry) {
 	if old := h.entries.get(e.id); old != nil {
 		next := *old
 		given.UniqueID = cmp.Or(given.UniqueID, old.UniqueID)
-		next.Entry, next.originalName = given, e.name()
+		next.Entry = given
+		next.originalName, next.nameless = h.ownName(e.name(), given.DeviceID)
 		h.replaceEntry(old, &next, nil)
 		return
 	}
 	given.UniqueID = cmp.Or(given.UniqueID, objectIDOf(e.id))
 	now := h.now()
-	h.entries.put(e.id, &entry{
-		Entry: given, id: registryID(e.id + isoTime(now)), entityID: e.id, originalName: e.name(), created: now, modified: now,
-	})
+	created := &entry{Entry: given, id: registryID(e.id + isoTime(now)), entityID: e.id, created: now, modified: now}
+	created.originalName, created.nameless = h.ownName(e.name(), given.DeviceID)
+	h.entries.put(e.id, created)
 	h.fire("entity_registry_updated", object{"action": "create", "entity_id": e.id}, byNobody())
 }
 
-func (h *Home) unregister(id string) {
-	if h.entries.get(id) != nil {
-		h.entries.remove(id)
-		h.fire("entity_registry_updated", object{"action": "remove", "entity_id": id}, byNobody())
+// unregister removes an entity's entry, if it has one, and lets the entity react.
+func (h *Home) unregister(id string, reaction func()) {
+	if h.entries.get(id) == nil {
+		reaction()
+		return
 	}
+	h.entries.remove(id)
+	h.fireAndReact("entity_registry_updated", object{"action": "remove", "entity_id": id}, reaction)
 }
 
 // editEntry changes a copy of an entry and puts that in its place.
@@ -125,8 +131,7 @@ func (h *Home) editEntry(old *entry, edit func(*entry)) *entry {
 	return h.replaceEntry(old, &next, h.entities.get(old.entityID))
 }
 
-// replaceEntry keeps Core's order: the entity, if any, updates its state
-// before the registry's event goes out.
+// replaceEntry announces the change, to which the entity, if any, reacts.
 func (h *Home) replaceEntry(old, next *entry, e *entity) *entry {
 	changes := oldValues(h.extendedRow(old), h.extendedRow(next))
 	if len(changes) == 0 {
@@ -137,19 +142,22 @@ func (h *Home) replaceEntry(old, next *entry, e *entity) *entry {
 	if next.entityID != old.entityID {
 		event["old_entity_id"] = old.entityID
 		h.entries.remove(old.entityID)
-		h.removeState(old.entityID, byNobody())
-		if e != nil {
-			h.detach(e.id)
-			e.id = next.entityID
-			e.showToken()
-			h.attach(e)
-		}
 	}
 	h.entries.put(next.entityID, next)
-	if e != nil {
-		h.publish(e, byNobody())
-	}
-	h.fire("entity_registry_updated", event, byNobody())
+	h.fireAndReact("entity_registry_updated", event, func() {
+		if next.entityID != old.entityID {
+			h.removeState(old.entityID, byNobody())
+			if e != nil {
+				h.detach(e.id)
+				e.id = next.entityID
+				e.showToken()
+				h.attach(e)
+			}
+		}
+		if e != nil {
+			h.publish(e, byNobody())
+		}
+	})
 	if next.entityID != old.entityID {
 		h.rewrap(old.entityID, next.entityID)
 	}

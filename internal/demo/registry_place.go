@@ -81,8 +81,33 @@ func (h *Home) announcePlace(p *placeRegistry, action, id string) {
 	h.fire(p.kind+"_registry_updated", object{"action": action, p.idKey(): id}, byNobody())
 }
 
-// removePlace first updates everything that uses the row, as Core does.
+// admitPlaces holds the update of an entity or a device to what newer Core
+// asks: it refuses a move to an unknown area, and drops unknown labels from args.
+func (h *Home) admitPlaces(args object, presentArea string) *failure {
+	if !h.newer {
+		return nil
+	}
+	if area := textOf(args["area_id"]); area != "" && area != presentArea && h.areas.rows.get(area) == nil {
+		return fail(codeInvalidInfo, "Area '%s' not found.", area)
+	}
+	if labels, given := args["labels"]; given {
+		args["labels"] = slices.DeleteFunc(textsOf(labels), func(id string) bool { return h.labels.rows.get(id) == nil })
+	}
+	return nil
+}
+
+// removePlace empties an area first. What uses a floor or a label reacts to its removal.
 func (h *Home) removePlace(p *placeRegistry, id string) {
+	p.rows.remove(id)
+	if p == h.areas {
+		h.releasePlace(p, id)
+		h.announcePlace(p, "remove", id)
+		return
+	}
+	h.fireAndReact(p.kind+"_registry_updated", object{"action": "remove", p.idKey(): id}, func() { h.releasePlace(p, id) })
+}
+
+func (h *Home) releasePlace(p *placeRegistry, id string) {
 	without := func(labels []string) []string {
 		return slices.DeleteFunc(textsOf(labels), func(label string) bool { return p == h.labels && label == id })
 	}
@@ -106,8 +131,6 @@ func (h *Home) removePlace(p *placeRegistry, id string) {
 			h.editEntry(e, func(e *entry) { release(&e.AreaID, &e.Labels) })
 		}
 	}
-	p.rows.remove(id)
-	h.announcePlace(p, "remove", id)
 }
 
 func (h *Home) placeCommands(p *placeRegistry) map[string]command {

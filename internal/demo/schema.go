@@ -20,13 +20,14 @@ type field struct {
 	name     string
 	kind     kind
 	required bool
-	// advanced puts a service's field in the folded section of its description.
-	advanced bool
+	// section names the part of a service's description that holds the field, if any does.
+	section string
 }
 
-func need(name string, k kind) field     { return field{name: name, kind: k, required: true} }
-func may(name string, k kind) field      { return field{name: name, kind: k} }
-func advanced(name string, k kind) field { return field{name: name, kind: k, advanced: true} }
+func need(name string, k kind) field { return field{name: name, kind: k, required: true} }
+func may(name string, k kind) field  { return field{name: name, kind: k} }
+
+func (f field) in(section string) field { f.section = section; return f }
 
 // check returns the converted data. It refuses unknown keys unless open is set.
 func check(data object, fields []field, open bool) (object, *failure) {

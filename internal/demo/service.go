@@ -28,8 +28,8 @@ type service struct {
 	targeted bool
 	// features are masks, of which an entity needs every bit of one.
 	features []int
-	// undeclared keeps the masks out of get_services, as Core does for a few.
-	undeclared bool
+	// declared are those masks that get_services gives. Core leaves a few out.
+	declared []int
 	// exclusive lists sets of fields of which only one may be given.
 	exclusive [][]string
 	// someOf lists fields of which one must be given.
@@ -49,11 +49,14 @@ func standalone(id string, run func(*call) *failure, fields ...field) *service {
 	return &service{domain: domainOf(id), name: objectIDOf(id), fields: fields, run: run}
 }
 
-func (s *service) needing(masks ...int) *service { s.features = masks; return s }
+func (s *service) needing(masks ...int) *service {
+	s.declared = masks
+	return s.quietlyNeeding(masks...)
+}
 
 func (s *service) quietlyNeeding(masks ...int) *service {
-	s.undeclared = true
-	return s.needing(masks...)
+	s.features = append(s.features, masks...)
+	return s
 }
 
 func (s *service) responding(mode responseMode) *service { s.response = mode; return s }
@@ -92,9 +95,20 @@ func checkChoice(c *call, e *entity, name, among string) *failure {
 	if slices.Contains(choices, c.text(name)) {
 		return nil
 	}
-	valid := strings.Join(choices, ", ")
-	return fail(codeValidation, "%s is not a valid %s for %s. Valid are: %s", c.text(name), name, e.id, valid).
-		translated(e.domain(), "not_valid_"+name, object{"mode": c.text(name), "modes": valid})
+	given, valid := c.text(name), strings.Join(choices, ", ")
+	refusal := func(placeholders object, format string, args ...any) *failure {
+		return fail(codeValidation, format, args...).translated(e.domain(), "not_valid_"+name, placeholders)
+	}
+	switch {
+	case name == "option":
+		return refusal(object{"entity_id": e.id, "option": given, "options": valid},
+			"Option %s is not valid for entity %s, valid options are: %s", given, e.id, valid)
+	case e.domain() == "fan":
+		return refusal(object{"preset_mode": given, "preset_modes": valid}, "Preset mode %s is not valid, valid preset modes are: %s", given, valid)
+	}
+	words := strings.NewReplacer("_", " ", "hvac", "HVAC").Replace(name)
+	return refusal(object{"mode": given, "modes": valid},
+		"%s %s is not valid. Valid %ss are: %s", strings.ToUpper(words[:1])+words[1:], given, words, valid)
 }
 
 // accepts handles a service whose effect shows in no state.

@@ -129,10 +129,14 @@ func (h *Home) listCalendarEvents(r *request) reply {
 		if v.allDay {
 			key = "date"
 		}
-		rows = append(rows, object{
+		row := object{
 			"start": object{key: v.format(v.start)}, "end": object{key: v.format(v.end)}, "summary": v.summary,
 			"description": orNull(v.description), "location": orNull(v.location), "uid": nil, "recurrence_id": nil, "rrule": nil,
-		})
+		}
+		if h.newer {
+			row["status"] = nil
+		}
+		rows = append(rows, row)
 	}
 	return jsonReply(http.StatusOK, rows)
 }

@@ -2,11 +2,18 @@ package demo
 
 import "slices"
 
+// The sections of a service's description. Only newer Core has the last two.
+const (
+	advancedSection   = "advanced_fields"
+	additionalSection = "additional_fields"
+	rangeSection      = "temperature_range"
+)
+
 func (h *Home) builtInServices() map[string]*service {
 	services := map[string]*service{}
 	target := append(h.targetFields(), may("metadata", aDict()))
 	for _, s := range slices.Concat(
-		lightServices(h.newer), coverServices(h.newer), securityServices(), climateServices(), fanServices(),
+		lightServices(h.newer), coverServices(h.newer), securityServices(), climateServices(h.newer), fanServices(h.newer),
 		vacuumServices(), playerServices(), cameraServices(), calendarServices(), todoServices(),
 		weatherServices(), helperServices(), sceneServices(), routineServices(), generalServices(),
 	) {
@@ -43,7 +50,7 @@ func (h *Home) describeServices() map[string]object {
 }
 
 func (s *service) describe() object {
-	fields, folded := object{}, object{}
+	fields := object{}
 	for _, f := range s.fields {
 		described := object{"selector": f.kind.selector}
 		if f.required {
@@ -51,14 +58,17 @@ func (s *service) describe() object {
 		}
 		switch {
 		case f.kind.selector == nil:
-		case f.advanced:
-			folded[f.name] = described
+		case f.section != "":
+			if fields[f.section] == nil {
+				fields[f.section] = object{"fields": object{}}
+				if f.section != rangeSection {
+					objectOf(fields[f.section])["collapsed"] = true
+				}
+			}
+			objectOf(objectOf(fields[f.section])["fields"])[f.name] = described
 		default:
 			fields[f.name] = described
 		}
-	}
-	if len(folded) > 0 {
-		fields["advanced_fields"] = object{"collapsed": true, "fields": folded}
 	}
 	description := object{"fields": fields}
 	if s.title != "" {
@@ -67,8 +77,8 @@ func (s *service) describe() object {
 	switch {
 	case s.each != nil:
 		filter := object{"domain": []string{s.domain}}
-		if len(s.features) > 0 && !s.undeclared {
-			filter["supported_features"] = s.features
+		if len(s.declared) > 0 {
+			filter["supported_features"] = s.declared
 		}
 		description["target"] = object{"entity": []object{filter}}
 	case s.targeted:

@@ -20,8 +20,12 @@ const (
 	fanTurnOn    = 32
 )
 
-func climateServices() []*service {
+func climateServices(newer bool) []*service {
 	mode := oneOf(off, "auto", "cool", "dry", "fan_only", "heat_cool", "heat")
+	high, low := may("target_temp_high", anyNumber()), may("target_temp_low", anyNumber())
+	if newer {
+		high, low = high.in(rangeSection), low.in(rangeSection)
+	}
 	return []*service{
 		onEntities("climate.turn_on", func(c *call, e *entity) *failure {
 			modes := slices.DeleteFunc(textsOf(e.attributes["hvac_modes"]), func(m string) bool { return m == off })
@@ -31,7 +35,7 @@ func climateServices() []*service {
 		onEntities("climate.toggle", toggles).needing(climateTurnOff, climateTurnOn),
 		onEntities("climate.set_hvac_mode", setTemperature, may("hvac_mode", mode)).withSomeOf("hvac_mode"),
 		onEntities("climate.set_temperature", setTemperature,
-			may("temperature", anyNumber()), may("target_temp_high", anyNumber()), may("target_temp_low", anyNumber()), may("hvac_mode", mode)).
+			may("temperature", anyNumber()), high, low, may("hvac_mode", mode)).
 			needing(climateTemperature, climateRange).withSomeOf("temperature", "target_temp_high", "target_temp_low"),
 		onEntities("climate.set_humidity", stores("humidity", "humidity"), need("humidity", anyNumber())).needing(climateHumidity),
 		onEntities("climate.set_preset_mode", chooses("preset_mode", "preset_modes"), need("preset_mode", text())).needing(climatePreset),
@@ -79,8 +83,11 @@ func hvacAction(e *entity, mode string) string {
 	return "idle"
 }
 
-func fanServices() []*service {
+func fanServices(newer bool) []*service {
 	step := may("percentage_step", between(0, 100))
+	if newer {
+		step = step.in(additionalSection)
+	}
 	return []*service{
 		onEntities("fan.turn_on", func(c *call, e *entity) *failure {
 			switch {
@@ -98,7 +105,7 @@ func fanServices() []*service {
 		}, need("percentage", between(0, 100))).needing(fanSpeed),
 		onEntities("fan.increase_speed", stepsFan(1), step).needing(fanSpeed),
 		onEntities("fan.decrease_speed", stepsFan(-1), step).needing(fanSpeed),
-		onEntities("fan.set_preset_mode", setFanPreset, need("preset_mode", text())).needing(fanPreset),
+		onEntities("fan.set_preset_mode", setFanPreset, need("preset_mode", text())).needing(fanPreset).quietlyNeeding(fanSpeed),
 		onEntities("fan.oscillate", stores("oscillating", "oscillating"), need("oscillating", boolean())).needing(fanOscillate),
 		onEntities("fan.set_direction", stores("direction", "direction"), need("direction", oneOf("forward", "reverse"))).needing(fanDirection),
 	}

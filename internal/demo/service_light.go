@@ -9,6 +9,11 @@ import (
 const fullBrightness = 255
 
 func lightServices(newer bool) []*service {
+	section := advancedSection
+	if newer {
+		section = additionalSection
+	}
+	advanced := func(name string, k kind) field { return may(name, k).in(section) }
 	transition, flash := may("transition", clamped(0, 6553)), advanced("flash", oneOf("long", "short"))
 	fields := []field{
 		transition, flash,

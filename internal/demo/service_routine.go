@@ -3,6 +3,7 @@ package demo
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 )
 
@@ -85,6 +86,7 @@ func (h *Home) runAutomation(e *entity, source string, parent *origin) {
 	if h.runs++; e.busy || h.runs > maxRunsAtOnce {
 		return
 	}
+	runID := registryID(e.id + isoTime(h.now()))
 	if source != "" {
 		if i := slices.IndexFunc(e.automation.conditions, func(c any) bool { return h.judge(c, nil) != holds }); i >= 0 {
 			h.noteRun(e, source, fmt.Sprintf("condition/%d", i), "failed_conditions", nil)
@@ -92,14 +94,21 @@ func (h *Home) runAutomation(e *entity, source string, parent *origin) {
 		}
 	}
 	by := newOrigin("", parent.id)
+	by.parentUserID = parent.userID
 	event, message := object{"name": e.name(), "entity_id": e.id}, "triggered"
 	if source != "" {
 		event["source"], message = source, "triggered by "+source
 	}
-	h.fire("automation_triggered", event, by)
-	h.noteInLogbook(object{
+	row := object{
 		"name": e.name(), "message": message, "source": orNull(source), "entity_id": e.id, "domain": "automation", "context_id": by.id,
-	}, &origin{id: by.id, cause: parent.cause})
+	}
+	if h.newer && e.automation != nil {
+		run := object{"item_id": e.automation.id, "run_id": runID}
+		maps.Copy(event, run)
+		maps.Copy(row, run)
+	}
+	h.fire("automation_triggered", event, by)
+	h.noteInLogbook(row, &origin{id: by.id, parentUserID: parent.userID, cause: parent.cause})
 	by.cause = object{
 		"context_event_type": "automation_triggered", "context_domain": "automation",
 		"context_name": e.name(), "context_message": message, "context_entity_id": e.id,

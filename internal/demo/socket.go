@@ -68,7 +68,9 @@ func (h *Home) serveSocket(w http.ResponseWriter, r *http.Request) {
 		if err != nil {
 			return
 		}
-		h.handleFrame(s, value)
+		if !h.handleFrame(s, value) {
+			return
+		}
 	}
 }
 
@@ -117,20 +119,22 @@ func (h *Home) dismiss(s *socket) {
 	s.subscriptions = nil
 }
 
-// handleFrame takes the lock, and runs a command or an array of them.
-func (h *Home) handleFrame(s *socket, frame any) {
+// handleFrame takes the lock, and runs a command or an array of them. It
+// reports whether the socket stays open.
+func (h *Home) handleFrame(s *socket, frame any) bool {
 	h.mu.Lock()
 	defer h.unlock()
-	if _, open := h.sockets[s]; !open {
-		return
-	}
 	batch, isBatch := frame.([]any)
 	if !isBatch {
 		batch = []any{frame}
 	}
 	for _, item := range batch {
-		h.handleCommand(s, item)
+		if _, open := h.sockets[s]; open {
+			h.handleCommand(s, item)
+		}
 	}
+	_, open := h.sockets[s]
+	return open
 }
 
 func (h *Home) handleCommand(s *socket, item any) {
@@ -154,6 +158,8 @@ func (h *Home) handleCommand(s *socket, item any) {
 		delete(given, "id")
 		delete(given, "type")
 		switch result, failed := c.invoke(&invocation{socket: s, id: id, given: given}); {
+		case failed != nil && h.newer && depthOf(item) >= maxLoggedDepth:
+			h.dismiss(s)
 		case failed != nil:
 			s.sendError(id, failed)
 		case name == "ping":

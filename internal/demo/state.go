@@ -103,7 +103,11 @@ func (h *Home) announce(c change) {
 			[]byte(`,"new_state":`), c.next.orNull(), []byte(`}`))
 	}
 	for _, follower := range h.followers[c.id] {
-		h.soon(func() { h.follow(follower, c) })
+		if follow := func() { h.follow(follower, c) }; h.newer && follower.automation == nil {
+			h.react(follow)
+		} else {
+			h.soon(follow)
+		}
 	}
 	h.wakeTemplates(c.id)
 }

@@ -7,6 +7,7 @@ import (
 )
 
 func TestCallErrors(t *testing.T) {
+	refused := byRelease(500, 400)
 	onBoth(t, func(s *session) {
 		for _, tc := range []struct {
 			service, data string
@@ -30,20 +31,22 @@ func TestCallErrors(t *testing.T) {
 			{"light.turn_on", `"entity_id":"{{ 'light.hall' }}"`, false, "invalid_format", 400},
 			{"light.turn_on", `"entity_id":"0123456789abcdef0123456789abcdef"`, false, "invalid_format", 400},
 			{"light.turn_on", `"area_id":[1]`, false, "invalid_format", 400},
-			{"light.turn_on", `"entity_id":"light.hall","exclude":{"area_id":"hall"}`, false, "invalid_format", 400},
+			{"light.turn_on", `"entity_id":"light.hall","exclude":{"area_id":"hall"}`, false, byRelease("invalid_format", ""), byRelease(400, 200)},
 			{"light.turn_on", `"entity_id":"light.hall"`, true, "service_validation_error", 400},
 			{"homeassistant.turn_off", `"entity_id":"all"`, false, "invalid_format", 400},
 			{"homeassistant.turn_off", `"area_id":"nowhere"`, false, "", 200},
 			{"homeassistant.turn_off", ``, false, "", 200},
 			{"homeassistant.turn_on", `"entity_id":"switch.coffee_maker","brightness":1`, false, "invalid_format", 400},
 			{"cover.set_cover_position", `"entity_id":"cover.hall_window"`, false, "invalid_format", 400},
-			{"lock.open", `"entity_id":"lock.kitchen_door"`, false, "service_validation_error", 500},
-			{"climate.set_temperature", `"entity_id":"climate.hvac","temperature":99`, false, "service_validation_error", 500},
-			{"climate.set_fan_mode", `"entity_id":"climate.hvac","fan_mode":"gale"`, false, "service_validation_error", 500},
-			{"number.set_value", `"entity_id":"number.volume","value":1000`, false, "service_validation_error", 500},
+			{"lock.open", `"entity_id":"lock.kitchen_door"`, false, "service_validation_error", refused},
+			{"climate.set_temperature", `"entity_id":"climate.hvac","temperature":99`, false, "service_validation_error", refused},
+			{"climate.set_fan_mode", `"entity_id":"climate.hvac","fan_mode":"gale"`, false, "service_validation_error", refused},
+			{"climate.set_hvac_mode", `"entity_id":"climate.hvac","hvac_mode":"heat_cool"`, false, "service_validation_error", refused},
+			{"fan.set_preset_mode", `"entity_id":"fan.living_room_fan","preset_mode":"gale"`, false, "service_validation_error", refused},
+			{"number.set_value", `"entity_id":"number.volume","value":1000`, false, "service_validation_error", refused},
 			{"input_number.set_value", `"entity_id":"input_number.night_brightness","value":1000`, false, "invalid_format", 400},
-			{"select.select_option", `"entity_id":"select.speed","option":"walk"`, false, "service_validation_error", 500},
-			{"todo.remove_item", `"entity_id":"todo.shopping_list","item":"Nothing"`, false, "service_validation_error", 500},
+			{"select.select_option", `"entity_id":"select.speed","option":"walk"`, false, "service_validation_error", refused},
+			{"todo.remove_item", `"entity_id":"todo.shopping_list","item":"Nothing"`, false, "service_validation_error", refused},
 			{"todo.get_items", `"entity_id":"todo.shopping_list"`, false, "service_validation_error", 400},
 			{"todo.get_items", `"entity_id":"todo.missing"`, true, "home_assistant_error", 500},
 		} {
@@ -74,7 +77,10 @@ func TestOrderOfEventsAroundCalls(t *testing.T) {
 			{"light.turn_on", "light.kitchen_lights", []string{"call light.turn_on", "light.kitchen_lights on", "result"}},
 			{"light.turn_on", "light.kitchen_lights", []string{"call light.turn_on", "result"}},
 			{"homeassistant.toggle", "light.kitchen_lights", []string{"call homeassistant.toggle", "call light.toggle", "light.kitchen_lights off", "result"}},
-			{"light.turn_on", "light.bed_light", []string{"call light.turn_on", "light.bed_light on", "result", "light.both on"}},
+			{"light.turn_on", "light.bed_light", byRelease(
+				[]string{"call light.turn_on", "light.bed_light on", "result", "light.both on"},
+				[]string{"call light.turn_on", "light.bed_light on", "light.both on", "result"},
+			)},
 			{"lock.unlock", "lock.openable_lock", []string{"call lock.unlock", "lock.openable_lock unlocking", "lock.openable_lock unlocked", "result"}},
 			{"lock.open", "lock.kitchen_door", []string{"call lock.open", "result service_validation_error"}},
 			{"lock.open", "nonsense", []string{"result invalid_format"}},
@@ -191,7 +197,12 @@ func TestServiceDescriptions(t *testing.T) {
 				compare(t, id+" "+key, at(want, key), at(got, key))
 			}
 			compare(t, id+" keys", keysOf(want), keysOf(got))
-			for _, path := range [][]string{{"fields"}, {"fields", "advanced_fields", "fields"}} {
+			paths := [][]string{{"fields"}}
+			for _, section := range keysOf(at(got, "fields")) {
+				paths = append(paths, []string{"fields", section, "fields"})
+				compare(t, id+" folds "+section, at(want, "fields", section, "collapsed") == true, at(got, "fields", section, "collapsed") == true)
+			}
+			for _, path := range paths {
 				for _, field := range keysOf(at(got, path...)) {
 					if at(want, append(path, field)...) == nil {
 						t.Errorf("Core's %s has no %s in %v", id, field, path)

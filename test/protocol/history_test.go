@@ -54,7 +54,9 @@ func TestLogbook(t *testing.T) {
 	onBoth(t, func(s *session) {
 		s.callWith("light.turn_off", `"entity_id":"light.hall"`)
 		s.callWith("input_boolean.turn_off", `"entity_id":"input_boolean.guest_mode"`)
+		s.result(`{"type":"config/device_registry/update","device_id":%q,"name_by_user":"Lamp"}`, s.deviceOf("light.hall"))
 		s.editEntry("light.hall", `"name":"Hall"`)
+		s.want("name", s.state("light.hall").Attributes["friendly_name"], byRelease("Hall", "Lamp Hall"))
 		s.request("POST", "/api/states/binary_sensor.hall_motion", `{"state":"off"}`)
 		start := now()
 		s.callWith("input_boolean.turn_on", `"entity_id":"input_boolean.guest_mode"`)
@@ -69,6 +71,9 @@ func TestLogbook(t *testing.T) {
 			s.note(id, s.masked(rows))
 			s.noteResponse(id+" over REST", s.request("GET", "/api/logbook/"+start+"?entity="+id, ""))
 		}
+		row := s.result(`{"type":"logbook/get_events","start_time":%q,"entity_ids":["automation.hall_light_on_motion"]}`, start).([]any)[0]
+		traces := s.result(`{"type":"trace/list","domain":"automation","item_id":"hall_light_on_motion"}`).([]any)
+		s.want("the row's run", at(row, "run_id"), byRelease(nil, at(traces[len(traces)-1], "run_id")))
 		everything := s.result(`{"type":"logbook/get_events","start_time":%q,"entity_ids":[]}`, start)
 		s.want("an empty list means everything", len(everything.([]any)) >= 5, true)
 	})

@@ -46,6 +46,17 @@ type server struct {
 
 var realCore, simulated server
 
+// release is that of Core, which the simulated home plays.
+var release hacore.Release
+
+// byRelease picks what is right for the Core under test.
+func byRelease[T any](oldest, current T) T {
+	if release.IsCurrent() {
+		return current
+	}
+	return oldest
+}
+
 func TestMain(m *testing.M) {
 	code, err := runWithServers(m)
 	if err != nil {
@@ -67,11 +78,8 @@ func runWithServers(m *testing.M) (int, error) {
 		return 0, err
 	}
 	defer socket.Close()
-	var config struct{ Version string }
-	if err := socket.Call(ctx, object{"type": "get_config"}, &config); err != nil {
-		return 0, err
-	}
-	home := demo.New(demo.Options{Version: config.Version})
+	release = core.Release
+	home := demo.New(demo.Options{Version: string(release)})
 	if err := align(ctx, core.Client(), socket, home); err != nil {
 		return 0, err
 	}
@@ -108,6 +116,14 @@ func align(ctx context.Context, client *haclient.Client, socket *haclient.Socket
 	if err := client.WaitState(ctx, "todo.shopping_list", "0"); err != nil {
 		return err
 	}
+	var devices []struct{ ID, Name string }
+	if err := socket.Call(ctx, object{"type": "config/device_registry/list"}, &devices); err != nil {
+		return err
+	}
+	deviceNames := map[string]string{}
+	for _, device := range devices {
+		deviceNames[device.ID] = device.Name
+	}
 	for id := range strings.FieldsSeq(`light.bed_light light.ceiling_lights light.kitchen_lights light.both group.pair
 		switch.decorative_lights cover.hall_window cover.kitchen_window lock.openable_lock lock.kitchen_door climate.hvac
 		fan.living_room_fan number.volume select.speed sensor.outside_temperature todo.shopping_list siren.siren
@@ -126,7 +142,7 @@ func align(ctx context.Context, client *haclient.Client, socket *haclient.Socket
 		entity := demo.Entity{ID: id, State: state.State, Attributes: state.Attributes}
 		if row := rows[id]; row != nil {
 			if entity.Entry = (&demo.Entry{Platform: row.Platform, DeviceID: row.DeviceID}); row.DeviceID != "" {
-				home.PutDevice(demo.Device{ID: row.DeviceID, Name: id})
+				home.PutDevice(demo.Device{ID: row.DeviceID, Name: deviceNames[row.DeviceID]})
 			}
 		}
 		home.PutEntity(entity)

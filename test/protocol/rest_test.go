@@ -123,7 +123,9 @@ func TestLoginAndPictureTokens(t *testing.T) {
 			{"wrong", "/api/camera_proxy/$camera", 401},
 			{s.token, "/api/media_player_proxy/$player", 200},
 			{"", artwork, 200},
-			{"", "/api/media_player_proxy/$player?token=wrong", 401},
+			{"", "/api/media_player_proxy/$player?token=wrong", byRelease(401, 403)},
+			{"wrong", "/api/media_player_proxy/$player", 401},
+			{"", "/api/media_player_proxy/media_player.missing", 401},
 		} {
 			response, err := haclient.New(s.url, tc.token).Get(t.Context(), s.expand(tc.path))
 			s.must(err)

@@ -122,7 +122,10 @@ func TestFramesThatCloseTheSocket(t *testing.T) {
 			{"surrogate pair", holding(`"\ud83d\ude00"`), false},
 			{"NUL", holding(`"\u0000"`), false},
 			{"repeated key", holding(`{"a":1,"a":2}`), false},
-			{"1,024 deep", nested(1024), false},
+			{"900 deep", nested(900), false},
+			{"1,024 deep", strings.Replace(nested(1024), "ping", "no_such_command", 1), false},
+			// The current Core runs out of stack as it logs the failure.
+			{"1,024 deep in a command that fails", nested(1024), byRelease(false, true)},
 			{"just under 4 MiB", sized(4<<20 - 1), false},
 		} {
 			socket := s.connect()
@@ -161,7 +164,7 @@ func TestCommandErrors(t *testing.T) {
 			{`"config/entity_registry/update","entity_id":"light.bed_light","new_entity_id":"light.Bed light"`, "invalid_info"},
 			{`"config/entity_registry/update","entity_id":"light.bed_light","hidden_by":"integration"`, "invalid_format"},
 			{`"config/entity_registry/update","entity_id":"light.bed_light","options":{}`, "invalid_format"},
-			{`"config/device_registry/update","device_id":"missing"`, "unknown_error"},
+			{`"config/device_registry/update","device_id":"missing"`, byRelease("unknown_error", "not_found")},
 			{`"config/area_registry/create"`, "invalid_format"},
 			{`"config/area_registry/create","name":"KITCHEN"`, "invalid_info"},
 			{`"config/area_registry/update","area_id":"bedroom","name":"Kitchen"`, "invalid_info"},
@@ -172,7 +175,7 @@ func TestCommandErrors(t *testing.T) {
 			{`"history/history_during_period","start_time":"soon","entity_ids":["light.hall"]`, "invalid_start_time"},
 			{`"history/history_during_period","start_time":"2020-01-01T00:00:00Z","end_time":"x","entity_ids":["light.hall"]`, "invalid_end_time"},
 			{`"history/history_during_period","start_time":"2020-01-01T00:00:00Z","entity_ids":["light"]`, "invalid_entity_ids"},
-			{`"history/history_during_period","start_time":"2020-01-01T00:00:00Z","entity_ids":[]`, "unknown_error"},
+			{`"history/history_during_period","start_time":"2020-01-01T00:00:00Z","entity_ids":[]`, byRelease("unknown_error", "")},
 			{`"history/history_during_period","start_time":"2020-01-01T00:00:00Z"`, "invalid_format"},
 			{`"logbook/get_events","start_time":"soon"`, "invalid_start_time"},
 			{`"recorder/statistics_during_period","start_time":"2020-01-01T00:00:00Z","statistic_ids":[],"period":"hour"`, "invalid_format"},

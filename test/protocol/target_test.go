@@ -36,7 +36,7 @@ func TestTargets(t *testing.T) {
 			s.result(`{"type":"config/device_registry/update","device_id":%q,"area_id":"attic"}`, s.deviceOf(id))
 		}
 		s.result(`{"type":"config/device_registry/update","device_id":%q,"labels":["on_device"]}`, s.deviceOf(bed))
-		s.editEntry(ceiling, `"area_id":"cellar"`)
+		s.editEntry(ceiling, `"area_id":"cellar","name":"Ceiling"`)
 		s.editEntry(kitchen, `"hidden_by":"user","labels":["on_entity"]`)
 		defer s.editEntry(kitchen, `"hidden_by":null`)
 		s.editEntry(hall, `"labels":["on_entity"]`)
@@ -85,7 +85,7 @@ func TestTargets(t *testing.T) {
 func TestMissingFeatureFailsOnlyWhenNamed(t *testing.T) {
 	onBoth(t, func(s *session) {
 		defer s.create("area", `"name":"Porch"`)()
-		s.editEntry("cover.kitchen_window", `"area_id":"porch"`)
+		s.editEntry("cover.kitchen_window", `"area_id":"porch","name":"Window"`)
 		for target, want := range map[string]string{
 			`"area_id":"porch"`:                                    "",
 			`"entity_id":"cover.kitchen_window"`:                   "service_validation_error",
