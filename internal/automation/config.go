@@ -43,6 +43,9 @@ func (c Config) Get(key string) wire.Raw { return wire.Member(wire.Raw(c), key) 
 // ID returns the id, or "" if it has none.
 func (c Config) ID() string { return wire.Text(c.Get("id")) }
 
+// Alias returns the name, or "" if it has none.
+func (c Config) Alias() string { return wire.Text(c.Get("alias")) }
+
 // Part returns the triggers, conditions or actions under either spelling, or nil.
 func (c Config) Part(name string) wire.Raw {
 	if part := c.Get(name); part != nil {

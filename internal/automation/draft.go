@@ -54,7 +54,7 @@ func parseDraft(data []byte) (Draft, error) {
 // Describe names a draft in a message about a file.
 func (d Draft) Describe() string {
 	name := "an automation"
-	if alias := wire.Text(d.Config.Get("alias")); alias != "" {
+	if alias := d.Config.Alias(); alias != "" {
 		name = fmt.Sprintf("%.60q", alias)
 	} else if id := d.Config.ID(); id != "" {
 		name = fmt.Sprintf("%.60q", id)

@@ -128,6 +128,7 @@ func (h *Home) postAutomation(r *request) reply {
 		text = encode(merged(config, object{"id": r.PathValue("id")}))
 	}
 	h.putAutomation(r.PathValue("id"), text)
+	h.fire("automation_reloaded", nil, byNobody())
 	return jsonReply(http.StatusOK, object{"result": "ok"})
 }
 

@@ -14,7 +14,8 @@ func (g *Gateway) openHomeAPI(ctx context.Context, house *home.Home) error {
 	if err != nil {
 		return err
 	}
-	webhooks := home.NewWebhooks(house, listed)
+	// Only the Supervisor has Core's socket at an address of its own.
+	webhooks := home.NewWebhooks(house, listed, g.cfg.HASocketURL != "")
 	g.tasks = append(g.tasks, webhooks.Run)
 	api.RegisterHome(g.router, home.NewManager(house, automationgroup.New(g.db, g.Audit)), webhooks)
 	return nil

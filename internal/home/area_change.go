@@ -79,51 +79,81 @@ func (h *Home) area(c policy.Caller, text string) (Area, error) {
 	return areas[i], nil
 }
 
+// Moves is what came of a request to move devices.
+type Moves struct {
+	Outcomes []Outcome
+	// Also are the devices that were not named, and moved with their hardware.
+	Also []Moved
+}
+
 // MoveDevices puts each device in an area, given by id or name, or in none for "".
-func (m *Manager) MoveDevices(ctx context.Context, c policy.Caller, ids []string, area string) ([]Outcome, error) {
-	return edit(ctx, m, c, actionMove, func(ctx context.Context) (outcomes []Outcome, err error) {
+func (m *Manager) MoveDevices(ctx context.Context, c policy.Caller, ids []string, area string) (Moves, error) {
+	return edit(ctx, m, c, actionMove, func(ctx context.Context) (moves Moves, err error) {
 		if area != "" {
 			if area, err = m.findPlace(c, policy.Area, area); err != nil {
-				return nil, err
+				return moves, err
 			}
 		}
-		if outcomes, err = m.checkMovable(entityIDs(ids)); err != nil {
-			return nil, err
+		ids = entityIDs(ids)
+		if moves.Outcomes, err = m.checkMovable(ids); err != nil {
+			return moves, err
 		}
-		for i, outcome := range outcomes {
-			if outcome.Err == nil {
-				outcomes[i].Err = m.move(ctx, c, outcome.ID, area)
+		for _, id := range m.hardwareFirst(ids) {
+			if outcome := &moves.Outcomes[slices.Index(ids, id)]; outcome.Err == nil {
+				var along []Moved
+				along, outcome.Err = m.move(ctx, c, id, func(house *mirror.House, e *policy.Entity) movePlan { return planMove(house, e, area) })
+				moves.Also = append(moves.Also, along...)
 			}
 		}
-		return outcomes, nil
+		moves.Also = slices.DeleteFunc(moves.Also, func(other Moved) bool { return slices.Contains(ids, other.ID) })
+		return moves, nil
 	})
 }
 
-// SetAreaDevices makes the devices all that the area holds: others in it are
-// left with no area. It moves none unless all can be moved.
-func (m *Manager) SetAreaDevices(ctx context.Context, c policy.Caller, areaID string, ids []string) (Area, error) {
-	return edit(ctx, m, c, actionMove, func(ctx context.Context) (Area, error) {
+// FilledArea is an area whose devices have been set.
+type FilledArea struct {
+	Area
+	// Also are the devices that were not named, and came to this area or another with their hardware.
+	Also []Moved
+}
+
+// SetAreaDevices makes the devices all that the area holds, as far as their
+// hardware allows: others in it are left with no area. It moves none unless all can be moved.
+func (m *Manager) SetAreaDevices(ctx context.Context, c policy.Caller, areaID string, ids []string) (FilledArea, error) {
+	return edit(ctx, m, c, actionMove, func(ctx context.Context) (filled FilledArea, _ error) {
 		area, err := m.area(c, areaID)
 		if err != nil {
-			return Area{}, err
+			return filled, err
 		}
 		if err := m.needMovable(ids); err != nil {
-			return Area{}, err
+			return filled, err
 		}
 		ids = entityIDs(ids)
-		moved := 0
-		for _, id := range distinct(slices.Concat(ids, area.Devices)) {
-			to := area.ID
+		for moved, id := range distinct(slices.Concat(m.hardwareFirst(ids), m.hardwareFirst(area.Devices))) {
+			plan := func(house *mirror.House, e *policy.Entity) movePlan { return planMove(house, e, area.ID) }
 			if !slices.Contains(ids, id) {
-				to = ""
+				plan = func(house *mirror.House, e *policy.Entity) movePlan { return planRelease(house, e, area.ID, ids) }
 			}
-			if err := m.move(ctx, c, id, to); err != nil {
-				return Area{}, &Unfinished{fmt.Sprintf("It stopped at %s, after %d other devices.", id, moved), err}
+			along, err := m.move(ctx, c, id, plan)
+			if err != nil {
+				return filled, &Unfinished{fmt.Sprintf("It stopped at %s, after %d other devices.", id, moved), err}
 			}
-			moved++
+			filled.Also = append(filled.Also, along...)
 		}
-		return m.area(c, area.ID)
+		filled.Also = slices.DeleteFunc(filled.Also, func(other Moved) bool { return other.To == "" || slices.Contains(ids, other.ID) })
+		filled.Area, err = m.area(c, area.ID)
+		return filled, err
 	})
+}
+
+// hardwareFirst starts with the entities that move their hardware, so that its others need no area of their own.
+func (m *Manager) hardwareFirst(ids []string) []string {
+	first, _ := read(m.Home, func(house *mirror.House) ([]string, error) { // If Core is away, each move says so.
+		return slices.DeleteFunc(slices.Clone(ids), func(id string) bool {
+			return house.Entities[id] == nil || !standsForHardware(house, house.Entities[id])
+		}), nil
+	})
+	return distinct(slices.Concat(first, ids))
 }
 
 func (m *Manager) needMovable(texts []string) error {
@@ -157,53 +187,31 @@ func (m *Manager) checkMovable(ids []string) ([]Outcome, error) {
 	})
 }
 
-func (m *Manager) move(ctx context.Context, c policy.Caller, id, area string) error {
-	commands, err := read(m.Home, func(house *mirror.House) ([]hass.Command, error) {
+// move carries out the plan for one entity, and returns what else that moved. Its audit row names them all.
+func (m *Manager) move(ctx context.Context, c policy.Caller, id string, planFor func(*mirror.House, *policy.Entity) movePlan) ([]Moved, error) {
+	plan, err := read(m.Home, func(house *mirror.House) (movePlan, error) {
 		if house.Entities[id] == nil {
-			return nil, ErrNotFound
+			return movePlan{}, ErrNotFound
 		}
-		return movesOf(house, house.Entities[id], area), nil
+		return planFor(house, house.Entities[id]), nil
 	})
-	if err != nil || len(commands) == 0 {
-		return err
+	if err != nil || len(plan.commands) == 0 {
+		return nil, err
 	}
-	return m.recorded(ctx, c, actionMove, area, []string{id}, func() error {
-		for _, command := range commands {
+	entities := []string{id}
+	for _, other := range plan.along {
+		entities = append(entities, other.ID)
+	}
+	err = m.recorded(ctx, c, actionMove, plan.to, distinct(entities), func() error {
+		for _, command := range plan.commands {
 			if _, err := m.command(ctx, c, command); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
-}
-
-// movesOf returns the commands that bring e, and nothing else, to an area.
-//
-// An entity with no area of its own is in its hardware's. To take it out, that
-// hardware has to lose its area, so its other entities first get it as their own.
-func movesOf(house *mirror.House, e *policy.Entity, area string) []hass.Command {
-	place := func(id string, area any) hass.Command {
-		return hass.Command{"type": "config/entity_registry/update", "entity_id": id, "area_id": area}
+	if err != nil {
+		return nil, err
 	}
-	hasOwnArea := func(row *mirror.Row) bool { return row != nil && wire.Text(wire.Member(row.JSON, "area_id")) != "" }
-	if e.Area == area {
-		return nil
-	}
-	if area != "" {
-		return []hass.Command{place(e.ID, area)}
-	}
-	hardware := slices.DeleteFunc([]string{e.Device, e.ParentDevice}, func(id string) bool {
-		return !hasOwnArea(house.Registries.Row(mirror.Devices, id))
-	})
-	var commands []hass.Command
-	for _, row := range house.Registries[mirror.Entities].Rows {
-		other := house.Entities[row.ID]
-		if other != nil && other != e && (slices.Contains(hardware, other.Device) || slices.Contains(hardware, other.ParentDevice)) && !hasOwnArea(row) {
-			commands = append(commands, place(other.ID, other.Area))
-		}
-	}
-	for _, id := range hardware {
-		commands = append(commands, hass.Command{"type": "config/device_registry/update", "device_id": id, "area_id": nil})
-	}
-	return append(commands, place(e.ID, nil))
+	return plan.along, nil
 }

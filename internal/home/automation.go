@@ -12,10 +12,7 @@ import (
 	"latchkey/internal/wire"
 )
 
-const (
-	actionReadAutomation = "automation.read"
-	automationPath       = "config/automation/config/"
-)
+const actionReadAutomation = "automation.read"
 
 // Automation is an automation that Core has loaded.
 type Automation struct {

@@ -3,6 +3,7 @@ package home
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 
 	"latchkey/internal/automation"
@@ -65,8 +66,11 @@ func (m *Manager) PatchAutomation(ctx context.Context, c policy.Caller, id strin
 // PatchAutomations is [Manager.PatchAutomation] for each id.
 func (m *Manager) PatchAutomations(ctx context.Context, c policy.Caller, ids []string, patch automation.Draft) ([]Outcome, error) {
 	return edit(ctx, m, c, actionChangeAutomation, func(ctx context.Context) (outcomes []Outcome, _ error) {
+		var err error
 		for _, id := range distinct(ids) {
-			_, err := m.patch(ctx, c, id, patch)
+			if _, broken := errors.AsType[brokenFile](err); !broken {
+				_, err = m.patch(ctx, c, id, patch)
+			}
 			outcomes = append(outcomes, Outcome{id, err})
 		}
 		return outcomes, nil
@@ -81,8 +85,15 @@ func (m *Manager) patch(ctx context.Context, c policy.Caller, id string, patch a
 		return Automation{}, policy.Invalidf("Name at least one field to change, such as enabled or alias.")
 	}
 	// This needs no config, so it works on the automations that are not in automations.yaml too.
-	if err := m.switchAutomation(ctx, c, id, *patch.Enabled); err != nil {
-		return Automation{}, err
+	return m.switched(ctx, c, id, patch.Enabled)
+}
+
+// switched returns an automation once it is enabled or not as wanted. For nil it stays as it is.
+func (m *Manager) switched(ctx context.Context, c policy.Caller, id string, enabled *bool) (Automation, error) {
+	if enabled != nil {
+		if err := m.switchAutomation(ctx, c, id, *enabled); err != nil {
+			return Automation{}, err
+		}
 	}
 	return m.Automation(ctx, c, id)
 }
@@ -99,6 +110,10 @@ func (m *Manager) rewrite(ctx context.Context, c policy.Caller, id string, given
 	if err := m.needValid(ctx, c, draft); err != nil {
 		return Automation{}, err
 	}
+	// The file may have been edited by hand since Core loaded it, so both must say the same.
+	if a.Available && draft.Config.Fingerprint() == old.Fingerprint() && m.runs(ctx, c, old) {
+		return m.switched(ctx, c, a.ID, draft.Enabled)
+	}
 	return m.saveOne(ctx, c, write{Draft: draft, old: old, before: &a, taken: true})
 }
 
@@ -108,7 +123,7 @@ func (m *Manager) editable(ctx context.Context, c policy.Caller, id string) (Aut
 	if err != nil {
 		return a, nil, err
 	}
-	stored, err := m.storedConfig(ctx, c, a.ID)
+	stored, err := m.editableConfig(ctx, c, a.ID)
 	if err == nil && stored == nil {
 		err = &Conflict{CodeNotSupported, "Only an automation that is in automations.yaml and has a plain id can be rewritten or deleted. " +
 			"This one can be enabled, disabled and cloned."}
@@ -137,8 +152,8 @@ func (m *Manager) DeleteAutomation(ctx context.Context, c policy.Caller, id stri
 
 // remove deletes an automation, and waits until Core has unloaded it.
 func (m *Manager) remove(ctx context.Context, c policy.Caller, id string) error {
-	if _, err := m.request(ctx, c, http.MethodDelete, automationPath+id, nil); err != nil {
-		return explainFileError(err)
+	if _, err := m.request(ctx, c, http.MethodDelete, automationFile.route(id), nil); err != nil {
+		return m.explainFileError(ctx, c, automationFile, err)
 	}
 	m.await(ctx, removalPatience, func(house *mirror.House) bool {
 		for _, slot := range house.Slots {

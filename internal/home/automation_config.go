@@ -69,17 +69,15 @@ func (h *Home) storedConfig(ctx context.Context, c policy.Caller, id string) (au
 	if !automation.IsAddressable(id) {
 		return nil, nil
 	}
-	reply, err := h.get(ctx, c, automationPath+id)
-	if refused, ok := errors.AsType[*CoreStatus](err); ok && refused.Status == http.StatusNotFound {
+	reply, err := h.get(ctx, c, automationFile.route(id))
+	if hasStatus(err, http.StatusNotFound) {
 		return nil, nil
 	}
-	return automation.Config(reply), explainFileError(err)
+	return automation.Config(reply), err
 }
 
-// explainFileError gives the usual cause of the bare 500 with which Core answers when it cannot read the file.
-func explainFileError(err error) error {
-	if refused, ok := errors.AsType[*CoreStatus](err); ok && refused.Status == http.StatusInternalServerError {
-		return &Conflict{CodeNotSupported, "Home Assistant cannot edit automations.yaml. It cannot when that file is not valid YAML or uses !secret; its log has the cause."}
-	}
-	return err
+// editableConfig is storedConfig before a change, for which a file that Core cannot read is a conflict.
+func (h *Home) editableConfig(ctx context.Context, c policy.Caller, id string) (automation.Config, error) {
+	stored, err := h.storedConfig(ctx, c, id)
+	return stored, h.explainFileError(ctx, c, automationFile, err)
 }

@@ -33,6 +33,10 @@ func (m *Manager) AutomationRuns(ctx context.Context, c policy.Caller, id string
 	reply, err := m.bulk(ctx, c, hass.Command{"type": "trace/list", "domain": "automation", "item_id": a.ID})
 	var runs []Run
 	for trace := range wire.Items(wire.WithoutLinkTokens(reply)) {
+		// Core also traces a trigger that looked at a change and did not fire.
+		if wire.Member(trace, "not_triggered").Kind() == 't' {
+			continue
+		}
 		text := func(key string) string { return wire.Text(wire.Member(trace, key)) }
 		at := func(key string) time.Time {
 			return timeOf(wire.Text(wire.Member(wire.Member(trace, "timestamp"), key)))

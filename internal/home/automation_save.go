@@ -22,6 +22,8 @@ type write struct {
 	taken  bool
 	old    automation.Config
 	before *Automation
+	// reloads is set for one write among many.
+	reloads *reloadWatch
 }
 
 func (m *Manager) needValid(ctx context.Context, c policy.Caller, draft automation.Draft) error {
@@ -68,35 +70,33 @@ func (m *Manager) prepare(ctx context.Context, c policy.Caller, draft automation
 	if i := slices.IndexFunc(all, func(a Automation) bool { return a.ID == id }); i >= 0 {
 		w.before = &all[i]
 	}
-	w.old, err = m.storedConfig(ctx, c, id)
+	w.old, err = m.editableConfig(ctx, c, id)
 	w.taken = w.before != nil || w.old != nil
 	return w, err
 }
 
 func (m *Manager) saveOne(ctx context.Context, c policy.Caller, w write) (Automation, error) {
-	if _, err := m.saveAll(ctx, c, []write{w}); err != nil {
+	switch begun, err := m.saveRecorded(ctx, c, w); {
+	case err == nil:
+		return m.Automation(ctx, c, w.Config.ID())
+	case begun:
+		return Automation{}, m.undo(ctx, c, []write{w}, err)
+	default:
 		return Automation{}, err
 	}
-	return m.Automation(ctx, c, w.Config.ID())
 }
 
-// saveAll saves every write or none. With an error, it says which one failed.
-func (m *Manager) saveAll(ctx context.Context, c policy.Caller, writes []write) (failed int, err error) {
-	for i, w := range writes {
-		action, entities := actionCreateAutomation, []string(nil)
-		if w.before != nil {
-			action, entities = actionChangeAutomation, []string{w.before.EntityID}
-		}
-		begun := writes[:i]
-		err := m.recorded(ctx, c, action, w.Config.ID(), entities, func() error {
-			begun = writes[:i+1]
-			return m.save(ctx, c, w)
-		})
-		if err != nil {
-			return i, m.undo(ctx, c, begun, err)
-		}
+// saveRecorded is save with its audit row. After an error, a write that has begun needs undoing.
+func (m *Manager) saveRecorded(ctx context.Context, c policy.Caller, w write) (begun bool, err error) {
+	action, entities := actionCreateAutomation, []string(nil)
+	if w.before != nil {
+		action, entities = actionChangeAutomation, []string{w.before.EntityID}
 	}
-	return 0, nil
+	err = m.recorded(ctx, c, action, w.Config.ID(), entities, func() error {
+		begun = true
+		return m.save(ctx, c, w)
+	})
+	return begun, err
 }
 
 // save writes an automation, and leaves it enabled or not as the draft says.
@@ -107,11 +107,11 @@ func (m *Manager) save(ctx context.Context, c policy.Caller, w write) error {
 	// every start, so it is there only until Core has that memory.
 	staged := disabled && (w.before == nil || w.before.Enabled || !w.before.Available)
 	if staged {
-		if err := m.store(ctx, c, w.Config.With("initial_state", wire.Raw("false"))); err != nil {
+		if err := m.store(ctx, c, w.Config.With("initial_state", wire.Raw("false")), nil); err != nil {
 			return err
 		}
 	}
-	if err := m.store(ctx, c, w.Config); err != nil {
+	if err := m.store(ctx, c, w.Config, w.reloads); err != nil {
 		return err
 	}
 	switch {
@@ -129,21 +129,43 @@ func (m *Manager) save(ctx context.Context, c policy.Caller, w write) error {
 }
 
 // store writes a config, and returns once Core has loaded it. Core answers the
-// write before it reloads, so a reload of our own is the one to wait for.
-func (m *Manager) store(ctx context.Context, c policy.Caller, config automation.Config) error {
+// write before it reloads. Unless that reload is heard of, one of our own is the one to wait for.
+func (m *Manager) store(ctx context.Context, c policy.Caller, config automation.Config, reloads *reloadWatch) error {
 	id := config.ID()
-	if _, err := m.request(ctx, c, http.MethodPost, automationPath+id, wire.Raw(config)); err != nil {
-		return explainFileError(err)
-	}
-	if err := m.callCore(ctx, c, "automation", "reload", map[string]any{"id": id}); err != nil {
+	isLoaded := func() error {
+		m.Settle(ctx)
+		_, err := m.loadedAutomation(id)
 		return err
 	}
-	m.Settle(ctx)
-	_, err := m.loadedAutomation(id)
-	if _, missing := errors.AsType[*Missing](err); missing {
-		return notLoaded("automation")
+	reloads.forget()
+	if _, err := m.request(ctx, c, http.MethodPost, automationFile.route(id), wire.Raw(config)); err != nil {
+		return m.explainFileError(ctx, c, automationFile, err)
+	}
+	if reloads.heard(ctx) && isLoaded() == nil {
+		return nil
+	}
+	err := m.callCore(ctx, c, "automation", "reload", map[string]any{"id": id})
+	if err == nil {
+		err = isLoaded()
+	}
+	_, refused := errors.AsType[*CoreError](err)
+	_, missing := errors.AsType[*Missing](err)
+	// The oldest Core says nothing when a reload fails, and runs on as before.
+	stale := err == nil && config.Get("use_blueprint") == nil && !m.runs(ctx, c, config) && m.yamlFault(ctx, c) != ""
+	if refused || missing || stale {
+		return m.notLoaded(ctx, c, automationFile)
 	}
 	return err
+}
+
+// runs reports whether Core has loaded that config under its id. It cannot tell for a blueprint's.
+func (m *Manager) runs(ctx context.Context, c policy.Caller, config automation.Config) bool {
+	a, err := m.loadedAutomation(config.ID())
+	if err != nil {
+		return false
+	}
+	loaded, err := m.loadedConfig(ctx, c, a)
+	return err == nil && loaded.Fingerprint() == config.Fingerprint()
 }
 
 // undo takes writes back, last first, and returns the error to report.
@@ -164,7 +186,7 @@ func (m *Manager) undo(ctx context.Context, c policy.Caller, writes []write, cau
 func (m *Manager) restore(ctx context.Context, c policy.Caller, w write) error {
 	id := w.Config.ID()
 	now, err := m.storedConfig(ctx, c, id)
-	if _, unreadable := errors.AsType[*Conflict](err); unreadable || err == nil && string(now) == string(w.old) {
+	if hasStatus(err, http.StatusInternalServerError) || err == nil && string(now) == string(w.old) {
 		return nil
 	}
 	if err != nil {
@@ -179,5 +201,10 @@ func (m *Manager) restore(ctx context.Context, c policy.Caller, w write) error {
 	if w.before != nil && w.before.Available {
 		back.Enabled = &w.before.Enabled
 	}
-	return m.save(ctx, c, back)
+	err = m.save(ctx, c, back)
+	if conflict, ok := errors.AsType[*Conflict](err); ok && conflict.Code == CodeNotLoaded && m.runs(ctx, c, w.old) {
+		// The file is as it was, and Core never loaded the change.
+		return nil
+	}
+	return err
 }

@@ -81,9 +81,14 @@ func edit[T any](ctx context.Context, m *Manager, c policy.Caller, action string
 	if _, err := readAs(m.Home, &c, func(*mirror.House) (T, error) { return none, m.needWholeHome(c, action) }); err != nil {
 		return none, err
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), changeTimeout)
+	ctx, cancel := detached(ctx)
 	defer cancel()
 	return change(ctx)
+}
+
+// detached returns a context for a change, which outlasts the client's.
+func detached(client context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(context.WithoutCancel(client), changeTimeout)
 }
 
 // needControl returns ErrNotFound for an entity that is hidden or missing, and a refusal for one that may only be read.

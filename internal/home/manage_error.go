@@ -65,11 +65,6 @@ type Outcome struct {
 	Err error
 }
 
-func notLoaded(domain string) error {
-	return &Conflict{CodeNotLoaded, fmt.Sprintf("Home Assistant did not load the %[1]s, so it was not kept. "+
-		"Check that configuration.yaml is valid and has the line \"%[1]s: !include %[1]ss.yaml\".", domain)}
-}
-
 // errOffline refuses a call that Core would skip, and report as a success.
 func errOffline() error {
 	return &Conflict{CodeOffline, "Home Assistant has it as unavailable, so nothing was sent."}

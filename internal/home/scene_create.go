@@ -14,10 +14,7 @@ import (
 	"latchkey/internal/wire"
 )
 
-const (
-	actionCreateScene = "scene.create"
-	scenePath         = "config/scene/config/"
-)
+const actionCreateScene = "scene.create"
 
 // NewScene asks for a scene.
 type NewScene struct {
@@ -41,17 +38,17 @@ func (m *Manager) CreateScene(ctx context.Context, c policy.Caller, wanted NewSc
 			config["icon"] = wanted.Icon
 		}
 		err = m.recorded(ctx, c, actionCreateScene, wanted.Name, slices.Sorted(maps.Keys(entities)), func() error {
-			if _, err := m.request(ctx, c, http.MethodPost, scenePath+configID, config); err != nil {
-				return err
+			if _, err := m.request(ctx, c, http.MethodPost, sceneFile.route(configID), config); err != nil {
+				return m.explainFileError(ctx, c, sceneFile, err)
 			}
 			// Core reloads all scenes by itself, and a second reload beside it would collide with the first.
 			if m.await(ctx, reloadPatience, func(house *mirror.House) bool { entityID = sceneWithConfigID(house, configID); return entityID != "" }) {
 				return nil
 			}
-			if _, err := m.request(ctx, c, http.MethodDelete, scenePath+configID, nil); err != nil {
+			if _, err := m.request(ctx, c, http.MethodDelete, sceneFile.route(configID), nil); err != nil {
 				return &Unfinished{"The scene is in scenes.yaml, but has not been loaded.", err}
 			}
-			return notLoaded("scene")
+			return m.notLoaded(ctx, c, sceneFile)
 		})
 		if err != nil {
 			return Scene{}, err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"sync/atomic"
 	"time"
 
@@ -34,6 +35,8 @@ type Webhooks struct {
 	listed      *webhook.Store
 	queue       chan webhookCall
 	queuedBytes atomic.Int64
+	// viaSupervisor is true when Core is reached through the Supervisor's proxy.
+	viaSupervisor bool
 }
 
 type webhookCall struct {
@@ -45,8 +48,8 @@ type webhookCall struct {
 }
 
 // NewWebhooks returns the webhooks of h. Nothing is passed on until Run.
-func NewWebhooks(h *Home, listed *webhook.Store) *Webhooks {
-	return &Webhooks{home: h, listed: listed, queue: make(chan webhookCall, maxQueuedWebhooks)}
+func NewWebhooks(h *Home, listed *webhook.Store, viaSupervisor bool) *Webhooks {
+	return &Webhooks{home: h, listed: listed, queue: make(chan webhookCall, maxQueuedWebhooks), viaSupervisor: viaSupervisor}
 }
 
 // Listings returns the listed webhooks, oldest first.
@@ -131,7 +134,6 @@ func (w *Webhooks) Run(ctx context.Context) {
 	}
 }
 
-// deliver uses the socket and not Core's route, whose path would put the id in the log of every proxy on the way.
 func (w *Webhooks) deliver(ctx context.Context, call webhookCall) error {
 	ctx, cancel := context.WithTimeout(ctx, webhookTimeout)
 	defer cancel()
@@ -139,17 +141,46 @@ func (w *Webhooks) deliver(ctx context.Context, call webhookCall) error {
 	if err != nil {
 		return err
 	}
-	reply, err := w.home.mirror.Core().BulkCommand(ctx, hass.Command{
-		"type": "webhook/handle", "webhook_id": call.secret, "method": http.MethodPost,
-		"headers": map[string]string{"Content-Type": call.payload.ContentType}, "body": call.payload.Body, "query": call.payload.Query,
-	})
-	var status int
-	if refused, ok := errors.AsType[*CoreError](err); ok {
-		// Its message may repeat the id.
-		err = errors.New("the call was refused with the code " + refused.Code)
-	} else if wire.Unmarshal(wire.Member(reply, "status"), &status) == nil && status >= http.StatusBadRequest {
+	send := w.sendOnSocket
+	if w.viaSupervisor {
+		send = w.sendToRoute
+	}
+	status, err := send(ctx, call)
+	if err == nil && status >= http.StatusBadRequest {
 		err = fmt.Errorf("the call was answered with the status %d", status)
 	}
 	row.Finish("", err)
 	return err
+}
+
+// sendOnSocket avoids Core's route, whose path would put the id in the log of every proxy on the way.
+func (w *Webhooks) sendOnSocket(ctx context.Context, call webhookCall) (status int, err error) {
+	reply, err := w.home.mirror.Core().BulkCommand(ctx, hass.Command{
+		"type": "webhook/handle", "webhook_id": call.secret, "method": http.MethodPost,
+		"headers": map[string]string{"Content-Type": call.payload.ContentType}, "body": call.payload.Body, "query": call.payload.Query,
+	})
+	if refused, ok := errors.AsType[*CoreError](err); ok {
+		// Its message may repeat the id.
+		return 0, errors.New("the call was refused with the code " + refused.Code)
+	}
+	_ = wire.Unmarshal(wire.Member(reply, "status"), &status) // There is none after an error.
+	return status, err
+}
+
+// sendToRoute is for the Supervisor's link, which has no address. Core takes a
+// request over it for local, but a command for remote, and drops that in silence.
+func (w *Webhooks) sendToRoute(ctx context.Context, call webhookCall) (status int, err error) {
+	query, err := url.ParseQuery(call.payload.Query)
+	if err != nil {
+		return 0, err
+	}
+	reply, err := w.home.mirror.Core().Do(ctx, hass.Request{
+		Method: http.MethodPost, Path: "webhook/" + call.secret, Query: query,
+		Body: hass.RawBody{ContentType: call.payload.ContentType, Bytes: []byte(call.payload.Body)},
+	})
+	if failed, ok := errors.AsType[*url.Error](err); ok {
+		// It repeats the URL, and so the id.
+		err = fmt.Errorf("%w: %w", ErrUnavailable, failed.Err)
+	}
+	return reply.Status, err
 }

@@ -99,6 +99,25 @@ func TestLifeOfAnAutomation(t *testing.T) {
 	s.add(noting("life", "reborn")).has(object{"enabled": true})
 }
 
+func TestATriggerThatDidNotFireIsNoRun(t *testing.T) {
+	s := newSite(t)
+	config, traces := noting("damp", "ran"), 1
+	if core.Release.IsCurrent() {
+		// The oldest Core has no trigger that leaves a trace without firing.
+		traces++
+		config["triggers"] = append(config["triggers"].([]object), object{
+			"trigger": "light.brightness_changed", "target": object{"entity_id": fixture.BedLight},
+			"options": object{"threshold": object{"type": "above", "value": object{"entity": "sensor.none"}}},
+		})
+	}
+	s.call("light.turn_on", object{"entity_id": fixture.BedLight, "brightness": 10})
+	s.add(config)
+	s.call("light.turn_on", object{"entity_id": fixture.BedLight, "brightness": 200})
+	s.fire("damp")
+	verify.Eventually(t, func() error { return verify.Equal("the traces in Core", s.runsInCore("damp"), traces) })
+	eventually(t, func() reply { return s.get("/automations/damp/history") }, object{"*/outcome": []string{"finished"}})
+}
+
 func TestConfigKeepsItsOrderAndNumbers(t *testing.T) {
 	s := newSite(t)
 	const tail = `"variables":{"zebra":1.0,"apple":9007199254740993,"on":"off","time":"17:30"},"mode":"queued"`

@@ -30,6 +30,9 @@ func TestTheSimulatedHomeServesEveryRoute(t *testing.T) {
   triggers: {trigger: webhook, webhook_id: `+hook+`}
   conditions: {condition: state, entity_id: light.hall, state: "off"}
   actions: {action: light.turn_on, target: {entity_id: light.hall}}`, http.StatusOK)
+	several := []object{noting("one", ""), noting("two", ""), noting("three", ""), {"alias": "Bare"}}
+	s.do("POST /automations/import?skip_invalid=true", several, http.StatusOK).has(object{"created": 3, "skipped/*/alias": []string{"Bare"}})
+	s.do("POST /automations/import?replace=true", s.get("/automations/export?format=yaml").Body, http.StatusOK).has(object{"created": 0})
 	s.do("POST /automations/bell/test", nil, http.StatusOK).has(object{"passed": true})
 	s.do("POST /automations/bell/clone", nil, http.StatusCreated).has(object{"enabled": false})
 	s.stranger().do("POST /webhooks/"+hook, nil, http.StatusOK)

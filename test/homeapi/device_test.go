@@ -3,7 +3,6 @@ package homeapi
 import (
 	"net/http"
 	"net/url"
-	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -119,30 +118,15 @@ func TestAreas(t *testing.T) {
 	s.do("POST /areas", object{"name": "Loft", "floor": "roof"}, http.StatusUnprocessableEntity).has(object{"details/0/field": "floor"})
 	s.do("POST /areas", object{"name": " "}, http.StatusUnprocessableEntity)
 
-	// Both belong to one piece of hardware, and have their area from it.
-	const button, sibling, other = "button.push", "event.push_button_press", "fan.ceiling_fan"
-	s.ask(object{"type": "config/device_registry/update", "device_id": core.Devices[button], "area_id": "study"})
-	eventually(t, func() reply { return s.get("/devices?area=study") }, object{"*/device_id": []string{button, sibling}})
-
+	const other = "fan.ceiling_fan"
 	s.do("PUT /areas/study/devices", object{"ids": []string{other, "light.none", fixture.FrontDoor}}, http.StatusUnprocessableEntity).
 		has(object{"details/*/field": []string{"ids[1]", "ids[2]"}})
 	same(t, "the area after a refusal", nil, s.areaOf(other))
-
-	held := s.do("PUT /areas/study/devices", object{"ids": []string{other, button}}, http.StatusOK).at("device_ids").([]any)
-	if len(held) != 2 || !slices.Contains(held, other) || !slices.Contains(held, button) {
-		t.Errorf("the area holds %v", held)
-	}
-	same(t, "their areas in Core", []any{"study", "study", nil}, []any{s.areaOf(other), s.areaOf(button), s.areaOf(sibling)})
-
+	s.do("PUT /areas/study/devices", object{"ids": []string{other}}, http.StatusOK).
+		has(object{"name": "Study", "device_ids": []string{other}, "also_moved": []any{}})
+	same(t, "its area in Core", "study", s.areaOf(other))
 	s.do("PUT /areas/Study/devices", object{"ids": []string{}}, http.StatusOK).has(object{"device_ids": []string{}})
-	same(t, "their areas in Core", []any{nil, nil}, []any{s.areaOf(other), s.areaOf(button)})
-
-	// The other entity of the hardware stays behind when one is taken out alone.
-	s.ask(object{"type": "config/device_registry/update", "device_id": core.Devices[button], "area_id": "study"})
-	eventually(t, func() reply { return s.get("/devices?area=study") }, object{"*/device_id": []string{button, sibling}})
-	s.do("PATCH /devices", object{"ids": []string{button}, "area": nil}, http.StatusOK)
-	same(t, "their areas in Core", []any{nil, "study"}, []any{s.areaOf(button), s.areaOf(sibling)})
-
+	same(t, "its area in Core", nil, s.areaOf(other))
 	s.do("PUT /areas/attic/devices", object{"ids": []string{}}, http.StatusNotFound)
 
 	s.key(t, policy.AreasRead, policy.Grant{Read: []string{fixture.GarageLight, fixture.FrontDoor}}).get("/areas").

@@ -159,15 +159,6 @@ func TestImportRollsBackWhenCoreRefusesPartWay(t *testing.T) {
 	s.awaitState(fixture.InputText, object{"state": "old"})
 }
 
-func TestNothingIsKeptThatCoreDoesNotLoad(t *testing.T) {
-	s := newSite(t)
-	path := filepath.Join(core.Dir, "packages", "broken.yaml")
-	verify.NoError(t, os.WriteFile(path, []byte("not: [yaml"), 0o600))
-	defer os.Remove(path)
-	s.do("POST /automations", noting("unloaded", ""), http.StatusConflict).has(object{"error_code": "NOT_LOADED"}).mentions("configuration.yaml")
-	same(t, "in automations.yaml", http.StatusNotFound, s.stored("unloaded").Status)
-}
-
 func TestAFileThatWasEditedByHand(t *testing.T) {
 	s := newSite(t)
 	original := s.fileInCore()

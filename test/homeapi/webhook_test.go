@@ -2,6 +2,7 @@ package homeapi
 
 import (
 	"bytes"
+	"log/slog"
 	"mime/multipart"
 	"net/http"
 	"net/url"
@@ -17,6 +18,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/supervisor"
 	"latchkey/test/verify"
 )
 
@@ -98,6 +100,35 @@ func TestOnlyListedWebhooksReachCore(t *testing.T) {
 		if strings.Contains(text, secret) || strings.Contains(text, unlisted) {
 			t.Errorf("%s holds a webhook id", where)
 		}
+	}
+}
+
+func TestLocalWebhooksPassTheSupervisor(t *testing.T) {
+	proxy, err := supervisor.Start(t.Context(), supervisor.Options{CoreURL: core.URL, CoreToken: core.Token})
+	verify.NoError(t, err)
+	t.Cleanup(proxy.Close)
+	s := &site{direct: core.Client()}
+	s.gateway = gatewaytest.Start(t, proxy.URL+"/core", proxy.Token, func(cfg *config.Config) {
+		cfg.HASocketURL, cfg.LogLevel = "ws"+strings.TrimPrefix(proxy.URL, "http")+"/core/websocket", slog.LevelDebug
+	})
+	s.client = s.key(t, policy.AllScopes, wholeHome)
+	const unlisted = "unlisted-behind-the-supervisor"
+	secret := s.do("POST /webhook-ids", object{"name": "Doorbell"}, http.StatusCreated).text("webhook_id")
+	s.add(hooked("supervised", secret))
+	s.add(hooked("supervised_unlisted", unlisted))
+
+	sender := s.stranger()
+	sender.do("POST /webhooks/"+unlisted, object{"word": "no"}, http.StatusOK)
+	sender.do("POST /webhooks/"+secret+"?from=a+gate%26", object{"word": "Grüße"}, http.StatusOK)
+	s.awaitState(fixture.InputText, object{"state": "Grüße a gate&"})
+	// The Supervisor refuses this query.
+	sender.do("POST /webhooks/"+secret+"?from=../", object{"word": "no"}, http.StatusOK)
+	sender.do("POST /webhooks/"+secret, url.Values{"word": {"ä&b"}}, http.StatusOK)
+	s.awaitState(fixture.InputText, object{"state": "ä&b -"})
+	same(t, "the runs", []int{2, 0}, []int{s.runsInCore("supervised"), s.runsInCore("supervised_unlisted")})
+	eventually(t, func() reply { return s.get("/audit?action=webhook.call&outcome=failed") }, object{"0/reason": "the call was answered with the status 400"})
+	if strings.Contains(s.gateway.Log()+string(s.get("/audit").Body), secret) {
+		t.Error("a log holds the webhook id")
 	}
 }
 

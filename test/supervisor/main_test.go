@@ -17,7 +17,7 @@ var core *hacore.Core
 
 func TestMain(m *testing.M) {
 	var err error
-	if core, err = hacore.Start(context.Background(), hacore.Options{}); err != nil {
+	if core, err = hacore.Start(context.Background(), hacore.Options{YAML: "webhook:"}); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}

@@ -62,7 +62,9 @@ func (s *Supervisor) proxySocket(w http.ResponseWriter, r *http.Request) {
 		relay(core, addon, func([]byte) bool { return passes() })
 		s.stall(ctx)
 	}()
-	relay(addon, core, func(message []byte) bool { return passes() && !block(addon, message) })
+	relay(addon, core, func(message []byte) bool {
+		return passes() && !block(addon, message) && !s.dropLocalWebhook(ctx, addon, message)
+	})
 }
 
 func (s *Supervisor) greet(addon *socket) bool {

@@ -37,6 +37,29 @@ type AreaDevices struct {
 	IDs []string `json:"ids" nullable:"false" maxItems:"1000" doc:"Entity ids. An empty list empties the area"`
 }
 
-func (h homeHandlers) setAreaDevices(r request, in *itemInput[AreaDevices]) (*reply[Area], error) {
-	return showing(showArea)(h.home.SetAreaDevices(r.ctx, r.caller, in.ID, in.Body.IDs))
+// MovedDevice is a device that a request did not name, and that moved with its hardware.
+type MovedDevice struct {
+	ID   string  `json:"id" example:"sensor.kettle_power"`
+	From *string `json:"from" doc:"The id of the area that it was in"`
+	To   *string `json:"to" doc:"The id of the area that it is in"`
+}
+
+func showMoved(m home.Moved) MovedDevice { return MovedDevice{m.ID, orNull(m.From), orNull(m.To)} }
+
+// FilledArea is an area whose devices have been set.
+type FilledArea struct {
+	Area
+	AlsoMoved []MovedDevice `json:"also_moved" nullable:"false" doc:"The devices that were not listed, and came to this area or another with their hardware"`
+}
+
+func (h homeHandlers) setAreaDevices(r request, in *itemInput[AreaDevices]) (*reply[FilledArea], error) {
+	return showing(func(a home.FilledArea) FilledArea {
+		return FilledArea{showArea(a.Area), each(a.Also, showMoved)}
+	})(h.home.SetAreaDevices(r.ctx, r.caller, in.ID, in.Body.IDs))
+}
+
+// MoveReport says what came of moving devices.
+type MoveReport struct {
+	Report
+	AlsoMoved []MovedDevice `json:"also_moved" nullable:"false" doc:"The devices that were not listed, and moved with their hardware"`
 }

@@ -59,17 +59,29 @@ func exported(a home.Automation) verbatim[AutomationConfig] {
 // ImportResult is what an import saved.
 type ImportResult struct {
 	Created     int                  `json:"created" doc:"How many are new"`
-	Replaced    int                  `json:"replaced" doc:"How many took the place of one with the same id"`
+	Replaced    int                  `json:"replaced" doc:"How many the home had before"`
+	Unchanged   int                  `json:"unchanged" doc:"How many of the replaced said the same already, and were not written"`
 	Automations []ImportedAutomation `json:"automations" nullable:"false" doc:"In the order of the file"`
+	Skipped     []SkippedAutomation  `json:"skipped" nullable:"false" doc:"What skip_invalid left out, in the order of the file"`
+}
+
+// SkippedAutomation is one automation that an import left out.
+type SkippedAutomation struct {
+	Index   int      `json:"index" doc:"Its place in the file, from 0"`
+	Line    int      `json:"line,omitempty" doc:"Where it starts in a YAML file"`
+	ID      *string  `json:"id" doc:"Null if it has none, or could not be read"`
+	Alias   *string  `json:"alias" doc:"Null if it has none, or could not be read"`
+	Details []Detail `json:"details" nullable:"false" doc:"Why it was left out"`
 }
 
 // ImportedAutomation is one automation that an import saved.
 type ImportedAutomation struct {
-	ID       string `json:"id"`
-	EntityID string `json:"entity_id"`
-	Alias    string `json:"alias"`
-	Enabled  bool   `json:"enabled"`
-	Replaced bool   `json:"replaced"`
+	ID        string `json:"id"`
+	EntityID  string `json:"entity_id"`
+	Alias     string `json:"alias"`
+	Enabled   bool   `json:"enabled"`
+	Replaced  bool   `json:"replaced"`
+	Unchanged bool   `json:"unchanged"`
 }
 
 func describeImport(op *huma.Operation, schemas huma.Registry) {
@@ -78,13 +90,14 @@ func describeImport(op *huma.Operation, schemas huma.Registry) {
 	op.RequestBody = &huma.RequestBody{Required: true, Content: content}
 	op.Parameters = []*huma.Param{
 		queryParam("replace", huma.TypeBoolean, "Let an automation take the place of one with the same id. Otherwise that is a fault"),
+		queryParam("skip_invalid", huma.TypeBoolean, "Import the automations that have no fault, and list the others under skipped"),
 	}
 }
 
 func (h homeHandlers) importAutomations(r request) (result ImportResult, _ error) {
 	query := r.echo.QueryParams()
 	for _, name := range slices.Sorted(maps.Keys(query)) {
-		if name != "replace" {
+		if name != "replace" && name != "skip_invalid" {
 			return result, invalid([]Detail{{name, "there is no such field", "UNKNOWN_FIELD"}})
 		}
 		if value := query.Get(name); value != "true" && value != "false" {
@@ -95,13 +108,21 @@ func (h homeHandlers) importAutomations(r request) (result ImportResult, _ error
 	if err != nil {
 		return result, err
 	}
-	imported, err := h.home.ImportAutomations(r.ctx, r.caller, file, query.Get("replace") == "true")
-	result.Automations = each(imported, func(a home.Imported) ImportedAutomation {
+	imported, err := h.home.ImportAutomations(r.ctx, r.caller, file, home.ImportOptions{
+		Replace: query.Get("replace") == "true", SkipInvalid: query.Get("skip_invalid") == "true",
+	})
+	result.Automations = each(imported.Saved, func(a home.Imported) ImportedAutomation {
 		if a.Replaced {
 			result.Replaced++
 		}
-		return ImportedAutomation{a.ID, a.EntityID, a.Name, a.Enabled, a.Replaced}
+		if a.Unchanged {
+			result.Unchanged++
+		}
+		return ImportedAutomation{a.ID, a.EntityID, a.Name, a.Enabled, a.Replaced, a.Unchanged}
 	})
-	result.Created = len(imported) - result.Replaced
+	result.Created = len(imported.Saved) - result.Replaced
+	result.Skipped = each(imported.Skipped, func(s home.Skipped) SkippedAutomation {
+		return SkippedAutomation{s.Index, s.Line, orNull(s.ID), orNull(s.Alias), detailsOf(s.Faults, "INVALID")}
+	})
 	return result, err
 }

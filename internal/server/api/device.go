@@ -140,12 +140,14 @@ type DeviceMove struct {
 	Area *string `json:"area" minLength:"1" doc:"An area's id or name, or null for none"`
 }
 
-func (h homeHandlers) moveDevices(r request, in *struct{ Body DeviceMove }) (*reply[Report], error) {
+func (h homeHandlers) moveDevices(r request, in *struct{ Body DeviceMove }) (*reply[MoveReport], error) {
 	var area string
 	if in.Body.Area != nil {
 		area = *in.Body.Area
 	}
-	return h.reporting(r)(h.home.MoveDevices(r.ctx, r.caller, in.Body.IDs, area))
+	return showing(func(moves home.Moves) MoveReport {
+		return MoveReport{h.report(r, moves.Outcomes), each(moves.Also, showMoved)}
+	})(h.home.MoveDevices(r.ctx, r.caller, in.Body.IDs, area))
 }
 
 func (h homeHandlers) deleteDevices(r request, in *struct{ Body DeviceIDs }) (*reply[Report], error) {

@@ -31,6 +31,8 @@ func RegisterHome(r *Router, manager *home.Manager, webhooks *home.Webhooks) {
 	h.offerWebhooks(all)
 }
 
+const movesHardware = "A device with no name of its own moves its hardware, and also_moved lists what went along. "
+
 // offerPlaces adds the operations that make sense for a part of the home. Their
 // handlers know the caller only from the request, so a section may narrow it.
 func (h homeHandlers) offerPlaces(s section) {
@@ -44,7 +46,8 @@ func (h homeHandlers) offerPlaces(s section) {
 	offer(s, "PATCH /devices/{id}/state", write, "set-device-state", http.StatusOK, h.setDeviceState, "Set a device's state or values",
 		"The values become the service calls of the device's domain. All are checked before the first call is made. "+
 			"The reply is the device as it then is, or 204 without devices:read.").amend(describeBlindChange)
-	offer(s, "PATCH /devices", write, "move-devices", http.StatusOK, h.moveDevices, "Move devices to an area", controlsAll+reportsOnEach)
+	offer(s, "PATCH /devices", write, "move-devices", http.StatusOK, h.moveDevices, "Move devices to an area",
+		controlsAll+movesHardware+reportsOnEach)
 	offer(s, "DELETE /devices/{id}", write, "delete-device", http.StatusOK, h.deleteDevice, "Delete a device",
 		controlsAll+"It removes the entity from Home Assistant. An integration that still provides it brings it back when it next loads.")
 	offer(s, "DELETE /devices", write, "delete-devices", http.StatusOK, h.deleteDevices, "Delete many devices", controlsAll+reportsOnEach)
@@ -54,7 +57,8 @@ func (h homeHandlers) offerPlaces(s section) {
 		"A narrow grant sees only the areas that hold one of its devices.")
 	offer(s, "POST /areas", write, "create-area", http.StatusCreated, h.createArea, "Create an area", controlsAll)
 	offer(s, "PUT /areas/{id}/devices", write, "set-area-devices", http.StatusOK, h.setAreaDevices, "Set all the devices of an area",
-		controlsAll+"Devices in the area that are not listed are left with no area. To add some and keep the rest, use PATCH /devices.")
+		controlsAll+movesHardware+"Devices in the area that are not listed are left with no area, unless their hardware holds them. "+
+			"To add some and keep the rest, use PATCH /devices.")
 
 	read, write = server.Needs(policy.ScenesRead), server.Needs(policy.ScenesWrite)
 	offer(s, "GET /scenes", read, "list-scenes", http.StatusOK, h.listScenes, "List scenes", "The list holds those that the grant covers, by id.")
@@ -76,7 +80,8 @@ func (h homeHandlers) offerAutomations(s section) {
 		readsAll+"The reply is a file that import takes. Webhook ids are masked unless the caller may change automations.").amend(describeExport)
 	handleUpload(s.router, "POST /automations/import", write, "import-automations", h.importAutomations).describe("Import automations from a file",
 		controlsAll+"The body is JSON or an automations.yaml, in any Unicode encoding and with any Content-Type. "+
-			"It saves all of them or none, and names each fault.").amend(describeImport)
+			"It saves all of them or none, and names each fault, unless skip_invalid is set. "+
+			"When the client leaves it stops, and keeps what it has saved.").amend(describeImport)
 	offer(s, "GET /automations/{id}", read, "get-automation", http.StatusOK, h.getAutomation, "Get an automation", readsAll)
 	offer(s, "PUT /automations/{id}", write, "replace-automation", http.StatusOK, h.replaceAutomation, "Replace an automation's config",
 		controlsAll+"The reply of GET can be sent back as it is.")

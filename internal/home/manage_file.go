@@ -1,0 +1,82 @@
+package home
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"regexp"
+	"strings"
+
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+// configFile is one of the lists that Core edits for us, named by its domain.
+type configFile string
+
+const (
+	automationFile configFile = "automation"
+	sceneFile      configFile = "scene"
+)
+
+func (f configFile) route(id string) string { return "config/" + string(f) + "/config/" + id }
+
+// brokenFile is a conflict that every change to the file would meet.
+type brokenFile struct{ *Conflict }
+
+func (e brokenFile) Unwrap() error { return e.Conflict }
+
+func hasStatus(err error, status int) bool {
+	refused, ok := errors.AsType[*CoreStatus](err)
+	return ok && refused.Status == status
+}
+
+// explainFileError finds the cause of the bare 500 with which Core answers when it cannot read a file.
+func (h *Home) explainFileError(ctx context.Context, c policy.Caller, file configFile, err error) error {
+	if refused, ok := errors.AsType[*CoreStatus](err); ok {
+		err = &CoreStatus{refused.Status, withoutFolders(refused.Message)}
+	}
+	if !hasStatus(err, http.StatusInternalServerError) {
+		return err
+	}
+	// A full disk gives the same answer, and so does a config on which a validator crashes.
+	if _, probed := h.get(ctx, c, file.route(newConfigID())); hasStatus(probed, http.StatusNotFound) {
+		return err
+	}
+	message := fmt.Sprintf("Home Assistant cannot edit %ss.yaml. ", file)
+	if fault := h.yamlFault(ctx, c); fault != "" {
+		message += fault
+	} else {
+		message += "That file must be a list, and must not use !secret."
+	}
+	return brokenFile{&Conflict{CodeNotSupported, message}}
+}
+
+// notLoaded is the error for what Core saved in a file, and then did not load.
+func (h *Home) notLoaded(ctx context.Context, c policy.Caller, file configFile) error {
+	message := fmt.Sprintf("Home Assistant did not load the %s, so it was not kept. ", file)
+	if fault := h.yamlFault(ctx, c); fault != "" {
+		message += fault
+	} else {
+		message += fmt.Sprintf("Check that configuration.yaml is valid and has the line \"%[1]s: !include %[1]ss.yaml\".", file)
+	}
+	return brokenFile{&Conflict{CodeNotLoaded, message}}
+}
+
+// yamlFault says in a sentence what keeps Core from reading its configuration, or returns "".
+func (h *Home) yamlFault(ctx context.Context, c policy.Caller) string {
+	verdict, _ := h.request(ctx, c, http.MethodPost, "config/core/check_config", nil) // The caller has a general answer.
+	// Its other findings are about integrations, and can repeat their settings.
+	fault, unreadable := strings.CutPrefix(wire.Text(wire.Member(verdict, "errors")), "Error loading ")
+	if _, fault, _ = strings.Cut(fault, ".yaml: "); !unreadable || fault == "" {
+		return ""
+	}
+	fault = strings.NewReplacer("\n  in ", " in ", "\n", ": ").Replace(withoutFolders(fault))
+	return "It cannot read configuration.yaml with the files that it includes: " + strings.TrimSuffix(fault, ".") + "."
+}
+
+// folders finds the path before a file's name: in the parser's quotes, of a missing include, or of any YAML file.
+var folders = regexp.MustCompile(`(in ")[^"\n]*/|(read file )/[^\n]*/|(^|[\s'"(])/\S*/([^\s/]+\.ya?ml\b)`)
+
+func withoutFolders(message string) string { return folders.ReplaceAllString(message, "$1$2$3$4") }
