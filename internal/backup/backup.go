@@ -28,11 +28,11 @@ func Write(ctx context.Context, dataDir, file string) (err error) {
 		return err
 	}
 	// Beside the file, since a full data directory is a good reason for a backup.
-	scratch, err := os.MkdirTemp(filepath.Dir(file), ".latchkey-backup-")
+	scratch, remove, err := makeScratch(ctx, filepath.Dir(file))
 	if err != nil {
 		return fmt.Errorf("write beside %s: %w", file, err)
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
+	defer func() { err = errors.Join(err, remove()) }()
 
 	snapshot, archive := filepath.Join(scratch, store.FileName), filepath.Join(scratch, "backup.zip")
 	if err := store.Snapshot(ctx, dataDir, snapshot); err != nil {

@@ -17,11 +17,11 @@ import (
 // using. Nothing is touched until the backup has been found sound. What was
 // there, even if damaged, goes to the folder that is returned.
 func Restore(ctx context.Context, dataDir, file string) (keptIn string, err error) {
-	scratch, err := os.MkdirTemp(dataDir, ".restore-")
+	scratch, remove, err := makeScratch(ctx, dataDir)
 	if err != nil {
 		return "", err
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
+	defer func() { err = errors.Join(err, remove()) }()
 	if err := unpack(file, scratch); err != nil {
 		return "", err
 	}

@@ -58,11 +58,15 @@ func restrict(path string) error {
 	return err
 }
 
-// lockDirectory lets one process at a time create and migrate the database.
+// LockDirectory lets one process at a time work in dir, as to create and migrate
+// the database. It tries at least once, and then until ctx ends.
 // The lock is SQLite's own, on an empty file: it works on every platform, and
 // ends with the process.
-func lockDirectory(ctx context.Context, dir string) (unlock func(), err error) {
-	path := filepath.Join(dir, lockName)
+func LockDirectory(ctx context.Context, dir string) (unlock func(), err error) {
+	path, err := filepath.Abs(filepath.Join(dir, lockName))
+	if err != nil {
+		return nil, err
+	}
 	if err := createPrivate(path); err != nil {
 		return nil, err
 	}
@@ -70,7 +74,7 @@ func lockDirectory(ctx context.Context, dir string) (unlock func(), err error) {
 	if err != nil {
 		return nil, err
 	}
-	for ctx.Err() == nil {
+	for tried := false; !tried || ctx.Err() == nil; tried = true {
 		tx, err := pool.BeginTx(context.WithoutCancel(ctx), nil)
 		if err == nil {
 			return func() { _, _ = tx.Rollback(), pool.Close() }, nil
@@ -80,4 +84,15 @@ func lockDirectory(ctx context.Context, dir string) (unlock func(), err error) {
 		}
 	}
 	return nil, errors.Join(ctx.Err(), pool.Close())
+}
+
+// IsUnlocked reports whether dir is known to be free of [LockDirectory]'s lock.
+func IsUnlocked(dir string) bool {
+	ended, cancel := context.WithCancel(context.Background())
+	cancel()
+	unlock, err := LockDirectory(ended, dir)
+	if err == nil {
+		unlock()
+	}
+	return err == nil
 }

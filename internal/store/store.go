@@ -47,7 +47,7 @@ func open(ctx context.Context, path string) (*DB, error) {
 	if err := makeDirectory(filepath.Dir(path)); err != nil {
 		return nil, err
 	}
-	unlock, err := lockDirectory(ctx, filepath.Dir(path))
+	unlock, err := LockDirectory(ctx, filepath.Dir(path))
 	if err != nil {
 		return nil, err
 	}

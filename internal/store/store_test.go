@@ -134,7 +134,7 @@ func TestOpenAfterAFirstStartThatWasCutShort(t *testing.T) {
 
 func TestOpenStopsWaitingWithItsContext(t *testing.T) {
 	dir := t.TempDir()
-	unlock, err := lockDirectory(t.Context(), dir)
+	unlock, err := LockDirectory(t.Context(), dir)
 	must(t, err)
 	ctx, cancel := context.WithTimeout(t.Context(), 300*time.Millisecond)
 	defer cancel()
