@@ -1,17 +1,16 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"golang.org/x/term"
 
 	"latchkey/internal/account"
+	"latchkey/internal/textfile"
 )
 
 // passwordSource has no flag for the password itself, which other users could read in the list of processes.
@@ -22,14 +21,7 @@ type passwordSource struct {
 // read returns a password, or gives up when ctx ends and leaves the terminal as it was.
 func (s passwordSource) read(ctx context.Context) (string, error) {
 	stdin := int(os.Stdin.Fd())
-	lines := bufio.NewReader(io.LimitReader(os.Stdin, 64<<10))
-	readLine := func() (string, error) {
-		line, err := lines.ReadString('\n')
-		if line != "" {
-			err = nil
-		}
-		return strings.TrimSuffix(strings.TrimSuffix(line, "\n"), "\r"), err
-	}
+	readLine := textfile.NewLines(io.LimitReader(os.Stdin, 64<<10)).Next
 	if state, err := term.GetState(stdin); err == nil {
 		defer func() { _ = term.Restore(stdin, state) }()
 		readLine = func() (string, error) {

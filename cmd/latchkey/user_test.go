@@ -57,6 +57,7 @@ func TestUserCommandsExplainThemselves(t *testing.T) {
 		{twice, "user-add --username 9", exitFailed, "a username is"},
 		{twice, "user-add --username owner --role root", exitFailed, "the roles are"},
 		{"short\n", "user-add --username owner --stdin-password", exitFailed, "10 to 256"},
+		{"das K\xfcchenpasswort\n", "user-add --username owner --stdin-password", exitFailed, "save it as UTF-8"},
 		{"", "user-add --username owner --stdin-password", exitFailed, "ended too soon"},
 		{secondPassword + "\nsomething else\n", "user-add --username owner", exitFailed, "differ"},
 		{twice, "user-reset --username owner", exitFailed, "there is no user"},
@@ -75,7 +76,7 @@ func TestUserCommandsReachARunningServer(t *testing.T) {
 	m := newMachine(t)
 	house, coreURL := gatewaytest.Simulate(t, demo.Options{})
 	_, url := m.serve(coreURL, house.Token())
-	m.pipe(firstPassword+"\r\n", "user-add --username owner --stdin-password", 0)
+	m.pipe("\uFEFF"+firstPassword+"\r\n", "user-add --username owner --stdin-password", 0)
 	client := m.loginAsOwner(url, firstPassword, http.StatusOK)
 	socket, err := client.Connect(m.ctx)
 	if err != nil {
@@ -87,7 +88,8 @@ func TestUserCommandsReachARunningServer(t *testing.T) {
 	}
 	m.loginAsOwner(url, firstPassword, http.StatusLocked)
 
-	m.pipe(secondPassword+"\n", "user-reset --username owner --stdin-password", 0)
+	asUTF16 := "\xff\xfe" + strings.Join(strings.Split(secondPassword+"\r\n", ""), "\x00") + "\x00"
+	m.pipe(asUTF16, "user-reset --username owner --stdin-password", 0)
 	m.awaitStatus(client, "/api/states", http.StatusUnauthorized)
 	if _, err := socket.WaitClosed(m.ctx); err != nil {
 		t.Error(err)
