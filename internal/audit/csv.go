@@ -50,14 +50,34 @@ func cells(row Row) []string {
 	return cells
 }
 
-// inert puts an apostrophe before a cell that a spreadsheet might run as a
-// formula. A cell that begins with an apostrophe gets one too, so dropping one
-// from the front always gives the original.
+// breaks are where a spreadsheet may start a cell within one of ours. One that
+// splits at semicolons or tabs does not see our quotes, and so splits at line ends too.
+const breaks = ";\t\r\n"
+
+// inert puts an apostrophe wherever a spreadsheet might begin a formula: at the
+// start of the cell, and after a break. An apostrophe in such a place gets one
+// too, so dropping one from each always gives the original.
 func inert(cell string) string {
-	visible := strings.TrimLeftFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsGraphic(r) })
-	first, _ := utf8.DecodeRuneInString(visible)
-	if strings.ContainsRune("=+-@＝＋－＠", first) || strings.IndexAny(cell, "'\t\r\n") == 0 {
-		return "'" + cell
+	var out strings.Builder
+	if strings.IndexAny(cell, "\t\r\n") == 0 {
+		out.WriteByte('\'')
 	}
-	return cell
+	for cell != "" {
+		end := len(cell)
+		if i := strings.IndexAny(cell, breaks); i >= 0 {
+			end = i + 1
+		}
+		if needsApostrophe(cell[:end]) {
+			out.WriteByte('\'')
+		}
+		out.WriteString(cell[:end])
+		cell = cell[end:]
+	}
+	return out.String()
+}
+
+func needsApostrophe(part string) bool {
+	visible := strings.TrimLeftFunc(part, func(r rune) bool { return r == '"' || unicode.IsSpace(r) || !unicode.IsGraphic(r) })
+	first, _ := utf8.DecodeRuneInString(visible)
+	return strings.ContainsRune("=+-@＝＋－＠", first) || part[0] == '\''
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -53,6 +54,18 @@ func TestCSVTextStaysText(t *testing.T) {
 			if got := records[1][i]; got != want {
 				t.Errorf("%s: got %q, want %q", records[0][i], got, want)
 			}
+		}
+	}
+}
+
+func TestCSVTextStaysTextWhereverItIsSplit(t *testing.T) {
+	added := regexp.MustCompile(`(^|[;\t\r\n])'`)
+	for text, want := range map[string]string{
+		"x;=1+1;y": "x;'=1+1;y", "x; @a;;-1": "x;' @a;;'-1", `x;"=1"`: `x;'"=1"`, "x\t+1": "x\t'+1", "x\r\n=1": "x\r\n'=1",
+		";=1": ";'=1", "\t=1": "'\t'=1", " \n=1": " \n'=1", "x;'y": "x;''y", "a; b;": "a; b;", "a,=1": "a,=1",
+	} {
+		if got := inert(text); got != want || added.ReplaceAllString(got, "$1") != text {
+			t.Errorf("%q: got %q, want %q", text, got, want)
 		}
 	}
 }
