@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"latchkey/addon"
+	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/logging"
@@ -68,7 +69,7 @@ func (c *tokenListCommand) Run(ctx context.Context) error {
 		table, zone := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0), homeZone(data)
 		fmt.Fprintln(table, "KEY ID\tNAME\tSTATUS\tEXPIRES\tLAST USED\tGRANT")
 		for _, t := range tokens {
-			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", t.KeyID, t.Name, t.Status,
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", t.KeyID, account.PlainLine(t.Name), t.Status,
 				showTime(t.Terms.ExpiresAt, zone), showTime(t.LastUsedAt, zone), describeReach(t))
 		}
 		return table.Flush()

@@ -60,6 +60,16 @@ func IsPlainLine(name string, limit int) bool {
 	return utf8.RuneCountInString(name) <= limit && utf8.ValidString(name) && !strings.ContainsFunc(name, disturbs)
 }
 
+// PlainLine returns a stored name as it is safe to show among other text.
+func PlainLine(name string) string {
+	return strings.Map(func(r rune) rune {
+		if disturbs(r) {
+			return utf8.RuneError
+		}
+		return r
+	}, name)
+}
+
 // disturbs reports whether a character could break or reorder the text round a name.
 func disturbs(r rune) bool {
 	return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control)

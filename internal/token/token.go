@@ -17,9 +17,8 @@ import (
 	"reflect"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
+	"latchkey/internal/account"
 	"latchkey/internal/policy"
 )
 
@@ -90,12 +89,14 @@ type Issued struct {
 	Wire  string
 }
 
-// faults lets an expiry that has passed stay, so that such a token can be renamed.
+// faults lets the name and the expiry stay as they were before, so that a token
+// whose own would be refused today can still be changed.
 func (s Spec) faults(before Spec, now time.Time) []policy.Fault {
 	var faults []policy.Fault
 	name := strings.TrimSpace(s.Name)
-	if name == "" || utf8.RuneCountInString(name) > maxNameLength || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
-		faults = append(faults, policy.Fault{Field: "name", Reason: fmt.Sprintf("a name is one line of 1 to %d characters", maxNameLength)})
+	if name == "" || name != before.Name && !account.IsPlainLine(name, maxNameLength) {
+		reason := fmt.Sprintf("a name is one line of 1 to %d characters, with no mark that changes the direction of text", maxNameLength)
+		faults = append(faults, policy.Fault{Field: "name", Reason: reason})
 	}
 	if s.Terms.ExpiredAt(now) && !s.Terms.ExpiresAt.Equal(before.Terms.ExpiresAt) {
 		faults = append(faults, policy.Fault{Field: "expires_at", Reason: "this time has passed"})
