@@ -62,8 +62,8 @@ type Place struct{ ID, Name, Floor string }
 
 // PlacedEntity is an entity as a picker shows it. Its places are ids.
 type PlacedEntity struct {
-	ID, Name, Area string
-	Guarded        bool
+	ID, Name, Area        string
+	Guarded, SharesDevice bool
 }
 
 // Places is all that a selector can name.
@@ -84,7 +84,7 @@ func (s *Survey) Places() Places {
 	}
 	for _, id := range s.ids {
 		e := s.house.Entities[id]
-		places.Entities = append(places.Entities, PlacedEntity{id, s.Name(id), e.Area, s.house.Guarded(id)})
+		places.Entities = append(places.Entities, PlacedEntity{id, s.Name(id), e.Area, s.house.Guarded(id), s.house.SharesGuardedDevice(id)})
 		use(mirror.Floors, e.Floor)
 		use(mirror.Areas, e.Area)
 		use(mirror.Devices, e.Device, e.ParentDevice)

@@ -13,8 +13,8 @@ type Unmet struct {
 	audit.Row
 	// Gains is whether adding the missing entry to the token would count.
 	Gains bool
-	// Guarded is whether the missing entry is a guarded entity.
-	Guarded bool
+	// Guarded is whether the missing entry is a guarded entity, and SharesDevice whether that is for another's sake.
+	Guarded, SharesDevice bool
 }
 
 // Unmet judges one token's grouped refusals, latest first, afresh. It leaves out
@@ -48,7 +48,8 @@ func (s *Survey) Unmet(token policy.Standing, groups []audit.Row) []Unmet {
 		}
 		places[key] = len(all)
 		need := policy.Need{Kind: row.MissingKind, Value: row.MissingValue}
-		all = append(all, Unmet{row, token.Gains(s.house, need), need.IsEntity() && s.house.Guarded(need.Value)})
+		guarded := need.IsEntity() && s.house.Guarded(need.Value)
+		all = append(all, Unmet{row, token.Gains(s.house, need), guarded, guarded && s.house.SharesGuardedDevice(need.Value)})
 	}
 	return all
 }

@@ -80,7 +80,7 @@ func (h *House) factsOf(id string) *policy.Entity {
 	}
 	if row != nil {
 		e.Hidden, e.Categorized, e.Barrier = row.hidden, row.categorized, e.Barrier || row.barrier
-		e.Group = e.Group || row.platform == "group" || row.platform == "zha" && strings.Contains(row.uniqueID, "_zha_group_")
+		e.Group = e.Group || slices.Contains(groupIntegrations, row.platform) || row.platform == "zha" && strings.Contains(row.uniqueID, "_zha_group_")
 		h.place(e, row)
 	}
 	e.Guards = h.guardsOf(e)

@@ -50,6 +50,7 @@ func TestFactsFromTheRegistries(t *testing.T) {
 		`"hidden_by":"user","entity_category":"config"`:         {Hidden: true, Categorized: true},
 		`"hidden_by":null,"entity_category":null`:               {},
 		`"platform":"group"`:                                    {Group: true},
+		`"platform":"universal"`:                                {Group: true},
 		`"platform":"zha","unique_id":"cover_zha_group_0x02"`:   {Group: true},
 		`"device_class":"blind","original_device_class":"gate"`: {Barrier: true},
 		`"device_class":"garage","original_device_class":null`:  {Barrier: true},

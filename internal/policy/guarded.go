@@ -34,6 +34,9 @@ func (h *House) Guarded(id string) bool {
 	return guardedByKind(e) || h.behindGuarded(e)
 }
 
+// SharesGuardedDevice reports whether an entity is guarded for another's sake, and so needs its exact id.
+func (h *House) SharesGuardedDevice(id string) bool { return h.behindGuarded(h.entity(id)) }
+
 func guardedByKind(e *Entity) bool {
 	return e.Barrier || slices.Contains(guardedDomains, Domain(e.ID))
 }

@@ -14,10 +14,11 @@ type Place struct {
 
 // PlacedEntity is an entity and where it is.
 type PlacedEntity struct {
-	ID      string `json:"id"`
-	Name    string `json:"name"`
-	Area    string `json:"area,omitempty"`
-	Guarded bool   `json:"guarded,omitempty"`
+	ID           string `json:"id"`
+	Name         string `json:"name"`
+	Area         string `json:"area,omitempty"`
+	Guarded      bool   `json:"guarded,omitempty"`
+	SharesDevice bool   `json:"shares_device,omitempty" doc:"Whether it is guarded as a part of a lock or the like, and so needs its exact id"`
 }
 
 // Places is all that a selector can name, as far as the caller may know of it.

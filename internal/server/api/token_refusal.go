@@ -22,6 +22,7 @@ type Refusal struct {
 	MissingValue *string   `json:"missing_value"`
 	EntityName   *string   `json:"entity_name" doc:"The name of the entity that is missing, or else of the one that was asked for"`
 	Guarded      bool      `json:"guarded" doc:"Whether the missing entity is guarded"`
+	SharesDevice bool      `json:"shares_device" doc:"Whether that is because it is on the device of a lock or the like"`
 	CanAllow     bool      `json:"can_allow" doc:"Whether the caller may add the entry, and no deny list, maker, owner or tenant would make that idle"`
 	Code         string    `json:"code"`
 	Reason       string    `json:"reason"`
@@ -91,7 +92,7 @@ func showRefusal(survey *home.Survey, t token.Inspected, u home.Unmet) Refusal {
 	}
 	return Refusal{
 		KeyID: t.KeyID, TokenName: t.Name, MissingKind: orNull(u.MissingKind), MissingValue: orNull(u.MissingValue),
-		EntityName: orNull(name), Guarded: u.Guarded, CanAllow: u.Gains && t.Changeable, Code: u.Code, Reason: u.Reason,
+		EntityName: orNull(name), Guarded: u.Guarded, SharesDevice: u.SharesDevice, CanAllow: u.Gains && t.Changeable, Code: u.Code, Reason: u.Reason,
 		Action: u.Action, Subject: u.Subject, Entities: orEmpty(u.Entities), Count: u.Count, FirstTime: u.Time, LastTime: u.LastTime,
 	}
 }

@@ -100,7 +100,7 @@ function PickerLine({ line: { node, depth, open }, grant, preview, isCurrent, on
 
   const notes = [
     depth < 0 && whereabouts(node),
-    guarded && "Guarded",
+    guarded && (node.entities[0]?.shares_device ? "Guarded: part of a lock, alarm, valve or door" : "Guarded"),
     own === "none" ? "Left out" : !own && above && level !== "none" && !guarded && `As ${above.from.name}`,
     isCurrent && own === "control" && actual === "see" && "Can only be seen",
     isCurrent && own && own !== "none" && actual === "none" && "Out of reach",

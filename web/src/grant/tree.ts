@@ -124,8 +124,9 @@ export function choose(grant: Grant, of: Node, level: Level): Grant {
   const above = inherited(grant, of)?.level;
   const cleared = without(grant, ["read", "control", "deny"], of.selectors);
   if (level !== "none") {
-    // Control from above passes the guarded by, so they have to be named.
-    const isGiven = above === level && (level === "see" || !of.entities.some(({ guarded }) => guarded));
+    // Control from above passes the guarded by, so they have to be named. A part of a lock is named only by its id.
+    const names = (e: Entity): boolean => Boolean(e.guarded && (of.isEntity ?? !e.shares_device));
+    const isGiven = above === level && (level === "see" || !of.entities.some(names));
     return isGiven ? cleared : withEntry(cleared, level === "see" ? "read" : "control", selector);
   }
   const below = descendants(of).flatMap(({ selectors }) => selectors);

@@ -65,7 +65,7 @@ function QuickControl({ home, device, onOpen }: DeviceProps & { onOpen: () => vo
   });
 
   // A stray tap must not open a door, so a guarded device takes a second one, in its dialog.
-  const asksFirst = device.guarded && !isRoutine && device.domain !== "automation";
+  const asksFirst = device.guarded && !["scene", "script", "automation"].includes(device.domain);
   if (hasSwitch(device)) return asksFirst ? null : <PowerSwitch home={home} device={device} />;
   if (!command) return null;
   const label = `${command.label} ${device.name}`;
