@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"regexp"
@@ -83,7 +84,7 @@ func (d *Data) visitCore(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, visitTimeout)
 	defer cancel()
 	if m.WaitConnected(ctx) != nil {
-		return fmt.Errorf("cannot get the list of places from Home Assistant at %s", d.cfg.HAURL)
+		return fmt.Errorf("cannot get the list of places from Home Assistant at %s: %w", d.cfg.HAURL, cmp.Or(m.Trouble(), m.Core().Advise(ctx.Err())))
 	}
 	return nil
 }

@@ -54,6 +54,8 @@ type Options struct {
 type Client struct {
 	batch   batch
 	options Options
+	// proxied is true when the socket's address does not follow from Core's.
+	proxied bool
 	http    *http.Client
 	dialer  *websocket.Dialer
 	// bulkTurns holds one token for each bulk request that may run.
@@ -63,13 +65,14 @@ type Client struct {
 
 // New returns a client. It does not connect.
 func New(options Options) *Client {
-	if options.SocketURL == "" {
+	proxied := options.SocketURL != ""
+	if !proxied {
 		options.SocketURL = "ws" + strings.TrimPrefix(options.URL, "http") + "/api/websocket"
 	}
 	dial := (&net.Dialer{Timeout: dialTimeout}).DialContext
 	tlsConfig := func() *tls.Config { return &tls.Config{RootCAs: options.RootCAs, MinVersion: tls.VersionTLS12} }
 	return &Client{
-		options: options,
+		options: options, proxied: proxied,
 		http: &http.Client{
 			Transport: &http.Transport{
 				DialContext: dial, TLSClientConfig: tlsConfig(), DisableCompression: true,

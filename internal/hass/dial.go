@@ -3,6 +3,7 @@ package hass
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"time"
 
 	"github.com/gorilla/websocket"
@@ -23,6 +24,10 @@ func (c *Client) dial(ctx context.Context, readLimit int64) (*Socket, error) {
 		_ = response.Body.Close()
 		if err != nil {
 			err = fmt.Errorf("%s answered %s", c.options.SocketURL, response.Status)
+			// Some servers answer 400 to plain HTTP on their port for HTTPS.
+			if response.StatusCode != http.StatusBadRequest {
+				err = strangerError{err}
+			}
 		}
 	}
 	if err != nil {
@@ -49,7 +54,7 @@ func signIn(conn *websocket.Conn, token string) (version string, err error) {
 		return "", err
 	}
 	if reply.Type != "auth_required" {
-		return "", fmt.Errorf("the server greeted with %q, so it is not Home Assistant", reply.Type)
+		return "", strangerError{fmt.Errorf("the server greeted with %q, so it is not Home Assistant", reply.Type)}
 	}
 	if err := conn.WriteMessage(websocket.TextMessage, wire.Marshal(Command{"type": "auth", "access_token": token})); err != nil {
 		return "", err

@@ -31,6 +31,9 @@ func (h *Home) bulk(ctx context.Context, c policy.Caller, command hass.Command) 
 		return nil, ErrUnavailable
 	}
 	reply, err := h.mirror.Core().BulkCommand(ctx, command)
+	if err == nil {
+		err = h.settleFor(ctx, c)
+	}
 	return reply, h.redactError(c, err, false)
 }
 
@@ -39,6 +42,9 @@ func (h *Home) bulkGet(ctx context.Context, c policy.Caller, path string, query 
 		return nil, ErrUnavailable
 	}
 	reply, err := h.accepted(c)(h.mirror.Core().DoBulk(ctx, hass.Request{Method: http.MethodGet, Path: path, Query: query}))
+	if err == nil {
+		err = h.settleFor(ctx, c)
+	}
 	return reply.Body, err
 }
 

@@ -25,6 +25,9 @@ type feed struct {
 	recordings map[*recording]bool
 	// changes counts those that have come from Core.
 	changes int64
+	// unsure is true when the last update left the house so, and untold holds the notices since it began to be.
+	unsure bool
+	untold []wire.Event
 }
 
 type recording struct{ states []*wire.State }
@@ -66,7 +69,7 @@ func (f *feed) onState(house *mirror.House, change *wire.Change) {
 		for _, v := range f.views {
 			f.reconcile(house, v, id, change)
 		}
-	case change.New == nil:
+	case change.New == nil || house.Unsure:
 		for _, v := range slices.Clone(f.showing[id]) {
 			f.reconcile(house, v, id, change)
 		}
@@ -117,7 +120,7 @@ func (f *feed) onUpdate(house *mirror.House, update mirror.Update) {
 		seen[s] = shown
 	}
 	for _, v := range f.views {
-		if update.Resumed {
+		if update.Resumed || f.unsure && !house.Unsure {
 			f.reconcileAll(house, v)
 		} else if update.Concerns(house, v.access) {
 			f.reconcileSome(house, v, update.Entities)
@@ -126,10 +129,16 @@ func (f *feed) onUpdate(house *mirror.House, update mirror.Update) {
 	for s, shown := range seen {
 		f.join(house, s, shown)
 	}
+	// Notices wait while a place is unknown, or they would tell of entities that go and come back.
+	waited, notices := f.unsure, slices.Concat(f.untold, update.Notices)
+	if f.unsure, f.untold = house.Unsure, nil; f.unsure {
+		f.untold = notices
+		return
+	}
 	reaches := reaches{}
 	for s := range f.hearers {
-		if s.access != s.knownAs || s.access.ReadsAll() || update.Concerns(house, s.access) {
-			s.notify(house, reaches, update.Notices)
+		if waited || s.access != s.knownAs || s.access.ReadsAll() || update.Concerns(house, s.access) {
+			s.notify(house, reaches, notices)
 		}
 	}
 }

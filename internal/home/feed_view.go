@@ -148,6 +148,8 @@ func (f *feed) reconcile(house *mirror.House, v *view, id string, cause *wire.Ch
 	var now *wire.State
 	if state := house.State(id); state != nil && v.access.CanRead(&house.House, id) {
 		now = show(house, v.access, state)
+	} else if state != nil && house.Unsure {
+		return // It may never have left, so it stays as it was shown until that is known.
 	}
 	switch was := v.shown[id]; {
 	case was == nil && now != nil:

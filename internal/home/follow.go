@@ -7,8 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/gorilla/websocket"
-
 	"latchkey/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -27,6 +25,8 @@ type Source struct {
 	command func(policy.Caller) (hass.Command, error)
 	// filter returns what the caller gets of an event, or nil for nothing.
 	filter func(policy.Caller, wire.Raw) wire.Raw
+	// entity is set when Core serves the subscription only while that entity is there.
+	entity string
 }
 
 // Followers passes subscriptions on to Core. Their events can be large, so each
@@ -56,7 +56,7 @@ type accessSource func() *policy.Access
 func (a accessSource) AccessNow() *policy.Access { return a() }
 
 // Follow subscribes until stop is called, and outlasts Core's outages. It uses
-// the watch's Access, OnStart and OnEvent.
+// the watch's Access, OnStart, OnEvent and OnEnd.
 func (f *Followers) Follow(ctx context.Context, c policy.Caller, source Source, watch Watch) (stop func(), err error) {
 	link, err := f.join(c.ID)
 	if err != nil {
@@ -76,7 +76,9 @@ func (f *Followers) Follow(ctx context.Context, c policy.Caller, source Source, 
 	go func() {
 		defer close(done)
 		defer f.leave(c.ID)
-		one.keepUp(ctx, pending, socket)
+		if err := one.keepUp(ctx, pending, socket); ctx.Err() == nil && watch.OnEnd != nil {
+			watch.OnEnd(f.home.redactError(one.callerNow(), err, false))
+		}
 	}()
 	return func() {
 		one.mu.Lock()
@@ -142,6 +144,21 @@ func (f *follower) callerNow() policy.Caller {
 	return c
 }
 
+// deliverAll judges events once the mirror has caught up with them. If their
+// socket is lost meanwhile they are dropped, since Core will be asked for them again.
+func (f *follower) deliverAll(ctx context.Context, socket *hass.Socket, events []wire.Raw) {
+	for f.home.settleFor(ctx, f.callerNow()) != nil {
+		if !pause(ctx, followRetry) || socket.Err() != nil {
+			return
+		}
+	}
+	for _, event := range events {
+		if socket.Err() == nil {
+			f.deliver(ctx, event)
+		}
+	}
+}
+
 // deliver starts the watch if need be, and then passes on the event, if there is one.
 func (f *follower) deliver(ctx context.Context, event wire.Raw) {
 	f.mu.Lock()
@@ -174,37 +191,15 @@ func (f *follower) subscribe(ctx context.Context) (*hass.Pending, *hass.Socket, 
 	if err != nil {
 		return nil, nil, err
 	}
-	pending := socket.Send(command, hass.Handlers{OnEvent: func(event wire.Raw) { f.deliver(ctx, event) }})
+	events := &relay{pass: func(events []wire.Raw) { f.deliverAll(ctx, socket, events) }}
+	pending := socket.Send(command, hass.Handlers{OnEvent: func(event wire.Raw) {
+		if !events.put(event) {
+			socket.Close() // Each source goes on from the last event that it passed.
+		}
+	}})
 	if _, err := pending.Wait(waiting); err != nil {
 		pending.Unsubscribe()
 		return nil, nil, err
 	}
 	return pending, socket, nil
-}
-
-// keepUp subscribes again whenever the socket is lost. It gives up on a refusal,
-// and on a reply that is too large, since asking again would only repeat those.
-func (f *follower) keepUp(ctx context.Context, pending *hass.Pending, socket *hass.Socket) {
-	for {
-		if pending != nil {
-			select {
-			case <-ctx.Done():
-				pending.Unsubscribe()
-				return
-			case <-socket.Done():
-			}
-			if errors.Is(socket.Err(), websocket.ErrReadLimit) {
-				return
-			}
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(followRetry):
-		}
-		var err error
-		if pending, socket, err = f.subscribe(ctx); err != nil && !errors.Is(err, ErrUnavailable) {
-			return
-		}
-	}
 }

@@ -105,6 +105,7 @@ func (h *Home) TodoUpdates(id string) Source {
 func (h *Home) entitySource(action, domain, id string, command hass.Command, keys string) Source {
 	command["entity_id"] = id
 	return Source{
+		entity: id,
 		command: func(c policy.Caller) (hass.Command, error) {
 			_, err := h.entityOf(c, action, domain, id)
 			if errors.Is(err, ErrNotFound) {

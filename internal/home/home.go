@@ -80,6 +80,28 @@ func (h *Home) Version() (string, error) {
 	return read(h, func(house *mirror.House) (string, error) { return house.Version, nil })
 }
 
+// Lack is something that Core will not give, and that the home goes on without.
+type Lack = mirror.Lack
+
+// Troubles returns what Core refuses at the moment, or why it is away, if that is known.
+func (h *Home) Troubles() (lacks []Lack, away error) {
+	h.mirror.Hold(func(house *mirror.House) {
+		if house != nil {
+			lacks = house.Lacks()
+		}
+	})
+	return lacks, h.mirror.Trouble()
+}
+
+// settleFor must come between a reply that did not travel with the events and
+// its judging, or a state could be seen that followed a move out of the grant.
+func (h *Home) settleFor(ctx context.Context, c policy.Caller) error {
+	if c.Access.ReadsAll() {
+		return nil
+	}
+	return h.mirror.SettlePlaces(ctx)
+}
+
 // CanRead reports whether the caller may know of an entity. While Core is away,
 // only those who read everything can.
 func (h *Home) CanRead(c policy.Caller, id string) bool {

@@ -212,6 +212,9 @@ func (j *journal) recordRun(eventType string, state *wire.State, source string) 
 	event.deviceID, event.now, event.detail = state.ID, state, source
 	j.add(entry{event, where, where})
 	for _, v := range j.feed.showing[state.ID] {
+		if j.house.Unsure && !v.access.CanRead(&j.house.House, state.ID) {
+			continue
+		}
 		var shown *Event
 		for _, s := range v.subscriptions {
 			if r := s.watch.reader; r != nil {

@@ -56,6 +56,8 @@ func (h *Home) Subscribe(c policy.Caller, watch Watch) *Subscription {
 	ids := slices.Compact(slices.Sorted(slices.Values(watch.Entities)))
 	watch.Entities = nil
 	s := &Subscription{home: h, watch: watch, entities: unique.Make(strings.Join(ids, ",")), known: map[*topic]map[string]bool{}}
+	// A snapshot waits, as any read does, for an edit that is being looked up.
+	_ = h.mirror.Read(func(*mirror.House) error { return nil })
 	h.mirror.Hold(func(house *mirror.House) {
 		if house != nil {
 			h.keepReadable(house, c, "subscribe", ids)

@@ -20,7 +20,7 @@ type templates struct {
 	// subscribing guards byKey, and is held while Core is asked, so each template is asked for once.
 	subscribing sync.Mutex
 	byKey       map[templateKey]*sharedTemplate
-	// mu guards results and watchers. The socket's reader takes it, so it is never held while waiting.
+	// mu guards results and watchers. Watchers may wait for the mirror under it, so the socket's reader never takes it.
 	mu sync.Mutex
 }
 
@@ -100,20 +100,28 @@ func (t *templates) subscribe(socket *hass.Socket, key templateKey, shared *shar
 	command := hass.Command{"type": "render_template", "template": key.text, "strict": key.strict, "report_errors": key.reportErrors}
 	// Core reports a template's first error before its result, and again after it.
 	accepted := false
+	results := &relay{pass: func(events []wire.Raw) {
+		for _, event := range events {
+			t.publish(socket, shared, event)
+		}
+	}}
 	shared.pending = socket.Send(command, hass.Handlers{
 		OnResult: func(wire.Raw) { accepted = true },
 		OnEvent: func(event wire.Raw) {
 			if accepted {
-				t.publish(shared, event)
+				results.put(event.Clone())
 			}
 		},
 	})
 }
 
-func (t *templates) publish(shared *sharedTemplate, event wire.Raw) {
+func (t *templates) publish(socket *hass.Socket, shared *sharedTemplate, event wire.Raw) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	shared.last = event.Clone()
+	if socket.Err() != nil {
+		return
+	}
+	shared.last = event
 	for watcher := range shared.watchers {
 		(*watcher)(shared.last)
 	}

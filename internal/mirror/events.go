@@ -1,7 +1,8 @@
 package mirror
 
 import (
-	"slices"
+	"bytes"
+	"time"
 
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -15,41 +16,31 @@ const (
 	ConfigUpdated     = "core_config_updated"
 )
 
-// staleness is what one fetch has to get.
-type staleness struct {
-	everything, services, config bool
-	registries                   map[Kind]bool
-	entities                     map[string]bool
-	notices                      []wire.Event
-	done                         chan struct{}
-}
+// maxQueued bounds what waits for one fetch. Connecting anew is cheaper than more.
+const maxQueued = 200_000
 
-func nothingStale() *staleness {
-	return &staleness{registries: map[Kind]bool{}, entities: map[string]bool{}, done: make(chan struct{})}
-}
+// An arrival is one thing that Core has told. Just one of its pointers is set.
+type arrival struct {
+	edit    *edit
+	event   *wire.Event
+	listing *listing
+	change  *wire.Change
 
-func everythingStale() *staleness {
-	s := nothingStale()
-	s.everything, s.services, s.config = true, true, true
-	for _, kind := range Kinds() {
-		s.registries[kind] = true
-	}
-	return s
-}
-
-func (s *staleness) any() bool {
-	return s.services || s.config || len(s.registries)+len(s.entities) > 0
-}
-
-func (l *link) wakeFetcher() {
-	select {
-	case l.wake <- struct{}{}:
-	default:
-	}
+	// id is the entity of a change, and since is when Core's state before it was
+	// written: zero if there was none, and negative if it did not say.
+	id    string
+	since int64
 }
 
 func (m *Mirror) onStates(l *link, list wire.Raw) {
-	var states []*wire.State
+	states := m.parseStates(list)
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.house.replaceStates(states)
+	l.loaded, l.listSize = true, len(list)
+}
+
+func (m *Mirror) parseStates(list wire.Raw) (states []*wire.State) {
 	for raw := range wire.Items(list) {
 		state, err := wire.ParseState(raw)
 		if err != nil {
@@ -58,64 +49,103 @@ func (m *Mirror) onStates(l *link, list wire.Raw) {
 		}
 		states = append(states, state)
 	}
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.house.replaceStates(states)
-	l.loaded = true
+	return states
 }
 
 func (m *Mirror) onEvent(l *link, raw wire.Raw) {
 	var event wire.Event
 	if err := wire.Unmarshal(raw, &event); err != nil {
 		m.logger.Warn("skipping an event that cannot be read", "error", err)
+		signal(l.suspect)
 		return
 	}
+	var a arrival
 	if event.Type == wire.StateChanged {
-		m.onStateChanged(l, event)
-		return
+		var genuine bool
+		if a, genuine = parseChange(&event); !genuine {
+			m.logger.Debug("ignoring a state_changed event that is not Core's own", "entity_id", a.id)
+			return
+		}
+	} else if a.edit = parseEdit(event); a.edit == nil {
+		a.event = &event
 	}
+
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.markStale(l.stale, event) {
-		l.stale.notices = append(l.stale.notices, event)
-		l.wakeFetcher()
-	} else if m.link == l {
-		m.listener.OnEvent(m.house, event)
+	if l.loaded && (a.event == nil || !l.descriptions.note(event)) {
+		m.arrive(l, a)
 	}
 }
 
-// markStale reports whether the event is a notice about something that the mirror holds.
-func (m *Mirror) markStale(stale *staleness, event wire.Event) bool {
-	switch event.Type {
-	case ServiceRegistered, ServiceRemoved:
-		stale.services = true
-	case ComponentLoaded, ConfigUpdated:
-		stale.config = true
-	case Entities.EventType():
-		for _, key := range []string{"entity_id", "old_entity_id"} {
-			if id := wire.Text(wire.Member(event.Data, key)); policy.IsEntityID(id) {
-				stale.entities[id] = true
-			}
-		}
-	default:
-		i := slices.IndexFunc(Kinds(), func(kind Kind) bool { return kind.EventType() == event.Type })
-		if i < 0 {
-			return false
-		}
-		stale.registries[Kinds()[i]] = true
+// arrive passes something on, unless it has to wait behind an edit.
+func (m *Mirror) arrive(l *link, a arrival) {
+	switch {
+	case a.edit != nil && a.edit.kind == Entities:
+		l.lookUp(a.edit.id)
+		l.lookUp(a.edit.formerID)
+	case a.edit != nil:
+		l.stale.registries[a.edit.kind] = true
+	case a.change != nil && a.since == 0:
+		l.lookUp(a.id)
 	}
-	return true
+	if a.change != nil && l.sinceListing != nil {
+		l.sinceListing[a.id] = true
+	}
+	if a.edit == nil && len(l.queue) == 0 {
+		m.pass(l, a)
+		return
+	}
+	if a.edit != nil {
+		l.stale.edited = true
+		signal(l.wake)
+	}
+	if l.queue = append(l.queue, a); len(l.queue) == maxQueued {
+		l.socket.Close()
+	}
 }
 
-// parseChange returns an entity's new state, which is nil when it is gone. An
-// administrator can fire a false state_changed, so the event must be as Core
-// makes them: a new state shares its context, and a removal has the old state.
-func parseChange(event wire.Event) (id string, state *wire.State, genuine bool) {
+func (l *link) lookUp(id string) {
+	if policy.IsEntityID(id) {
+		l.stale.entities[id] = true
+		signal(l.wake)
+	}
+}
+
+// pass applies anything but an edit, and tells the listener.
+func (m *Mirror) pass(l *link, a arrival) {
+	switch {
+	case a.change != nil:
+		m.passChange(l, a.id, a.change)
+		if old := a.change.Old; old == nil && a.since > 0 || old != nil && a.since >= 0 && old.Updated != a.since {
+			signal(l.suspect)
+		}
+	case a.listing != nil:
+		m.heal(l, a.listing)
+	case a.event != nil && m.link == l:
+		m.listener.OnEvent(m.house, *a.event)
+	}
+}
+
+func (m *Mirror) passChange(l *link, id string, change *wire.Change) {
+	if change.New == nil {
+		change.Old = m.house.remove(id)
+	} else if change.Old = m.house.put(change.New); change.Old == nil && !l.replaying[id] {
+		l.lookUp(id)
+	}
+	if m.link == l && change.Old != change.New {
+		m.listener.OnState(m.house, change)
+	}
+}
+
+// parseChange takes the data out of a state_changed event. The new state is nil
+// when the entity is gone. An administrator can fire a false event, so it must be
+// as Core makes them: a new state shares its context, and a removal has the old state.
+func parseChange(event *wire.Event) (a arrival, genuine bool) {
 	var before, now wire.Raw
 	for key, value := range wire.Members(event.Data) {
 		switch key {
 		case "entity_id":
-			id = wire.Text(value)
+			a.id = wire.Text(value)
 		case "old_state":
 			before = value
 		case "new_state":
@@ -123,37 +153,41 @@ func parseChange(event wire.Event) (id string, state *wire.State, genuine bool) 
 		}
 	}
 	if event.Origin != wire.LocalOrigin {
-		return id, nil, false
+		return a, false
 	}
+	event.Data, a.change, a.since = nil, &wire.Change{Cause: event}, writtenAt(before)
 	if now.Kind() == 'n' {
 		old, err := wire.ParseState(before)
-		return id, nil, err == nil && old.ID == id
+		return a, err == nil && old.ID == a.id
 	}
 	state, err := wire.ParseState(now)
-	return id, state, err == nil && state.ID == id && state.Context.ID == event.Context.ID
+	a.change.New = state
+	return a, err == nil && state.ID == a.id && state.Context.ID == event.Context.ID
 }
 
-func (m *Mirror) onStateChanged(l *link, event wire.Event) {
-	id, state, genuine := parseChange(event)
-	if !genuine {
-		m.logger.Debug("ignoring a state_changed event that is not Core's own", "entity_id", id)
-		return
+// writtenAt finds a state's last_updated without parsing it, since every change
+// pays for this. Core writes that key after the attributes.
+func writtenAt(state wire.Raw) int64 {
+	const key = `"last_updated":"`
+	if state.Kind() != '{' {
+		return 0
 	}
-	event.Data = nil
-	change := &wire.Change{New: state, Cause: &event}
+	i := bytes.LastIndex(state, []byte(key))
+	if i < 0 {
+		return -1
+	}
+	text, _, _ := bytes.Cut(state[i+len(key):], []byte(`"`))
+	var at time.Time
+	if at.UnmarshalText(text) != nil {
+		return -1
+	}
+	return at.UnixMicro()
+}
 
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if !l.loaded {
-		return
-	}
-	if change.New == nil {
-		change.Old = m.house.remove(id)
-	} else if change.Old = m.house.put(change.New); change.Old == nil {
-		l.stale.entities[id] = true
-		l.wakeFetcher()
-	}
-	if m.link == l && change.Old != change.New {
-		m.listener.OnState(m.house, change)
+// signal wakes the one goroutine that waits on a channel with room for one.
+func signal(wake chan struct{}) {
+	select {
+	case wake <- struct{}{}:
+	default:
 	}
 }

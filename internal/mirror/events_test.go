@@ -25,14 +25,14 @@ func TestOnlyCoresOwnChangesAreBelieved(t *testing.T) {
 		{"no state", "LOCAL", "one", own, `"on"`, false},
 	} {
 		data := fmt.Appendf(nil, `{"entity_id":"light.a","old_state":%s,"new_state":%s}`, c.old, c.now)
-		_, _, genuine := parseChange(wire.Event{Origin: c.origin, Context: wire.Context{ID: c.context}, Data: data})
+		_, genuine := parseChange(&wire.Event{Origin: c.origin, Context: wire.Context{ID: c.context}, Data: data})
 		same(t, c.name, genuine, c.want)
 	}
 }
 
 func TestMissedNotices(t *testing.T) {
-	snapshot := func(areas, service, config string) fetched {
-		f := fetched{registries: Registries{}, services: map[string]*policy.Service{service: {}}, config: wire.Raw(config)}
+	take := func(areas, service, config string) snapshot {
+		f := snapshot{Registries{}, described{services: map[string]*policy.Service{service: {}}, config: wire.Raw(config)}}
 		for _, kind := range Kinds() {
 			f.registries[kind] = newTable(nil)
 		}
@@ -40,15 +40,15 @@ func TestMissedNotices(t *testing.T) {
 		return f
 	}
 	const areas = `[{"area_id":"a"},{"area_id":"b"},{"area_id":"c"}]`
-	before := snapshot(areas, "script.old", `{"components":["x","y"]}`)
+	before := take(areas, "script.old", `{"components":["x","y"]}`)
 	for _, c := range []struct {
 		name        string
-		before, now fetched
+		before, now snapshot
 		want        []string
 	}{
-		{"the first connection", fetched{}, before, nil},
-		{"a restart that shuffles a set", before, snapshot(areas, "script.old", `{"components":["y","x"]}`), nil},
-		{"changes", before, snapshot(`[{"area_id":"b"},{"area_id":"c","name":"C"},{"area_id":"d"}]`, "script.new", `{"components":["x"]}`), []string{
+		{"the first connection", snapshot{}, before, nil},
+		{"a restart that shuffles a set", before, take(areas, "script.old", `{"components":["y","x"]}`), nil},
+		{"changes", before, take(`[{"area_id":"b"},{"area_id":"c","name":"C"},{"area_id":"d"}]`, "script.new", `{"components":["x"]}`), []string{
 			`area_registry_updated {"action":"remove","area_id":"a"}`,
 			`area_registry_updated {"action":"update","area_id":"c"}`,
 			`area_registry_updated {"action":"create","area_id":"d"}`,

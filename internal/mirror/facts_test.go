@@ -101,7 +101,7 @@ func TestAWrappedSwitchIsFollowedThroughARename(t *testing.T) {
 	before := h.Registries[Entities]
 	h.Registries[Entities] = before.withEntries(wire.Raw(`{"switch.new":{"entity_id":"switch.new","id":"1"}}`))
 	h.refreshAllFacts()
-	same(t, "former ids", before.renamedIn(h.Registries[Entities]), []string{"switch.old"})
+	same(t, "former ids", before.renamedIn(h.Registries[Entities]), map[string]string{"switch.old": "switch.new"})
 	same(t, "the old id", h.Entities["switch.old"], (*policy.Entity)(nil))
 	same(t, "the wrapper after the rename", h.Entities["switch.new"].Wrapper, "lock.door")
 }

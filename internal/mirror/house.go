@@ -2,6 +2,7 @@ package mirror
 
 import (
 	"bytes"
+	"maps"
 	"slices"
 
 	"latchkey/internal/policy"
@@ -18,6 +19,9 @@ type House struct {
 	Registries          Registries
 	// ServicesMissing is true while Core refuses to list its services. Those of its last list are kept.
 	ServicesMissing bool
+	// Unsure is true while what is passed on lies between two edits of an area or a device, of which Core
+	// has not said what the second found. Entities there have a policy.UnknownPlace. Read never sees this.
+	Unsure bool
 	// Slots are in Core's order.
 	Slots []*Slot
 
@@ -26,6 +30,10 @@ type House struct {
 	lastPlace uint64
 	slots     map[string]*Slot
 	unplaced  map[string]bool
+	// vacated maps the old id of a renamed entity to the new, until it has a state there.
+	// It maps the id of a removed entry to itself, for as long as that has a state.
+	vacated                    map[string]string
+	configError, servicesError error
 	// former holds the facts, as of the last update, of the entities whose facts have changed since.
 	former map[string]*policy.Entity
 	// wrappers maps a switch to the entity that shows it as something else.
@@ -49,6 +57,7 @@ func newHouse() *House {
 	return &House{
 		House:      policy.House{Entities: map[string]*policy.Entity{}},
 		Registries: Registries{}, slots: map[string]*Slot{}, unplaced: map[string]bool{}, former: map[string]*policy.Entity{}, lookups: new(lookups),
+		vacated: map[string]string{}, ServiceList: wire.Raw("{}"),
 	}
 }
 
@@ -79,7 +88,11 @@ func (h *House) addSlot(id string) *Slot {
 func (h *House) put(state *wire.State) *wire.State {
 	slot := h.slots[state.ID]
 	if slot == nil {
-		slot, h.unplaced[state.ID] = h.addSlot(state.ID), true
+		if slot = h.addSlot(state.ID); h.hasEntry(state.ID) {
+			delete(h.unplaced, state.ID)
+		} else {
+			h.unplaced[state.ID] = true
+		}
 		h.reshape()
 	}
 	old := slot.State
@@ -100,6 +113,10 @@ func (h *House) remove(id string) *wire.State {
 		return nil
 	}
 	delete(h.slots, id)
+	delete(h.unplaced, id)
+	if h.vacated[id] == id {
+		delete(h.vacated, id)
+	}
 	i := slices.Index(h.Slots, slot)
 	h.Slots = slices.Delete(h.Slots, i, i+1)
 	h.refreshFacts(id)
@@ -109,6 +126,7 @@ func (h *House) remove(id string) *wire.State {
 
 // replaceStates takes a whole new list. Facts are left for the fetch that follows.
 func (h *House) replaceStates(states []*wire.State) {
+	maps.DeleteFunc(h.vacated, func(old, to string) bool { return old == to })
 	previous := h.slots
 	h.slots, h.Slots, h.unplaced = make(map[string]*Slot, len(states)), make([]*Slot, 0, len(states)), map[string]bool{}
 	for _, state := range states {
@@ -121,6 +139,9 @@ func (h *House) replaceStates(states []*wire.State) {
 			}
 		}
 		slot.traits = traitsOf(state, slot.traits)
+		if h.vacated[state.ID] != "" {
+			h.unplaced[state.ID] = true
+		}
 	}
 	h.reshape()
 }

@@ -1,10 +1,14 @@
 // Package mirror keeps Core's states, registries, services and settings in
 // memory, over one socket with one subscription, and reports their changes.
 //
-// Core's registry events carry no new values, so each marks something as stale
-// and a second goroutine fetches it. A new state is Unplaced until then: a
-// rename announces the state before its registry entry, and a narrow caller
-// must not see it before its area and labels are known.
+// Core's registry events carry no new values, so all that follows one waits in a
+// queue while they are fetched, and so do readers. What is fetched may be later
+// still, and is rewound by the old values in the later events. Each state is thus
+// judged by the registries as they were when Core wrote it.
+//
+// A new state without a known entry is Unplaced until that has been looked up: a
+// rename can announce the state first, and a narrow caller must not see it before
+// its area and labels are known.
 package mirror
 
 import (
@@ -70,6 +74,9 @@ type Mirror struct {
 	logger    *slog.Logger
 	onCatalog func(context.Context, Catalog) error
 
+	// cataloguing is held from a call of onCatalog until what it was told is in the house. It is taken before mu.
+	cataloguing sync.Mutex
+
 	mu       sync.RWMutex
 	house    *House
 	listener Listener
@@ -78,10 +85,14 @@ type Mirror struct {
 	connected chan struct{}
 	// beforeGap holds the last states that the listener heard of, while Core is away.
 	beforeGap map[string]*wire.State
+	lost      error
 }
 
 // New returns a mirror that is empty until Run has reached Core.
 func New(options Options) *Mirror {
+	if options.OnCatalog == nil {
+		options.OnCatalog = func(context.Context, Catalog) error { return nil }
+	}
 	return &Mirror{
 		core:      hass.New(hass.Options{URL: options.URL, SocketURL: options.SocketURL, Token: options.Token, RootCAs: options.RootCAs}),
 		logger:    options.Logger,
@@ -103,10 +114,14 @@ func (m *Mirror) Listen(listener Listener) {
 }
 
 // Read calls read with the house held still. While Core is away it returns
-// hass.ErrUnavailable instead, so stale data is never served.
+// hass.ErrUnavailable instead, so stale data is never served. It waits for an
+// edit that is being looked up, so a handler of the mirror's socket must not call it.
 func (m *Mirror) Read(read func(*House) error) error {
-	m.mu.RLock()
+	err := m.lockSure()
 	defer m.mu.RUnlock()
+	if err != nil {
+		return err
+	}
 	if m.link == nil {
 		return hass.ErrUnavailable
 	}
@@ -114,6 +129,7 @@ func (m *Mirror) Read(read func(*House) error) error {
 }
 
 // Hold calls held while no change can arrive. The house is nil while Core is away.
+// Unlike Read it never waits, so the house is just as the listener last heard of it.
 func (m *Mirror) Hold(held func(*House)) {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
@@ -164,30 +180,10 @@ func (m *Mirror) WaitConnected(ctx context.Context) error {
 	}
 }
 
-// Settle returns once the mirror shows all that Core had done when it was called.
-func (m *Mirror) Settle(ctx context.Context) error {
-	l, err := m.currentLink()
-	if err != nil {
-		return err
-	}
-	if _, err := l.socket.Command(ctx, hass.Command{"type": "ping"}); err != nil {
-		return err
-	}
+// Trouble says why the mirror is not connected, and what to try. It is nil while
+// it is connected, and until the first try has failed.
+func (m *Mirror) Trouble() error {
 	m.mu.RLock()
-	awaited := l.fetching
-	if l.stale.any() {
-		awaited = l.stale
-	}
-	m.mu.RUnlock()
-	if awaited == nil {
-		return nil
-	}
-	select {
-	case <-awaited.done:
-		return nil
-	case <-l.socket.Done():
-		return l.socket.Err()
-	case <-ctx.Done():
-		return ctx.Err()
-	}
+	defer m.mu.RUnlock()
+	return m.lost
 }

@@ -10,8 +10,18 @@ import (
 	"latchkey/internal/wire"
 )
 
+// snapshot is the part of a house that does not come with events.
+type snapshot struct {
+	registries Registries
+	described
+}
+
+func (h *House) snapshot() snapshot {
+	return snapshot{h.Registries, described{config: h.Config, services: h.Services}}
+}
+
 // missedNotices stands in for the notices that Core sent during a gap.
-func missedNotices(before, now fetched) []wire.Event {
+func missedNotices(before, now snapshot) []wire.Event {
 	if before.config == nil {
 		return nil
 	}

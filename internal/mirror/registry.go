@@ -49,6 +49,8 @@ func (r Registries) Row(kind Kind, id string) *Row {
 type Table struct {
 	Rows []*Row
 	byID map[string]*Row
+	// unsure is true when a row is unknown.
+	unsure bool
 }
 
 // Row is one entry of a registry. An entity's ID is its entity id.
@@ -60,8 +62,10 @@ type Row struct {
 	area, floor, device, parent string
 	labels                      []string
 	// entry is the id that stays with an entity through a rename.
-	entry, platform, uniqueID, wraps string
-	hidden, categorized, barrier     bool
+	entry, platform, uniqueID, wraps       string
+	hidden, categorized, barrier, disabled bool
+	// unknown marks an unknownRow.
+	unknown bool
 }
 
 // extendedKeys are in the reply to get_entries, but not in the list.
@@ -83,6 +87,7 @@ func parseRow(kind Kind, raw wire.Raw) *Row {
 	}
 	row.entry, row.device, row.platform, row.uniqueID = text("id"), text("device_id"), text("platform"), text("unique_id")
 	row.hidden, row.categorized = text("hidden_by") != "", text("entity_category") != ""
+	row.disabled = text("disabled_by") != ""
 	row.wraps = wire.Text(wire.Member(wire.Member(fields["options"], "switch_as_x"), "entity_id"))
 	if fields["original_device_class"] != nil {
 		row.barrier = policy.Domain(row.ID) == "cover" &&
@@ -108,7 +113,7 @@ func parseTable(kind Kind, list wire.Raw) *Table {
 func newTable(rows []*Row) *Table {
 	t := &Table{Rows: rows, byID: make(map[string]*Row, len(rows))}
 	for _, row := range rows {
-		t.byID[row.ID] = row
+		t.byID[row.ID], t.unsure = row, t.unsure || row.unknown
 	}
 	return t
 }
@@ -126,7 +131,7 @@ func (t *Table) withEntries(entries wire.Raw) *Table {
 		switch old := t.byID[id]; {
 		case old == nil && row != nil:
 			added = append(added, row)
-		case old != nil && (row == nil || old.barrier != row.barrier || !bytes.Equal(old.JSON, row.JSON)):
+		case old != nil && (row == nil || old.unknown || old.barrier != row.barrier || !bytes.Equal(old.JSON, row.JSON)):
 			changed[id] = row
 		}
 	}
@@ -156,18 +161,18 @@ func entityIDsByEntry(rows []*Row) map[string]string {
 	return ids
 }
 
-// renamedIn returns the ids of the entities that have another id in later.
-func (t *Table) renamedIn(later *Table) (formerIDs []string) {
+// renamedIn maps the ids of the entities that have another id in later to those.
+func (t *Table) renamedIn(later *Table) map[string]string {
 	if t == later {
 		return nil
 	}
-	now := entityIDsByEntry(later.Rows)
+	now, renames := entityIDsByEntry(later.Rows), map[string]string{}
 	for _, row := range t.Rows {
 		if id := now[row.entry]; id != "" && id != row.ID {
-			formerIDs = append(formerIDs, row.ID)
+			renames[row.ID] = id
 		}
 	}
-	return formerIDs
+	return renames
 }
 
 // withEntry returns the first entity whose registry entry has one of the ids, or nil.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"latchkey/internal/home"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/token"
@@ -24,9 +25,17 @@ type Status struct {
 
 // CoreStatus is the connection to Home Assistant.
 type CoreStatus struct {
-	Connected bool    `json:"connected"`
-	Version   *string `json:"version" doc:"Null while it is not connected"`
-	Entities  *int    `json:"entities" doc:"How many the caller may read"`
+	Connected bool      `json:"connected"`
+	Version   *string   `json:"version" doc:"Null while it is not connected"`
+	Entities  *int      `json:"entities" doc:"How many the caller may read"`
+	Problem   *string   `json:"problem" doc:"Why it is not connected, and what to try. Null while it is, and before the first try has failed"`
+	Missing   []Missing `json:"missing" nullable:"false" doc:"What it refuses to give while it is connected. Latchkey keeps asking"`
+}
+
+// Missing is something that Latchkey goes on without.
+type Missing struct {
+	Part    string `json:"part" enum:"services,config"`
+	Message string `json:"message"`
 }
 
 // OpenClient is a socket or a stream.
@@ -57,7 +66,12 @@ func (h insightHandlers) getStatus(r request, _ *struct{}) (*reply[Status], erro
 	}
 	version, away := h.Home.Version()
 	if survey, err := h.Home.Survey(r.caller); err == nil && away == nil {
-		status.HomeAssistant = CoreStatus{true, &version, new(survey.Count())}
+		status.HomeAssistant = CoreStatus{Connected: true, Version: &version, Entities: new(survey.Count())}
+	}
+	lacks, trouble := h.Home.Troubles()
+	status.HomeAssistant.Missing = each(lacks, func(lack home.Lack) Missing { return Missing(lack) })
+	if trouble != nil && !status.HomeAssistant.Connected {
+		status.HomeAssistant.Problem = new(trouble.Error())
 	}
 	if r.caller.Scopes.Has(policy.TokensWrite) {
 		tokens, err := h.Tokens.List(r.caller)

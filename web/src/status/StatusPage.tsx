@@ -22,6 +22,7 @@ export default function StatusPage(): VNode {
         {(data) => (
           <>
             <Health status={data} />
+            <Troubles core={data.home_assistant} />
             <Warnings warnings={data.warnings} />
             <Clients clients={data.clients} />
           </>
@@ -58,6 +59,20 @@ function Health({ status }: { status: Schemas["Status"] }): VNode {
           </>
         }
       />
+    </Card>
+  );
+}
+
+function Troubles({ core }: { core: Schemas["CoreStatus"] }): VNode | null {
+  if (!core.problem && core.missing.length === 0) return null;
+  return (
+    <Card title={core.problem ? "Why it is not connected" : "What is missing"}>
+      {core.problem && <Notice tone="danger">{core.problem}</Notice>}
+      {core.missing.map(({ part, message }) => (
+        <Notice key={part} tone="warning">
+          {message}
+        </Notice>
+      ))}
     </Card>
   );
 }

@@ -1,0 +1,49 @@
+package home
+
+import (
+	"sync"
+
+	"latchkey/internal/wire"
+)
+
+// maxRelayed bounds the bytes that wait in one relay.
+const maxRelayed = 64 << 20
+
+// A relay takes events off the goroutine that reads a socket, since judging one
+// may have to wait for Core. It passes them on in order, all that have gathered at once.
+type relay struct {
+	pass func([]wire.Raw)
+
+	mu      sync.Mutex
+	waiting []wire.Raw
+	bytes   int
+	running bool
+}
+
+// put reports whether there was room for the event.
+func (r *relay) put(event wire.Raw) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.bytes > maxRelayed {
+		return false
+	}
+	r.waiting, r.bytes = append(r.waiting, event), r.bytes+len(event)
+	if !r.running {
+		r.running = true
+		go r.run()
+	}
+	return true
+}
+
+func (r *relay) run() {
+	for {
+		r.mu.Lock()
+		events := r.waiting
+		r.waiting, r.bytes, r.running = nil, 0, len(events) > 0
+		r.mu.Unlock()
+		if len(events) == 0 {
+			return
+		}
+		r.pass(events)
+	}
+}
