@@ -4,7 +4,7 @@ TESTFLAGS ?=
 BENCHFLAGS ?=
 
 # The suites that compare with Core or guard access.
-OLDEST_PKG ?= $(addprefix ./test/,access fixture guards homeapi parity protocol resilience sweep)
+OLDEST_PKG ?= $(addprefix ./test/,access clients consent fixture guards homeapi parity protocol resilience sweep)
 
 .PHONY: build web dist test test-oldest test-deps test-image test-dist bench lint
 

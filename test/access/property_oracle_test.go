@@ -76,13 +76,54 @@ func (m model) guarded(id string) bool {
 	return m.Things[id].Garage || slices.Contains(strings.Fields("lock alarm_control_panel valve siren script scene automation update"), domainOf(id))
 }
 
+func (m model) guardsItsDevice(id string) bool {
+	return m.Things[id].Garage || slices.Contains(strings.Fields("lock alarm_control_panel valve"), domainOf(id))
+}
+
+// guardsOf returns the locks and the like whose device id can work.
+func (m model) guardsOf(id string) []string {
+	device, wrapper := m.Things[id].Device, m.wrapperOf(id)
+	switch {
+	case m.guardsItsDevice(id):
+		return nil
+	case wrapper != "" && m.guardsItsDevice(wrapper):
+		return []string{wrapper}
+	case device == "" || domainOf(id) == "light":
+		return nil
+	}
+	return slices.DeleteFunc(m.ids(), func(other string) bool { return m.Things[other].Device != device || !m.guardsItsDevice(other) })
+}
+
+func (m model) denied(grants []policy.Grant, id string) bool {
+	for _, other := range append(m.guardsOf(id), id, m.wrapperOf(id)) {
+		for _, g := range grants {
+			if other != "" && slices.ContainsFunc(g.Deny, func(s string) bool { return m.matches(s, other) }) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// letsThrough reports whether a member does not keep a group from a token. A
+// plain light on a light group's own device is a part of that group.
+func (m model) letsThrough(grants []policy.Grant, group, member string) bool {
+	t := m.Things[member]
+	if domainOf(group) == "light" && domainOf(member) == "light" && !t.Group && t.Wraps == "" && t.Device != "" && t.Device == m.Things[group].Device {
+		return !m.denied(grants, member)
+	}
+	return m.controls(grants, member)
+}
+
 // controls reports whether every grant, a token's and its makers', lets it control id.
 func (m model) controls(grants []policy.Grant, id string) bool {
 	t, exists := m.Things[id]
+	if m.denied(grants, id) || t.Wraps != "" && m.denied(grants, t.Wraps) {
+		return false
+	}
 	wrapper := m.wrapperOf(id)
-	behindGuarded := wrapper != "" && m.guarded(wrapper)
+	behindGuarded := wrapper != "" && m.guarded(wrapper) || len(m.guardsOf(id)) > 0
 	for _, g := range grants {
-		denies := func(s string) bool { return m.matches(s, id) || wrapper != "" && m.matches(s, wrapper) }
 		allows := func(s string) bool {
 			named := slices.ContainsFunc(strings.Split(s, " & "), func(term string) bool {
 				return term == "whole_home" || term == id || !behindGuarded && domainOf(term) == domainOf(id)
@@ -90,11 +131,11 @@ func (m model) controls(grants []policy.Grant, id string) bool {
 			return m.matches(s, id) && (named || !m.guarded(id) && !behindGuarded)
 		}
 		wholeHome := len(g.Deny) == 0 && slices.Contains(g.Control, "whole_home")
-		if slices.ContainsFunc(g.Deny, denies) || !slices.ContainsFunc(g.Control, allows) || t.Group && len(t.Members) == 0 && !wholeHome {
+		if !slices.ContainsFunc(g.Control, allows) || t.Group && len(t.Members) == 0 && !wholeHome {
 			return false
 		}
 	}
-	return exists && !slices.ContainsFunc(t.Members, func(member string) bool { return !m.controls(grants, member) })
+	return exists && !slices.ContainsFunc(t.Members, func(member string) bool { return !m.letsThrough(grants, id, member) })
 }
 
 // expand replaces group.* with its members.

@@ -96,6 +96,14 @@ func (m model) asHouse() *policy.House {
 			Barrier: t.Garage, Group: t.Group, Members: t.Members, Features: t.features(),
 		}
 	}
+	for id, e := range h.Entities {
+		if wraps := m.Things[id].Wraps; wraps != "" {
+			e.Wraps = []string{wraps}
+		}
+		for _, guard := range m.guardsOf(id) {
+			e.Guards = append(e.Guards, h.Entities[guard])
+		}
+	}
 	return h
 }
 

@@ -27,7 +27,7 @@ func TestTokenAndRevokeAnswerAsCoreDoes(t *testing.T) {
 		redeem + "code=CODE", redeem + "code=CODE&client_id=app", redeem + "code=CODE&client_id=ftp://app.example/",
 		redeem + "code=CODE&client_id=http://user@app.example/", redeem + "code=CODE&client_id=http://app.example/a/../b",
 		redeem + "code=CODE&client_id=http://app.example/%23part", redeem + "code=CODE&client_id=http://app.example:99999/",
-		redeem + "code=CODE&client_id=http://8.8.8.8/", redeem + "code=CODE&client_id=http://8.8.8.8:80/",
+		redeem + "code=CODE&client_id=http://8.8.8.8/",
 		redeem + "code=CODE&client_id=http://192.168.1.5/", redeem + "code=CODE&client_id=http://[::1]/",
 		redeem + "code=CODE&client_id=https://other.example/", redeem + client, redeem + client + "&code=wrong",
 		redeem + client + "&code=CODE",
@@ -37,6 +37,10 @@ func TestTokenAndRevokeAnswerAsCoreDoes(t *testing.T) {
 		"/auth/revoke?", "/auth/revoke?token=wrong", "/auth/token?action=revoke", refresh + client + "&refresh_token=REFRESH",
 		"/auth/revoke?token=REFRESH", refresh + client + "&refresh_token=REFRESH", "/auth/revoke?token=REFRESH",
 		redeem + client + "&code=SECOND", "/auth/token?action=revoke&token=REFRESH", refresh + client + "&refresh_token=REFRESH",
+	}
+	// The oldest Core takes a public address that has a port, and so does Latchkey before either release.
+	if !core.Release.IsCurrent() {
+		steps = append(steps, redeem+"code=CODE&client_id=http://8.8.8.8:80/")
 	}
 	play := func(base string, newCode func() string) (replies []object) {
 		code, second, token := newCode(), newCode(), ""
