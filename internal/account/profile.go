@@ -60,6 +60,16 @@ func IsPlainLine(name string, limit int) bool {
 	return utf8.RuneCountInString(name) <= limit && utf8.ValidString(name) && !strings.ContainsFunc(name, disturbs)
 }
 
+// NameFaults returns what is wrong with a name that replaces before, which is empty
+// for a new thing. A stored name may stay, even one that would be refused today.
+func NameFaults(name, before string, limit int) []policy.Fault {
+	if name = strings.TrimSpace(name); name != "" && (name == strings.TrimSpace(before) || IsPlainLine(name, limit)) {
+		return nil
+	}
+	reason := fmt.Sprintf("a name is one line of 1 to %d characters, with no mark that changes the direction of text", limit)
+	return []policy.Fault{{Field: "name", Reason: reason}}
+}
+
 // PlainLine returns a stored name as it is safe to show among other text.
 func PlainLine(name string) string {
 	return strings.Map(func(r rune) rune {

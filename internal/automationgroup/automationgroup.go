@@ -15,12 +15,15 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/store"
 )
 
 // MaxGroups is how many groups a home may have.
 const MaxGroups = 200
+
+const maxNameLength = 100
 
 var (
 	ErrNotFound  = errors.New("no group has this id")
@@ -126,6 +129,10 @@ func find(groups []Group, id string) (Group, error) {
 }
 
 func put(tx *sql.Tx, groups []Group, g Group) error {
+	before, _ := find(groups, g.ID) // A new group had no name.
+	if faults := account.NameFaults(g.Name, before.Name, maxNameLength); faults != nil {
+		return &account.Invalid{Faults: faults}
+	}
 	if slices.ContainsFunc(groups, func(other Group) bool { return other.ID != g.ID && strings.EqualFold(other.Name, g.Name) }) {
 		return ErrNameTaken
 	}

@@ -9,6 +9,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"latchkey/internal/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/tenant"
 )
@@ -51,12 +52,16 @@ func isWebURL(text string) bool {
 		!strings.ContainsAny(text, "# ") && len(text) <= maxTextLength
 }
 
-// faults returns what is wrong with a provider that is complete.
-func (p *Provider) faults() []policy.Fault {
+// faults returns what is wrong with a provider that is complete, and had the name before, if any.
+func (p *Provider) faults(before string) []policy.Fault {
 	var l faultList
 	l.noteIf(!slugPattern.MatchString(p.Slug), "slug", "a slug is up to 32 small letters, digits or hyphens, and starts with a letter")
 	l.noteIf(p.Slug == "providers" || p.Slug == "logout" || p.Slug == SettingsSlug && !p.FromSettings, "slug", "this slug is reserved")
-	l.line("name", p.Name, maxNameLength)
+	if p.FromSettings { // A stricter rule for oidc_name would keep an install from starting.
+		l.line("name", p.Name, maxNameLength)
+	} else {
+		l = append(l, account.NameFaults(p.Name, before, maxNameLength)...)
+	}
 	l.line("client_id", p.ClientID, maxTextLength)
 	l.noteIf(len(p.Secret) > maxSecret, "client_secret", fmt.Sprintf("a secret is up to %d bytes", maxSecret))
 	l.noteIf(len(p.Scopes) > maxListed || slices.ContainsFunc(p.Scopes, isNoScope), "scopes", "each scope is one word")

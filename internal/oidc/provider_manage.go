@@ -44,7 +44,7 @@ func (s *Service) Create(ctx context.Context, by policy.Caller, slug string, spe
 	}
 	p := &Provider{Slug: slug, Spec: spec, Secret: secret}
 	s.complete(p)
-	if err := account.InvalidIfAny(append(p.faults(), s.unknownTenants(by, p, nil)...)); err != nil {
+	if err := account.InvalidIfAny(append(p.faults(""), s.unknownTenants(by, p, nil)...)); err != nil {
 		return nil, err
 	}
 	return p, s.write(ctx, func(tx *sql.Tx) error {
@@ -69,7 +69,7 @@ func (s *Service) Update(ctx context.Context, by policy.Caller, slug string, edi
 			p.Secret, p.sealed = *secret, nil
 		}
 		s.complete(p)
-		moved, faults := p.servers() != before.servers(), faultList(append(p.faults(), s.unknownTenants(by, p, before.Tenants)...))
+		moved, faults := p.servers() != before.servers(), faultList(append(p.faults(before.Name), s.unknownTenants(by, p, before.Tenants)...))
 		faults.noteIf(p.Kind != before.Kind, "kind", "a provider keeps its kind")
 		faults.noteIf(moved && p.sealed != nil, "client_secret", "give this again, since it will be sent to another server")
 		if err := account.InvalidIfAny(faults); err != nil {

@@ -64,7 +64,7 @@ func Open(ctx context.Context, opts Options) (*Service, error) {
 		p := *opts.Configured
 		p.Slug, p.Kind, p.FromSettings = SettingsSlug, KindOIDC, true
 		s.complete(&p)
-		if faults := p.faults(); faults != nil {
+		if faults := p.faults(""); faults != nil {
 			return nil, fmt.Errorf("the oidc_ settings: %w", &account.Invalid{Faults: faults})
 		}
 		s.opts.Configured = &p

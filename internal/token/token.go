@@ -13,7 +13,6 @@ package token
 
 import (
 	"cmp"
-	"fmt"
 	"reflect"
 	"strings"
 	"time"
@@ -92,12 +91,7 @@ type Issued struct {
 // faults lets the name and the expiry stay as they were before, so that a token
 // whose own would be refused today can still be changed.
 func (s Spec) faults(before Spec, now time.Time) []policy.Fault {
-	var faults []policy.Fault
-	name := strings.TrimSpace(s.Name)
-	if name == "" || name != before.Name && !account.IsPlainLine(name, maxNameLength) {
-		reason := fmt.Sprintf("a name is one line of 1 to %d characters, with no mark that changes the direction of text", maxNameLength)
-		faults = append(faults, policy.Fault{Field: "name", Reason: reason})
-	}
+	faults := account.NameFaults(s.Name, before.Name, maxNameLength)
 	if s.Terms.ExpiredAt(now) && !s.Terms.ExpiresAt.Equal(before.Terms.ExpiresAt) {
 		faults = append(faults, policy.Fault{Field: "expires_at", Reason: "this time has passed"})
 	}

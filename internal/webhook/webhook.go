@@ -20,6 +20,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
@@ -31,6 +32,7 @@ const (
 	// MinSecretLength keeps out the ids that could be guessed, such as "doorbell".
 	MinSecretLength = 16
 	maxSecretLength = 200
+	maxNameLength   = 100
 )
 
 var (
@@ -92,7 +94,7 @@ func Faults(name, secret string) []policy.Fault {
 	case strings.Contains(strings.ToLower(name), strings.ToLower(secret)):
 		return []policy.Fault{{Field: "name", Reason: "the name is shown and logged, so it must not hold the webhook id"}}
 	default:
-		return nil
+		return account.NameFaults(name, "", maxNameLength)
 	}
 }
 

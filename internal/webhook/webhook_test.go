@@ -15,3 +15,11 @@ func TestWhichIDsMayBeListed(t *testing.T) {
 		}
 	}
 }
+
+func TestWhichNamesAListingMayHave(t *testing.T) {
+	for name, want := range map[string]bool{"פעמון": true, " ": false, "Door\u202ebell": false, "Door\nbell": false} {
+		if faults := webhook.Faults(name, webhook.NewSecret()); (faults == nil) != want {
+			t.Errorf("%q has the faults %v", name, faults)
+		}
+	}
+}

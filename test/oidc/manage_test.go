@@ -80,6 +80,7 @@ func TestInvalidProviders(t *testing.T) {
 		expect(t, fields, got, "422 VALIDATION_FAILED "+fields)
 	}
 	h.expect(http.MethodPost, providers, object{"slug": "home", "client_id": "a", "discovery_url": first}, "409 CONFLICT slug")
+	h.expect(http.MethodPatch, providers+"/home", object{"name": "Our\u202eplace"}, "422 VALIDATION_FAILED name")
 	h.expect(http.MethodPatch, providers+"/home", object{"client_id": nil}, "422 VALIDATION_FAILED client_id")
 	expectIn(t, "new names", h.expect(http.MethodPatch, providers+"/home", object{"roles": object{"admin": []string{"a"}}}, "200"), `{"admin":["a"],"operator":[],`)
 	expectIn(t, "null for the names", h.expect(http.MethodPatch, providers+"/home", object{"roles": nil}, "200"), `{"admin":["admin"],"operator":["operator"],`)

@@ -1,0 +1,35 @@
+package automationgroup
+
+import (
+	"database/sql"
+	"errors"
+	"testing"
+
+	"latchkey/internal/account"
+	"latchkey/internal/audit"
+	"latchkey/internal/policy"
+	"latchkey/internal/store/storetest"
+	"latchkey/test/verify"
+)
+
+func TestADirectionMarkIsRefusedInANewNameAndKeptInAStoredOne(t *testing.T) {
+	const turned = "Holi\u202eday"
+	ctx, db := t.Context(), storetest.Open(t)
+	log, err := audit.Open(ctx, db, audit.Options{})
+	verify.NoError(t, err)
+	groups, entry := New(db, log), audit.EntryFor(policy.Caller{Source: policy.SourceCLI}, "group", "", "")
+
+	_, err = groups.Create(ctx, entry, Group{Name: turned})
+	if _, invalid := errors.AsType[*account.Invalid](err); !invalid {
+		t.Errorf("got %v", err)
+	}
+	made, err := groups.Create(ctx, entry, Group{Name: "חופשה"})
+	verify.NoError(t, err)
+	verify.NoError(t, db.Write(ctx, func(tx *sql.Tx) error {
+		_, err := tx.ExecContext(ctx, `UPDATE automation_groups SET name = ?`, turned)
+		return err
+	}))
+	if changed, err := groups.Update(ctx, entry, made.ID, func(g *Group) { g.Description = "Away" }); err != nil || changed.Name != turned {
+		t.Errorf("got %+v, %v", changed, err)
+	}
+}
