@@ -88,6 +88,32 @@ var socketDoor = door{
 		frontend/subscribe_system_data "key":"core"
 		recorder/info
 		tag/list
+		person/list
+		tag/subscribe
+		zone/subscribe
+		person/subscribe
+		counter/subscribe
+		timer/subscribe
+		schedule/subscribe
+		input_boolean/subscribe
+		input_button/subscribe
+		input_datetime/subscribe
+		input_number/subscribe
+		input_select/subscribe
+		input_text/subscribe
+		entity/source
+		homeassistant/expose_entity/list
+		tts/engine/list
+		stt/engine/list
+		conversation/agent/list
+		recorder/validate_statistics
+		camera/get_prefs "entity_id":"camera.demo_camera"
+		search/related "item_type":"scene","item_id":"scene.evening"
+		search/related "item_type":"automation","item_id":"automation.follow_lamp"
+		search/related "item_type":"area","item_id":"kitchen"
+		search/related "item_type":"floor","item_id":"upstairs"
+		extract_from_target "target":{"floor_id":"upstairs","entity_id":"group.nested_mixed"},"expand_group":true
+		get_services_for_target "target":{"floor_id":"upstairs"}
 		zone/list
 		counter/list
 		timer/list
@@ -108,6 +134,16 @@ var socketDoor = door{
 		subscribe_entities "include":{"entities":["$text"]}
 		subscribe_entities "include":{"entity_globs":["$sensor*"]}
 		config/entity_registry/get "entity_id":"$light"
+		config/entity_registry/list_for_display "entity_ids":["$light"]
+		config/entity_registry/list_for_display "include":{"entity_globs":["$sensor*"]}
+		config/entity_registry/get_automatic_entity_ids "entity_ids":["$light"]
+		search/related "item_type":"entity","item_id":"$light"
+		search/related "item_type":"area","item_id":"$area"
+		search/related "item_type":"device","item_id":"$device"
+		search/related "item_type":"label","item_id":"$label"
+		extract_from_target "target":{"area_id":"$area","label_id":"$label","device_id":"$device"}
+		extract_from_target "target":{"entity_id":"$light","exclude":{"area_id":"$area"}}
+		get_services_for_target "target":{"entity_id":"$light"}
 		config/entity_registry/get_entries "entity_ids":["$light","$text","input_text.message"]
 		history/history_during_period "start_time":"$start","entity_ids":["$light"]
 		history/history_during_period "start_time":"$start","entity_ids":["input_text.message","$text"],"minimal_response":true
@@ -140,7 +176,24 @@ var socketDoor = door{
 		call_service "domain":"text","service":"set_value","target":{"device_id":"$device"},"service_data":{"value":"changed"}
 		execute_script "sequence":[{"action":"light.turn_on","target":{"entity_id":"$light"}}]
 		config/entity_registry/update "entity_id":"$light","area_id":"kitchen"
-		search/related "item_type":"entity","item_id":"$light"
-		extract_from_target "target":{"area_id":"$area"}
-		entity/source`,
+		explain_target "target":{"entity_id":"all","exclude":{"area_id":"$area","label_id":"$label"}}
+		explain_target "target":{"entity_id":["$light","group.mixed"],"device_id":"$device","floor_id":"upstairs"}
+		config/device_registry/list_linked_devices "device_id":"$device"
+		config/device_registry/list_composite_splits
+		config/entity_registry/settings/get
+		slugify "text":"Living room"
+		calendar/event/subscribe "entity_id":"$calendar","start":"$start","end":"2100-01-01T00:00:00Z"
+		camera/get_prefs "entity_id":"$camera"
+		recorder/entity_options/get "entity_id":"$light"
+		update/release_notes "entity_id":"$light"
+		vacuum/get_segments "entity_id":"$light"
+		timer_list/item/list "entity_id":"$light"
+		timer_list/item/subscribe "entity_id":"$light"
+		assist_satellite/get_configuration "entity_id":"$light"
+		wake_word/info "entity_id":"$light"
+		tts/engine/get "engine_id":"$light"
+		tts/engine/voices "engine_id":"$light","language":"en"
+		assist_pipeline/device/list
+		radio_frequency/list
+		energy/fossil_energy_consumption "start_time":"$start","end_time":"$start","period":"hour","energy_statistic_ids":["$sensor"],"co2_statistic_id":"$sensor"`,
 }

@@ -33,7 +33,7 @@ func commandCases() []commandCase {
 		return more
 	}
 	none, once := exchange{}, exchange{reset: noReset}
-	return append(frontendCases(), []commandCase{
+	return slices.Concat(frontendCases(), entityCases(), []commandCase{
 		{"ping", nil, "", none},
 		{"ping", object{"extra": 1}, invalid, ownWords()},
 		{"no_such_command", nil, "unknown_command", ownWords()},
@@ -63,7 +63,7 @@ func commandCases() []commandCase {
 		{"call_service", call("cover", "set_cover_position", object{
 			"service_data": object{"entity_id": fixture.KitchenWindow, "position": 5},
 		}), "service_validation_error", none},
-		{"call_service", call("script", "fail", object{}), "unknown_error", none},
+		{"call_service", call("script", "fail", object{}), byRelease("service_validation_error", "unknown_error"), none},
 		{"call_service", object{"domain": "light"}, invalid, ownWords()},
 		{"fire_event", object{"event_type": customEvent, "event_data": object{"floor": 1}}, "", once},
 		{"fire_event", object{"event_type": customEvent, "event_data": 1}, invalid, ownWords()},
@@ -118,7 +118,7 @@ func commandCases() []commandCase {
 		{"recorder/list_statistic_ids", object{"statistic_type": "sum"}, "", none},
 		{"recorder/get_statistics_metadata", object{"statistic_ids": sensors[:1]}, "", none},
 		{"recorder/get_statistics_metadata", nil, "", none},
-	}...)
+	})
 }
 
 func TestCommands(t *testing.T) {
@@ -127,6 +127,9 @@ func TestCommands(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			if c.name == "auth/current_user" {
 				c.adjust = p.asTheToken
+			}
+			if lacks(c.name) {
+				c.code, c.exchange = "unknown_command", ownWords()
 			}
 			command := object{"type": c.name}
 			maps.Copy(command, c.fields)

@@ -81,6 +81,19 @@ func withoutSentences(reply any) any {
 	})
 }
 
+// inOrder sorts each list of strings.
+func inOrder(reply any) any {
+	return rewrite("", reply, func(_ string, value any) any {
+		items, _ := value.([]any)
+		slices.SortStableFunc(items, func(a, b any) int {
+			x, _ := a.(string)
+			y, _ := b.(string)
+			return strings.Compare(x, y)
+		})
+		return value
+	})
+}
+
 // withoutStamps masks what is new each time that something is done.
 func withoutStamps(reply any) any {
 	return rewrite("", reply, func(key string, value any) any {

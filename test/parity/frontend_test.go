@@ -58,10 +58,12 @@ func frontendCases() []commandCase {
 		{"frontend/subscribe_system_data", object{"key": "unset"}, "", none},
 	}
 	for name := range strings.FieldsSeq(`sensor/numeric_device_classes weather/convertible_units frontend/get_version frontend/get_themes
-		frontend/get_user_data frontend/subscribe_user_data persistent_notification/subscribe recorder/info
-		tag/list zone/list counter/list timer/list schedule/list input_boolean/list input_button/list input_datetime/list
-		input_number/list input_select/list input_text/list`) {
+		frontend/get_user_data frontend/subscribe_user_data persistent_notification/subscribe recorder/info`) {
 		cases = append(cases, commandCase{name, nil, "", none})
+	}
+	for domain := range strings.FieldsSeq(`tag zone person counter timer schedule input_boolean input_button input_datetime
+		input_number input_select input_text`) {
+		cases = append(cases, commandCase{domain + "/list", nil, "", none}, commandCase{domain + "/subscribe", nil, "", none})
 	}
 	return cases
 }

@@ -2,6 +2,7 @@ package parity
 
 import (
 	"context"
+	"embed"
 	"fmt"
 	"os"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
 	"latchkey/test/haclient"
+	"latchkey/test/hacore"
 	"latchkey/test/verify"
 )
 
@@ -31,12 +33,17 @@ var everything = policy.Grant{
 	Templates: []string{stateTemplate, listTemplate, brokenTemplate, badTemplate},
 }
 
+// homeFiles add the component that lists Core's commands, and what only its storage, its settings or other integrations hold.
+//
+//go:embed home/.storage/* home/packages home/custom_components/*/*.py home/custom_components/*/*.json
+var homeFiles embed.FS
+
 var home *fixture.Home
 
 func TestMain(m *testing.M) {
-	options, err := coreOptions()
+	files, err := hacore.FilesUnder(homeFiles, "home")
 	if err == nil {
-		home, err = fixture.Start(context.Background(), options)
+		home, err = fixture.Start(context.Background(), hacore.Options{Files: files})
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -68,8 +75,18 @@ type exchange struct {
 	reset func(*testing.T)
 	// reworded marks an error whose sentence is Latchkey's own.
 	reworded bool
+	// unordered marks a reply whose lists of ids are sets at Core.
+	unordered bool
 	// adjust applies a difference that only this request has, to Core's reply.
 	adjust func(reply any) any
+}
+
+// byRelease returns what holds for the Core under test.
+func byRelease[T any](current, oldest T) T {
+	if home.Release.IsCurrent() {
+		return current
+	}
+	return oldest
 }
 
 func noReset(*testing.T) {}
@@ -92,6 +109,9 @@ func (p pair) compare(t *testing.T, e exchange, ask func(*haclient.Client) any) 
 		}
 		if e.reworded {
 			want, got = withoutSentences(want), withoutSentences(got)
+		}
+		if e.unordered {
+			want, got = inOrder(want), inOrder(got)
 		}
 		diff := difference(want, got)
 		if diff == "" {

@@ -136,8 +136,11 @@ func changeCases() []restCase {
 		{services + "light/turn_on?return_response", lights, 400, ownWords()},
 		{services + "light/explode", lights, 400, once},
 		{services + "light/turn_on", object{"entity_id": fixture.BedLight, "brightness": "much"}, 400, once},
-		{services + "cover/set_cover_position", object{"entity_id": fixture.KitchenWindow, "position": 5}, 500, once},
-		{services + "text/set_value", object{"entity_id": fixture.MarkerText, "value": "123"}, 500, once},
+		{services + "cover/set_cover_position", object{"entity_id": fixture.KitchenWindow, "position": 5}, byRelease(400, 500), once},
+		{services + "text/set_value", object{"entity_id": fixture.MarkerText, "value": "123"}, byRelease(400, 500), once},
+		{services + "script/break_down", nil, 500, once},
+		{services + "script/crash", nil, 500, once},
+		{services + "script/call_missing", nil, 400, once},
 		{services + "light/turn_on", "{", 400, ownWords()},
 
 		{"POST /api/events/" + customEvent, object{"floor": 1}, 200, once},

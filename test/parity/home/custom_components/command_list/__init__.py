@@ -1,4 +1,4 @@
-"""Tell the tests which WebSocket commands Core has that are not marked as for administrators."""
+"""Tell the tests which WebSocket commands Core has, and which are for administrators."""
 
 from collections.abc import Callable
 from typing import Any
@@ -21,14 +21,11 @@ def needs_admin(handler: Callable[..., Any] | None) -> bool:
 def list_commands(
     hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
 ) -> None:
-    """Answer with the names."""
+    """Answer with whether each needs an administrator, by name."""
     handlers = hass.data[websocket_api.DOMAIN]
-    names = [
-        name
-        for name, (handler, _) in handlers.items()
-        if name != COMMAND and not needs_admin(handler)
-    ]
-    connection.send_result(msg["id"], sorted(names))
+    found = {name: needs_admin(handler) for name, (handler, _) in handlers.items()}
+    del found[COMMAND]
+    connection.send_result(msg["id"], found)
 
 
 async def async_setup(hass: HomeAssistant, _config: dict[str, object]) -> bool:
