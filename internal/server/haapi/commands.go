@@ -80,7 +80,7 @@ var commands = map[string]command{
 	"explain_target":          recent(reading(targetParams, explainTarget)),
 	"get_services_for_target": reading(params{"target": required(object), "expand_group": boolean}, fromCore(servicesForTarget)),
 	"search/related": reading(params{
-		"item_type": required(text), "item_id": required(text), "include_disabled_entities": boolean,
+		"item_type": required(searchable), "item_id": required(text), "include_disabled_entities": boolean,
 	}, fromCore(related)),
 
 	"assist_satellite/get_configuration": about("entity_id", nil),

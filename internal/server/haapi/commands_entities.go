@@ -53,6 +53,9 @@ func automaticEntityIDs(r *request) (wire.Raw, error) {
 	return r.home.AutomaticEntityIDs(r.ctx, r.caller, ids, r.params)
 }
 
+var searchable = oneOf(`area automation automation_blueprint config_entry device entity floor group integration label
+	person scene script script_blueprint`)
+
 func related(r *request) (wire.Raw, error) {
 	return r.home.Related(r.ctx, r.caller, valueOf[string](r.params, "item_type"), valueOf[string](r.params, "item_id"), r.params)
 }

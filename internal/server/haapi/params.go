@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"maps"
 	"slices"
+	"strings"
 
 	"latchkey/internal/policy"
 )
@@ -41,6 +42,14 @@ var (
 		return text.fits(value) || texts.fits(value)
 	}}
 )
+
+func oneOf(words string) parameter {
+	choices := strings.Fields(words)
+	return parameter{wants: "one of " + strings.Join(choices, ", "), fits: func(value any) bool {
+		given, _ := value.(string)
+		return slices.Contains(choices, given)
+	}}
+}
 
 func required(p parameter) parameter {
 	p.required = true

@@ -21,9 +21,9 @@ if (MAJOR_VERSION, MINOR_VERSION) >= (2026, 12):
 def named(entity: Entity, domain: str, entry: ConfigEntry) -> Entity:
     """Give an entity the entry's name and device."""
     entity.entity_id = f"{domain}.{entry.entry_id}_gadget"
-    entity._attr_name = entry.title  # noqa: SLF001
-    entity._attr_unique_id = entity.unique_id or entry.entry_id  # noqa: SLF001
-    entity._attr_device_info = entity.device_info or {  # noqa: SLF001
+    entity._attr_name = entry.title
+    entity._attr_unique_id = entity.unique_id or entry.entry_id
+    entity._attr_device_info = entity.device_info or {
         "identifiers": {(entry.domain, entry.entry_id)},
         "connections": {("mac", "02:00:00:00:00:01")},
     }

@@ -1,0 +1,66 @@
+package haapi
+
+import (
+	"reflect"
+	"testing"
+
+	"latchkey/internal/home"
+	"latchkey/internal/policy"
+	"latchkey/internal/wire"
+)
+
+func targetOf(text string, keywords bool) (home.Target, error) {
+	value, err := wire.DecodeInput([]byte(text))
+	if err != nil {
+		return home.Target{}, err
+	}
+	given, _ := value.(map[string]any)
+	return parseTarget(given, keywords)
+}
+
+func TestTargetKeywordsCountOnlyWhereCoreTakesThem(t *testing.T) {
+	for _, c := range []struct {
+		target   string
+		keywords bool
+		kind     home.RegistryKind
+		want     []string
+		invalid  bool
+	}{
+		{`{"entity_id":"ALL"}`, true, home.EntityRegistry, []string{"all"}, false},
+		{`{"entity_id":"none"}`, true, home.EntityRegistry, nil, false},
+		{`{"entity_id":"Light.A, light.b"}`, false, home.EntityRegistry, []string{"light.a", "light.b"}, false},
+		{`{"area_id":"none"}`, true, home.AreaRegistry, nil, false},
+		{`{"area_id":"none"}`, false, home.AreaRegistry, []string{"none"}, false},
+		{`{"area_id":"all"}`, true, home.AreaRegistry, []string{"all"}, false},
+		{target: `{"entity_id":"all"}`, invalid: true},
+		{target: `{"entity_id":["all"]}`, keywords: true, invalid: true},
+		{target: `{"exclude":{"entity_id":"all"}}`, keywords: true, invalid: true},
+		{target: `{"room_id":null}`, invalid: true},
+	} {
+		got, err := targetOf(c.target, c.keywords)
+		if (err != nil) != c.invalid || !c.invalid && !reflect.DeepEqual(got.IDs[c.kind], c.want) {
+			t.Errorf("%s with keywords %t: got %v, %v", c.target, c.keywords, got.IDs, err)
+		}
+	}
+}
+
+func FuzzTarget(f *testing.F) {
+	f.Add(`{"entity_id":["light.a"],"area_id":null,"exclude":{"entity_id":"light.b","label_id":["x"]}}`)
+	f.Add(`{"exclude":{"exclude":{}}}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		target, err := targetOf(text, false)
+		if err != nil {
+			return
+		}
+		for part, depth := &target, 0; part != nil; part, depth = part.Exclude, depth+1 {
+			for _, id := range part.IDs[home.EntityRegistry] {
+				if !policy.IsEntityID(id) {
+					t.Errorf("%s gave the entity %q", text, id)
+				}
+			}
+			if depth > 1 {
+				t.Errorf("%s excludes from what it excludes", text)
+			}
+		}
+	})
+}
