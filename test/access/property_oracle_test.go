@@ -150,8 +150,21 @@ func (m model) expand(ids []string) (expanded []string) {
 	return expanded
 }
 
-// expected returns the entities that a call should be sent for. None means a refusal.
+func readsAll(grants []policy.Grant) bool {
+	return !slices.ContainsFunc(grants, func(g policy.Grant) bool {
+		return len(g.Deny) > 0 || !slices.ContainsFunc(slices.Concat(g.Read, g.Control), func(s string) bool { return s == "*" || s == "whole_home" })
+	})
+}
+
+// expected returns the entities that a call should be sent for. None means a
+// refusal, or for one who reads everything, perhaps a call on an empty list.
 func (m model) expected(grants []policy.Grant, c randomCall) []string {
+	if readsAll(grants) {
+		c.Named = slices.DeleteFunc(slices.Clone(c.Named), func(id string) bool {
+			_, exists := m.Things[id]
+			return !exists
+		})
+	}
 	if slices.ContainsFunc(c.Named, func(id string) bool { return !m.controls(grants, id) }) {
 		return nil
 	}

@@ -203,7 +203,7 @@ func TestPropertyThroughTheGateway(t *testing.T) {
 						parts = append(parts, received.Target, received.Data)
 					}
 					got, err := named(parts...)
-					if err := errors.Join(err, sc.Home.judge(r, c, got)); err != nil || len(parts) > 0 && len(got) == 0 {
+					if err := errors.Join(err, sc.Home.judge(r, c, got)); err != nil || len(parts) > 0 && len(got) == 0 && !readsAll(r.Grants) {
 						t.Fatalf("%v\nthe home received %v, and is %+v", err, parts, sc.Home)
 					}
 					count.add(len(got) > 0)

@@ -76,7 +76,7 @@ func FilesUnder(tree fs.FS, folder string) (map[string]string, error) {
 	return files, err
 }
 
-func writeConfig(dir string, port int, httpInYAML bool, options Options) error {
+func writeConfig(dir string, port int, release Release, options Options) error {
 	loopback, err := loopbackInterface()
 	if err != nil {
 		return err
@@ -87,8 +87,10 @@ func writeConfig(dir string, port int, httpInYAML bool, options Options) error {
 		files["packages/extra.yaml"] = options.YAML
 	}
 	configuration := fmt.Sprintf(baseYAML, Latitude, Longitude, TimeZone)
-	if httpInYAML {
+	if !release.IsCurrent() {
 		configuration += fmt.Sprintf(httpYAML, host, port)
+	} else if files[entriesFile], err = withMarketplaceOff(files[entriesFile]); err != nil {
+		return err
 	}
 	for name, content := range map[string]string{
 		"configuration.yaml":    configuration,

@@ -87,7 +87,7 @@ func Start(ctx context.Context, options Options) (*Core, error) {
 		URL: fmt.Sprintf("http://%s:%d", host, number), Dir: dir, Release: release,
 		python: python, janitor: janitor, releasePort: releasePort,
 	}
-	if err = writeConfig(dir, number, !release.IsCurrent(), options); err == nil {
+	if err = writeConfig(dir, number, release, options); err == nil {
 		err = c.boot(ctx, c.onboard, c.waitRunning, c.checkLog, c.keepHTTPSettings)
 	}
 	if err != nil {

@@ -94,6 +94,14 @@ func TestLifeOfACore(t *testing.T) {
 		}
 	})
 
+	t.Run("leaves the Marketplace off", func(t *testing.T) {
+		var entries []struct{ State string }
+		verify.NoError(t, client.JSON(ctx, http.MethodGet, "/api/config/config_entries/entry?domain=marketplace", nil, &entries))
+		if (len(entries) == 1 && entries[0].State == "not_loaded") != core.Release.IsCurrent() {
+			t.Errorf("Core %s has the entries %+v", core.Release, entries)
+		}
+	})
+
 	t.Run("has artwork of its own", func(t *testing.T) {
 		resp, err := client.Get(ctx, "/api/media_player_proxy/media_player.living_room")
 		verify.NoError(t, err)
