@@ -28,7 +28,7 @@ type trigger struct{ entityID, to, webhookID string }
 func (h *Home) automationCommands() map[string]command {
 	part := anything()
 	return map[string]command{
-		"validate_config": takes(validateConfig, may("triggers", part), may("conditions", part), may("actions", part)),
+		"validate_config": takes(h.validateConfig, may("triggers", part), may("conditions", part), may("actions", part)),
 		"execute_script":  takes(h.executeScript, need("sequence", part), may("variables", aDict())),
 		"trace/list":      takes(h.listTraces, need("domain", oneOf("automation", "script")), may("item_id", aString())),
 		// Nothing here uses a blueprint, which is all that Latchkey asks this for.
@@ -83,11 +83,11 @@ func partFault(name string, part any) string {
 	return ""
 }
 
-func validateConfig(r *invocation) (any, *failure) {
+func (h *Home) validateConfig(r *invocation) (any, *failure) {
 	verdicts := object{}
 	for name, part := range r.given {
 		fault := partFault(name, part)
-		verdicts[name] = object{"valid": fault == "", "error": orNull(fault)}
+		verdicts[name] = h.withFaultList(object{"valid": fault == "", "error": orNull(fault)}, fault)
 	}
 	return verdicts, nil
 }
@@ -117,10 +117,10 @@ func (h *Home) postAutomation(r *request) reply {
 	for _, name := range []string{"triggers", "conditions", "actions"} {
 		part, found := partOf(config, name)
 		if !found && name != "conditions" {
-			return messageReply(http.StatusBadRequest, fmt.Sprintf("required key not provided @ data['%s']", name))
+			return h.refuseAutomation(fmt.Sprintf("required key not provided @ data['%s']", name))
 		}
 		if fault := partFault(name, part); fault != "" {
-			return messageReply(http.StatusBadRequest, fault)
+			return h.refuseAutomation(fault)
 		}
 	}
 	text := json.RawMessage(r.body)

@@ -18,14 +18,14 @@ func (h *Home) handleWebhook(r *invocation) (any, *failure) {
 }
 
 // noteRun keeps the trace of a run that has just ended.
-func (h *Home) noteRun(e *entity, source, lastStep, execution string, failed *failure) {
+func (h *Home) noteRun(e *entity, runID, source, lastStep, execution string, failed *failure) {
 	a := e.automation
 	if a == nil {
 		return
 	}
 	now := isoTime(h.now())
 	trace := object{
-		"domain": "automation", "item_id": a.id, "run_id": registryID(a.id + now), "state": "stopped", "script_execution": execution,
+		"domain": "automation", "item_id": a.id, "run_id": runID, "state": "stopped", "script_execution": execution,
 		"timestamp": object{"start": now, "finish": now}, "trigger": orNull(source), "last_step": lastStep,
 	}
 	if failed != nil {

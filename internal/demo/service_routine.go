@@ -89,7 +89,7 @@ func (h *Home) runAutomation(e *entity, source string, parent *origin) {
 	runID := registryID(e.id + isoTime(h.now()))
 	if source != "" {
 		if i := slices.IndexFunc(e.automation.conditions, func(c any) bool { return h.judge(c, nil) != holds }); i >= 0 {
-			h.noteRun(e, source, fmt.Sprintf("condition/%d", i), "failed_conditions", nil)
+			h.noteRun(e, runID, source, fmt.Sprintf("condition/%d", i), "failed_conditions", nil)
 			return
 		}
 	}
@@ -119,5 +119,5 @@ func (h *Home) runAutomation(e *entity, source string, parent *origin) {
 	h.update(e, e.value, object{"last_triggered": isoTime(h.now()), "current": 1}, by)
 	defer h.update(e, e.value, object{"current": 0}, by)
 	// No caller hears of an automation's failure: it is only in the trace.
-	h.noteRun(e, source, fmt.Sprintf("action/%d", max(0, len(e.actions)-1)), "finished", h.perform(e, by))
+	h.noteRun(e, runID, source, fmt.Sprintf("action/%d", max(0, len(e.actions)-1)), "finished", h.perform(e, by))
 }
