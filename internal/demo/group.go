@@ -26,6 +26,7 @@ func (h *Home) rewrap(from, to string) {
 		}
 		h.detach(e.id)
 		e.wraps = to
+		e.value = h.wrapperValue(e)
 		h.attach(e)
 		h.editEntry(h.entries.get(e.id), func(wrapper *entry) {
 			settings := merged(objectOf(wrapper.Options["switch_as_x"]), object{"entity_id": to})

@@ -10,8 +10,6 @@ import (
 	"latchkey/test/haclient"
 )
 
-const newerVersion = "2026.12.2"
-
 func must(tb testing.TB, err error) {
 	tb.Helper()
 	if err != nil {

@@ -23,7 +23,11 @@ import (
 	"time"
 )
 
-const defaultVersion = "2026.2.3"
+// The releases of Core that a Home can play.
+const (
+	OldestVersion  = "2026.2.3"
+	CurrentVersion = "2026.12.2"
+)
 
 // Options choose what a Home holds and which Core it plays.
 type Options struct {
@@ -32,8 +36,8 @@ type Options struct {
 	Entities int
 	// Seed fixes the generated values and what Run does. Tokens stay random.
 	Seed int64
-	// Version is the release of Core to play, by default 2026.2.3. Any from
-	// 2026.12 on behaves as 2026.12.2 does.
+	// Version is the release of Core to play, by default the current one. Any
+	// from 2026.12 on behaves as that does, and any before as the oldest.
 	Version string
 	// Empty leaves out the furnished house, its areas and its devices.
 	Empty bool
@@ -83,7 +87,7 @@ type Home struct {
 func New(options Options) *Home {
 	h := &Home{
 		token:     rand.Text(),
-		version:   cmp.Or(options.Version, defaultVersion),
+		version:   cmp.Or(options.Version, CurrentVersion),
 		random:    mathrand.New(mathrand.NewPCG(uint64(options.Seed), 0)), //nolint:gosec // a simulation, not a secret
 		followers: map[string][]*entity{},
 		splits:    map[string][]string{},

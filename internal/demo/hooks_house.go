@@ -195,6 +195,6 @@ func mustBeValid(id string) {
 
 func (h *Home) mustBeNewer(feature string) {
 	if !h.newer {
-		panic(fmt.Sprintf("demo: Core %s has no %s; set Options.Version to 2026.12.2", h.version, feature))
+		panic(fmt.Sprintf("demo: Core %s has no %s; leave Options.Version empty", h.version, feature))
 	}
 }

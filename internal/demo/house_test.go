@@ -33,7 +33,7 @@ func TestSeedFixesGeneratedValues(t *testing.T) {
 }
 
 func TestHouseRefersOnlyToWhatExists(t *testing.T) {
-	h := New(Options{Version: newerVersion})
+	h := New(Options{})
 	for e := range h.entities.all() {
 		ids := append(e.follows(), textsOf(e.attributes["entity_id"])...)
 		for _, a := range e.actions {
@@ -67,7 +67,7 @@ func TestHouseObeys(t *testing.T) {
 		{"switch.turn_off", `{"entity_id":"switch.garden_gate"}`, 200, "lock.garden_gate", "locked"},
 		{"switch.turn_on", `{"area_id":"kitchen"}`, 200, "switch.coffee_maker_child_lock", "off"},
 		{"alarm_control_panel.alarm_arm_away", `{"entity_id":"all"}`, 200, "alarm_control_panel.home", "armed_away"},
-		{"alarm_control_panel.alarm_disarm", `{"entity_id":"all","code":"0000"}`, 500, "alarm_control_panel.home", "armed_away"},
+		{"alarm_control_panel.alarm_disarm", `{"entity_id":"all","code":"0000"}`, 400, "alarm_control_panel.home", "armed_away"},
 		{"alarm_control_panel.alarm_disarm", `{"entity_id":"all","code":1234}`, 200, "alarm_control_panel.home", "disarmed"},
 		{"vacuum.start", `{"entity_id":"vacuum.robot"}`, 200, "vacuum.robot", "cleaning"},
 		{"vacuum.return_to_base", `{"entity_id":"vacuum.robot"}`, 200, "vacuum.robot", "docked"},

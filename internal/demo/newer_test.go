@@ -6,7 +6,7 @@ import (
 )
 
 func newerHome() *Home {
-	h := New(Options{Empty: true, Version: newerVersion})
+	h := New(Options{Empty: true})
 	h.PutDevice(Device{ID: "left", ParentID: "strip"})
 	h.PutDevice(Device{ID: "right", ParentID: "strip", AreaID: "hall"})
 	h.PutDevice(Device{ID: "strip", AreaID: "den", Labels: []string{"power"}})
@@ -62,13 +62,13 @@ func TestNewerDeviceRows(t *testing.T) {
 	var splits object
 	must(t, socket.Call(t.Context(), listSplits, &splits))
 	want(t, "splits", splits, object{"composite": object{"split_ids": []any{"plug", "strip"}, "primary_id": "plug"}})
-	reply, err := connect(t, serve(t, New(Options{Empty: true}))).Command(t.Context(), listSplits)
+	reply, err := connect(t, serve(t, New(Options{Empty: true, Version: OldestVersion}))).Command(t.Context(), listSplits)
 	must(t, err)
 	want(t, "splits on older Core", reply.Error.Code, "unknown_command")
 }
 
 func TestNewerAttributesAndErrors(t *testing.T) {
-	older, newer := New(Options{}), New(Options{Version: newerVersion})
+	older, newer := New(Options{Version: OldestVersion}), New(Options{})
 	want(t, "older in_zones", attributeOf(older, "person.owner", "in_zones"), nil)
 	want(t, "newer in_zones", attributeOf(newer, "person.owner", "in_zones"), []any{"zone.home"})
 
