@@ -130,8 +130,7 @@ func (m model) controls(grants []policy.Grant, id string) bool {
 			})
 			return m.matches(s, id) && (named || !m.guarded(id) && !behindGuarded)
 		}
-		wholeHome := len(g.Deny) == 0 && slices.Contains(g.Control, "whole_home")
-		if !slices.ContainsFunc(g.Control, allows) || t.Group && len(t.Members) == 0 && !wholeHome {
+		if !slices.ContainsFunc(g.Control, allows) || t.Group && len(t.Members) == 0 && !controlsAll([]policy.Grant{g}) {
 			return false
 		}
 	}
@@ -150,6 +149,17 @@ func (m model) expand(ids []string) (expanded []string) {
 	return expanded
 }
 
+func (m model) existing(ids []string) []string {
+	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool {
+		_, exists := m.Things[id]
+		return !exists
+	})
+}
+
+func controlsAll(grants []policy.Grant) bool {
+	return !slices.ContainsFunc(grants, func(g policy.Grant) bool { return len(g.Deny) > 0 || !slices.Contains(g.Control, "whole_home") })
+}
+
 func readsAll(grants []policy.Grant) bool {
 	return !slices.ContainsFunc(grants, func(g policy.Grant) bool {
 		return len(g.Deny) > 0 || !slices.ContainsFunc(slices.Concat(g.Read, g.Control), func(s string) bool { return s == "*" || s == "whole_home" })
@@ -160,10 +170,7 @@ func readsAll(grants []policy.Grant) bool {
 // refusal, or for one who reads everything, perhaps a call on an empty list.
 func (m model) expected(grants []policy.Grant, c randomCall) []string {
 	if readsAll(grants) {
-		c.Named = slices.DeleteFunc(slices.Clone(c.Named), func(id string) bool {
-			_, exists := m.Things[id]
-			return !exists
-		})
+		c.Named = m.existing(c.Named)
 	}
 	if slices.ContainsFunc(c.Named, func(id string) bool { return !m.controls(grants, id) }) {
 		return nil

@@ -62,6 +62,9 @@ func named(data ...object) (ids []string, err error) {
 }
 
 func (m model) judge(r round, c randomCall, got []string) error {
+	if controlsAll(r.Grants) {
+		got = m.existing(got) // Its data goes to Core as it is.
+	}
 	if outside := slices.IndexFunc(got, func(id string) bool { return !m.controls(r.Grants, id) }); outside >= 0 {
 		return fmt.Errorf("%s is outside the grants %+v, and was sent for %+v", got[outside], r.Grants, c)
 	}

@@ -11,7 +11,10 @@ import (
 	"time"
 )
 
-const installScript = "scripts/install-core.sh"
+const (
+	installScript   = "scripts/install-core.sh"
+	releaseVariable = "LATCHKEY_CORE_VERSION"
+)
 
 // install returns the path of Core's Python. The script is quick when it has nothing to do.
 func install(ctx context.Context) (string, error) {
@@ -21,6 +24,8 @@ func install(ctx context.Context) (string, error) {
 	}
 	var progress strings.Builder
 	cmd := exec.CommandContext(ctx, "bash", script)
+	// Reading the variable here also keeps Go's test cache from giving one release's result for another.
+	cmd.Env = append(os.Environ(), releaseVariable+"="+os.Getenv(releaseVariable))
 	cmd.Stderr = &progress
 	cmd.WaitDelay = 10 * time.Second
 	python, err := cmd.Output()
