@@ -79,7 +79,7 @@ func runsScript(house *mirror.House, name, id string) bool {
 
 func callOf(house *mirror.House, name string, ids []string, data map[string]any) policy.Call {
 	domain, service, _ := strings.Cut(name, ".")
-	call := policy.Call{Domain: domain, Service: service, Data: data}
+	call := policy.Call{Domain: domain, Service: service, Data: data, Strict: true}
 	// A script's own service takes no target: it would become a variable.
 	if len(ids) > 1 || len(ids) == 1 && !runsScript(house, name, ids[0]) {
 		call.Target = map[string]any{"entity_id": strings.Join(ids, ",")}
@@ -102,8 +102,8 @@ type Performance struct {
 var ErrNotReadOnly = errors.New("the action is not one that only answers")
 
 // Perform is CallAndCollect for those who do not know Core's habits. It asks
-// for a response where there is one, and refuses an entity of another domain,
-// which Core would pass over in silence.
+// for a response where there is one, and refuses an entity that is missing or of
+// another domain, which Core would pass over in silence.
 func (h *Home) Perform(ctx context.Context, c policy.Caller, p Performance) (Result, []*wire.State, error) {
 	name, ids := strings.ToLower(strings.TrimSpace(p.Action)), slices.Clone(p.Entities)
 	for i, text := range ids {

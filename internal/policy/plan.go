@@ -10,6 +10,8 @@ import (
 type Call struct {
 	Domain, Service string
 	Target, Data    map[string]any
+	// Strict refuses a missing entity and an empty target to every caller, where Core would succeed in silence.
+	Strict bool
 }
 
 // Plan is a call rebuilt to stay inside a grant.
@@ -47,7 +49,10 @@ type planner struct {
 	access *Access
 	house  *House
 	name   string
-	plan   Plan
+	// lenient passes over what is missing, as Core does. That is for a key
+	// from which nothing is hidden: to any other, hidden must look like missing.
+	lenient bool
+	plan    Plan
 }
 
 // Plan checks a call and rebuilds it. The error is a *Refusal, an *Invalid or ErrNoSuchService.
@@ -56,7 +61,7 @@ func (a *Access) Plan(h *House, call Call) (Plan, error) {
 	if !isDottedName(name) || a.readsAll && h.Services[name] == nil {
 		return Plan{}, ErrNoSuchService
 	}
-	p := &planner{access: a, house: h, name: name}
+	p := &planner{access: a, house: h, name: name, lenient: a.readsAll && !call.Strict}
 	p.plan = Plan{Domain: Domain(name), Service: name[len(Domain(name))+1:]}
 	err := p.checkTemplates(call)
 	switch rule := ruleFor(name); {
@@ -107,7 +112,7 @@ func (p *planner) entityService(rule *serviceRule, call Call) error {
 	if err := p.checkFields(p.name, rule); err != nil {
 		return err
 	}
-	if rule.noTarget && len(p.plan.Entities) == 0 && (len(data) == 0 || !p.access.readsAll) {
+	if rule.noTarget && len(p.plan.Entities) == 0 && (len(data) == 0 || !p.lenient) {
 		return refuse(CodeEmptyTarget, "%s names no entity.", p.name)
 	}
 	return nil
@@ -144,8 +149,7 @@ func (p *planner) resolveTarget(rule *serviceRule, t target) error {
 	if err != nil {
 		return err
 	}
-	// Core does nothing for an empty target. To others, that would tell an empty room from a hidden one.
-	if len(ids) == 0 && (withheld || !p.access.readsAll) {
+	if len(ids) == 0 && (withheld || !p.lenient) {
 		return refuse(CodeEmptyTarget, "The target holds no entity that this key may use with %s.", p.name)
 	}
 	p.plan.Targets = append([]string{}, ids...)
@@ -153,10 +157,9 @@ func (p *planner) resolveTarget(rule *serviceRule, t target) error {
 	return nil
 }
 
-// skips reports whether to pass over a missing entity, as Core does. That is for
-// a key from which nothing is hidden: to any other, hidden must look like missing.
+// skips reports whether id is missing, and to be passed over.
 func (p *planner) skips(id string) bool {
-	return p.access.readsAll && !p.house.entity(id).Live
+	return p.lenient && !p.house.entity(id).Live
 }
 
 func (p *planner) checkEntity(id string) *Refusal {

@@ -201,6 +201,13 @@ func TestPlanSkipsMissingEntitiesForAKeyThatReadsEverything(t *testing.T) {
 	})
 	house := testHouse()
 	house.Services["media_player.join"], house.Services["scene.apply"] = &policy.Service{}, &policy.Service{}
+	for text, want := range map[string]string{`light.turn_on "entity_id":"light.gone"`: "no_such_entity", `light.turn_on "area_id":"nowhere"`: "empty_target"} {
+		call := callOf(t, text)
+		call.Strict = true
+		if _, err := policy.Everything().Plan(house, call); verdictOf(err) != want {
+			t.Errorf("%s, when strict, gave %v", text, err)
+		}
+	}
 	// What is skipped is not sent, since it may have appeared by the time that Core looks.
 	for text, want := range map[string]string{
 		`light.turn_on "entity_id":"light.gone"`:   `[[],{}]`,

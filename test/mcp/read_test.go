@@ -104,7 +104,9 @@ func TestBadInput(t *testing.T) {
 		{"perform_action", `{"action": "light.turn_on", "entity_ids": ["all"]}`, "looks like light.hall"},
 		{"perform_action", `{"action": "switch.turn_on", ` + light + `}`, "not an action for light"},
 		{"perform_action", `{"action": "light.turn_on", ` + light + `, "data": {"brightness": "much"}}`, `"error":"failed"`},
-		{"perform_action", `{"action": "light.turn_on", ` + light + `, "data": {"effect": "{{ 1 }}"}}`, "template syntax"},
+		{"perform_action", `{"action": "light.turn_on", ` + light + `, "data": {"future": 1}}`, `"error":"failed"`},
+		{"perform_action", `{"action": "light.turn_on", "entity_ids": ["light.misspelled"]}`, "does not exist"},
+		{"perform_action", `{"action": "fan.turn_on", "area": "Garage"}`, "holds no entity"},
 	} {
 		if text := a.failure(test.tool, "%s", test.arguments); !strings.Contains(text, test.want) {
 			t.Errorf("%s %s: %s\nwant %q in it", test.tool, test.arguments, text, test.want)

@@ -118,6 +118,7 @@ func TestWhatAWholeHomeKeyIsStillRefused(t *testing.T) {
 		`shell_command.say "word":"hi"`:              "services list does not name",
 		`household.boost "entity_id":"climate.hvac"`: "services list does not name",
 		`media_player.play_media "entity_id":"media_player.bedroom","media_content_type":"a","media_content_id":"/api/error_log"`: "own API",
+		`homeassistant.toggle`:                                             "needs a target",
 		`script.relay "sound":"/api/error_log"`:                            "own API",
 		`light.turn_on "entity_id":"light.\u212aitchen_lights"`:            "must hold entity ids",
 		`light.turn_on "area_id":["a"` + strings.Repeat(`,"a"`, 256) + `]`: "up to 256",
