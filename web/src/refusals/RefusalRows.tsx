@@ -65,7 +65,8 @@ function headline(r: Refusal): string {
 /** The policy's own reason, which names ids, is kept for what has no plainer words. */
 function reason(r: Refusal): string {
   if (r.code === "denied") return "A Never rule leaves it out.";
-  if (r.code === "guarded" && r.shares_device) return "It is part of a lock, alarm, valve or door, so it is guarded too.";
+  if (r.code === "guarded" && r.shares_device)
+    return "It is part of a lock, alarm, valve or door, so it is guarded too.";
   if (r.code === "guarded") return "It is guarded, so picking its room is not enough.";
   if (r.code === "group" && r.missing_value) return "It is a member of a group that the token tried to control.";
   if (r.code === "not_granted" && r.missing_kind) return "The token was not given that.";
