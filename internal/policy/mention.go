@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// entityDomains count in every home, so that a mention of one says nothing about what the home holds.
-var entityDomains = setOf(`ai_task air_quality alarm_control_panel alert assist_satellite automation binary_sensor
+// standardDomains count in every home, so that a mention of one says nothing about what the home holds.
+var standardDomains = setOf(`ai_task air_quality alarm_control_panel alert assist_satellite automation binary_sensor
 	button calendar camera climate conversation counter cover date datetime device_tracker event fan geo_location
 	group humidifier image image_processing input_boolean input_button input_datetime input_number input_select
 	input_text lawn_mower light lock media_player notify number person plant proximity remote scene schedule script
@@ -33,7 +33,7 @@ func (h *House) TakesForEntity(name string) bool {
 		return true
 	}
 	domain, object, _ := strings.Cut(name, ".")
-	known := entityDomains[domain] || h.Domains[domain] && h.Services[name] == nil
+	known := standardDomains[domain] || h.Domains[domain] && h.Services[name] == nil
 	return known && !notObjectIDs[object] && !IsStandardService(name)
 }
 
@@ -45,11 +45,6 @@ func (h *House) Mentions(text string) []string {
 // MayMention reports whether a may be shown text that holds a dotted name.
 func (a *Access) MayMention(h *House, name string) bool {
 	return a.readsAll || !h.TakesForEntity(name) || a.CanRead(h, name)
-}
-
-// Mentions appends to ids the entity ids in text that count in any home.
-func Mentions(ids []string, text string) []string {
-	return append(ids, new(House).Mentions(text)...)
 }
 
 // DottedNames appends to names each part of text that has the form of an entity

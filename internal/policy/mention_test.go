@@ -1,6 +1,8 @@
 package policy_test
 
 import (
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -30,4 +32,22 @@ func TestMentionsFollowTheHome(t *testing.T) {
 			t.Errorf("%s may be shown: %t", name, got)
 		}
 	}
+}
+
+func FuzzDottedNames(f *testing.F) {
+	for _, seed := range []string{"", "a.b.c", "é.light.hall…", "21.5 light. .hall light..hall", "3_day.blind"} {
+		f.Add(seed)
+	}
+	dotted := regexp.MustCompile(`^[a-z0-9_]*[a-z][a-z0-9_]*\.[a-z0-9_]+$`)
+	f.Fuzz(func(t *testing.T, text string) {
+		names := policy.DottedNames(nil, text+" blaster.hall "+text)
+		if !slices.Contains(names, "blaster.hall") {
+			t.Errorf("%q hides an id beside it", text)
+		}
+		for _, name := range names {
+			if !dotted.MatchString(name) {
+				t.Errorf("%q gave %q", text, name)
+			}
+		}
+	})
 }
