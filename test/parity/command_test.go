@@ -49,6 +49,7 @@ func commandCases() []commandCase {
 
 		{"call_service", call("light", "toggle", object{"target": bed, "service_data": object{}, "return_response": false}), "", once},
 		{"call_service", call("light", "turn_on", object{"service_data": object{"entity_id": fixture.BedLight, "brightness": 9}}), "", once},
+		{"call_service", call("light", "turn_on", object{"target": object{"entity_id": "light.missing"}}), "", once},
 		{"call_service", call("script", "greet", object{"service_data": object{"who": "you"}, "return_response": true}), "", once},
 		{"call_service", call("todo", "get_items", object{"target": object{"entity_id": fixture.TodoList}, "return_response": true}), "", once},
 		{"call_service", call("todo", "get_items", object{"target": object{"entity_id": fixture.TodoList}}), "service_validation_error", ownWords()},
@@ -178,7 +179,6 @@ func TestCommandRefusals(t *testing.T) {
 	p := newPair(t)
 	core, latchkey := p.core.MustConnect(t), p.latchkey.MustConnect(t)
 	for _, c := range []struct{ command, code string }{
-		{`"type": "call_service", "domain": "light", "service": "turn_on", "target": {"entity_id": "light.missing"}`, "unauthorized"},
 		{`"type": "fire_event", "event_type": "unlisted"`, "unauthorized"},
 		{`"type": "render_template", "template": "{{ 1 }}"`, "unauthorized"},
 		{`"type": "execute_script", "sequence": []`, "unknown_command"},

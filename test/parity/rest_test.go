@@ -127,6 +127,11 @@ func changeCases() []restCase {
 		{services + "LIGHT/Turn_On", object{"entity_id": "Light.Bed_Light"}, 200, lightsOff},
 		{services + "light/turn_on", object{"entity_id": fixture.LightGroup}, 200, lightsOff},
 		{services + "light/turn_on", object{"label_id": fixture.EntityLabel}, 200, lightsOff},
+		{services + "light/turn_on", object{"entity_id": "light.missing"}, 200, lightsOff},
+		{services + "light/turn_on", object{"area_id": "nowhere"}, 200, lightsOff},
+		{services + "input_text/set_value", object{"entity_id": fixture.InputText, "value": "{{ 1 }}"}, 200, exchange{
+			reset: calling("input_text", "set_value", object{"entity_id": fixture.InputText, "value": "plain"}),
+		}},
 		{services + "light/turn_off", lights, 200, lightsOff},
 		{services + "homeassistant/toggle", object{"entity_id": fixture.BedLight}, 200, lightsOff},
 		{services + "notify/household", object{"message": "Hello"}, 200, once},
@@ -241,9 +246,6 @@ func TestBadTokenOverREST(t *testing.T) {
 func TestRESTRefusals(t *testing.T) {
 	p := newPair(t)
 	for _, c := range []restCase{
-		{request: "POST /api/services/light/turn_on", body: object{"entity_id": "light.missing"}, status: 403},
-		{request: "POST /api/services/light/turn_on", body: object{"area_id": "nowhere"}, status: 403},
-		{request: "POST /api/services/input_text/set_value", body: object{"entity_id": fixture.InputText, "value": "{{ 1 }}"}, status: 403},
 		{request: "POST /api/services/persistent_notification/create", body: object{"message": "Hello"}, status: 403},
 		{request: "POST /api/events/unlisted", status: 403},
 		{request: "POST /api/template", body: object{"template": "{{ 1 }}"}, status: 403},
