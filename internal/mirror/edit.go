@@ -28,6 +28,7 @@ func parseEdit(event wire.Event) *edit {
 	text := func(key string) string { return wire.Text(wire.Member(event.Data, key)) }
 	e := &edit{kind: Kinds()[i], action: text("action"), notice: event, old: maps.Collect(wire.Members(wire.Member(event.Data, "changes")))}
 	e.id = text(e.kind.IDKey())
+	delete(e.old, "entity_id")
 	if e.formerID = e.id; e.kind == Entities && policy.IsEntityID(text("old_entity_id")) {
 		e.formerID = text("old_entity_id")
 		e.old["entity_id"] = wire.Marshal(e.formerID)

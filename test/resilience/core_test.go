@@ -21,7 +21,12 @@ import (
 func proxyToCore(t *testing.T) http.Handler {
 	t.Helper()
 	verify.NoError(t, startCore())
-	target, err := url.Parse(core.URL)
+	return proxyTo(t, core.URL)
+}
+
+func proxyTo(t *testing.T, address string) http.Handler {
+	t.Helper()
+	target, err := url.Parse(address)
 	verify.NoError(t, err)
 	return &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(target) }, ErrorLog: log.New(t.Output(), "", 0)}
 }

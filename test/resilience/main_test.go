@@ -3,6 +3,7 @@ package resilience
 import (
 	"bufio"
 	"context"
+	"embed"
 	"errors"
 	"io"
 	"net/http"
@@ -34,10 +35,16 @@ var everything = policy.Grant{
 	Events: []string{customEvent}, Fire: []string{customEvent}, Templates: []string{lampTemplate},
 }
 
+//go:embed home/custom_components/*/*.py home/custom_components/*/*.json
+var homeFiles embed.FS
+
 var (
 	core      *fixture.Home
-	startCore = sync.OnceValue(func() (err error) {
-		core, err = fixture.Start(context.Background(), hacore.Options{})
+	startCore = sync.OnceValue(func() error {
+		files, err := hacore.FilesUnder(homeFiles, "home")
+		if err == nil {
+			core, err = fixture.Start(context.Background(), hacore.Options{YAML: "moody:", Files: files})
+		}
 		return err
 	})
 )

@@ -1,0 +1,11 @@
+"""Makes the one entry, which gives the probe a device."""
+
+from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
+
+
+class MoodyFlow(ConfigFlow, domain="moody"):
+    """A flow with no questions."""
+
+    async def async_step_import(self, _data: object) -> ConfigFlowResult:
+        """Make the entry."""
+        return self.async_create_entry(title="Moody", data={})
