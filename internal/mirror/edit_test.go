@@ -43,7 +43,7 @@ func TestEachStepHasTheRegistriesOfItsMoment(t *testing.T) {
 			[]arrival{update("light.a", `"changes":{"area_id":"hall"}`), state, edited(Entities, `{"action":"remove","entity_id":"light.a"}`)},
 			[]string{"light.a " + unknown, ""}},
 		{"two edits of an area", Areas, `[{"area_id":"hall"}]`, `[{"area_id":"hall","floor_id":"up"}]`,
-			[]arrival{area, state, area}, []string{"hall " + unknown, "hall up"}},
+			[]arrival{area, state, edited(Areas, `{"action":"update","area_id":"hall"}`)}, []string{"hall " + unknown, "hall up"}},
 	} {
 		var got []string
 		for _, s := range stepsOf(c.queue, Registries{c.kind: parseTable(c.kind, wire.Raw(c.start))}, Registries{c.kind: parseTable(c.kind, wire.Raw(c.end))}) {

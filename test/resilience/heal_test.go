@@ -151,7 +151,7 @@ func TestAWrongAddressSaysWhatToTry(t *testing.T) {
 		closed.URL: "try ha_url http://127.0.0.1 or http://127.0.0.1:8123",
 		strings.Replace(core.URL, "http:", "https:", 1):   "Try ha_url " + core.URL,
 		strings.Replace(secure.URL, "https:", "http:", 1): "try ha_url " + secure.URL,
-		secure.URL:             "ha_ca_file",
+		secure.URL:              "ha_ca_file",
 		core.URL + "/elsewhere": "with no path",
 	} {
 		g := gatewaytest.Launch(t, address, core.Token)

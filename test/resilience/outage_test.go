@@ -95,14 +95,33 @@ func TestNothingStaleIsServed(t *testing.T) {
 		"number/device_class_convertible_units": {"device_class": "temperature"},
 		"sensor/device_class_convertible_units": {"device_class": "temperature"},
 		"todo/item/list":                        {"entity_id": "todo.shopping"},
+
+		"config/device_registry/list_linked_devices":      {"device_id": "hub"},
+		"config/entity_registry/get_automatic_entity_ids": {"entity_ids": []string{lamp}},
+		"search/related":    {"item_type": "entity", "item_id": lamp},
+		"slugify":           {"text": "Lamp"},
+		"tts/engine/get":    {"engine_id": "tts.voice"},
+		"tts/engine/voices": {"engine_id": "tts.voice", "language": "en"},
+		"energy/fossil_energy_consumption": {
+			"start_time": period["start_time"], "end_time": period["start_time"], "period": "hour",
+			"energy_statistic_ids": []string{lamp}, "co2_statistic_id": lamp,
+		},
 	}
-	// These are about the connection, wait for Core's return, or are always empty.
+	for name := range strings.FieldsSeq("explain_target extract_from_target get_services_for_target") {
+		fields[name] = object{"target": object{"entity_id": lamp}}
+	}
+	for name := range strings.FieldsSeq("assist_satellite/get_configuration camera/get_prefs recorder/entity_options/get " +
+		"timer_list/item/list update/release_notes vacuum/get_segments wake_word/info") {
+		domain, _, _ := strings.Cut(name, "/")
+		fields[name] = object{"entity_id": domain + ".any"}
+	}
+	// These are about the connection, wait for Core's return, or are always empty, as is each that ends in /subscribe.
 	const needNoCore = " ping supported_features auth/current_user subscribe_events subscribe_entities render_template unsubscribe_events " +
-		"history/stream logbook/event_stream todo/item/subscribe weather/subscribe_forecast " +
-		"get_panels camera/capabilities persistent_notification/get persistent_notification/subscribe " +
+		"history/stream logbook/event_stream " +
+		"weather/subscribe_forecast get_panels camera/capabilities persistent_notification/get " +
 		"frontend/get_user_data frontend/subscribe_user_data frontend/get_system_data frontend/subscribe_system_data "
 	for _, name := range haapi.Commands() {
-		if strings.Contains(needNoCore, " "+name+" ") {
+		if strings.Contains(needNoCore, " "+name+" ") || strings.HasSuffix(name, "/subscribe") {
 			continue
 		}
 		if fields[name] == nil {
