@@ -51,6 +51,7 @@ func TestStatus(t *testing.T) {
 	}})
 	s.equal("uptime", status.UptimeSeconds, int64(60))
 	s.equal("Core", status.HomeAssistant, api.CoreStatus{
+		Missing:   []api.Missing{},
 		Connected: true, Version: new(ask[object](lasting, "GET /api/config", nil)["version"].(string)),
 		Entities: new(len(ask[[]object](lasting, "GET /api/states", nil))),
 	})
@@ -63,7 +64,8 @@ func TestStatus(t *testing.T) {
 	socket.Close()
 	s.house.Down()
 	s.awaitStatus("both to go", func(status api.Status) bool {
-		return len(status.Clients) == 0 && status.HomeAssistant == api.CoreStatus{}
+		core := status.HomeAssistant
+		return len(status.Clients) == 0 && !core.Connected && core.Version == nil && core.Entities == nil && core.Problem != nil
 	})
 }
 
