@@ -8,6 +8,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/test/fixture"
+	"latchkey/test/verify"
 )
 
 // These are one piece of hardware. The button has no name of its own, and the event has.
@@ -90,6 +91,42 @@ func TestEmptyingAnAreaLeavesOtherAreasWhole(t *testing.T) {
 	same(t, "their areas in Core", areas, []any{s.areaOf(button), s.areaOf(sibling)})
 }
 
+func TestChildDevicesFollowTheirParent(t *testing.T) {
+	s := newSite(t)
+	s.newRoom("den")
+	s.newRoom("porch")
+	var step struct {
+		Result struct {
+			EntryID string `json:"entry_id"`
+		}
+	}
+	verify.NoError(t, s.direct.JSON(t.Context(), http.MethodPost, "/api/config/config_entries/flow", object{"handler": "twin_socket"}, &step))
+	t.Cleanup(func() { s.try("DELETE /plugins/"+step.Result.EntryID, nil) })
+	const main, left, right = "switch.twin_main", "switch.twin_left", "switch.twin_right"
+	eventually(t, func() reply { return s.try("PATCH /devices", object{"ids": []string{main, left, right}, "area": nil}) }, object{"succeeded": 3})
+
+	// The oldest Core has no children, so there each is hardware of its own.
+	for _, c := range []struct {
+		id              string
+		to              any
+		also            []string
+		current, oldest []any
+	}{
+		{main, "den", []string{left, right}, []any{"den", "den", "den"}, []any{"den", nil, nil}},
+		{left, "porch", nil, []any{"den", "porch", "den"}, []any{"den", "porch", nil}},
+		{left, nil, []string{main}, []any{nil, nil, "den"}, []any{"den", nil, nil}},
+		{main, "porch", []string{left}, []any{"porch", "porch", "den"}, []any{"porch", nil, nil}},
+		{main, nil, nil, []any{nil, "porch", "den"}, []any{nil, nil, nil}},
+	} {
+		also, want := []string{}, c.oldest
+		if core.Release.IsCurrent() {
+			also, want = append(also, c.also...), c.current
+		}
+		s.do("PATCH /devices", object{"ids": []string{c.id}, "area": c.to}, http.StatusOK).has(object{"succeeded": 1, "also_moved/*/id": also})
+		same(t, "their areas in Core", want, []any{s.areaOf(main), s.areaOf(left), s.areaOf(right)})
+	}
+}
+
 func TestNothingHiddenMovesAlong(t *testing.T) {
 	s := newSite(t)
 	s.newRoom("den")
@@ -127,9 +164,7 @@ func TestEveryRegisteredEntityCanBeMoved(t *testing.T) {
 		response, err := s.direct.Post(t.Context(), "/api/template", object{
 			"template": "{{ ids | map('area_id') | unique | list }}", "variables": object{"ids": ids},
 		})
-		if err != nil {
-			t.Fatal(err)
-		}
+		verify.NoError(t, err)
 		return string(response.Body)
 	}
 	held := s.do("PUT /areas/barn/devices", object{"ids": ids}, http.StatusOK).at("device_ids").([]any)

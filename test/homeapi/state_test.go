@@ -148,13 +148,14 @@ func TestABadRequestMakesNoCall(t *testing.T) {
 		{fixture.BedLight, `{"brightness":1e999}`, http.StatusBadRequest},
 		{fixture.BedLight, `{"state":"on","state":"off"}`, http.StatusBadRequest},
 		{fixture.BedLight, `{"effect":"\ud800"}`, http.StatusBadRequest},
-		{fixture.InputText, `{"value":"{{ 1 }}"}`, http.StatusForbidden},
 		{"switch.unplugged", `{"state":"on"}`, http.StatusConflict},
 		{"light.none", `{"state":"on"}`, http.StatusNotFound},
 	} {
 		s.do("PATCH /devices/"+c.id+"/state", c.body, c.status)
 	}
-	same(t, "the calls", 0, len(s.audited(audit.Filter{Action: "call_service"})))
+	s.key(t, policy.DevicesWrite, policy.Grant{Control: []string{fixture.InputText}}).
+		do("PATCH /devices/"+fixture.InputText+"/state", object{"value": "{{ 1 }}"}, http.StatusForbidden)
+	same(t, "the calls", 0, len(s.audited(audit.Filter{Action: "call_service", Outcome: audit.Allowed})))
 
 	// What only Core can judge comes back in its words.
 	s.do("PATCH /devices/"+fixture.Alarm+"/state", object{"state": "armed_away", "code": "0000"}, http.StatusUnprocessableEntity).mentions("code")
