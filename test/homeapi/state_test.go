@@ -153,8 +153,8 @@ func TestABadRequestMakesNoCall(t *testing.T) {
 	} {
 		s.do("PATCH /devices/"+c.id+"/state", c.body, c.status)
 	}
-	s.key(t, policy.DevicesWrite, policy.Grant{Control: []string{fixture.InputText}}).
-		do("PATCH /devices/"+fixture.InputText+"/state", object{"value": "{{ 1 }}"}, http.StatusForbidden)
+	s.key(t, policy.DevicesWrite, policy.Grant{Control: []string{fixture.BedLight}}).
+		do("PATCH /devices/"+fixture.BedLight+"/state", object{"color_name": "{{ 1 }}"}, http.StatusForbidden)
 	same(t, "the calls", 0, len(s.audited(audit.Filter{Action: "call_service", Outcome: audit.Allowed})))
 
 	// What only Core can judge comes back in its words.
