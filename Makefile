@@ -4,7 +4,7 @@ TESTFLAGS ?=
 BENCHFLAGS ?=
 
 # The suites that compare with Core or guard access.
-OLDEST_PKG ?= $(addprefix ./test/,access clients consent fixture guards homeapi parity protocol resilience sweep)
+OLDEST_PKG ?= $(addprefix ./test/,harness/fixture home/... identity/consent runtime/resilience clients)
 
 .PHONY: build web dist test test-oldest test-deps test-image test-dist bench lint
 
@@ -33,12 +33,12 @@ test-deps:
 
 test-image:
 	scripts/install-image-tools.sh
-	go test -tags image -count=1 -timeout 40m $(TESTFLAGS) ./test/image
+	go test -tags image -count=1 -timeout 40m $(TESTFLAGS) ./test/release/image
 
 test-dist: dist
 	scripts/install-emulator.sh
 	scripts/install-browser.sh
-	go test -tags dist -count=1 -timeout 40m $(TESTFLAGS) ./test/dist
+	go test -tags dist -count=1 -timeout 40m $(TESTFLAGS) ./test/release/dist
 
 bench:
 	scripts/install-core.sh >/dev/null

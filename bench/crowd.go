@@ -14,7 +14,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // crowd is many sockets, each with coalescing and a subscription to entities.

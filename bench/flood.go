@@ -15,8 +15,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"latchkey/internal/account"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

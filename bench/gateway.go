@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"latchkey/internal/gateway"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
+	"latchkey/internal/identity/token"
+	"latchkey/test/harness/haclient"
 )
 
 // build compiles Latchkey as a release is compiled.

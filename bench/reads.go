@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"reflect"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // rates are replies a second.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 const growth = 10

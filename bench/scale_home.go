@@ -12,9 +12,9 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/demo"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
-	"latchkey/internal/token"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // socket is a client that does as little as it can, since it shares the cores with what it measures.

@@ -11,10 +11,10 @@ import (
 	"strconv"
 	"strings"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
 )
 
 const (

@@ -15,7 +15,7 @@ install_apps() {
 	local python list name
 	say "Installing Node-RED and the Python clients into $dir"
 	# AppDaemon stops at Python 3.13, where homeassistant-cli starts. The oldest Core has that one.
-	python=$(LATCHKEY_CORE_VERSION=oldest "$root/scripts/install-core.sh")
+	python=$("$root/scripts/install-core.sh" oldest)
 	have npm || install_system_packages nodejs npm
 	use_uv
 	rm -rf "$dir"

@@ -10,8 +10,11 @@ source "$root/scripts/lib.sh"
 have npm || install_system_packages nodejs npm
 cd "$root"
 if (($# == 0)); then
-	locks=(test/*/package-lock.json)
-	set -- "${locks[@]%/*}"
+	locks=(test/*/package-lock.json test/*/*/package-lock.json)
+	for file in "${locks[@]}"; do
+		# The apps' pins have a lock file too, which install-apps.sh installs.
+		[[ $file == */pins/* || $file == */node_modules/* ]] || set -- "$@" "${file%/*}"
+	done
 fi
 
 lock clients

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
+# Usage: scripts/install-core.sh [RELEASE]
 # Installs Home Assistant Core into the cache, unless it is there, and prints the path of its Python.
-# LATCHKEY_CORE_VERSION picks the release, by its number or as "oldest".
+# RELEASE is a number or "oldest". It defaults to LATCHKEY_CORE_VERSION, and then to the current one.
 set -euo pipefail
 
 scripts=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
@@ -10,7 +11,7 @@ source "$scripts/lib.sh"
 current_core=2026.12.2
 oldest_core=2026.2.3
 
-version=${LATCHKEY_CORE_VERSION:-$current_core}
+version=${1:-${LATCHKEY_CORE_VERSION:-$current_core}}
 if [[ $version == oldest ]]; then version=$oldest_core; fi
 [[ $version =~ ^([0-9]{4})\.([0-9]{1,2})\.[0-9a-z]+$ ]] ||
 	die "LATCHKEY_CORE_VERSION must be \"oldest\" or a release such as $current_core, not \"$version\""

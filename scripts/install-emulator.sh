@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what test/dist needs to run the other architecture's program.
+# Installs what test/release/dist needs to run the other architecture's program.
 set -euo pipefail
 
 # shellcheck source=scripts/lib.sh

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what test/image needs to build and run the add-on's image.
+# Installs what test/release/image needs to build and run the add-on's image.
 set -euo pipefail
 
 # shellcheck source=scripts/lib.sh

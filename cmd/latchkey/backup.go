@@ -6,10 +6,10 @@ import (
 	"os"
 
 	"latchkey/addon"
-	"latchkey/internal/backup"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
-	"latchkey/internal/logging"
+	"latchkey/internal/gateway/logging"
+	"latchkey/internal/store/backup"
 )
 
 type backupCommand struct {

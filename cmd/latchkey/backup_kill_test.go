@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func TestTheNextBackupClearsWhatAKilledOneLeft(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func (m *machine) must(err error) {

@@ -14,11 +14,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"latchkey/internal/demo"
-	"latchkey/internal/enroll"
 	"latchkey/internal/gateway"
-	"latchkey/internal/logging"
+	"latchkey/internal/gateway/logging"
+	"latchkey/internal/identity/enroll"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 const maxDemoEntities = 200_000

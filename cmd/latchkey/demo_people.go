@@ -4,10 +4,10 @@ import (
 	"context"
 	"crypto/rand"
 
-	"latchkey/internal/account"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/tenant"
 )
 
 type demoAccount struct {

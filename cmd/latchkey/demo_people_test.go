@@ -7,7 +7,7 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/server/api"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func TestDemoHasAnOwnerAndALodger(t *testing.T) {

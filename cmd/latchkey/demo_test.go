@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func TestDemo(t *testing.T) {

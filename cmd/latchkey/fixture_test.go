@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/executable"
-	"latchkey/test/haclient"
-	"latchkey/test/transcript"
+	"latchkey/test/harness/executable"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/transcript"
 )
 
 // binary is the real program, which TestMain builds.

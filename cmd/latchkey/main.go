@@ -12,8 +12,8 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
-	"latchkey/internal/logging"
-	"latchkey/internal/memory"
+	"latchkey/internal/gateway/logging"
+	"latchkey/internal/gateway/memory"
 )
 
 // The exit codes besides 0.

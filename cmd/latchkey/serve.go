@@ -11,7 +11,7 @@ import (
 	"latchkey/addon"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
-	"latchkey/internal/logging"
+	"latchkey/internal/gateway/logging"
 )
 
 type serveCommand struct{ config.Flags }

@@ -12,13 +12,13 @@ import (
 	"time"
 
 	"latchkey/addon"
-	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
-	"latchkey/internal/logging"
+	"latchkey/internal/gateway/logging"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
 )
 
 // withData calls use with the data directory that the settings name.

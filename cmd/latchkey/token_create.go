@@ -11,9 +11,9 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/preset"
-	"latchkey/internal/token"
+	"latchkey/internal/policy/preset"
 )
 
 // Only scopes and networks are split at commas: a name or a template may hold one.
@@ -106,7 +106,7 @@ func (c *tokenCreateCommand) spec(from preset.Preset, grant policy.Grant, now ti
 	note("expires_at", err)
 	spec.Terms.NotBefore, err = parseWhen(c.NotBefore, now)
 	note("not_before", err)
-	defaults := from.Spec(now, spec.Terms.NotBefore)
+	defaults := token.SpecFrom(from, now, spec.Terms.NotBefore)
 	spec.Preset, spec.ReportAdmin, spec.Terms.RateLimit = defaults.Preset, c.ReportAdmin || defaults.ReportAdmin, defaults.Terms.RateLimit
 	if c.Expires == nil {
 		spec.Terms.ExpiresAt = defaults.Terms.ExpiresAt

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

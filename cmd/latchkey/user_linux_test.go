@@ -11,7 +11,7 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // terminal is a pseudo-terminal: a test types on keyboard, and a command reads device.

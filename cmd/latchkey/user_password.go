@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/term"
 
-	"latchkey/internal/account"
-	"latchkey/internal/textfile"
+	"latchkey/internal/config/textfile"
+	"latchkey/internal/identity/account"
 )
 
 // passwordSource has no flag for the password itself, which other users could read in the list of processes.

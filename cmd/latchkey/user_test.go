@@ -9,7 +9,7 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 const firstPassword, secondPassword = " the first password ", "the second password"

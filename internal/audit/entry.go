@@ -6,7 +6,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"latchkey/internal/logging"
+	"latchkey/internal/gateway/logging"
 	"latchkey/internal/policy"
 )
 

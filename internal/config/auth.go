@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"latchkey/internal/logging"
+	"latchkey/internal/gateway/logging"
 	"latchkey/internal/policy"
 )
 

@@ -7,7 +7,7 @@ import (
 	"io/fs"
 	"os"
 
-	"latchkey/internal/textfile"
+	"latchkey/internal/config/textfile"
 )
 
 const maxFileBytes = 1 << 20

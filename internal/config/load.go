@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"latchkey/internal/logging"
+	"latchkey/internal/gateway/logging"
 )
 
 // FaultsError is everything that is wrong with the settings. Each names the setting,

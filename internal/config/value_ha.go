@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"latchkey/internal/logging"
+	"latchkey/internal/gateway/logging"
 )
 
 var (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func must(tb testing.TB, err error) {

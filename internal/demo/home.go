@@ -1,7 +1,7 @@
 // Package demo is a simulated home: a stand-in for Home Assistant Core that
 // speaks Core's REST and WebSocket protocol, so that Latchkey reaches it with
 // the client it uses for a real one. It serves the demo, quick tests and load
-// tests. The tests in test/protocol hold it to the behaviour of real Core.
+// tests. The tests in test/home/protocol hold it to the behaviour of real Core.
 //
 // One mutex plays the part of Core's event loop. A command runs and queues its
 // reply under it. What Core does on a later turn of its loop, such as starting

@@ -8,17 +8,17 @@ import (
 	"time"
 	_ "time/tzdata" // Schedules need the home's time zone, and a container may have no zone files.
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
-	"latchkey/internal/directory"
-	"latchkey/internal/follow"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/directory"
+	"latchkey/internal/home/mirror"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/tenant"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 	"latchkey/internal/store"
-	"latchkey/internal/tenant"
-	"latchkey/internal/token"
+	"latchkey/internal/store/follow"
 )
 
 // Data is an open data directory. Commands use it with or without a server beside them.

@@ -6,8 +6,8 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/signin"
 	"latchkey/internal/server/api"
-	"latchkey/internal/signin"
 )
 
 // openAuth adds sign-in, sessions, users and the first run to the API.

@@ -1,8 +1,8 @@
 package gateway
 
 import (
-	"latchkey/internal/consent"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/consent"
 	"latchkey/internal/server/api"
 	"latchkey/internal/server/oauth"
 )

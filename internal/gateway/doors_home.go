@@ -3,10 +3,10 @@ package gateway
 import (
 	"context"
 
-	"latchkey/internal/automationgroup"
 	"latchkey/internal/home"
+	"latchkey/internal/home/automationgroup"
+	"latchkey/internal/home/webhook"
 	"latchkey/internal/server/api"
-	"latchkey/internal/webhook"
 )
 
 func (g *Gateway) openHomeAPI(ctx context.Context, house *home.Home) error {

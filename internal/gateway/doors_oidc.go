@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"latchkey/internal/config"
-	"latchkey/internal/oidc"
+	"latchkey/internal/identity/oidc"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/server/api"
-	"latchkey/internal/tenant"
 )
 
 // openProviders adds sign-in through identity providers, and their management, to the API.

@@ -5,9 +5,9 @@ import (
 	"net/url"
 
 	"latchkey/internal/config"
-	"latchkey/internal/enroll"
 	"latchkey/internal/home"
-	"latchkey/internal/mail"
+	"latchkey/internal/identity/enroll"
+	"latchkey/internal/identity/mail"
 	"latchkey/internal/server/api"
 )
 

@@ -12,14 +12,14 @@ import (
 	"sync"
 
 	"latchkey/internal/config"
-	"latchkey/internal/enroll"
-	"latchkey/internal/follow"
 	"latchkey/internal/home"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
+	"latchkey/internal/identity/enroll"
+	"latchkey/internal/identity/signin"
 	"latchkey/internal/server"
 	"latchkey/internal/server/api"
 	"latchkey/internal/server/haapi"
-	"latchkey/internal/signin"
+	"latchkey/internal/store/follow"
 )
 
 // Gateway is a whole Latchkey.

@@ -16,9 +16,9 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func await(t *testing.T, client *haclient.Client, path string, status int) {

@@ -8,8 +8,8 @@ import (
 	"sync"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/server"
 )
 

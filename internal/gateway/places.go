@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 // visitTimeout is how long a command waits for Core's list of places.

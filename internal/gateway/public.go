@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 
 	"latchkey/internal/config"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 )
 

@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/backup"
 	"latchkey/internal/config"
+	"latchkey/internal/store/backup"
 )
 
 // Restore replaces the data directory's contents by a backup, and puts that on

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"latchkey/internal/automation"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/automation"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

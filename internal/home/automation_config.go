@@ -5,8 +5,8 @@ import (
 	"errors"
 	"net/http"
 
-	"latchkey/internal/automation"
-	"latchkey/internal/hass"
+	"latchkey/internal/home/automation"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

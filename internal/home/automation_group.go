@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/automationgroup"
+	"latchkey/internal/home/automationgroup"
 	"latchkey/internal/policy"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"latchkey/internal/automation"
+	"latchkey/internal/home/automation"
 	"latchkey/internal/policy"
 )
 

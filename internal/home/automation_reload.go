@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/wire"
 )
 

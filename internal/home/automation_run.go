@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"slices"
 
-	"latchkey/internal/automation"
-	"latchkey/internal/hass"
+	"latchkey/internal/home/automation"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

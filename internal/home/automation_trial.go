@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"latchkey/internal/automation"
-	"latchkey/internal/hass"
+	"latchkey/internal/home/automation"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -4,7 +4,7 @@ import (
 	"context"
 	"net/url"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

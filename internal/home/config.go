@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"latchkey/internal/hass"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

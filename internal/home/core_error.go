@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"slices"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

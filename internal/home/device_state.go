@@ -4,9 +4,9 @@ import (
 	"context"
 	"strings"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
+	"latchkey/internal/home/wanted"
 	"latchkey/internal/policy"
-	"latchkey/internal/wanted"
 )
 
 const actionSetDevice = "device.set"

@@ -1,8 +1,8 @@
 package home
 
 import (
-	"latchkey/internal/hass"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/internal/hass"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/wire"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"time"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

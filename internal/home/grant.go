@@ -1,7 +1,7 @@
 package home
 
 import (
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 )
 

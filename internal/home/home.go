@@ -12,8 +12,8 @@ import (
 	"log/slog"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/hass"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/automationgroup"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/automationgroup"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

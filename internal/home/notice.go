@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -6,7 +6,7 @@ import (
 	"net/url"
 	"strings"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"latchkey/internal/hass"
-	"latchkey/internal/optionform"
+	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/optionform"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"latchkey/internal/optionform"
+	"latchkey/internal/home/optionform"
 	"latchkey/internal/policy"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"latchkey/internal/hass"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

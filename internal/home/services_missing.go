@@ -3,7 +3,7 @@ package home
 import (
 	"net/http"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 )
 
 // needServiceList refuses a call that cannot be checked, because Core will not describe its services.

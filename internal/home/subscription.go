@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unique"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

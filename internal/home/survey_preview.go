@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 )
 

@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"latchkey/internal/hass"
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

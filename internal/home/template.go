@@ -4,7 +4,7 @@ import (
 	"context"
 	"net/http"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

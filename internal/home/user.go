@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/wire"
 )
 

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/webhook"
 	"latchkey/internal/policy"
-	"latchkey/internal/webhook"
 	"latchkey/internal/wire"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
-	"latchkey/internal/token"
 )
 
 // The codes of an [Unauthenticated].

@@ -18,11 +18,11 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/store/storetest"
-	"latchkey/internal/token"
-	"latchkey/test/transcript"
+	"latchkey/test/harness/transcript"
 )
 
 var (

@@ -10,8 +10,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/tenant"
 )
 
 // The actions of the gate's audit rows.

@@ -12,9 +12,9 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/token"
 )
 
 func on(day string) policy.Schedule {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"latchkey/internal/ration"
+	"latchkey/internal/identity/ration"
 )
 
 // How many sockets may be waiting to authenticate. All the clients behind a proxy may reconnect at once.

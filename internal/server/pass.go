@@ -6,9 +6,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
-	"latchkey/internal/token"
 )
 
 // Pass is a credential that the gate has accepted. A stream or socket keeps it,

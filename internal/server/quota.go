@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"latchkey/internal/identity/ration"
 	"latchkey/internal/policy"
-	"latchkey/internal/ration"
 )
 
 // Quota is something of which a caller may hold only so much at once.

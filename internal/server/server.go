@@ -20,11 +20,11 @@ import (
 	"golang.org/x/time/rate"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/ration"
+	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/tenant"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/ration"
-	"latchkey/internal/session"
-	"latchkey/internal/tenant"
-	"latchkey/internal/token"
 )
 
 // Options configure a [Server].

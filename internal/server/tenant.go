@@ -3,8 +3,8 @@ package server
 import (
 	"sync/atomic"
 
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/tenant"
 )
 
 // TenantParam is the parameter of a route that holds a tenant's slug.

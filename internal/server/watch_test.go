@@ -8,9 +8,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/token"
 )
 
 func (f *fixture) admit(secret string) (*server.Pass, error) {

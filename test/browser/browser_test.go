@@ -14,10 +14,11 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/fixture"
-	"latchkey/test/hacore"
-	"latchkey/test/port"
-	"latchkey/test/supervisor"
+	"latchkey/test/harness/checkout"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/port"
+	"latchkey/test/harness/supervisor"
 )
 
 var (
@@ -29,7 +30,9 @@ var (
 const holdFile = ".world"
 
 func TestPanel(t *testing.T) {
-	run(t, exec.Command("bash", "../../scripts/install-browser.sh"))
+	if _, err := checkout.Run(t.Context(), "install-browser.sh"); err != nil {
+		t.Fatal(err)
+	}
 	home, err := fixture.Start(t.Context(), hacore.Options{})
 	if err != nil {
 		t.Fatal(err)

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // curl runs the real program, and keeps all that it prints.

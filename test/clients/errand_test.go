@@ -12,9 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/fixture"
-	"latchkey/test/transcript"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/transcript"
+	"latchkey/test/harness/verify"
 )
 
 func await(t *testing.T, output *transcript.Buffer, text string) {

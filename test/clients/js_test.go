@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // startNode returns a function that takes one step of js_websocket.js. The library's refusal is a *haclient.Error.

@@ -15,11 +15,12 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/executable"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
-	"latchkey/test/verify"
+	"latchkey/test/harness/checkout"
+	"latchkey/test/harness/executable"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/verify"
 )
 
 type object = haclient.Object
@@ -48,16 +49,12 @@ func run(m *testing.M) error {
 	}
 	defer remove()
 	binary, dataDir = path, filepath.Join(filepath.Dir(path), "data")
-	if output, err := exec.Command("bash", "../../scripts/install-clients.sh", "test/clients").CombinedOutput(); err != nil {
-		return fmt.Errorf("install the Node clients: %w\n%s", err, output)
+	if _, err := checkout.Run(context.Background(), "install-clients.sh", "test/clients"); err != nil {
+		return err
 	}
-	install := exec.Command("bash", "../../scripts/install-apps.sh")
-	install.Stderr = os.Stderr
-	folder, err := install.Output()
-	if err != nil {
-		return fmt.Errorf("install the apps: %w", err)
+	if apps, err = checkout.Run(context.Background(), "install-apps.sh"); err != nil {
+		return err
 	}
-	apps = strings.TrimSpace(string(folder))
 	if home, err = fixture.Start(context.Background(), hacore.Options{}); err != nil {
 		return err
 	}

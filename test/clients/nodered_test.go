@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/fixture"
+	"latchkey/test/harness/fixture"
 )
 
 const nodeRED = "node-red/node_modules/.bin/node-red"

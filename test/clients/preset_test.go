@@ -10,10 +10,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"latchkey/internal/policy"
-	"latchkey/internal/preset"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/internal/policy/preset"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // homepageTemplates are what Homepage's widget sends unless it is given custom fields.

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/fixture"
-	"latchkey/test/hacore"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/hacore"
 )
 
 func TestHassClient(t *testing.T) {

@@ -13,10 +13,10 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
-	"latchkey/internal/logging"
+	"latchkey/internal/gateway/logging"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/transcript"
+	"latchkey/test/harness/transcript"
 )
 
 const connectTimeout = time.Minute

@@ -10,8 +10,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"go.yaml.in/yaml/v3"
 
+	"latchkey/internal/config/textfile"
 	"latchkey/internal/policy"
-	"latchkey/internal/textfile"
 	"latchkey/internal/wire"
 )
 

@@ -15,8 +15,8 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/store"
 )
 

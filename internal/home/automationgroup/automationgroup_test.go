@@ -5,11 +5,11 @@ import (
 	"errors"
 	"testing"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/store/storetest"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 func TestADirectionMarkIsRefusedInANewNameAndKeptInAStoredOne(t *testing.T) {

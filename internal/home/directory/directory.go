@@ -11,7 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
 )

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"time"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

@@ -18,7 +18,7 @@ import (
 	"slices"
 	"sync"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

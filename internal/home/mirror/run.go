@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/wire"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"latchkey/internal/hass"
+	"latchkey/internal/home/internal/hass"
 )
 
 // doubtPatience is how long a reader waits for an edit to be looked up.

@@ -20,8 +20,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
 )

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/internal/webhook"
+	"latchkey/internal/home/webhook"
 )
 
 func TestWhichIDsMayBeListed(t *testing.T) {

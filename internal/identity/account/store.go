@@ -15,10 +15,10 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 	"latchkey/internal/store"
+	"latchkey/internal/store/follow"
 )
 
 // Options configure a [Store].

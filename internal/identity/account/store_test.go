@@ -9,8 +9,8 @@ import (
 	"golang.org/x/time/rate"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 	"latchkey/internal/store/storetest"
 )
 

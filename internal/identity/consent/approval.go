@@ -5,8 +5,8 @@ import (
 	"sync"
 	"time"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 // CodeLife is how long an app has to redeem a code.

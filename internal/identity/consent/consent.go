@@ -15,10 +15,10 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/ration"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/ration"
 	"latchkey/internal/store"
-	"latchkey/internal/token"
 )
 
 // Options are what a [Service] works with. All are required.

@@ -8,8 +8,8 @@ import (
 	"errors"
 	"net/url"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 const actionToken = "consent.token"

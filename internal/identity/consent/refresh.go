@@ -8,8 +8,8 @@ import (
 	"net/url"
 	"time"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 // ReuseGrace is how long a replaced refresh token is taken for a retry or a parallel request, and not a thief's.

@@ -12,13 +12,13 @@ import (
 	"log/slog"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
-	"latchkey/internal/mail"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/mail"
+	"latchkey/internal/identity/tenant"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
-	"latchkey/internal/tenant"
-	"latchkey/internal/token"
 )
 
 // Mode says who may register.

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/mail"
+	"latchkey/internal/identity/mail"
 	"latchkey/internal/policy"
 )
 

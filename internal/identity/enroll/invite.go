@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"latchkey/internal/link"
+	"latchkey/internal/identity/link"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/tenant"
 )
 
 const purposeInvite = "invite"

@@ -5,7 +5,7 @@ import (
 	"database/sql"
 	"time"
 
-	"latchkey/internal/link"
+	"latchkey/internal/identity/link"
 	"latchkey/internal/store"
 )
 

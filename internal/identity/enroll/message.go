@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 
-	"latchkey/internal/account"
-	"latchkey/internal/link"
-	"latchkey/internal/mail"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/link"
+	"latchkey/internal/identity/mail"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/tenant"
 )
 
 // No mail that a stranger can cause holds a word of their choosing.

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"latchkey/internal/signin"
+	"latchkey/internal/identity/signin"
 )
 
 // maxBuckets holds the table to about 2 MB.

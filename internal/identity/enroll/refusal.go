@@ -3,9 +3,9 @@ package enroll
 import (
 	"errors"
 
-	"latchkey/internal/account"
-	"latchkey/internal/signin"
-	"latchkey/internal/tenant"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/signin"
+	"latchkey/internal/identity/tenant"
 )
 
 // The actions of audit rows.

@@ -6,12 +6,12 @@ import (
 	"database/sql"
 	"errors"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
-	"latchkey/internal/link"
-	"latchkey/internal/mail"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/link"
+	"latchkey/internal/identity/mail"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/tenant"
 )
 
 // maxRegistered bounds the memory that strangers can take, since all accounts are held there.

@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
-	"latchkey/internal/link"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/link"
+	"latchkey/internal/identity/signin"
 	"latchkey/internal/policy"
-	"latchkey/internal/signin"
 )
 
 // RequestReset mails a reset link, if the address has an account with a password.

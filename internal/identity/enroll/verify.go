@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
-	"latchkey/internal/link"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/link"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
-	"latchkey/internal/tenant"
 )
 
 // postpone keeps a registration until its link is opened. Each has its own link

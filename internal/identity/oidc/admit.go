@@ -7,10 +7,10 @@ import (
 	"errors"
 	"fmt"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 )
 
 // admit gives a person the account, role and tenants that the provider's word is good for now, and a session.

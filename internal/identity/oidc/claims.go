@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/tenant"
 )
 
 // person is what a provider has said of someone.

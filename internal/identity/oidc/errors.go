@@ -5,9 +5,9 @@ import (
 	"fmt"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/signin"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/signin"
-	"latchkey/internal/tenant"
 )
 
 // Why a provider or an identity cannot be changed.

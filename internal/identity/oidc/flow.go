@@ -10,8 +10,8 @@ import (
 	gooidc "github.com/coreos/go-oidc/v3/oidc"
 	"golang.org/x/oauth2"
 
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 )
 
 const (

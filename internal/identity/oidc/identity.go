@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"latchkey/internal/tenant"
+	"latchkey/internal/identity/tenant"
 )
 
 // SettingsSlug is the slug of the provider from the settings.

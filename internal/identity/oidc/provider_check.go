@@ -9,9 +9,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/tenant"
 )
 
 const (

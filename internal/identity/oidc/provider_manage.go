@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

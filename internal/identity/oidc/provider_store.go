@@ -6,8 +6,8 @@ import (
 	"encoding/json"
 	"slices"
 
-	"latchkey/internal/seal"
 	"latchkey/internal/store"
+	"latchkey/internal/store/seal"
 )
 
 // Offered returns the providers at which people can sign in, in the order to show them.

@@ -17,15 +17,15 @@ import (
 	"log/slog"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/signin"
+	"latchkey/internal/identity/tenant"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/seal"
-	"latchkey/internal/session"
-	"latchkey/internal/signin"
 	"latchkey/internal/store"
-	"latchkey/internal/tenant"
-	"latchkey/internal/token"
+	"latchkey/internal/store/seal"
 )
 
 // Options are what a [Service] works with.

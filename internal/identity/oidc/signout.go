@@ -6,8 +6,8 @@ import (
 	"net/url"
 	"slices"
 
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 )
 
 // SignOut ends the caller's session. If that began at a provider with an

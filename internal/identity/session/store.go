@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
 	"latchkey/internal/store"
+	"latchkey/internal/store/follow"
 )
 
 // Why a JWT or a refresh token does not work, and why a session cannot be ended.

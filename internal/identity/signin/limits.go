@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"latchkey/internal/account"
-	"latchkey/internal/ration"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/ration"
 )
 
 // What one address may do in a window. The failures lock it out for another.

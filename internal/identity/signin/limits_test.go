@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 )
 
 func TestACrowdOfAddressesIsBoundedAndFreesNobody(t *testing.T) {

@@ -12,11 +12,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
+	"latchkey/internal/store/follow"
 )
 
 // SetupFile is the name of the setup token's file in the data directory.

@@ -14,10 +14,10 @@ import (
 	"sync/atomic"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
 )
 
 // ErrPasswordsOff is the error for a password while the settings allow none.

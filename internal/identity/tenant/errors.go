@@ -1,7 +1,7 @@
 package tenant
 
 import (
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

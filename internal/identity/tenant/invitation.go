@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"latchkey/internal/account"
-	"latchkey/internal/link"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/link"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
 )

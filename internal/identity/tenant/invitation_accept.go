@@ -5,8 +5,8 @@ import (
 	"database/sql"
 	"fmt"
 
-	"latchkey/internal/account"
-	"latchkey/internal/link"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/link"
 	"latchkey/internal/policy"
 )
 

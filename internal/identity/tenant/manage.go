@@ -7,7 +7,7 @@ import (
 	"reflect"
 	"strings"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

@@ -14,11 +14,11 @@ import (
 	"log/slog"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
+	"latchkey/internal/store/follow"
 )
 
 // Options configure a [Store].

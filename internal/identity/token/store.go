@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/follow"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
-	"latchkey/internal/tenant"
+	"latchkey/internal/store/follow"
 )
 
 const usesInterval = 5 * time.Minute

@@ -17,7 +17,7 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 // Preset gives defaults for a new token. None opens an entity that exists.
@@ -93,17 +92,4 @@ func (p Preset) Fill(g policy.Grant) policy.Grant {
 		g.Templates = slices.Clone(p.Grant.Templates)
 	}
 	return g
-}
-
-// Spec returns the preset's defaults but its grant. The lifetime runs from now, or from a later notBefore.
-func (p Preset) Spec(now, notBefore time.Time) token.Spec {
-	start := now
-	if notBefore.After(now) {
-		start = notBefore
-	}
-	spec := token.Spec{Preset: p.ID, ReportAdmin: p.ReportAdmin, Terms: policy.Terms{RateLimit: p.RateLimit}}
-	if p.Lifetime > 0 {
-		spec.Terms.ExpiresAt = start.Add(p.Lifetime)
-	}
-	return spec
 }

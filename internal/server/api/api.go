@@ -8,9 +8,9 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/token"
 )
 
 const prefix = "/api/v1"

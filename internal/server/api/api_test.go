@@ -5,16 +5,16 @@ import (
 	"strings"
 	"testing"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
 )
 
 func TestTokenAndAuditRoutesNeedTheirScope(t *testing.T) {
 	f := start(t)
 	checked := 0
 	for _, route := range f.Routes() {
-		// One never ends, and the other needs no scope. test/gate tries both.
+		// One never ends, and the other needs no scope. test/identity/gate tries both.
 		if route.Path == "/api/v1/audit/stream" || route.Path == tokens+"/self" {
 			continue
 		}

@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
 )
 
 func (f *fixture) export(wire, query string) (rows [][]string) {

@@ -3,13 +3,13 @@ package api
 import (
 	"net/http"
 
-	"latchkey/internal/account"
-	"latchkey/internal/enroll"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/enroll"
+	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/signin"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/session"
-	"latchkey/internal/signin"
-	"latchkey/internal/tenant"
 )
 
 // AuthOptions are what the operations on people act on.

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/signin"
 	"latchkey/internal/server"
-	"latchkey/internal/session"
-	"latchkey/internal/signin"
 )
 
 // explainAuth gives the replies for the errors of accounts, sessions and sign-in.

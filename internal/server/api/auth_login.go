@@ -9,8 +9,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"latchkey/internal/identity/session"
 	"latchkey/internal/server"
-	"latchkey/internal/session"
 )
 
 // Login asks for a session, with a name and a password or with a Home Assistant token.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"net/http"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

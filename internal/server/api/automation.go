@@ -3,8 +3,8 @@ package api
 import (
 	"slices"
 
-	"latchkey/internal/automation"
 	"latchkey/internal/home"
+	"latchkey/internal/home/automation"
 	"latchkey/internal/wire"
 )
 

@@ -8,8 +8,8 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/labstack/echo/v4"
 
-	"latchkey/internal/automation"
 	"latchkey/internal/home"
+	"latchkey/internal/home/automation"
 	"latchkey/internal/wire"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"latchkey/internal/logging"
-	"latchkey/internal/ration"
+	"latchkey/internal/gateway/logging"
+	"latchkey/internal/identity/ration"
 )
 
 // Anyone may report, and each report is a line on an SD card.

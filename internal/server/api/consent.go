@@ -7,10 +7,10 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"latchkey/internal/consent"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/consent"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/server"
-	"latchkey/internal/token"
 )
 
 // ConsentOptions are what the consent page's operations act on.

@@ -5,8 +5,8 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"latchkey/internal/enroll"
-	"latchkey/internal/link"
+	"latchkey/internal/identity/enroll"
+	"latchkey/internal/identity/link"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )

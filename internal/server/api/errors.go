@@ -11,11 +11,11 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/home"
+	"latchkey/internal/identity/tenant"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/store"
-	"latchkey/internal/tenant"
-	"latchkey/internal/token"
 )
 
 const maxDetails = 200

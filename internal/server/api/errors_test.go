@@ -9,10 +9,10 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"latchkey/internal/account"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/signin"
 	"latchkey/internal/server"
-	"latchkey/internal/signin"
 )
 
 func TestAnErrorBringsItsHeaders(t *testing.T) {

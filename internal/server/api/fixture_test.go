@@ -12,10 +12,10 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 const tokens = "/api/v1/api-tokens"

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"latchkey/internal/home"
+	"latchkey/internal/identity/ration"
 	"latchkey/internal/policy"
-	"latchkey/internal/ration"
 	"latchkey/internal/server"
 )
 

@@ -3,9 +3,9 @@ package api
 import (
 	"time"
 
-	"latchkey/internal/link"
+	"latchkey/internal/identity/link"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/server"
-	"latchkey/internal/tenant"
 )
 
 // Invitation is an open offer of a role in a tenant, without its secret.

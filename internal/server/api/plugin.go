@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"latchkey/internal/home"
-	"latchkey/internal/optionform"
+	"latchkey/internal/home/optionform"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )

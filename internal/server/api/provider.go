@@ -6,7 +6,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"latchkey/internal/oidc"
+	"latchkey/internal/identity/oidc"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )

@@ -1,8 +1,8 @@
 package api
 
 import (
-	"latchkey/internal/oidc"
-	"latchkey/internal/tenant"
+	"latchkey/internal/identity/oidc"
+	"latchkey/internal/identity/tenant"
 )
 
 // IdentityProvider is a place where people can sign in. Its secret is never shown.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"latchkey/internal/oidc"
+	"latchkey/internal/identity/oidc"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )

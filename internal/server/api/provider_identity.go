@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"time"
 
-	"latchkey/internal/oidc"
+	"latchkey/internal/identity/oidc"
 	"latchkey/internal/server"
 )
 

@@ -3,7 +3,7 @@ package api
 import (
 	"errors"
 
-	"latchkey/internal/oidc"
+	"latchkey/internal/identity/oidc"
 )
 
 // ProviderPath names an identity provider in a route.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"time"
 
-	"latchkey/internal/session"
+	"latchkey/internal/identity/session"
 )
 
 // Session is one sign-in of the caller.

@@ -1,9 +1,9 @@
 package api
 
 import (
-	"latchkey/internal/account"
-	"latchkey/internal/enroll"
-	"latchkey/internal/session"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/enroll"
+	"latchkey/internal/identity/session"
 )
 
 // SetupStatus is what a sign-in page needs to know.

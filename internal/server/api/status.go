@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"latchkey/internal/home"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/token"
 )
 
 // maxTokenWarnings keeps a family of thousands from burying the rest.

@@ -13,9 +13,9 @@ import (
 	"github.com/labstack/echo/v4"
 	swaggerui "github.com/swaggest/swgui/v5/static"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/panel"
-	"latchkey/internal/token"
 )
 
 //go:embed swagger/page.html swagger/page.js swagger/page.css

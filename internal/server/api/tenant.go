@@ -5,12 +5,12 @@ import (
 	"net/http"
 	"strings"
 
-	"latchkey/internal/account"
-	"latchkey/internal/enroll"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/enroll"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/tenant"
 )
 
 // TenantOptions are what the operations on tenants act on.

@@ -3,8 +3,8 @@ package api
 import (
 	"time"
 
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
-	"latchkey/internal/tenant"
 )
 
 // Membership is a tenant's name, and the caller's place in it.

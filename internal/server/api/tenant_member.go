@@ -3,7 +3,7 @@ package api
 import (
 	"time"
 
-	"latchkey/internal/tenant"
+	"latchkey/internal/identity/tenant"
 )
 
 // Member is a user's place in a tenant.

@@ -3,9 +3,9 @@ package api
 import (
 	"time"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/token"
 )
 
 // TokenPath names a token in a route.

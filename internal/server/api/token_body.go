@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"latchkey/internal/home"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 // Token is an API token, without its secret.

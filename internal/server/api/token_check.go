@@ -7,8 +7,8 @@ import (
 	"net/netip"
 
 	"latchkey/internal/home"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 // TokenCheck says what a token may do with one entity.

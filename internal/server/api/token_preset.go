@@ -3,9 +3,9 @@ package api
 import (
 	"time"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/preset"
-	"latchkey/internal/token"
+	"latchkey/internal/policy/preset"
 )
 
 // Preset is a starting point for a token.
@@ -40,7 +40,7 @@ func (n *NewToken) start(now time.Time) (token.Spec, []policy.Fault) {
 		return token.Spec{Name: n.Name}, []policy.Fault{{Field: "preset", Reason: err.Error()}}
 	}
 	n.Grant = optional[policy.Grant]{given: true, value: from.Fill(n.Grant.value)}
-	spec := from.Spec(now, n.NotBefore.value)
+	spec := token.SpecFrom(from, now, n.NotBefore.value)
 	spec.Name = n.Name
 	return spec, nil
 }

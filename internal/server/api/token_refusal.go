@@ -7,9 +7,9 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/token"
 )
 
 const refusalsSpan = 30 * 24 * time.Hour

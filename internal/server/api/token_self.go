@@ -3,8 +3,8 @@ package api
 import (
 	"time"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 // OwnToken is what a token may know of itself.

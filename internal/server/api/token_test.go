@@ -8,10 +8,10 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func TestLifeOfAToken(t *testing.T) {

@@ -3,7 +3,7 @@ package api
 import (
 	"time"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 )
 

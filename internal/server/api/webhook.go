@@ -11,7 +11,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/labstack/echo/v4"
 
-	"latchkey/internal/webhook"
+	"latchkey/internal/home/webhook"
 )
 
 // How often one address may call webhooks.

@@ -12,9 +12,9 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/token"
 )
 
 // Options say where the figures come from.

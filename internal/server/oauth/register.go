@@ -8,7 +8,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"latchkey/internal/consent"
+	"latchkey/internal/identity/consent"
 	"latchkey/internal/policy"
 )
 

@@ -14,8 +14,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"latchkey/internal/seal"
 	"latchkey/internal/store"
+	"latchkey/internal/store/seal"
 )
 
 // members are the files of a backup. Only the database is sure to be there.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"latchkey/internal/store"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 func TestAbandonedCopiesAreClearedAndNothingElse(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 func TestEachRingCostsOneReloadWhichAllWaitFor(t *testing.T) {

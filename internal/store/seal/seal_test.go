@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	"latchkey/internal/seal"
+	"latchkey/internal/store/seal"
 )
 
 func TestOpen(t *testing.T) {

@@ -32,11 +32,11 @@ export async function mailbox({}, use) {
   }
 }
 
-/** A fixture. See test/oidc/provider.js for what put takes. */
+/** A fixture. See test/identity/oidc/provider.js for what put takes. */
 // eslint-disable-next-line no-empty-pattern -- As above.
 export async function identityProvider({}, use) {
-  script("install-clients.sh", "test/oidc");
-  const provider = spawn(process.execPath, ["provider.js"], { cwd: join(root, "test/oidc") });
+  script("install-clients.sh", "test/identity/oidc");
+  const provider = spawn(process.execPath, ["provider.js"], { cwd: join(root, "test/identity/oidc") });
   try {
     let output = "";
     while (!/^http\S+\n/m.test(output)) output += (await once(provider.stdout, "data"))[0];

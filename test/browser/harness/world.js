@@ -19,7 +19,7 @@ async function ask(method, path) {
   return (await request(method, url + path)).data;
 }
 
-/** Core as test/fixture furnishes it. Its tokens are those of "owner" and "resident". */
+/** Core as test/harness/fixture furnishes it. Its tokens are those of "owner" and "resident". */
 export async function findCore() {
   const { url, tokens } = await ask("GET", "/core");
   const api = async (method, path, body) =>

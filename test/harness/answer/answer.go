@@ -7,7 +7,7 @@ import (
 	"sync"
 	"testing"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // Answer is a reply whose checks fail a test.

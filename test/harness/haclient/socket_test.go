@@ -8,8 +8,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // scripted sends auth_required and answers each frame with the next reply. One more frame makes it close.

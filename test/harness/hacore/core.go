@@ -15,8 +15,8 @@ import (
 	"sync"
 	"time"
 
-	"latchkey/test/haclient"
-	"latchkey/test/port"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/port"
 )
 
 // Where the home is. The coordinates have enough digits to be searched for.

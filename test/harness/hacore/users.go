@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // Password is every user's password. The owner's username is "owner".

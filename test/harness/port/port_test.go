@@ -5,7 +5,7 @@ import (
 	"net"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 func TestAReservedPortIsFreeAndGoesToNobodyElse(t *testing.T) {

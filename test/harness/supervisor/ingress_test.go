@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/gorilla/websocket"

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 const replyTimeout = 300 * time.Second

@@ -10,7 +10,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 func TestProxyREST(t *testing.T) {

@@ -19,7 +19,7 @@ import (
 	"strings"
 	"sync"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // Peer is the address from which ingress dials the add-on.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
 )
 
 // dropLocalWebhook answers webhook/handle for a local_only webhook with a 200,

@@ -5,8 +5,8 @@ import (
 	"net/http"
 	"testing"
 
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 func TestLocalWebhooksNeedTheRoute(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // NoError ends the test unless every error is nil.

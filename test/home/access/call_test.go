@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"latchkey/internal/audit"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // sentCall is a call as the home announced it.

@@ -1,6 +1,6 @@
 // Package access tests who may do what, through a whole gateway.
 //
-// Most tests run against one real Core, furnished by test/fixture. They take
+// Most tests run against one real Core, furnished by test/harness/fixture. They take
 // turns, and each puts back what it moves or renames. What only a newer Core
 // does is tested on the simulated home.
 //

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"latchkey/internal/server/haapi"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // hearUntil returns the events of a subscription, up to the first that holds text.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
-	"latchkey/test/fixture"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/verify"
 )
 
 func TestGroups(t *testing.T) {

@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/fixture"
-	"latchkey/test/hacore"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/verify"
 )
 
 // A leak is a request whose answer from Core itself holds a secret. A key with

@@ -10,8 +10,8 @@ import (
 	"sync"
 	"testing"
 
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // A listener follows the home in three ways at once, and notes what each tells

@@ -12,9 +12,9 @@ import (
 	"latchkey/internal/config"
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
-	"latchkey/internal/token"
-	"latchkey/test/fixture"
-	"latchkey/test/verify"
+	"latchkey/internal/identity/token"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/verify"
 )
 
 // reaches checks whether a key can read and control a light.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 // askREST sends "METHOD /path BODY". Of a stream it reads only the start.

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // A door lists every way to use one protocol, as lines of text in a notation of

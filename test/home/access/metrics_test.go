@@ -9,8 +9,8 @@ import (
 	"github.com/prometheus/common/expfmt"
 	prometheus "github.com/prometheus/common/model"
 
-	"latchkey/test/fixture"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/verify"
 )
 
 // scrape returns the values that each label has, and under "" the names of the series that have no labels.

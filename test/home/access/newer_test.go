@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"latchkey/internal/demo"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 // newerHome plays the current Core, with integrations that no test can run for real.

@@ -14,8 +14,8 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // tally keeps a property from holding only because all is refused, or all allowed.

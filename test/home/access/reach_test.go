@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/fixture"
+	"latchkey/test/harness/fixture"
 )
 
 func TestServicesThatReachFurther(t *testing.T) {

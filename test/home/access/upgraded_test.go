@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/verify"
 )
 
 // upgradedFiles are those of an old home in which two integrations shared the

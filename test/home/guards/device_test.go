@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 func TestEachKindOfGuardGuardsItsDevice(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 func TestAUniversalPlayerIsAGroup(t *testing.T) {

@@ -10,11 +10,11 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/verify"
 )
 
 type object = haclient.Object

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"latchkey/internal/policy"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 func (s *stage) write(id string, attributes object) {

@@ -13,9 +13,9 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // noting returns an automation that writes text to fixture.InputText at an event of its own name.

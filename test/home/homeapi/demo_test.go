@@ -7,7 +7,7 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func TestTheSimulatedHomeServesEveryRoute(t *testing.T) {

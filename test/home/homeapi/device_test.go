@@ -9,8 +9,8 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/verify"
 )
 
 func TestDeviceShowsCoresState(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/fixture"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/verify"
 )
 
 // overwrite gives a file of Core's that content until the test ends.

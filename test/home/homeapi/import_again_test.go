@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"latchkey/internal/audit"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // writesNothing fails the test if Core saves automations.yaml during run. Each save is a new file.

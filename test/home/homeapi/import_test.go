@@ -11,8 +11,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"latchkey/internal/audit"
-	"latchkey/test/fixture"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/verify"
 )
 
 const savedFile = `# Saved on Windows

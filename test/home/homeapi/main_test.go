@@ -17,12 +17,12 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/verify"
 )
 
 type object = haclient.Object

@@ -7,7 +7,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 const mask = "********"

@@ -6,7 +6,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
+	"latchkey/test/harness/fixture"
 )
 
 func TestCreateAndActivateScene(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/verify"
 )
 
 func TestEveryCommonDomainReachesTheWantedValues(t *testing.T) {

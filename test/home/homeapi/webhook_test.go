@@ -16,10 +16,10 @@ import (
 	"latchkey/internal/config"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/supervisor"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/supervisor"
+	"latchkey/test/harness/verify"
 )
 
 func hooked(id, webhookID string) object {

@@ -12,7 +12,7 @@ import (
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func TestCountsFollowTheFilters(t *testing.T) {

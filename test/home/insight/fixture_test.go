@@ -9,16 +9,16 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/session"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 type (

@@ -12,10 +12,10 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // scrape returns each series by its name and its labels' values. A histogram gives its count.

@@ -7,9 +7,9 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/tenant"
 )
 
 func preview(c client, draft api.GrantDraft) api.GrantPreview {

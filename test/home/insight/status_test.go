@@ -17,8 +17,8 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/haclient"
-	"latchkey/test/supervisor"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/supervisor"
 )
 
 func (s *site) awaitStatus(what string, holds func(api.Status) bool) {

@@ -15,10 +15,11 @@ import (
 
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
-	"latchkey/test/verify"
+	"latchkey/test/harness/checkout"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/verify"
 )
 
 var (
@@ -39,8 +40,8 @@ func TestMain(m *testing.M) {
 }
 
 func run(m *testing.M) (err error) {
-	if output, err := exec.Command("bash", "../../scripts/install-clients.sh", "test/mcp").CombinedOutput(); err != nil {
-		return fmt.Errorf("install the client: %w\n%s", err, output)
+	if _, err := checkout.Run(context.Background(), "install-clients.sh", "test/home/mcp"); err != nil {
+		return err
 	}
 	node := exec.Command("node", "client.js")
 	node.Env, node.Stderr = []string{}, os.Stderr

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 func TestFindAndRead(t *testing.T) {

@@ -9,11 +9,11 @@ import (
 
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 func TestNothingOutlivesTheCredential(t *testing.T) {

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"latchkey/internal/server/haapi"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 type commandCase struct {

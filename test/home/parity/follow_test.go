@@ -14,9 +14,9 @@ import (
 	"time"
 
 	"latchkey/internal/gateway/gatewaytest"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // itemsOf gathers what a stream has sent under key, however it was split into events.

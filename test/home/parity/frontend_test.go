@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 const weather = "weather.demo_weather_south"

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"latchkey/internal/server/haapi"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 // refused gives the reason for each command of Core that Latchkey does not offer.

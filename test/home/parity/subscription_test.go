@@ -7,9 +7,9 @@ import (
 	"slices"
 	"testing"
 
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // script changes the home in each way that a subscription can tell of.

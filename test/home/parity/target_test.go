@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
 )
 
 func targets() []object {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 const hookedConfig = `{"id":"hooked","alias":"Hooked","mode":"queued",%s

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func now() string { return time.Now().UTC().Format("2006-01-02T15:04:05.000000Z") }

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"latchkey/internal/demo"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
 )
 
 type object = haclient.Object

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func (s *session) noteResponse(label string, response *haclient.Response) {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // session is one test's visit to one server.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func (s *session) next(socket *haclient.Socket) any {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func (s *session) subscribe(command string) *haclient.Subscription {

@@ -9,15 +9,15 @@ import (
 	"os/exec"
 	"testing"
 
-	"latchkey/internal/token"
-	"latchkey/test/fixture"
-	"latchkey/test/verify"
+	"latchkey/internal/identity/token"
+	"latchkey/test/harness/checkout"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/verify"
 )
 
 func TestEventSourceResumesByItself(t *testing.T) {
-	if output, err := exec.Command("bash", "../../scripts/install-clients.sh", "test/stream").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
+	_, err := checkout.Run(t.Context(), "install-clients.sh", "test/home/stream")
+	verify.NoError(t, err)
 	call(t, "light", "turn_off", fixture.KitchenLight)
 	g := startOnCore(t)
 	key := g.Issue(t, token.Spec{Grant: kitchen})

@@ -15,8 +15,8 @@ import (
 
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/home"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 const streamPath = "/api/v1/events/stream"

@@ -12,10 +12,10 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 func (f *flat) down() {

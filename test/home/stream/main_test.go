@@ -11,10 +11,10 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/verify"
 )
 
 var (

@@ -9,10 +9,10 @@ import (
 
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 func TestResume(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // commandOf reads a call in the form of testdata/calls.txt.

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/fixture"
-	"latchkey/test/hacore"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/verify"
 )
 
 //go:embed home/packages home/custom_components/*/*.py home/custom_components/*/*.json home/custom_components/*/*.yaml

@@ -12,7 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"latchkey/internal/mirror"
+	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 )
 

@@ -9,10 +9,10 @@ import (
 	"golang.org/x/oauth2"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
 )
 
 func TestOnlyAPersonApprovesAndNoWiderThanTheyHold(t *testing.T) {

@@ -2,11 +2,11 @@
 // and its arguments, and gets one line of output, {result} or {error}.
 import { createInterface } from "node:readline";
 
-import * as hass from "../clients/node_modules/home-assistant-js-websocket/dist/index.js";
-import WebSocket from "../clients/node_modules/ws/wrapper.mjs";
-import { UnauthorizedError } from "../mcp/node_modules/@modelcontextprotocol/sdk/dist/esm/client/auth.js";
-import { Client } from "../mcp/node_modules/@modelcontextprotocol/sdk/dist/esm/client/index.js";
-import { StreamableHTTPClientTransport } from "../mcp/node_modules/@modelcontextprotocol/sdk/dist/esm/client/streamableHttp.js";
+import * as hass from "../../clients/node_modules/home-assistant-js-websocket/dist/index.js";
+import WebSocket from "../../clients/node_modules/ws/wrapper.mjs";
+import { UnauthorizedError } from "../../home/mcp/node_modules/@modelcontextprotocol/sdk/dist/esm/client/auth.js";
+import { Client } from "../../home/mcp/node_modules/@modelcontextprotocol/sdk/dist/esm/client/index.js";
+import { StreamableHTTPClientTransport } from "../../home/mcp/node_modules/@modelcontextprotocol/sdk/dist/esm/client/streamableHttp.js";
 
 const received = [];
 globalThis.WebSocket = class extends WebSocket {

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"latchkey/internal/config"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 var (

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
 )
 
 // node takes the steps of apps.js.

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/oauth2"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 const (

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"os"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -15,16 +14,17 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
+	"latchkey/test/harness/checkout"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
 )
 
 type object = haclient.Object
@@ -37,12 +37,12 @@ var (
 )
 
 func TestMain(m *testing.M) {
-	output, err := exec.Command("bash", "../../scripts/install-clients.sh", "test/mcp", "test/clients").CombinedOutput()
+	_, err := checkout.Run(context.Background(), "install-clients.sh", "test/home/mcp", "test/clients")
 	if err == nil {
 		core, err = fixture.Start(context.Background(), hacore.Options{})
 	}
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "%v\n%s", err, output)
+		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 	defer core.Close()

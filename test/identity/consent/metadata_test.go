@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"latchkey/internal/config"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 const resourceMetadata, serverMetadata = "/.well-known/oauth-protected-resource", "/.well-known/oauth-authorization-server"

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
 )
 
 func (h house) codeFromCore() string {

@@ -13,7 +13,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func (h house) revoke(token string) {

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/executable"
-	"latchkey/test/haclient"
-	"latchkey/test/transcript"
-	"latchkey/test/verify"
+	"latchkey/test/harness/executable"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/transcript"
+	"latchkey/test/harness/verify"
 )
 
 // program is the real program, with the environment of the README's example.

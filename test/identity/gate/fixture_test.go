@@ -16,14 +16,14 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/internal/session"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
 )
 
 // Who is who on loopback.

@@ -8,7 +8,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func TestIngressTrustsOnlyItsListenerItsPeerAndTheExactHeader(t *testing.T) {

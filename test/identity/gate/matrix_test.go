@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
 )
 
 // What a route needs, where that is not a scope.

@@ -17,7 +17,7 @@ import (
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func (h house) expectAll(c caller, statuses map[string]int) {

@@ -16,7 +16,7 @@ var sharingRoutes = map[string][]string{
 	credential: {
 		"GET /api/v1/tenants", "GET /api/v1/tenants/:slug",
 
-		// These ask for a scope only once the tenant is the caller's, which test/sharing tries.
+		// These ask for a scope only once the tenant is the caller's, which test/identity/sharing tries.
 		"GET /api/v1/tenants/:slug/audit",
 		"GET /api/v1/t/:slug/devices", "GET /api/v1/t/:slug/devices/:id", "GET /api/v1/t/:slug/devices/:id/history",
 		"PATCH /api/v1/t/:slug/devices/:id/state", "PATCH /api/v1/t/:slug/devices",

@@ -7,10 +7,10 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/internal/account"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 func TestACookieCountsOnlyFromOurOwnOrigin(t *testing.T) {

@@ -17,7 +17,7 @@ import (
 
 	"latchkey/internal/server"
 	"latchkey/internal/server/api"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 // browser keeps cookies, follows redirects and submits forms. It dials loopback only, from an address of its own.

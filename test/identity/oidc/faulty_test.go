@@ -13,7 +13,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"latchkey/internal/config"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 const wellKnown = "/.well-known/openid-configuration"

@@ -8,18 +8,18 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/tenant"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/tenant"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 const (

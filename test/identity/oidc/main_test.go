@@ -13,8 +13,9 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/checkout"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 type object = haclient.Object
@@ -30,8 +31,8 @@ func TestMain(m *testing.M) {
 }
 
 func run(m *testing.M) error {
-	if output, err := exec.Command("bash", "../../scripts/install-clients.sh", "test/oidc").CombinedOutput(); err != nil {
-		return fmt.Errorf("install oidc-provider: %w\n%s", err, output)
+	if _, err := checkout.Run(context.Background(), "install-clients.sh", "test/identity/oidc"); err != nil {
+		return err
 	}
 	for _, at := range []*issuer{&first, &second} {
 		stop, err := at.start()

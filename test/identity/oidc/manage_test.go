@@ -11,13 +11,13 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/seal"
-	"latchkey/internal/token"
-	"latchkey/test/verify"
+	"latchkey/internal/store/seal"
+	"latchkey/test/harness/verify"
 )
 
 func TestWhoMayManage(t *testing.T) {

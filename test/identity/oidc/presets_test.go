@@ -15,7 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 
 	"github.com/golang-jwt/jwt/v5"
 )

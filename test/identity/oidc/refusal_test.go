@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/oauth2"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 )
 
 func TestRefusedCallbacks(t *testing.T) {

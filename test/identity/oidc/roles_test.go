@@ -7,11 +7,11 @@ import (
 	"path/filepath"
 	"testing"
 
-	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
-	"latchkey/internal/signin"
-	"latchkey/test/verify"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/signin"
+	"latchkey/test/harness/verify"
 )
 
 func TestEveryShapeOfRolesClaim(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/server/api"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 func TestSignIn(t *testing.T) {

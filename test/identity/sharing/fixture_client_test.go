@@ -8,10 +8,10 @@ import (
 	"strings"
 	"sync"
 
-	"latchkey/internal/account"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/server/api"
-	"latchkey/test/answer"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/answer"
+	"latchkey/test/harness/haclient"
 )
 
 // client is a person, a token or a stranger.

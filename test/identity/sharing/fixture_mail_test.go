@@ -1,6 +1,7 @@
 package sharing
 
 import (
+	"context"
 	"crypto/x509"
 	"encoding/pem"
 	"errors"
@@ -18,8 +19,9 @@ import (
 	"testing"
 
 	"latchkey/internal/config"
-	"latchkey/test/haclient"
-	"latchkey/test/port"
+	"latchkey/test/harness/checkout"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/port"
 )
 
 const (
@@ -29,10 +31,7 @@ const (
 )
 
 var mailpitProgram = sync.OnceValues(func() (string, error) {
-	install := exec.Command("bash", "../../scripts/install-mailpit.sh")
-	install.Stderr = os.Stderr
-	path, err := install.Output()
-	return strings.TrimSpace(string(path)), err
+	return checkout.Run(context.Background(), "install-mailpit.sh")
 })
 
 // untilInputEnds runs a program that cannot outlive the test, whose death closes the pipe.

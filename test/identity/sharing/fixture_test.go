@@ -16,17 +16,17 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/session"
-	"latchkey/test/answer"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/answer"
+	"latchkey/test/harness/haclient"
 )
 
 type (

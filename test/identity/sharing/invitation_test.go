@@ -7,11 +7,11 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/config"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/answer"
+	"latchkey/test/harness/answer"
 )
 
 func (c *client) invite(slug string, fields object) api.IssuedInvitation {

@@ -9,10 +9,10 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/answer"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
+	"latchkey/test/harness/answer"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
 )
 
 // tour uses every door as one who has the tenant "flat".

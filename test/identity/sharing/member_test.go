@@ -5,12 +5,12 @@ import (
 	"net/http"
 	"testing"
 
-	"latchkey/internal/account"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/tenant"
-	"latchkey/test/answer"
+	"latchkey/test/harness/answer"
 )
 
 func (c *client) rolesIn(slug string) map[string]tenant.Role {

@@ -9,8 +9,8 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/answer"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/answer"
+	"latchkey/test/harness/haclient"
 )
 
 func TestReachIsTheUnionOfRoleAndTenants(t *testing.T) {

@@ -10,12 +10,12 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/internal/account"
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/answer"
+	"latchkey/test/harness/answer"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"latchkey/internal/config"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/answer"
+	"latchkey/test/harness/answer"
 )
 
 func (s *site) addLodger() {

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
-	"latchkey/test/answer"
+	"latchkey/test/harness/answer"
 )
 
 func slugsOf(a answer.Answer) (slugs []string) {

@@ -4,10 +4,10 @@ import (
 	"net/http"
 	"testing"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
-	"latchkey/test/answer"
+	"latchkey/test/harness/answer"
 )
 
 const managing = policy.DevicesRead | policy.DevicesWrite | policy.TokensWrite | policy.AuditRead

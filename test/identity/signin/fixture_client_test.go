@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"latchkey/internal/server/api"
-	"latchkey/test/answer"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/answer"
+	"latchkey/test/harness/haclient"
 )
 
 // client is a browser, which keeps cookies, or with a bearer a program. It goes

@@ -7,14 +7,14 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"latchkey/internal/account"
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 type object = haclient.Object

@@ -16,8 +16,8 @@ import (
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/answer"
-	"latchkey/test/hacore"
+	"latchkey/test/harness/answer"
+	"latchkey/test/harness/hacore"
 )
 
 func (c *client) loginWithHA(token string) answer.Answer {

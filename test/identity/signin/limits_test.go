@@ -8,7 +8,7 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/policy"
-	"latchkey/test/answer"
+	"latchkey/test/harness/answer"
 )
 
 func TestFiveFailuresLockAnAccountRealOrNot(t *testing.T) {

@@ -14,10 +14,10 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
-	"latchkey/test/answer"
+	"latchkey/test/harness/answer"
 )
 
 func TestLoginReply(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/answer"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/answer"
+	"latchkey/test/harness/haclient"
 )
 
 func TestRefreshRotatesAndReuseEndsTheSession(t *testing.T) {

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/internal/account"
 	"latchkey/internal/config"
+	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
-	"latchkey/test/answer"
+	"latchkey/test/harness/answer"
 )
 
 // setupToken returns "" when there is no file.

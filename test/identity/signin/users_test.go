@@ -6,11 +6,11 @@ import (
 	"strings"
 	"testing"
 
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/internal/token"
-	"latchkey/test/answer"
-	"latchkey/test/haclient"
+	"latchkey/test/harness/answer"
+	"latchkey/test/harness/haclient"
 )
 
 func TestCreatingUsers(t *testing.T) {

@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"latchkey/internal/gateway"
-	"latchkey/test/haclient"
-	"latchkey/test/transcript"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/transcript"
+	"latchkey/test/harness/verify"
 )
 
 // tryDemo runs the program's demo in an empty folder with a bare environment, and follows what it prints.

@@ -14,11 +14,11 @@ import (
 	"testing"
 
 	"latchkey/internal/gateway"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 const (
-	repository = "../.."
+	repository = "../../.."
 	archives   = repository + "/dist"
 )
 

@@ -16,10 +16,10 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 	"go.yaml.in/yaml/v3"
 
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
-	"latchkey/test/supervisor"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/supervisor"
+	"latchkey/test/harness/verify"
 )
 
 // installation is the add-on's folders, which outlast its containers.

@@ -13,10 +13,10 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
-const repository = "../.."
+const repository = "../../.."
 
 // workshop is a private image store.
 type workshop struct{ dir string }

@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 const stopPatience = time.Minute

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 // testRelease runs the release workflow's script, with a stand-in for Docker that pushes nothing.

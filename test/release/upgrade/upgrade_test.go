@@ -13,12 +13,12 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/internal/backup"
 	"latchkey/internal/config"
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/internal/store/backup"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // holds reports whether got has all of want. A later release may add fields and rows.

@@ -16,9 +16,9 @@ import (
 	"time"
 
 	"latchkey/internal/demo"
-	"latchkey/test/haclient"
-	"latchkey/test/transcript"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/transcript"
+	"latchkey/test/harness/verify"
 )
 
 const lamp = "light.lamp"

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"latchkey/internal/demo"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 const kills = 100

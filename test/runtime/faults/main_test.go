@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"latchkey/internal/demo"
-	"latchkey/test/executable"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/executable"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 type object = haclient.Object

@@ -11,10 +11,10 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/haclient"
-	"latchkey/test/hacore"
-	"latchkey/test/supervisor"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/hacore"
+	"latchkey/test/harness/supervisor"
+	"latchkey/test/harness/verify"
 )
 
 // The script writes its tag to Core's log, which outlasts a kill, and then keeps the call open.

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
-	"latchkey/test/transcript"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/transcript"
+	"latchkey/test/harness/verify"
 )
 
 var servingLine = regexp.MustCompile(`msg=serving address=(\S+) `)

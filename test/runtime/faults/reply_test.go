@@ -14,8 +14,8 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/demo"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // parts is how many mebibytes a large reply has.

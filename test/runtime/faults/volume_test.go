@@ -13,8 +13,8 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/demo"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 const mebibyte = 1 << 20

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 // slowPreviews fills a caller's room for request bodies, which is the cheapest limit to reach.

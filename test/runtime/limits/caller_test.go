@@ -11,7 +11,7 @@ import (
 
 	"latchkey/internal/config"
 	"latchkey/internal/gateway/gatewaytest"
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 const succeeded = `"success":true`

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 
 	"github.com/gorilla/websocket"
 )

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 )
 
 const (

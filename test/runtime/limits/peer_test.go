@@ -12,7 +12,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/test/haclient"
+	"latchkey/test/harness/haclient"
 )
 
 // peer is a client at the loopback address 127.0.0.<host>. It keeps no goroutine

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/test/verify"
+	"latchkey/test/harness/verify"
 
 	"golang.org/x/text/encoding/unicode"
 )

@@ -12,8 +12,8 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/internal/policy"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // gist puts an event of any subscription in a few words.

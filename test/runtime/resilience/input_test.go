@@ -12,9 +12,9 @@ import (
 
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/wire"
-	"latchkey/test/fixture"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // witnessed starts a gateway in front of real Core. Its check shows that another

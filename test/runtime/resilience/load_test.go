@@ -15,10 +15,10 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/gateway/gatewaytest"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 func TestCoreServesOneSubscriptionHoweverManyClients(t *testing.T) {

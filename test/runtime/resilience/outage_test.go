@@ -10,8 +10,8 @@ import (
 
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/server/haapi"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 // checkUnavailable asks every route of Home Assistant's API, each with a request that would otherwise work.

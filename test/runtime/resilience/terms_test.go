@@ -10,10 +10,10 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/gateway"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/token"
-	"latchkey/test/haclient"
-	"latchkey/test/verify"
+	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/verify"
 )
 
 func setTerms(t *testing.T, r rig, keyID string, terms policy.Terms) {

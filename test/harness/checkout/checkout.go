@@ -1,0 +1,35 @@
+// Package checkout finds the project's own files, from whichever folder a test runs in.
+package checkout
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// Root returns the folder of go.mod. It panics outside the checkout.
+func Root() string {
+	dir, err := os.Getwd()
+	for ; err == nil && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, missing := os.Stat(filepath.Join(dir, "go.mod")); missing == nil {
+			return dir
+		}
+	}
+	panic(fmt.Sprint("the working directory is outside the checkout: ", err))
+}
+
+// Run runs one of scripts/, and returns what it printed, trimmed. Its error holds the script's complaints.
+func Run(ctx context.Context, script string, args ...string) (string, error) {
+	var complaints strings.Builder
+	cmd := exec.CommandContext(ctx, "bash", append([]string{filepath.Join(Root(), "scripts", script)}, args...)...)
+	cmd.Stderr, cmd.WaitDelay = &complaints, 10*time.Second
+	printed, err := cmd.Output()
+	if err != nil {
+		return "", fmt.Errorf("scripts/%s: %w\n%s%s", script, err, printed, &complaints)
+	}
+	return strings.TrimSpace(string(printed)), nil
+}
