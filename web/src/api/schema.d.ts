@@ -306,7 +306,7 @@ export interface paths {
         get?: never;
         /**
          * Set all the devices of an area
-         * @description It needs a grant that controls the whole home. Devices in the area that are not listed are left with no area. To add some and keep the rest, use PATCH /devices.
+         * @description It needs a grant that controls the whole home. A device with no name of its own moves its hardware, and also_moved lists what went along. Devices in the area that are not listed are left with no area, unless their hardware holds them. To add some and keep the rest, use PATCH /devices.
          *
          *     Needs the scope `areas:write`.
          */
@@ -1187,7 +1187,7 @@ export interface paths {
         put?: never;
         /**
          * Import automations from a file
-         * @description It needs a grant that controls the whole home. The body is JSON or an automations.yaml, in any Unicode encoding and with any Content-Type. It saves all of them or none, and names each fault.
+         * @description It needs a grant that controls the whole home. The body is JSON or an automations.yaml, in any Unicode encoding and with any Content-Type. It saves all of them or none, and names each fault, unless skip_invalid is set. When the client leaves it stops, and keeps what it has saved.
          *
          *     Needs the scope `automations:write`.
          */
@@ -1413,7 +1413,7 @@ export interface paths {
         head?: never;
         /**
          * Move devices to an area
-         * @description It needs a grant that controls the whole home. The reply reports on each id, and one that fails does not stop the others.
+         * @description It needs a grant that controls the whole home. A device with no name of its own moves its hardware, and also_moved lists what went along. The reply reports on each id, and one that fails does not stop the others.
          *
          *     Needs the scope `devices:write`.
          */
@@ -1876,7 +1876,7 @@ export interface paths {
         get?: never;
         /**
          * Set all the devices of an area
-         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. Devices in the area that are not listed are left with no area. To add some and keep the rest, use PATCH /devices.
+         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. A device with no name of its own moves its hardware, and also_moved lists what went along. Devices in the area that are not listed are left with no area, unless their hardware holds them. To add some and keep the rest, use PATCH /devices.
          *
          *     Needs the scope `areas:write`.
          */
@@ -1915,7 +1915,7 @@ export interface paths {
         head?: never;
         /**
          * Move devices to an area
-         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. The reply reports on each id, and one that fails does not stop the others.
+         * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. A device with no name of its own moves its hardware, and also_moved lists what went along. The reply reports on each id, and one that fails does not stop the others.
          *
          *     Needs the scope `devices:write`.
          */
@@ -2709,6 +2709,10 @@ export interface components {
              * @description How many the caller may read
              */
             entities: number | null;
+            /** @description What it refuses to give while it is connected. Latchkey keeps asking */
+            missing: components["schemas"]["Missing"][];
+            /** @description Why it is not connected, and what to try. Null while it is, and before the first try has failed */
+            problem: string | null;
             /** @description Null while it is not connected */
             version: string | null;
         };
@@ -2832,6 +2836,23 @@ export interface components {
             last_changed: string;
             state: string;
         };
+        FilledArea: {
+            /** @description The devices that were not listed, and came to this area or another with their hardware */
+            also_moved: components["schemas"]["MovedDevice"][];
+            /** @description The devices in it that the grant covers */
+            device_ids: string[];
+            /** @description The id of its floor */
+            floor: string | null;
+            floor_name: string | null;
+            /** @example mdi:stove */
+            icon: string | null;
+            /** @example kitchen */
+            id: string;
+            /** @description The ids of its labels */
+            labels: string[];
+            /** @example Kitchen */
+            name: string;
+        };
         FlaggedEntity: {
             id: string;
             name: string;
@@ -2948,9 +2969,16 @@ export interface components {
             created: number;
             /**
              * Format: int64
-             * @description How many took the place of one with the same id
+             * @description How many the home had before
              */
             replaced: number;
+            /** @description What skip_invalid left out, in the order of the file */
+            skipped: components["schemas"]["SkippedAutomation"][];
+            /**
+             * Format: int64
+             * @description How many of the replaced said the same already, and were not written
+             */
+            unchanged: number;
         };
         ImportedAutomation: {
             alias: string;
@@ -2958,6 +2986,7 @@ export interface components {
             entity_id: string;
             id: string;
             replaced: boolean;
+            unchanged: boolean;
         };
         Invitation: {
             /** Format: date-time */
@@ -3087,6 +3116,35 @@ export interface components {
             role: string | null;
             /** @example guest-flat */
             slug: string;
+        };
+        Missing: {
+            message: string;
+            /** @enum {string} */
+            part: "services" | "config";
+        };
+        MoveReport: {
+            /** @description The devices that were not listed, and moved with their hardware */
+            also_moved: components["schemas"]["MovedDevice"][];
+            /**
+             * Format: int64
+             * @description How many were not
+             */
+            failed: number;
+            /** @description One for each id, in the order of the request and without repeats */
+            results: components["schemas"]["ReportLine"][];
+            /**
+             * Format: int64
+             * @description How many ids were done
+             */
+            succeeded: number;
+        };
+        MovedDevice: {
+            /** @description The id of the area that it was in */
+            from: string | null;
+            /** @example sensor.kettle_power */
+            id: string;
+            /** @description The id of the area that it is in */
+            to: string | null;
         };
         NewArea: {
             /** @description A floor's id or name */
@@ -3324,6 +3382,8 @@ export interface components {
             guarded?: boolean;
             id: string;
             name: string;
+            /** @description Whether it is guarded as a part of a lock or the like, and so needs its exact id */
+            shares_device?: boolean;
         };
         Places: {
             areas: components["schemas"]["Place"][];
@@ -3506,6 +3566,8 @@ export interface components {
             missing_kind: string | null;
             missing_value: string | null;
             reason: string;
+            /** @description Whether that is because it is on the device of a lock or the like */
+            shares_device: boolean;
             subject: string;
             token_name: string;
         };
@@ -3662,6 +3724,24 @@ export interface components {
         SignedOut: {
             /** @description Send the browser here to end the session at the identity provider too. Null when there is none to end */
             end_session_url: string | null;
+        };
+        SkippedAutomation: {
+            /** @description Null if it has none, or could not be read */
+            alias: string | null;
+            /** @description Why it was left out */
+            details: components["schemas"]["Detail"][];
+            /** @description Null if it has none, or could not be read */
+            id: string | null;
+            /**
+             * Format: int64
+             * @description Its place in the file, from 0
+             */
+            index: number;
+            /**
+             * Format: int64
+             * @description Where it starts in a YAML file
+             */
+            line?: number;
         };
         StartedLink: {
             /** @description Send the browser here */
@@ -4521,7 +4601,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Area"];
+                    "application/json": components["schemas"]["FilledArea"];
                 };
             };
             /** @description Error */
@@ -6288,6 +6368,8 @@ export interface operations {
             query?: {
                 /** @description Let an automation take the place of one with the same id. Otherwise that is a fault */
                 replace?: boolean;
+                /** @description Import the automations that have no fault, and list the others under skipped */
+                skip_invalid?: boolean;
             };
             header?: never;
             path?: never;
@@ -6788,7 +6870,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Report"];
+                    "application/json": components["schemas"]["MoveReport"];
                 };
             };
             /** @description Error */
@@ -7695,7 +7777,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Area"];
+                    "application/json": components["schemas"]["FilledArea"];
                 };
             };
             /** @description Error */
@@ -7818,7 +7900,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Report"];
+                    "application/json": components["schemas"]["MoveReport"];
                 };
             };
             /** @description Error */
