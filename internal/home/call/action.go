@@ -1,12 +1,14 @@
-package home
+package call
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"slices"
 	"strings"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -24,19 +26,19 @@ type Action struct {
 // Actions returns what the caller could call on an entity, by name. With no
 // entity it returns what it could call that takes none, such as notifiers.
 // The planner is asked about each, so the list cannot differ from what is allowed.
-func (h *Home) Actions(c policy.Caller, entity string) ([]Action, error) {
-	return readAs(h, &c, func(house *mirror.House) ([]Action, error) {
+func (s *Sender) Actions(c policy.Caller, entity string) ([]Action, error) {
+	return guard.Read(s.guard, &c, func(house *mirror.House) ([]Action, error) {
 		var state *wire.State
 		var ids []string
 		if entity != "" {
 			id, ok := policy.ParseEntityID(entity)
 			if !ok {
-				return nil, ErrNotFound
+				return nil, homeerr.ErrNotFound
 			}
-			if err := h.needEntity(house, c, "read_state", id); err != nil {
+			if err := s.guard.NeedEntity(house, c, "read_state", id); err != nil {
 				return nil, err
 			}
-			state, ids = show(house, c.Access, house.State(id)), []string{id}
+			state, ids = redact.State(house, c.Access, house.State(id)), []string{id}
 		}
 		var actions []Action
 		for _, name := range slices.Sorted(maps.Keys(house.Services)) {
@@ -98,13 +100,10 @@ type Performance struct {
 	ReadOnly bool
 }
 
-// ErrNotReadOnly says that a Performance was to be read only, and its action is not.
-var ErrNotReadOnly = errors.New("the action is not one that only answers")
-
 // Perform is CallAndCollect for those who do not know Core's habits. It asks
 // for a response where there is one, and refuses an entity that is missing or of
 // another domain, which Core would pass over in silence.
-func (h *Home) Perform(ctx context.Context, c policy.Caller, p Performance) (Result, []*wire.State, error) {
+func (s *Sender) Perform(ctx context.Context, c policy.Caller, p Performance) (Result, []*wire.State, error) {
 	name, ids := strings.ToLower(strings.TrimSpace(p.Action)), slices.Clone(p.Entities)
 	for i, text := range ids {
 		var ok bool
@@ -116,7 +115,7 @@ func (h *Home) Perform(ctx context.Context, c policy.Caller, p Performance) (Res
 			return Result{}, nil, policy.Invalidf("%s is not an action for %s entities.", name, own)
 		}
 	}
-	call, err := read(h, func(house *mirror.House) (Call, error) {
+	call, err := guard.Read(s.guard, &c, func(house *mirror.House) (Call, error) {
 		service := house.Services[name]
 		return Call{callOf(house, name, ids, p.Data), service != nil && service.CanRespond}, nil
 	})
@@ -124,11 +123,11 @@ func (h *Home) Perform(ctx context.Context, c policy.Caller, p Performance) (Res
 		return Result{}, nil, err
 	}
 	if p.ReadOnly && call.Scope() != policy.DevicesRead {
-		return Result{}, nil, ErrNotReadOnly
+		return Result{}, nil, homeerr.ErrNotReadOnly
 	}
 	if p.Area != "" {
 		call.Target = maps.Collect(maps.All(call.Target))
 		call.Target["area_id"] = p.Area
 	}
-	return h.CallAndCollect(ctx, c, call)
+	return s.CallAndCollect(ctx, c, call)
 }

@@ -1,9 +1,10 @@
-package home
+package call
 
 import (
 	"errors"
 	"slices"
 
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -46,7 +47,7 @@ func fieldsOf(house *mirror.House, access *policy.Access, call policy.Call, stat
 			if section := wire.Member(field, "fields"); section != nil {
 				collect(section)
 			} else if maySend(house, access, call, name) && passesFilter(house, state, wire.Member(field, "filter")) {
-				fields = append(fields, describeField(name, wire.Conceal(field, mayMention(house, access)), state))
+				fields = append(fields, describeField(name, wire.Conceal(field, redact.MayMention(house, access)), state))
 			}
 		}
 	}

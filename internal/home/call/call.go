@@ -1,18 +1,38 @@
-package home
+// Package call acts on the house: service calls, custom events, state records and
+// the owner's further endpoints. Each is checked against the caller's grant and rebuilt.
+package call
 
 import (
 	"context"
-	"time"
+	"net/http"
 
-	"latchkey/internal/audit"
+	"latchkey/internal/home/feed"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/home/mirror"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
-// callTimeout is how long a call is waited for. A script may run on after it.
-const callTimeout = 10 * time.Minute
+// Sender is safe for concurrent use.
+type Sender struct {
+	guard  *guard.Guard
+	reader *query.Reader
+	feed   *feed.Feed
+}
+
+// New returns the sender of a home.
+func New(g *guard.Guard, reader *query.Reader, changes *feed.Feed) *Sender {
+	return &Sender{g, reader, changes}
+}
+
+// Sent is something that is on its way to Core.
+type Sent = guard.Sent
+
+// Result is what a call or a fired event came to.
+type Result = guard.Result
 
 // Call is a service call.
 type Call struct {
@@ -20,30 +40,14 @@ type Call struct {
 	ReturnResponse bool
 }
 
-// Result is what a call or a fired event came to.
-type Result struct {
-	Context wire.Context
-	// Response is the service's answer, if one was asked for.
-	Response wire.Raw
-}
-
-// Sent is something that is on its way to Core.
-type Sent struct {
-	home    *Home
-	caller  policy.Caller
-	pending *hass.Pending
-	row     *audit.Pending
-	opaque  bool
-}
-
 // SendCall checks a call, records it and sends it. Calls reach Core in the
 // order in which SendCall returns. The result must be waited for.
-func (h *Home) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sent, error) {
-	const action = "call_service"
+func (s *Sender) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sent, error) {
+	const action = guard.ActionCall
 	if err := c.Need(call.Scope()); err != nil {
-		return nil, h.Refuse(c, action, call.Name(), err)
+		return nil, s.guard.Refuse(c, action, call.Name(), err)
 	}
-	plan, err := readAs(h, &c, func(house *mirror.House) (policy.Plan, error) {
+	plan, err := guard.Read(s.guard, &c, func(house *mirror.House) (policy.Plan, error) {
 		if err := needServiceList(house, call.Name()); err != nil {
 			return policy.Plan{}, err
 		}
@@ -54,27 +58,9 @@ func (h *Home) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sent,
 		return plan, err
 	})
 	if err != nil {
-		return nil, h.Refuse(c, action, call.Name(), err)
+		return nil, s.guard.Refuse(c, action, call.Name(), err)
 	}
-	command := hass.Command{
-		"type": action, "domain": plan.Domain, "service": plan.Service,
-		"service_data": plan.Data, "return_response": call.ReturnResponse,
-	}
-	if plan.Targets != nil {
-		command["target"] = map[string]any{"entity_id": plan.Targets}
-	}
-	sent := &Sent{home: h, caller: c, opaque: plan.Opaque}
-	socket, err := h.mirror.Socket()
-	if err != nil {
-		return nil, err
-	}
-	if plan.ReadOnly {
-		h.CountRead(c)
-	} else if sent.row, err = h.begin(ctx, c, action, call.Name(), plan.Entities); err != nil {
-		return nil, err
-	}
-	sent.pending = socket.Send(command, hass.Handlers{})
-	return sent, nil
+	return s.guard.SendPlan(ctx, c, call.Name(), plan, call.ReturnResponse)
 }
 
 // checkResponse refuses what Core would. Some clients ask every service for a
@@ -84,66 +70,36 @@ func checkResponse(service *policy.Service, wanted bool) error {
 	case service == nil:
 		return policy.ErrNoSuchService
 	case wanted && !service.CanRespond:
-		return ErrNoResponse
+		return homeerr.ErrNoResponse
 	case !wanted && service.MustRespond:
-		return ErrResponseNeeded
+		return homeerr.ErrResponseNeeded
 	default:
 		return nil
 	}
 }
 
 // SendEvent checks a custom event, records it and sends it. The result must be waited for.
-func (h *Home) SendEvent(ctx context.Context, c policy.Caller, eventType string, data map[string]any) (*Sent, error) {
+func (s *Sender) SendEvent(ctx context.Context, c policy.Caller, eventType string, data map[string]any) (*Sent, error) {
 	const action = "fire_event"
-	socket, err := h.mirror.Socket()
-	if err != nil {
-		return nil, err
+	if !s.guard.Connected() {
+		return nil, homeerr.ErrUnavailable
 	}
 	if r := c.Access.CheckNamed(policy.Fire, eventType); r != nil {
-		return nil, h.Refuse(c, action, eventType, r)
+		return nil, s.guard.Refuse(c, action, eventType, r)
 	}
 	command := hass.Command{"type": action, "event_type": eventType}
 	if data != nil {
 		command["event_data"] = data
 	}
-	row, err := h.begin(ctx, c, action, eventType, nil)
-	if err != nil {
-		return nil, err
-	}
-	return &Sent{home: h, caller: c, row: row, pending: socket.Send(command, hass.Handlers{})}, nil
-}
-
-// Wait returns Core's answer. It waits even if the client has gone, so that
-// the audit log gets the outcome.
-func (s *Sent) Wait() (Result, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), callTimeout)
-	defer cancel()
-	raw, err := s.pending.Wait(ctx)
-	var reply struct {
-		Context  wire.Context `json:"context"`
-		Response wire.Raw     `json:"response"`
-	}
-	if err == nil {
-		err = wire.Unmarshal(raw, &reply)
-	}
-	if s.row != nil {
-		s.row.Finish(reply.Context.ID, err)
-	}
-	if err != nil {
-		return Result{}, s.home.redactError(s.caller, err, s.opaque)
-	}
-	if reply.Response != nil {
-		reply.Response = wire.Conceal(wire.WithoutSecrets(reply.Response), s.home.mentionsFor(s.caller))
-	}
-	return Result(reply), nil
+	return s.guard.Send(ctx, c, action, eventType, command)
 }
 
 // CallAndCollect makes a call, and also returns each new state that it caused
 // while it ran and that the caller may read. Later reads show those states.
-func (h *Home) CallAndCollect(ctx context.Context, c policy.Caller, call Call) (Result, []*wire.State, error) {
-	recording := h.feed.record()
-	defer h.feed.stopRecording(recording)
-	sent, err := h.SendCall(ctx, c, call)
+func (s *Sender) CallAndCollect(ctx context.Context, c policy.Caller, call Call) (Result, []*wire.State, error) {
+	recording := s.feed.Record()
+	defer s.feed.StopRecording(recording)
+	sent, err := s.SendCall(ctx, c, call)
 	if err != nil {
 		return Result{}, nil, err
 	}
@@ -152,13 +108,35 @@ func (h *Home) CallAndCollect(ctx context.Context, c policy.Caller, call Call) (
 		return Result{}, nil, err
 	}
 	// A group changes just after the result.
-	h.Settle(ctx)
+	s.guard.Settle(ctx)
 	var changed []*wire.State
-	readable, shown := h.readerFor(c), h.mentionsFor(c)
-	for _, state := range h.feed.stopRecording(recording) {
+	readable, shown := s.guard.ReaderFor(c), s.guard.MentionsFor(c)
+	for _, state := range s.feed.StopRecording(recording) {
 		if state.Context.ID == result.Context.ID && c.Scopes.Has(policy.DevicesRead) && readable(state.ID) {
 			changed = append(changed, state.Conceal(shown))
 		}
 	}
 	return result, changed, nil
+}
+
+// needServiceList refuses a call that cannot be checked, because Core will not describe its services.
+func needServiceList(house *mirror.House, service string) error {
+	if !house.ServicesMissing || house.Services[service] != nil {
+		return nil
+	}
+	return homeerr.NewCoreStatus(http.StatusServiceUnavailable, "Home Assistant fails to list its services, so this call cannot be checked. Latchkey's Status has the cause.")
+}
+
+// CallUnderOwnScope makes a call for a route whose scope stands in for devices:write. The grant still decides.
+func (s *Sender) CallUnderOwnScope(ctx context.Context, c policy.Caller, call policy.Call) error {
+	c.Scopes |= policy.DevicesWrite
+	return s.callAndWait(ctx, c, call)
+}
+
+func (s *Sender) callAndWait(ctx context.Context, c policy.Caller, call policy.Call) error {
+	sent, err := s.SendCall(ctx, c, Call{Call: call})
+	if err == nil {
+		_, err = sent.Wait()
+	}
+	return err
 }

@@ -1,10 +1,14 @@
-package home
+package call
 
 import (
 	"context"
 	"strings"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
+	"latchkey/internal/home/query"
 	"latchkey/internal/home/wanted"
 	"latchkey/internal/policy"
 )
@@ -13,38 +17,38 @@ const actionSetDevice = "device.set"
 
 // SetDevice brings a device to the wanted values, which are decoded JSON, and
 // returns it as it then is. It makes no call until all have been checked.
-func (h *Home) SetDevice(ctx context.Context, c policy.Caller, text string, values map[string]any) (Device, error) {
+func (s *Sender) SetDevice(ctx context.Context, c policy.Caller, text string, values map[string]any) (query.Device, error) {
 	id, ok := policy.ParseEntityID(text)
 	if !ok {
-		return Device{}, ErrNotFound
+		return query.Device{}, homeerr.ErrNotFound
 	}
-	steps, err := readAs(h, &c, func(house *mirror.House) ([]wanted.Step, error) { return h.planSteps(house, c, id, values) })
+	steps, err := guard.Read(s.guard, &c, func(house *mirror.House) ([]wanted.Step, error) { return s.planSteps(house, c, id, values) })
 	if err != nil {
-		return Device{}, err
+		return query.Device{}, err
 	}
 	// Half a change is worse than a whole one that nobody waits for.
 	ctx = context.WithoutCancel(ctx)
 	var done []string
 	for _, step := range steps {
-		if err := h.callAndWait(ctx, c, step.Call); err != nil {
+		if err := s.callAndWait(ctx, c, step.Call); err != nil {
 			if len(done) > 0 {
-				err = &Unfinished{"By then it had set " + strings.Join(done, ", ") + ".", err}
+				err = homeerr.NewUnfinished("By then it had set "+strings.Join(done, ", ")+".", err)
 			}
-			return Device{}, err
+			return query.Device{}, err
 		}
 		done = append(done, step.Values...)
 	}
-	h.Settle(ctx)
-	return h.Device(c, id)
+	s.guard.Settle(ctx)
+	return s.reader.Device(c, id)
 }
 
-func (h *Home) planSteps(house *mirror.House, c policy.Caller, id string, values map[string]any) ([]wanted.Step, error) {
-	if err := h.needControl(house, c, actionSetDevice, id); err != nil {
+func (s *Sender) planSteps(house *mirror.House, c policy.Caller, id string, values map[string]any) ([]wanted.Step, error) {
+	if err := s.guard.NeedControl(house, c, actionSetDevice, id); err != nil {
 		return nil, err
 	}
-	state := show(house, c.Access, house.State(id))
+	state := redact.State(house, c.Access, house.State(id))
 	if state.Value == "unavailable" {
-		return nil, errOffline()
+		return nil, homeerr.Offline()
 	}
 	steps, faults, err := wanted.Steps(wanted.Device{
 		ID: id, Attributes: state.Attributes, Features: house.Entities[id].Features, Services: house.Services,
@@ -53,11 +57,11 @@ func (h *Home) planSteps(house *mirror.House, c policy.Caller, id string, values
 		return nil, err
 	}
 	if len(steps) == 0 {
-		return nil, &InvalidFields{Faults: faults.Invalid, Unknown: faults.Unknown}
+		return nil, &homeerr.InvalidFields{Faults: faults.Invalid, Unknown: faults.Unknown}
 	}
 	for _, step := range steps {
 		if _, err := c.Access.Plan(&house.House, step.Call); err != nil {
-			return nil, h.Refuse(c, actionSetDevice, step.Name(), err)
+			return nil, s.guard.Refuse(c, actionSetDevice, step.Name(), err)
 		}
 	}
 	return steps, nil

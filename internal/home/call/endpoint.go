@@ -1,4 +1,4 @@
-package home
+package call
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"strings"
 
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 )
@@ -24,33 +25,33 @@ type Reply = hass.Response
 
 // Relay passes a request to an endpoint that the owner has listed. It is the
 // one place where a client's bytes reach Core, and Core's come back unfiltered.
-func (h *Home) Relay(ctx context.Context, c policy.Caller, endpoints []policy.Endpoint, r Relayed) (Reply, error) {
+func (s *Sender) Relay(ctx context.Context, c policy.Caller, endpoints []policy.Endpoint, r Relayed) (Reply, error) {
 	const action = "endpoint"
 	endpoint, refusal := policy.FindEndpoint(endpoints, c, r.Method, r.Path)
 	// The rest of a path may be a secret, so the log gets the prefix alone.
 	subject := r.Method + " " + endpoint.Prefix
 	if refusal != nil {
-		return Reply{}, h.Refuse(c, action, subject, refusal)
+		return Reply{}, s.guard.Refuse(c, action, subject, refusal)
 	}
-	if !h.mirror.Connected() {
-		return Reply{}, ErrUnavailable
+	if !s.guard.Connected() {
+		return Reply{}, homeerr.ErrUnavailable
 	}
 	request := hass.Request{
 		Method: r.Method, Path: strings.TrimPrefix(r.Path, "/api/"), Query: r.Query,
 		Body: hass.RawBody{ContentType: r.ContentType, Bytes: r.Body},
 	}
 	if r.Method == http.MethodGet {
-		return h.mirror.Core().DoBulk(ctx, request)
+		return s.guard.GetAsItIs(ctx, request)
 	}
-	row, err := h.begin(ctx, c, action, subject, nil)
+	change, err := s.guard.Begin(ctx, c, action, subject, nil)
 	if err != nil {
 		return Reply{}, err
 	}
-	reply, err := h.mirror.Core().DoBulk(context.WithoutCancel(ctx), request)
+	reply, err := change.DoBulk(context.WithoutCancel(ctx), request)
 	failure := err
 	if err == nil && reply.Status >= http.StatusBadRequest {
 		failure = fmt.Errorf("the endpoint answered %d", reply.Status)
 	}
-	row.Finish("", failure)
+	change.Finish("", failure)
 	return reply, err
 }

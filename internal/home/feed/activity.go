@@ -1,4 +1,4 @@
-package home
+package feed
 
 import (
 	"latchkey/internal/home/mirror"
@@ -16,13 +16,13 @@ type Activity struct {
 }
 
 // Activity returns the figures of this moment. While Core is away, the home has no entities.
-func (h *Home) Activity(c policy.Caller) (a Activity) {
-	h.mirror.Hold(func(house *mirror.House) {
-		h.feed.mu.Lock()
-		defer h.feed.mu.Unlock()
-		a = Activity{Connected: house != nil, Subscriptions: len(h.feed.subscriptions), Whole: c.Access.ReadsAll()}
+func (f *Feed) Activity(c policy.Caller) (a Activity) {
+	f.tap.Hold(func(house *mirror.House) {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		a = Activity{Connected: house != nil, Subscriptions: len(f.subscriptions), Whole: c.Access.ReadsAll()}
 		if a.Whole {
-			a.Changes = h.feed.changes
+			a.Changes = f.changes
 		}
 		if a.Whole && a.Connected {
 			a.Entities = len(house.Slots)

@@ -1,10 +1,14 @@
-package home
+// Package feed passes the mirror's changes to subscriptions, each as its caller may
+// see them, and keeps a journal of the latest for those who look back or resume.
+package feed
 
 import (
 	"maps"
 	"slices"
 	"sync"
 
+	"latchkey/internal/home/internal/guard"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -13,8 +17,12 @@ import (
 // maxRecorded bounds what is kept during one long call.
 const maxRecorded = 20_000
 
-// feed passes the mirror's changes to subscriptions. Its lock is taken after the mirror's.
-type feed struct {
+// Feed passes the mirror's changes to subscriptions. Its lock is taken after the mirror's.
+type Feed struct {
+	guard   *guard.Guard
+	tap     guard.Tap
+	journal *journal
+
 	mu            sync.Mutex
 	subscriptions map[*Subscription]bool
 	// hearers are the subscriptions that want events other than changes of state.
@@ -22,7 +30,7 @@ type feed struct {
 	views   map[viewKey]*view
 	// showing lists the views that show each entity, so a change costs nothing for the rest.
 	showing    map[string][]*view
-	recordings map[*recording]bool
+	recordings map[*Recording]bool
 	// changes counts those that have come from Core.
 	changes int64
 	// unsure is true when the last update left the house so, and untold holds the notices since it began to be.
@@ -30,31 +38,42 @@ type feed struct {
 	untold []wire.Event
 }
 
-type recording struct{ states []*wire.State }
+// Recording gathers the new states of a stretch of time, unfiltered.
+type Recording struct{ states []*wire.State }
 
-func newFeed() *feed {
-	return &feed{
-		subscriptions: map[*Subscription]bool{}, hearers: map[*Subscription]bool{},
-		views: map[viewKey]*view{}, showing: map[string][]*view{}, recordings: map[*recording]bool{},
+// New returns a feed, which hears nothing until the mirror has its Listener.
+func New(g *guard.Guard, tap guard.Tap) *Feed {
+	f := &Feed{
+		guard: g, tap: tap, subscriptions: map[*Subscription]bool{}, hearers: map[*Subscription]bool{},
+		views: map[viewKey]*view{}, showing: map[string][]*view{}, recordings: map[*Recording]bool{},
 	}
+	f.journal = newJournal(f)
+	return f
 }
 
-func (f *feed) record() *recording {
+// Listener returns what the mirror must call. Its OnConnection is left to set.
+func (f *Feed) Listener() mirror.Listener {
+	return f.journal.around(mirror.Listener{OnState: f.onState, OnEvent: f.onEvent, OnUpdate: f.onUpdate})
+}
+
+// Record starts a recording, which must be stopped.
+func (f *Feed) Record() *Recording {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	r := &recording{}
+	r := &Recording{}
 	f.recordings[r] = true
 	return r
 }
 
-func (f *feed) stopRecording(r *recording) []*wire.State {
+// StopRecording returns the states so far. It may be called twice.
+func (f *Feed) StopRecording(r *Recording) []*wire.State {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	delete(f.recordings, r)
 	return r.states
 }
 
-func (f *feed) onState(house *mirror.House, change *wire.Change) {
+func (f *Feed) onState(house *mirror.House, change *wire.Change) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.changes++
@@ -75,13 +94,13 @@ func (f *feed) onState(house *mirror.House, change *wire.Change) {
 		}
 	default:
 		for _, v := range f.showing[id] {
-			v.advance(id, show(house, v.access, change.New), change)
+			v.advance(id, redact.State(house, v.access, change.New), change)
 		}
 	}
 }
 
 // onEvent passes on a custom event to those whose grant names it.
-func (f *feed) onEvent(house *mirror.House, event wire.Event) {
+func (f *Feed) onEvent(house *mirror.House, event wire.Event) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if len(f.hearers) == 0 || policy.IsCoreEvent(event.Type) {
@@ -95,14 +114,14 @@ func (f *feed) onEvent(house *mirror.House, event wire.Event) {
 		key := s.access.ReadKey()
 		if byReadKey[key] == nil {
 			shown := event
-			shown.Data = wire.Conceal(wire.WithoutSecrets(event.Data), mayMention(house, s.access))
+			shown.Data = wire.Conceal(wire.WithoutSecrets(event.Data), redact.MayMention(house, s.access))
 			byReadKey[key] = shown.JSON()
 		}
 		s.watch.OnEvent(byReadKey[key])
 	}
 }
 
-func (f *feed) onUpdate(house *mirror.House, update mirror.Update) {
+func (f *Feed) onUpdate(house *mirror.House, update mirror.Update) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	// Grants are rewritten just before a rename takes effect, so they are asked
@@ -147,7 +166,7 @@ func readableAmong(house *mirror.House, access *policy.Access, states map[string
 	readable := map[string]*wire.State{}
 	for id, state := range states {
 		if access.CanRead(&house.House, id) {
-			readable[id] = show(house, access, state)
+			readable[id] = redact.State(house, access, state)
 		}
 	}
 	return readable
@@ -155,7 +174,7 @@ func readableAmong(house *mirror.House, access *policy.Access, states map[string
 
 // leaveIfChanged takes up the caller's current grant. If the subscription now
 // needs a view that it is not in, it returns what it has been shown so far.
-func (f *feed) leaveIfChanged(s *Subscription) (shown map[string]*wire.State, moves bool) {
+func (f *Feed) leaveIfChanged(s *Subscription) (shown map[string]*wire.State, moves bool) {
 	s.access = s.watch.Access()
 	switch {
 	case s.watch.OnChange == nil || s.view != nil && s.view.key == s.viewKey():

@@ -1,4 +1,4 @@
-package home
+package feed
 
 import (
 	"maps"
@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -21,7 +21,7 @@ const (
 // look back and resume. What happens live reaches them through the feed, whose
 // lock guards all this too.
 type journal struct {
-	feed *feed
+	feed *Feed
 	// house is nil until Core has been reached. It may be used only under the mirror's lock.
 	house     *mirror.House
 	connected bool
@@ -66,7 +66,7 @@ func sightingOf(house *mirror.House, id string) sighting {
 	return sighting{}
 }
 
-func newJournal(f *feed) *journal {
+func newJournal(f *Feed) *journal {
 	origin := 1<<50 + rand.Int64N(1<<52) //nolint:gosec // It is no secret.
 	return &journal{
 		feed: f, origin: origin, lastSeq: origin, forgotten: origin, began: time.Now(),
@@ -124,12 +124,15 @@ func (j *journal) around(next mirror.Listener) mirror.Listener {
 			locked(func() { j.recordUpdate(house, update) })
 			next.OnUpdate(house, update)
 		},
-		OnConnection: func(socket *hass.Socket) {
-			if socket == nil {
-				locked(func() { j.recordConnection(false) })
-			}
-			next.OnConnection(socket)
-		},
+	}
+}
+
+// OnConnection must be called when Core comes or goes.
+func (f *Feed) OnConnection(connected bool) {
+	if !connected {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		f.journal.recordConnection(false)
 	}
 }
 
@@ -233,5 +236,5 @@ func showRun(house *mirror.House, access *policy.Access, event *Event) *Event {
 	if access.ReadsAll() {
 		return event
 	}
-	return &Event{Seq: event.Seq, Type: event.Type, time: event.time, deviceID: event.deviceID, now: show(house, access, event.now)}
+	return &Event{Seq: event.Seq, Type: event.Type, time: event.time, deviceID: event.deviceID, now: redact.State(house, access, event.now)}
 }

@@ -1,4 +1,4 @@
-package home
+package feed
 
 import (
 	"bytes"
@@ -10,6 +10,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/wire"
 )
 
@@ -130,7 +131,7 @@ func encodeEvent(body EventBody) wire.Raw {
 func (e *Event) body() EventBody {
 	body := EventBody{Seq: e.Seq, Type: e.Type, Timestamp: e.time.UTC().Truncate(time.Microsecond), DeviceID: e.deviceID}
 	if e.now != nil {
-		body.Name = nameOf(e.now)
+		body.Name = redact.NameOf(e.now)
 	}
 	switch e.Type {
 	case EventAdded:

@@ -1,9 +1,11 @@
-package home
+package feed
 
 import (
 	"cmp"
 	"slices"
 
+	"latchkey/internal/home/internal/guard"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -35,9 +37,9 @@ func (f EventFilter) admits(e *Event) bool {
 
 // RecentEvents returns the remembered events about what the caller may read,
 // newest first. If since is not zero they are those after it, or else one resync.
-func (h *Home) RecentEvents(c policy.Caller, filter EventFilter, since int64) ([]*Event, error) {
-	events, err := readAs(h, &c, func(*mirror.House) ([]*Event, error) {
-		j := h.journal
+func (f *Feed) RecentEvents(c policy.Caller, filter EventFilter, since int64) ([]*Event, error) {
+	events, err := guard.Read(f.guard, &c, func(*mirror.House) ([]*Event, error) {
+		j := f.journal
 		j.feed.mu.Lock()
 		defer j.feed.mu.Unlock()
 		if since != 0 {
@@ -120,10 +122,10 @@ func (j *journal) narrowed(e entry, access *policy.Access, before, after bool) *
 	}
 	var was, now *wire.State
 	if before && e.was != nil {
-		was = show(j.house, access, e.was)
+		was = redact.State(j.house, access, e.was)
 	}
 	if after && e.now != nil {
-		now = show(j.house, access, e.now)
+		now = redact.State(j.house, access, e.now)
 	}
 	return e.seenAs(was, now)
 }

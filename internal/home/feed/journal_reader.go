@@ -1,4 +1,4 @@
-package home
+package feed
 
 import (
 	"time"
@@ -9,7 +9,7 @@ import (
 )
 
 // EventWatch says what a reader of events wants. Its functions are called one
-// at a time, in order, with the house locked: they must not block or call Home.
+// at a time, in order, with the house locked: they must not block or call any part of home.
 type EventWatch struct {
 	// Access returns what the caller holds now.
 	Access func() *policy.Access
@@ -22,7 +22,7 @@ type EventWatch struct {
 
 // EventReader is an EventWatch in force. It outlasts Core's outages.
 type EventReader struct {
-	home         *Home
+	feed         *Feed
 	key          readerKey
 	watch        EventWatch
 	subscription *Subscription
@@ -32,9 +32,9 @@ type EventReader struct {
 }
 
 // FollowEvents starts a reader, whether or not Core is there.
-func (h *Home) FollowEvents(c policy.Caller, watch EventWatch) *EventReader {
-	r := &EventReader{home: h, key: readerKeyOf(c), watch: watch}
-	r.subscription = h.Subscribe(c, Watch{
+func (f *Feed) FollowEvents(c policy.Caller, watch EventWatch) *EventReader {
+	r := &EventReader{feed: f, key: readerKeyOf(c), watch: watch}
+	r.subscription = f.Subscribe(c, Watch{
 		Access: r.takeAccess, OnStart: r.start, OnChange: r.onChange, Entities: watch.Filter.Devices, reader: r,
 	})
 	return r
@@ -43,12 +43,12 @@ func (h *Home) FollowEvents(c policy.Caller, watch EventWatch) *EventReader {
 // takeAccess also moves the caller's horizon, if what it reads has changed.
 func (r *EventReader) takeAccess() *policy.Access {
 	r.access = r.watch.Access()
-	r.home.journal.horizonOf(r.key, r.access)
+	r.feed.journal.horizonOf(r.key, r.access)
 	return r.access
 }
 
 func (r *EventReader) start() {
-	j, resumed := r.home.journal, false
+	j, resumed := r.feed.journal, false
 	j.readers[r], r.beganInGap = true, !j.connected
 	if since := r.watch.Since; since != nil {
 		missed := j.resume(r.key, r.access, r.watch.Filter, *since)
@@ -70,7 +70,7 @@ func (r *EventReader) endGap(back int64) {
 		return
 	}
 	r.beganInGap = false
-	j, before := r.home.journal, r.access
+	j, before := r.feed.journal, r.access
 	_, steady := j.after(back, before, r.watch.Filter)
 	if !steady || before.ReadKey() != r.takeAccess().ReadKey() || !before.ReadsAll() && back < j.forgotten {
 		r.watch.OnEvent(j.newResync(resyncAccessChanged))
@@ -84,7 +84,7 @@ func (r *EventReader) offer(event *Event) {
 }
 
 func (r *EventReader) onChange(change *wire.Change) {
-	j := r.home.journal
+	j := r.feed.journal
 	switch {
 	case j.shared.change == change:
 	case j.passing != nil:
@@ -108,8 +108,8 @@ func (r *EventReader) onChange(change *wire.Change) {
 // Heartbeat sends the reader its position. That keeps one whose own events are
 // rare from falling out of the journal.
 func (r *EventReader) Heartbeat() {
-	j := r.home.journal
-	r.home.mirror.Hold(func(*mirror.House) {
+	j := r.feed.journal
+	r.feed.tap.Hold(func(*mirror.House) {
 		j.feed.mu.Lock()
 		defer j.feed.mu.Unlock()
 		r.watch.OnEvent(j.newEvent(EventHeartbeat))
@@ -122,7 +122,7 @@ func (r *EventReader) Refresh() { r.subscription.Refresh() }
 // Close ends the reader. None of its functions is called afterwards.
 func (r *EventReader) Close() {
 	r.subscription.Close()
-	j := r.home.journal
+	j := r.feed.journal
 	j.feed.mu.Lock()
 	defer j.feed.mu.Unlock()
 	delete(j.readers, r)

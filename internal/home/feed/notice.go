@@ -1,9 +1,10 @@
-package home
+package feed
 
 import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -27,7 +28,7 @@ type topic struct {
 var topics = append(registryTopics(),
 	&topic{
 		eventTypes: []string{mirror.ServiceRegistered, mirror.ServiceRemoved},
-		reach:      offeredServices,
+		reach:      redact.OfferedServices,
 		subject: func(data wire.Raw) string {
 			return wire.Text(wire.Member(data, "domain")) + "." + wire.Text(wire.Member(data, "service"))
 		},
@@ -39,7 +40,7 @@ var topics = append(registryTopics(),
 	},
 	&topic{
 		eventTypes: []string{mirror.ComponentLoaded},
-		reach:      visibleComponents,
+		reach:      redact.VisibleComponents,
 		subject:    func(data wire.Raw) string { return wire.Text(wire.Member(data, "component")) },
 		announce: func(name string, came bool) (wire.Event, bool) {
 			return wire.NewEvent(mirror.ComponentLoaded, wire.Marshal(map[string]string{"component": name})), came
@@ -54,7 +55,7 @@ func registryTopics() []*topic {
 			eventTypes: []string{kind.EventType()},
 			registry:   true,
 			reach: func(house *mirror.House, access *policy.Access) map[string]bool {
-				return visibleRows(house, access, kind)
+				return redact.VisibleRows(house, access, kind)
 			},
 			subject: func(data wire.Raw) string { return wire.Text(wire.Member(data, kind.IDKey())) },
 			announce: func(id string, came bool) (wire.Event, bool) {
@@ -66,8 +67,8 @@ func registryTopics() []*topic {
 	return all
 }
 
-// isNotice reports whether every caller hears events of this type, filtered.
-func isNotice(eventType string) bool {
+// IsNotice reports whether every caller hears events of this type, filtered.
+func IsNotice(eventType string) bool {
 	return eventType == wire.StateChanged || eventType == mirror.ConfigUpdated ||
 		slices.ContainsFunc(topics, func(t *topic) bool { return slices.Contains(t.eventTypes, eventType) })
 }
@@ -107,7 +108,7 @@ func (s *Subscription) notify(house *mirror.House, shared reaches, notices []wir
 	}
 	for _, notice := range notices {
 		if notice.Type == mirror.ConfigUpdated {
-			notice.Data = redactConfig(house, s.access, notice.Data)
+			notice.Data = redact.Config(house, s.access, notice.Data)
 			send(notice)
 		}
 	}

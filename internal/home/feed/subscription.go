@@ -1,4 +1,4 @@
-package home
+package feed
 
 import (
 	"slices"
@@ -11,7 +11,7 @@ import (
 )
 
 // Watch says what a subscription wants. Its functions are called one at a
-// time, in order, with the house locked: they must not block or call Home.
+// time, in order, with the house locked: they must not block or call any part of home.
 type Watch struct {
 	// Access returns what the caller holds now.
 	Access func() *policy.Access
@@ -40,7 +40,7 @@ type Watch struct {
 
 // Subscription is a Watch in force. It outlasts Core's outages.
 type Subscription struct {
-	home     *Home
+	feed     *Feed
 	watch    Watch
 	entities entityList
 	access   *policy.Access
@@ -52,21 +52,21 @@ type Subscription struct {
 }
 
 // Subscribe starts a subscription, whether or not Core is there.
-func (h *Home) Subscribe(c policy.Caller, watch Watch) *Subscription {
+func (f *Feed) Subscribe(c policy.Caller, watch Watch) *Subscription {
 	ids := slices.Compact(slices.Sorted(slices.Values(watch.Entities)))
 	watch.Entities = nil
-	s := &Subscription{home: h, watch: watch, entities: unique.Make(strings.Join(ids, ",")), known: map[*topic]map[string]bool{}}
+	s := &Subscription{feed: f, watch: watch, entities: unique.Make(strings.Join(ids, ",")), known: map[*topic]map[string]bool{}}
 	// A snapshot waits, as any read does, for an edit that is being looked up.
-	_ = h.mirror.Read(func(*mirror.House) error { return nil })
-	h.mirror.Hold(func(house *mirror.House) {
+	f.tap.AwaitEdits()
+	f.tap.Hold(func(house *mirror.House) {
 		if house != nil {
-			h.keepReadable(house, c, "subscribe", ids)
+			f.guard.KeepReadable(house, c, "subscribe", ids)
 		}
-		h.feed.mu.Lock()
-		defer h.feed.mu.Unlock()
-		h.feed.subscriptions[s], s.access = true, watch.Access()
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		f.subscriptions[s], s.access = true, watch.Access()
 		if watch.OnEvent != nil {
-			h.feed.hearers[s] = true
+			f.hearers[s] = true
 		}
 		watch.OnStart()
 		s.catchUp(house)
@@ -76,22 +76,22 @@ func (h *Home) Subscribe(c policy.Caller, watch Watch) *Subscription {
 
 // AfterBatch starts write in a goroutine once the changes that came together have all been
 // passed on, so that a client is sent them together. A [Watch] may call it.
-func (h *Home) AfterBatch(write func()) { h.mirror.Core().AfterBatch(write) }
+func (f *Feed) AfterBatch(write func()) { f.tap.AfterBatch(write) }
 
 // NoteUnheard records that a caller listens for a custom event that its grant
 // does not name. The subscription still succeeds, as clients need it to.
-func (h *Home) NoteUnheard(c policy.Caller, eventType string) {
+func (f *Feed) NoteUnheard(c policy.Caller, eventType string) {
 	if r := c.Access.CheckNamed(policy.Events, eventType); r != nil && !policy.IsCoreEvent(eventType) {
-		_ = h.Refuse(c, "subscribe", eventType, r)
+		_ = f.guard.Refuse(c, "subscribe", eventType, r)
 	}
 }
 
 // Refresh takes up a change in what the caller holds.
 func (s *Subscription) Refresh() {
-	s.home.mirror.Hold(func(house *mirror.House) {
-		s.home.feed.mu.Lock()
-		defer s.home.feed.mu.Unlock()
-		if s.home.feed.subscriptions[s] {
+	s.feed.tap.Hold(func(house *mirror.House) {
+		s.feed.mu.Lock()
+		defer s.feed.mu.Unlock()
+		if s.feed.subscriptions[s] {
 			s.catchUp(house)
 		}
 	})
@@ -102,8 +102,8 @@ func (s *Subscription) catchUp(house *mirror.House) {
 	if house == nil {
 		return
 	}
-	if shown, moves := s.home.feed.leaveIfChanged(s); moves {
-		s.home.feed.join(house, s, shown)
+	if shown, moves := s.feed.leaveIfChanged(s); moves {
+		s.feed.join(house, s, shown)
 	}
 	if s.watch.OnEvent != nil {
 		s.notify(house, reaches{}, nil)
@@ -112,7 +112,7 @@ func (s *Subscription) catchUp(house *mirror.House) {
 
 // Close ends the subscription. None of its functions is called afterwards.
 func (s *Subscription) Close() {
-	f := s.home.feed
+	f := s.feed
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	delete(f.subscriptions, s)

@@ -1,4 +1,4 @@
-package home
+package feed
 
 import (
 	"bytes"
@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unique"
 
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -36,7 +37,7 @@ func (s *Subscription) viewKey() viewKey { return viewKey{s.access.ReadKey(), s.
 
 // join puts a subscription in its view. It is sent a snapshot when seen is
 // nil, and else the difference from what it has seen.
-func (f *feed) join(house *mirror.House, s *Subscription, seen map[string]*wire.State) {
+func (f *Feed) join(house *mirror.House, s *Subscription, seen map[string]*wire.State) {
 	key := s.viewKey()
 	v := f.views[key]
 	if v == nil {
@@ -70,7 +71,7 @@ func (f *feed) join(house *mirror.House, s *Subscription, seen map[string]*wire.
 	}
 }
 
-func (f *feed) leave(s *Subscription) {
+func (f *Feed) leave(s *Subscription) {
 	v := s.view
 	if v == nil {
 		return
@@ -90,7 +91,7 @@ func without[T comparable](items []T, item T) []T {
 	return slices.Delete(items, i, i+1)
 }
 
-func (f *feed) stopShowing(v *view, id string) {
+func (f *Feed) stopShowing(v *view, id string) {
 	if f.showing[id] = without(f.showing[id], v); len(f.showing[id]) == 0 {
 		delete(f.showing, id)
 	}
@@ -114,7 +115,7 @@ func (v *view) states(house *mirror.House) []*wire.State {
 	return states
 }
 
-func (f *feed) reconcileAll(house *mirror.House, v *view) {
+func (f *Feed) reconcileAll(house *mirror.House, v *view) {
 	for id := range v.shown {
 		if house.State(id) == nil || !v.access.CanRead(&house.House, id) {
 			f.reconcile(house, v, id, nil)
@@ -126,7 +127,7 @@ func (f *feed) reconcileAll(house *mirror.House, v *view) {
 }
 
 // reconcileSome follows a change in where some entities are, which also changes how others may name them.
-func (f *feed) reconcileSome(house *mirror.House, v *view, ids []string) {
+func (f *Feed) reconcileSome(house *mirror.House, v *view, ids []string) {
 	if len(ids) == 0 || v.access.ReadsAll() {
 		return
 	}
@@ -141,13 +142,13 @@ func (f *feed) reconcileSome(house *mirror.House, v *view, ids []string) {
 }
 
 // reconcile brings one entity of a view up to date. cause is Core's change, if there is one.
-func (f *feed) reconcile(house *mirror.House, v *view, id string, cause *wire.Change) {
+func (f *Feed) reconcile(house *mirror.House, v *view, id string, cause *wire.Change) {
 	if v.only != nil && !v.only[id] {
 		return
 	}
 	var now *wire.State
 	if state := house.State(id); state != nil && v.access.CanRead(&house.House, id) {
-		now = show(house, v.access, state)
+		now = redact.State(house, v.access, state)
 	} else if state != nil && house.Unsure {
 		return // It may never have left, so it stays as it was shown until that is known.
 	}

@@ -1,4 +1,6 @@
-package home
+// Package follow holds the subscriptions that only Core can serve, such as a history
+// stream, and takes them up again after an outage.
+package follow
 
 import (
 	"context"
@@ -7,7 +9,12 @@ import (
 	"sync"
 	"time"
 
+	"latchkey/internal/home/feed"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/relay"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -18,21 +25,11 @@ const (
 	followRetry   = 2 * time.Second
 )
 
-// A Source is something that only Core can serve a subscription to, such as a
-// forecast. It holds the position of one subscription, so it is used once.
-type Source struct {
-	// command is called again after each outage.
-	command func(policy.Caller) (hass.Command, error)
-	// filter returns what the caller gets of an event, or nil for nothing.
-	filter func(policy.Caller, wire.Raw) wire.Raw
-	// entity is set when Core serves the subscription only while that entity is there.
-	entity string
-}
-
 // Followers passes subscriptions on to Core. Their events can be large, so each
 // caller's have a socket of their own, where they delay nobody else.
 type Followers struct {
-	home *Home
+	guard *guard.Guard
+	feed  *feed.Feed
 
 	mu    sync.Mutex
 	links map[string]*callerLink
@@ -42,12 +39,12 @@ type callerLink struct {
 	users int // guarded by Followers.mu
 
 	mu     sync.Mutex
-	socket *hass.Socket
+	socket *guard.Line
 }
 
-// NewFollowers returns a set that holds no connection until it is used.
-func NewFollowers(h *Home) *Followers {
-	return &Followers{home: h, links: map[string]*callerLink{}}
+// New returns a set that holds no connection until it is used.
+func New(g *guard.Guard, changes *feed.Feed) *Followers {
+	return &Followers{guard: g, feed: changes, links: map[string]*callerLink{}}
 }
 
 // accessSource lets a watch's Access stand as a caller's Pass.
@@ -57,19 +54,19 @@ func (a accessSource) AccessNow() *policy.Access { return a() }
 
 // Follow subscribes until stop is called, and outlasts Core's outages. It uses
 // the watch's Access, OnStart, OnEvent and OnEnd.
-func (f *Followers) Follow(ctx context.Context, c policy.Caller, source Source, watch Watch) (stop func(), err error) {
+func (f *Followers) Follow(ctx context.Context, c policy.Caller, source query.Source, watch feed.Watch) (stop func(), err error) {
 	link, err := f.join(c.ID)
 	if err != nil {
 		return nil, err
 	}
 	c.Pass = accessSource(watch.Access)
 	ctx, cancel := context.WithCancel(ctx)
-	one := &follower{home: f.home, link: link, caller: c, source: source, watch: watch}
+	one := &follower{guard: f.guard, feed: f.feed, link: link, caller: c, source: source, watch: watch}
 	pending, socket, err := one.subscribe(ctx)
-	if err != nil && !errors.Is(err, ErrUnavailable) {
+	if err != nil && !errors.Is(err, homeerr.ErrUnavailable) {
 		cancel()
 		f.leave(c.ID)
-		return nil, f.home.redactError(c, err, false)
+		return nil, f.guard.RedactError(c, err, false)
 	}
 	one.deliver(ctx, nil)
 	done := make(chan struct{})
@@ -77,7 +74,7 @@ func (f *Followers) Follow(ctx context.Context, c policy.Caller, source Source, 
 		defer close(done)
 		defer f.leave(c.ID)
 		if err := one.keepUp(ctx, pending, socket); ctx.Err() == nil && watch.OnEnd != nil {
-			watch.OnEnd(f.home.redactError(one.callerNow(), err, false))
+			watch.OnEnd(f.guard.RedactError(one.callerNow(), err, false))
 		}
 	}()
 	return func() {
@@ -97,7 +94,7 @@ func (f *Followers) join(callerID string) (*callerLink, error) {
 		f.links[callerID] = link
 	}
 	if link.users == maxFollowed {
-		return nil, &CoreError{Code: "not_allowed", Message: fmt.Sprintf("A token may follow %d histories, logbooks, forecasts and lists at once.", maxFollowed)}
+		return nil, &homeerr.CoreError{Code: "not_allowed", Message: fmt.Sprintf("A token may follow %d histories, logbooks, forecasts and lists at once.", maxFollowed)}
 	}
 	link.users++
 	return link, nil
@@ -116,22 +113,23 @@ func (f *Followers) leave(callerID string) {
 	}
 }
 
-func (l *callerLink) open(ctx context.Context, core *hass.Client) (socket *hass.Socket, err error) {
+func (l *callerLink) open(ctx context.Context, g *guard.Guard) (socket *guard.Line, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.socket == nil || l.socket.Err() != nil {
-		l.socket, err = core.Dial(ctx)
+		l.socket, err = g.Dial(ctx)
 	}
 	return l.socket, err
 }
 
 // follower is one subscription.
 type follower struct {
-	home   *Home
+	guard  *guard.Guard
+	feed   *feed.Feed
 	link   *callerLink
 	caller policy.Caller
-	source Source
-	watch  Watch
+	source query.Source
+	watch  feed.Watch
 
 	// mu keeps the calls of source and watch apart, and guards started.
 	mu      sync.Mutex
@@ -146,8 +144,8 @@ func (f *follower) callerNow() policy.Caller {
 
 // deliverAll judges events once the mirror has caught up with them. If their
 // socket is lost meanwhile they are dropped, since Core will be asked for them again.
-func (f *follower) deliverAll(ctx context.Context, socket *hass.Socket, events []wire.Raw) {
-	for f.home.settleFor(ctx, f.callerNow()) != nil {
+func (f *follower) deliverAll(ctx context.Context, socket *guard.Line, events []wire.Raw) {
+	for f.guard.SettleFor(ctx, f.callerNow()) != nil {
 		if !pause(ctx, followRetry) || socket.Err() != nil {
 			return
 		}
@@ -173,27 +171,27 @@ func (f *follower) deliver(ctx context.Context, event wire.Raw) {
 	if event == nil {
 		return
 	}
-	if shown := f.source.filter(f.callerNow(), event); shown != nil {
+	if shown := f.source.Filter(f.callerNow(), event); shown != nil {
 		f.watch.OnEvent(shown)
 	}
 }
 
-func (f *follower) subscribe(ctx context.Context) (*hass.Pending, *hass.Socket, error) {
+func (f *follower) subscribe(ctx context.Context) (*hass.Pending, *guard.Line, error) {
 	f.mu.Lock()
-	command, err := f.source.command(f.callerNow())
+	command, err := f.source.Command(f.callerNow())
 	f.mu.Unlock()
 	if err != nil {
 		return nil, nil, err
 	}
 	waiting, cancel := context.WithTimeout(ctx, followTimeout)
 	defer cancel()
-	socket, err := f.link.open(waiting, f.home.mirror.Core())
+	socket, err := f.link.open(waiting, f.guard)
 	if err != nil {
 		return nil, nil, err
 	}
-	events := &relay{pass: func(events []wire.Raw) { f.deliverAll(ctx, socket, events) }}
-	pending := socket.Send(command, hass.Handlers{OnEvent: func(event wire.Raw) {
-		if !events.put(event) {
+	events := &relay.Relay{Pass: func(events []wire.Raw) { f.deliverAll(ctx, socket, events) }}
+	pending := socket.Subscribe(command, hass.Handlers{OnEvent: func(event wire.Raw) {
+		if !events.Put(event) {
 			socket.Close() // Each source goes on from the last event that it passed.
 		}
 	}})

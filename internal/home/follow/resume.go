@@ -1,4 +1,4 @@
-package home
+package follow
 
 import (
 	"context"
@@ -7,6 +7,9 @@ import (
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/home/feed"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/wire"
@@ -14,9 +17,9 @@ import (
 
 // keepUp subscribes again whenever the socket is lost or the entity is made anew.
 // It returns why it gave up: a refusal or a reply that asking again would only repeat.
-func (f *follower) keepUp(ctx context.Context, pending *hass.Pending, socket *hass.Socket) (err error) {
+func (f *follower) keepUp(ctx context.Context, pending *hass.Pending, socket *guard.Line) (err error) {
 	remade := make(chan struct{}, 1)
-	if f.source.entity != "" {
+	if f.source.Entity() != "" {
 		defer f.watchEntity(remade).Close()
 	}
 	for {
@@ -29,7 +32,7 @@ func (f *follower) keepUp(ctx context.Context, pending *hass.Pending, socket *ha
 				pending.Unsubscribe()
 			case <-socket.Done():
 				if errors.Is(socket.Err(), websocket.ErrReadLimit) {
-					return ErrTooLarge
+					return homeerr.ErrTooLarge
 				}
 			}
 		}
@@ -51,9 +54,9 @@ func (f *follower) keepUp(ctx context.Context, pending *hass.Pending, socket *ha
 
 // watchEntity signals when the entity comes back. Core ties a subscription to
 // the object that it had, and says nothing when a reload replaces that.
-func (f *follower) watchEntity(remade chan struct{}) *Subscription {
-	return f.home.Subscribe(f.callerNow(), Watch{
-		Access: f.watch.Access, OnStart: func() {}, Entities: []string{f.source.entity},
+func (f *follower) watchEntity(remade chan struct{}) *feed.Subscription {
+	return f.feed.Subscribe(f.callerNow(), feed.Watch{
+		Access: f.watch.Access, OnStart: func() {}, Entities: []string{f.source.Entity()},
 		OnChange: func(change *wire.Change) {
 			if isLoaded(change.New) && !isLoaded(change.Old) {
 				select {
@@ -72,8 +75,8 @@ func isLoaded(state *wire.State) bool {
 
 // entityIsThere lets a subscription wait for its entity without a refusal on record for each try.
 func (f *follower) entityIsThere() bool {
-	id, c := f.source.entity, f.callerNow()
-	there, _ := readAs(f.home, &c, func(house *mirror.House) (bool, error) {
+	id, c := f.source.Entity(), f.callerNow()
+	there, _ := guard.Read(f.guard, &c, func(house *mirror.House) (bool, error) {
 		return id == "" || isLoaded(house.State(id)) && c.Access.CanRead(&house.House, id), nil
 	})
 	return there
@@ -81,7 +84,7 @@ func (f *follower) entityIsThere() bool {
 
 // mayPass reports whether an error can end by itself, as it does when Core or the entity has only just gone.
 func (f *follower) mayPass(err error) bool {
-	return errors.Is(err, ErrUnavailable) || !f.entityIsThere()
+	return errors.Is(err, homeerr.ErrUnavailable) || !f.entityIsThere()
 }
 
 // pause reports whether the time passed before ctx ended.

@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"context"
@@ -7,26 +7,26 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/home/mirror"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
-const (
-	actionCreateArea = "area.create"
-	actionMove       = "device.move"
-)
+const actionCreateArea = "area.create"
 
 // NewArea asks for an area. Floor is an id or a name, and like Icon may be empty.
 type NewArea struct{ Name, Floor, Icon string }
 
 // CreateArea makes an empty area.
-func (m *Manager) CreateArea(ctx context.Context, c policy.Caller, wanted NewArea) (Area, error) {
-	return edit(ctx, m, c, actionCreateArea, func(ctx context.Context) (Area, error) {
+func (m *Manager) CreateArea(ctx context.Context, c policy.Caller, wanted NewArea) (query.Area, error) {
+	return edit(ctx, m, c, actionCreateArea, func(ctx context.Context) (query.Area, error) {
 		name := strings.TrimSpace(wanted.Name)
 		if name == "" {
-			return Area{}, invalidField("name", "must not be empty")
+			return query.Area{}, homeerr.InvalidField("name", "must not be empty")
 		}
 		command := hass.Command{"type": "config/area_registry/create", "name": name}
 		if wanted.Icon != "" {
@@ -35,46 +35,46 @@ func (m *Manager) CreateArea(ctx context.Context, c policy.Caller, wanted NewAre
 		if wanted.Floor != "" {
 			floor, err := m.findPlace(c, policy.Floor, wanted.Floor)
 			if err != nil {
-				return Area{}, err
+				return query.Area{}, err
 			}
 			command["floor_id"] = floor
 		}
 		var created wire.Raw
-		err := m.recorded(ctx, c, actionCreateArea, name, nil, func() (err error) {
-			created, err = m.command(ctx, c, command)
+		err := m.guard.Recorded(ctx, c, actionCreateArea, name, nil, func(change *guard.Change) (err error) {
+			created, err = change.Command(ctx, command)
 			return err
 		})
-		if refused, ok := errors.AsType[*CoreError](err); ok && refused.Code == "invalid_info" {
-			return Area{}, &Conflict{CodeExists, "Another area has this name."}
+		if refused, ok := errors.AsType[*homeerr.CoreError](err); ok && refused.Code == "invalid_info" {
+			return query.Area{}, homeerr.NewConflict(homeerr.CodeExists, "Another area has this name.")
 		}
 		if err != nil {
-			return Area{}, err
+			return query.Area{}, err
 		}
 		return m.area(c, wire.Text(wire.Member(created, "area_id")))
 	})
 }
 
 // findPlace blames the field that is named as the kind is.
-func (h *Home) findPlace(c policy.Caller, kind policy.PlaceKind, text string) (string, error) {
-	id, err := h.Resolver(c)(kind, strings.TrimSpace(text))
-	if err != nil && !errors.Is(err, ErrUnavailable) {
-		return "", invalidField(string(kind), err.Error())
+func (m *Manager) findPlace(c policy.Caller, kind policy.PlaceKind, text string) (string, error) {
+	id, err := m.reader.Resolver(c)(kind, strings.TrimSpace(text))
+	if err != nil && !errors.Is(err, homeerr.ErrUnavailable) {
+		return "", homeerr.InvalidField(string(kind), err.Error())
 	}
 	return id, err
 }
 
 // area finds an area by its id, or else by its name.
-func (h *Home) area(c policy.Caller, text string) (Area, error) {
-	areas, err := h.Areas(c)
+func (m *Manager) area(c policy.Caller, text string) (query.Area, error) {
+	areas, err := m.reader.Areas(c)
 	if err != nil {
-		return Area{}, err
+		return query.Area{}, err
 	}
-	i := slices.IndexFunc(areas, func(a Area) bool { return a.ID == text })
+	i := slices.IndexFunc(areas, func(a query.Area) bool { return a.ID == text })
 	if i < 0 {
-		i = slices.IndexFunc(areas, func(a Area) bool { return sameText(a.Name, text) })
+		i = slices.IndexFunc(areas, func(a query.Area) bool { return query.SameText(a.Name, text) })
 	}
 	if i < 0 {
-		return Area{}, &Missing{"area"}
+		return query.Area{}, homeerr.NewMissing("area")
 	}
 	return areas[i], nil
 }
@@ -88,17 +88,17 @@ type Moves struct {
 
 // MoveDevices puts each device in an area, given by id or name, or in none for "".
 func (m *Manager) MoveDevices(ctx context.Context, c policy.Caller, ids []string, area string) (Moves, error) {
-	return edit(ctx, m, c, actionMove, func(ctx context.Context) (moves Moves, err error) {
+	return edit(ctx, m, c, guard.ActionMove, func(ctx context.Context) (moves Moves, err error) {
 		if area != "" {
 			if area, err = m.findPlace(c, policy.Area, area); err != nil {
 				return moves, err
 			}
 		}
 		ids = entityIDs(ids)
-		if moves.Outcomes, err = m.checkMovable(ids); err != nil {
+		if moves.Outcomes, err = m.checkMovable(c, ids); err != nil {
 			return moves, err
 		}
-		for _, id := range m.hardwareFirst(ids) {
+		for _, id := range m.hardwareFirst(c, ids) {
 			if outcome := &moves.Outcomes[slices.Index(ids, id)]; outcome.Err == nil {
 				var along []Moved
 				along, outcome.Err = m.move(ctx, c, id, func(house *mirror.House, e *policy.Entity) movePlan { return planMove(house, e, area) })
@@ -112,7 +112,7 @@ func (m *Manager) MoveDevices(ctx context.Context, c policy.Caller, ids []string
 
 // FilledArea is an area whose devices have been set.
 type FilledArea struct {
-	Area
+	query.Area
 	// Also are the devices that were not named, and came to this area or another with their hardware.
 	Also []Moved
 }
@@ -120,23 +120,23 @@ type FilledArea struct {
 // SetAreaDevices makes the devices all that the area holds, as far as their
 // hardware allows: others in it are left with no area. It moves none unless all can be moved.
 func (m *Manager) SetAreaDevices(ctx context.Context, c policy.Caller, areaID string, ids []string) (FilledArea, error) {
-	return edit(ctx, m, c, actionMove, func(ctx context.Context) (filled FilledArea, _ error) {
+	return edit(ctx, m, c, guard.ActionMove, func(ctx context.Context) (filled FilledArea, _ error) {
 		area, err := m.area(c, areaID)
 		if err != nil {
 			return filled, err
 		}
-		if err := m.needMovable(ids); err != nil {
+		if err := m.needMovable(c, ids); err != nil {
 			return filled, err
 		}
 		ids = entityIDs(ids)
-		for moved, id := range distinct(slices.Concat(m.hardwareFirst(ids), m.hardwareFirst(area.Devices))) {
+		for moved, id := range distinct(slices.Concat(m.hardwareFirst(c, ids), m.hardwareFirst(c, area.Devices))) {
 			plan := func(house *mirror.House, e *policy.Entity) movePlan { return planMove(house, e, area.ID) }
 			if !slices.Contains(ids, id) {
 				plan = func(house *mirror.House, e *policy.Entity) movePlan { return planRelease(house, e, area.ID, ids) }
 			}
 			along, err := m.move(ctx, c, id, plan)
 			if err != nil {
-				return filled, &Unfinished{fmt.Sprintf("It stopped at %s, after %d other devices.", id, moved), err}
+				return filled, homeerr.NewUnfinished(fmt.Sprintf("It stopped at %s, after %d other devices.", id, moved), err)
 			}
 			filled.Also = append(filled.Also, along...)
 		}
@@ -147,8 +147,8 @@ func (m *Manager) SetAreaDevices(ctx context.Context, c policy.Caller, areaID st
 }
 
 // hardwareFirst starts with the entities that move their hardware, so that its others need no area of their own.
-func (m *Manager) hardwareFirst(ids []string) []string {
-	first, _ := read(m.Home, func(house *mirror.House) ([]string, error) { // If Core is away, each move says so.
+func (m *Manager) hardwareFirst(c policy.Caller, ids []string) []string {
+	first, _ := guard.Read(m.guard, &c, func(house *mirror.House) ([]string, error) { // If Core is away, each move says so.
 		return slices.DeleteFunc(slices.Clone(ids), func(id string) bool {
 			return house.Entities[id] == nil || !standsForHardware(house, house.Entities[id])
 		}), nil
@@ -156,31 +156,31 @@ func (m *Manager) hardwareFirst(ids []string) []string {
 	return distinct(slices.Concat(first, ids))
 }
 
-func (m *Manager) needMovable(texts []string) error {
+func (m *Manager) needMovable(c policy.Caller, texts []string) error {
 	ids := make([]string, len(texts))
 	for i, text := range texts {
 		ids[i], _ = policy.ParseEntityID(text)
 	}
-	outcomes, err := m.checkMovable(ids)
+	outcomes, err := m.checkMovable(c, ids)
 	var faults []policy.Fault
 	for i, outcome := range outcomes {
-		if field := fmt.Sprintf("ids[%d]", i); errors.Is(outcome.Err, ErrNotFound) {
+		if field := fmt.Sprintf("ids[%d]", i); errors.Is(outcome.Err, homeerr.ErrNotFound) {
 			faults = append(faults, policy.Fault{Field: field, Reason: "no device has this id"})
 		} else if outcome.Err != nil {
 			faults = append(faults, policy.Fault{Field: field, Reason: "it has no registry entry, so it cannot be in an area"})
 		}
 	}
-	return errors.Join(err, invalidFields(faults))
+	return errors.Join(err, homeerr.Faulty(faults))
 }
 
-func (m *Manager) checkMovable(ids []string) ([]Outcome, error) {
-	return read(m.Home, func(house *mirror.House) ([]Outcome, error) {
+func (m *Manager) checkMovable(c policy.Caller, ids []string) ([]Outcome, error) {
+	return guard.Read(m.guard, &c, func(house *mirror.House) ([]Outcome, error) {
 		outcomes := make([]Outcome, len(ids))
 		for i, id := range ids {
 			if outcomes[i].ID = id; house.State(id) == nil {
-				outcomes[i].Err = ErrNotFound
+				outcomes[i].Err = homeerr.ErrNotFound
 			} else if house.Registries.Row(mirror.Entities, id) == nil {
-				outcomes[i].Err = &Conflict{CodeNotSupported, "It has no unique id in Home Assistant, so it cannot be in an area."}
+				outcomes[i].Err = homeerr.NewConflict(homeerr.CodeNotSupported, "It has no unique id in Home Assistant, so it cannot be in an area.")
 			}
 		}
 		return outcomes, nil
@@ -189,9 +189,9 @@ func (m *Manager) checkMovable(ids []string) ([]Outcome, error) {
 
 // move carries out the plan for one entity, and returns what else that moved. Its audit row names them all.
 func (m *Manager) move(ctx context.Context, c policy.Caller, id string, planFor func(*mirror.House, *policy.Entity) movePlan) ([]Moved, error) {
-	plan, err := read(m.Home, func(house *mirror.House) (movePlan, error) {
+	plan, err := guard.Read(m.guard, &c, func(house *mirror.House) (movePlan, error) {
 		if house.Entities[id] == nil {
-			return movePlan{}, ErrNotFound
+			return movePlan{}, homeerr.ErrNotFound
 		}
 		return planFor(house, house.Entities[id]), nil
 	})
@@ -202,9 +202,9 @@ func (m *Manager) move(ctx context.Context, c policy.Caller, id string, planFor 
 	for _, other := range plan.along {
 		entities = append(entities, other.ID)
 	}
-	err = m.recorded(ctx, c, actionMove, plan.to, distinct(entities), func() error {
+	err = m.guard.Recorded(ctx, c, guard.ActionMove, plan.to, distinct(entities), func(change *guard.Change) error {
 		for _, command := range plan.commands {
-			if _, err := m.command(ctx, c, command); err != nil {
+			if _, err := change.Command(ctx, command); err != nil {
 				return err
 			}
 		}

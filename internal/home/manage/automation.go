@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"cmp"
@@ -7,6 +7,9 @@ import (
 	"time"
 
 	"latchkey/internal/home/automation"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -35,8 +38,8 @@ type Automation struct {
 func (a Automation) hasID() bool { return a.ID != a.EntityID }
 
 // loadedAutomations returns them by entity id, with neither groups nor configs.
-func (h *Home) loadedAutomations() ([]Automation, error) {
-	all, err := read(h, func(house *mirror.House) (all []Automation, _ error) {
+func (m *Manager) loadedAutomations(c policy.Caller) ([]Automation, error) {
+	all, err := guard.Read(m.guard, &c, func(house *mirror.House) (all []Automation, _ error) {
 		for _, slot := range house.Slots {
 			if state := slot.State; policy.Domain(state.ID) == "automation" && !isLeftover(state) {
 				all = append(all, automationOf(state))
@@ -50,9 +53,9 @@ func (h *Home) loadedAutomations() ([]Automation, error) {
 
 func automationOf(state *wire.State) Automation {
 	a := Automation{
-		ID: cmp.Or(wire.Text(attribute(state, "id")), state.ID), EntityID: state.ID, Name: nameOf(state),
+		ID: cmp.Or(wire.Text(attribute(state, "id")), state.ID), EntityID: state.ID, Name: redact.NameOf(state),
 		Enabled: state.Value == "on", Available: state.Value != "unavailable",
-		LastTriggered: timeOf(wire.Text(attribute(state, "last_triggered"))), state: state,
+		LastTriggered: wire.TimeOf(wire.Text(attribute(state, "last_triggered"))), state: state,
 	}
 	_ = wire.Unmarshal(attribute(state, "current"), &a.Running) // An unavailable one has no count.
 	return a
@@ -65,13 +68,13 @@ func findAutomation(all []Automation, id string) (Automation, error) {
 		i = slices.IndexFunc(all, func(a Automation) bool { return a.EntityID == entityID })
 	}
 	if i < 0 {
-		return Automation{}, &Missing{"automation"}
+		return Automation{}, homeerr.NewMissing("automation")
 	}
 	return all[i], nil
 }
 
-func (h *Home) loadedAutomation(id string) (Automation, error) {
-	all, err := h.loadedAutomations()
+func (m *Manager) loadedAutomation(c policy.Caller, id string) (Automation, error) {
+	all, err := m.loadedAutomations(c)
 	if err != nil {
 		return Automation{}, err
 	}
@@ -80,10 +83,10 @@ func (h *Home) loadedAutomation(id string) (Automation, error) {
 
 // Automations returns every automation, by entity id, without its config.
 func (m *Manager) Automations(ctx context.Context, c policy.Caller) ([]Automation, error) {
-	if err := m.needWholeView(c, actionReadAutomation); err != nil {
+	if err := m.guard.NeedWholeView(c, actionReadAutomation); err != nil {
 		return nil, err
 	}
-	all, err := m.loadedAutomations()
+	all, err := m.loadedAutomations(c)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"cmp"
@@ -7,6 +7,8 @@ import (
 	"net/http"
 
 	"latchkey/internal/home/automation"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -46,7 +48,7 @@ func (m *Manager) create(ctx context.Context, c policy.Caller, draft automation.
 		return Automation{}, err
 	}
 	if w.taken {
-		return Automation{}, &Conflict{CodeExists, "Another automation has this id."}
+		return Automation{}, homeerr.NewConflict(homeerr.CodeExists, "Another automation has this id.")
 	}
 	return m.saveOne(ctx, c, w)
 }
@@ -104,7 +106,7 @@ func (m *Manager) rewrite(ctx context.Context, c policy.Caller, id string, given
 		return Automation{}, err
 	}
 	if given.Config.Get("id") != nil && given.Config.ID() != a.ID {
-		return Automation{}, invalidField("id", "an automation's id cannot be changed; leave it out")
+		return Automation{}, homeerr.InvalidField("id", "an automation's id cannot be changed; leave it out")
 	}
 	draft := automation.Draft{Config: next(old).WithID(a.ID), Enabled: given.Enabled}
 	if err := m.needValid(ctx, c, draft); err != nil {
@@ -119,14 +121,14 @@ func (m *Manager) rewrite(ctx context.Context, c policy.Caller, id string, given
 
 // editable returns an automation that is in automations.yaml, and what that file has of it.
 func (m *Manager) editable(ctx context.Context, c policy.Caller, id string) (Automation, automation.Config, error) {
-	a, err := m.loadedAutomation(id)
+	a, err := m.loadedAutomation(c, id)
 	if err != nil {
 		return a, nil, err
 	}
 	stored, err := m.editableConfig(ctx, c, a.ID)
 	if err == nil && stored == nil {
-		err = &Conflict{CodeNotSupported, "Only an automation that is in automations.yaml and has a plain id can be rewritten or deleted. " +
-			"This one can be enabled, disabled and cloned."}
+		err = homeerr.NewConflict(homeerr.CodeNotSupported, "Only an automation that is in automations.yaml and has a plain id can be rewritten or deleted. "+
+			"This one can be enabled, disabled and cloned.")
 	}
 	return a, stored, err
 }
@@ -138,7 +140,7 @@ func (m *Manager) DeleteAutomation(ctx context.Context, c policy.Caller, id stri
 		if err != nil {
 			return a, err
 		}
-		err = m.recorded(ctx, c, actionDeleteAutomation, a.ID, []string{a.EntityID}, func() error { return m.remove(ctx, c, a.ID) })
+		err = m.guard.Recorded(ctx, c, actionDeleteAutomation, a.ID, []string{a.EntityID}, func(change *guard.Change) error { return m.remove(ctx, c, change, a.ID) })
 		if err != nil {
 			return a, err
 		}
@@ -151,11 +153,11 @@ func (m *Manager) DeleteAutomation(ctx context.Context, c policy.Caller, id stri
 }
 
 // remove deletes an automation, and waits until Core has unloaded it.
-func (m *Manager) remove(ctx context.Context, c policy.Caller, id string) error {
-	if _, err := m.request(ctx, c, http.MethodDelete, automationFile.route(id), nil); err != nil {
+func (m *Manager) remove(ctx context.Context, c policy.Caller, change *guard.Change, id string) error {
+	if _, err := change.Request(ctx, http.MethodDelete, automationFile.route(id), nil); err != nil {
 		return m.explainFileError(ctx, c, automationFile, err)
 	}
-	m.await(ctx, removalPatience, func(house *mirror.House) bool {
+	m.await(ctx, c, removalPatience, func(house *mirror.House) bool {
 		for _, slot := range house.Slots {
 			if policy.Domain(slot.State.ID) == "automation" && wire.Text(attribute(slot.State, "id")) == id {
 				return false
@@ -168,17 +170,17 @@ func (m *Manager) remove(ctx context.Context, c policy.Caller, id string) error 
 
 // switchAutomation enables or disables an automation, unless it is so already.
 func (m *Manager) switchAutomation(ctx context.Context, c policy.Caller, id string, enabled bool) error {
-	a, err := m.loadedAutomation(id)
+	a, err := m.loadedAutomation(c, id)
 	switch {
 	case err != nil || a.Enabled == enabled:
 		return err
 	case !a.Available:
-		return &Conflict{CodeOffline, "Home Assistant finds its config invalid, so it cannot be enabled."}
+		return homeerr.NewConflict(homeerr.CodeOffline, "Home Assistant finds its config invalid, so it cannot be enabled.")
 	}
 	call := policy.Call{Domain: "automation", Service: "turn_off", Target: map[string]any{"entity_id": a.EntityID}}
 	if enabled {
 		call.Service = "turn_on"
 	}
-	defer m.Settle(ctx)
-	return m.callUnderOwnScope(ctx, c, call)
+	defer m.guard.Settle(ctx)
+	return m.calls.CallUnderOwnScope(ctx, c, call)
 }

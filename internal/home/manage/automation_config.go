@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"latchkey/internal/home/automation"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -13,13 +14,13 @@ import (
 
 // WithConfigs returns the automations with their configs, less any that Core no longer has.
 func (m *Manager) WithConfigs(ctx context.Context, c policy.Caller, automations []Automation) ([]Automation, error) {
-	if err := m.needWholeView(c, actionReadAutomation); err != nil {
+	if err := m.guard.NeedWholeView(c, actionReadAutomation); err != nil {
 		return nil, err
 	}
 	var whole []Automation
 	for _, a := range automations {
 		config, err := m.configOf(ctx, c, a)
-		if _, gone := errors.AsType[*Missing](err); gone {
+		if _, gone := errors.AsType[*homeerr.Missing](err); gone {
 			continue
 		}
 		if err != nil {
@@ -42,21 +43,21 @@ func shownConfig(c policy.Caller, config automation.Config) automation.Config {
 // configOf returns an automation as it was written. Core parses the whole file
 // for each stored config, so that is asked for only where the loaded one differs:
 // it has a blueprint's content in place of use_blueprint.
-func (h *Home) configOf(ctx context.Context, c policy.Caller, a Automation) (automation.Config, error) {
-	related, err := h.bulk(ctx, c, hass.Command{"type": "search/related", "item_type": "automation", "item_id": a.EntityID})
+func (m *Manager) configOf(ctx context.Context, c policy.Caller, a Automation) (automation.Config, error) {
+	related, err := m.guard.Ask(ctx, c, hass.Command{"type": "search/related", "item_type": "automation", "item_id": a.EntityID})
 	if err != nil || !a.Available || wire.Member(related, "automation_blueprint") != nil {
-		if stored, err := h.storedConfig(ctx, c, a.ID); stored != nil || errors.Is(err, ErrUnavailable) {
+		if stored, err := m.storedConfig(ctx, c, a.ID); stored != nil || errors.Is(err, homeerr.ErrUnavailable) {
 			return stored, err
 		}
 	}
-	return h.loadedConfig(ctx, c, a)
+	return m.loadedConfig(ctx, c, a)
 }
 
 // loadedConfig returns what Core runs.
-func (h *Home) loadedConfig(ctx context.Context, c policy.Caller, a Automation) (automation.Config, error) {
-	reply, err := h.bulk(ctx, c, hass.Command{"type": "automation/config", "entity_id": a.EntityID})
-	if refused, ok := errors.AsType[*CoreError](err); ok && refused.Code == "not_found" {
-		return nil, &Missing{"automation"}
+func (m *Manager) loadedConfig(ctx context.Context, c policy.Caller, a Automation) (automation.Config, error) {
+	reply, err := m.guard.Ask(ctx, c, hass.Command{"type": "automation/config", "entity_id": a.EntityID})
+	if refused, ok := errors.AsType[*homeerr.CoreError](err); ok && refused.Code == "not_found" {
+		return nil, homeerr.NewMissing("automation")
 	}
 	if config := wire.Member(reply, "config"); config.Kind() == '{' {
 		return automation.Config(config), err
@@ -65,11 +66,11 @@ func (h *Home) loadedConfig(ctx context.Context, c policy.Caller, a Automation) 
 }
 
 // storedConfig returns what automations.yaml has under an id, or nil.
-func (h *Home) storedConfig(ctx context.Context, c policy.Caller, id string) (automation.Config, error) {
+func (m *Manager) storedConfig(ctx context.Context, c policy.Caller, id string) (automation.Config, error) {
 	if !automation.IsAddressable(id) {
 		return nil, nil
 	}
-	reply, err := h.get(ctx, c, automationFile.route(id))
+	reply, err := m.guard.Get(ctx, c, automationFile.route(id))
 	if hasStatus(err, http.StatusNotFound) {
 		return nil, nil
 	}
@@ -77,7 +78,7 @@ func (h *Home) storedConfig(ctx context.Context, c policy.Caller, id string) (au
 }
 
 // editableConfig is storedConfig before a change, for which a file that Core cannot read is a conflict.
-func (h *Home) editableConfig(ctx context.Context, c policy.Caller, id string) (automation.Config, error) {
-	stored, err := h.storedConfig(ctx, c, id)
-	return stored, h.explainFileError(ctx, c, automationFile, err)
+func (m *Manager) editableConfig(ctx context.Context, c policy.Caller, id string) (automation.Config, error) {
+	stored, err := m.storedConfig(ctx, c, id)
+	return stored, m.explainFileError(ctx, c, automationFile, err)
 }

@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/home/automationgroup"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
 )
 
@@ -83,10 +84,10 @@ func (m *Manager) ChangeGroup(ctx context.Context, c policy.Caller, id string, c
 }
 
 func (m *Manager) saveGroup(c policy.Caller, action string, change GroupChange, save func(func(*automationgroup.Group)) (automationgroup.Group, error)) (Group, error) {
-	if err := m.needWholeHome(c, action); err != nil {
+	if err := m.guard.NeedWholeHome(c, action); err != nil {
 		return Group{}, err
 	}
-	all, err := m.loadedAutomations()
+	all, err := m.loadedAutomations(c)
 	if err != nil {
 		return Group{}, err
 	}
@@ -123,13 +124,13 @@ func (change GroupChange) check(all []Automation) (members []string, _ error) {
 			}
 		}
 	}
-	return members, invalidFields(faults)
+	return members, homeerr.Faulty(faults)
 }
 
 // DeleteGroup removes a group, and leaves its automations as they are.
 func (m *Manager) DeleteGroup(ctx context.Context, c policy.Caller, id string) error {
 	const action = "automation_group.delete"
-	if err := m.needWholeHome(c, action); err != nil {
+	if err := m.guard.NeedWholeHome(c, action); err != nil {
 		return err
 	}
 	return explainGroupError(m.groups.Delete(ctx, audit.EntryFor(c, action, "", ""), id))
@@ -149,11 +150,11 @@ func (m *Manager) SwitchGroup(ctx context.Context, c policy.Caller, id string, e
 func explainGroupError(err error) error {
 	switch {
 	case errors.Is(err, automationgroup.ErrNotFound):
-		return &Missing{"group"}
+		return homeerr.NewMissing("group")
 	case errors.Is(err, automationgroup.ErrNameTaken):
-		return &Conflict{CodeExists, "Another group has this name."}
+		return homeerr.NewConflict(homeerr.CodeExists, "Another group has this name.")
 	case errors.Is(err, automationgroup.ErrTooMany):
-		return &Conflict{CodeTooMany, fmt.Sprintf("A home may have %d groups. Delete one first.", automationgroup.MaxGroups)}
+		return homeerr.NewConflict(homeerr.CodeTooMany, fmt.Sprintf("A home may have %d groups. Delete one first.", automationgroup.MaxGroups))
 	default:
 		return err
 	}

@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
 )
 
@@ -50,14 +51,14 @@ func (m *Manager) ImportAutomations(client context.Context, c policy.Caller, fil
 			return Import{}, err
 		}
 		if faults := faultsIn(entries); len(faults) > 0 && !options.SkipInvalid {
-			return Import{}, invalidFields(faults)
+			return Import{}, homeerr.Faulty(faults)
 		}
 		if err := m.saveImport(client, c, entries, options.SkipInvalid); err != nil {
 			return Import{}, err
 		}
 		result, err := m.finishImport(client, c, entries)
 		if err != nil {
-			return Import{}, &Unfinished{"All the automations had been saved by then.", err}
+			return Import{}, homeerr.NewUnfinished("All the automations had been saved by then.", err)
 		}
 		return result, nil
 	})
@@ -81,17 +82,17 @@ func (m *Manager) saveImport(client context.Context, c policy.Caller, entries []
 			entry.reloads = reloads
 		}
 		ctx, cancel := detached(client)
-		begun, err := m.saveRecorded(ctx, c, entry.write)
+		err := m.saveRecorded(ctx, c, &entry.write)
 		cancel()
 		// The file has been found readable after a 500, so Core failed on this automation.
-		if refused, ok := errors.AsType[*CoreStatus](err); ok && (refused.Status == http.StatusBadRequest || refused.Status == http.StatusInternalServerError) {
+		if refused, ok := errors.AsType[*homeerr.CoreStatus](err); ok && (refused.Status == http.StatusBadRequest || refused.Status == http.StatusInternalServerError) {
 			entry.fault("", cmp.Or(refused.Message, "Home Assistant failed to check or save it; its log has the cause"))
 			if skipInvalid {
 				continue
 			}
-			err = invalidFields(entry.faults)
+			err = homeerr.Faulty(entry.faults)
 		}
-		if begun {
+		if entry.begun != nil {
 			saved = append(saved, entry.write)
 		}
 		if err != nil {
@@ -113,7 +114,7 @@ func (m *Manager) finishImport(ctx context.Context, c policy.Caller, entries []*
 			}
 		}
 	}
-	all, err := m.loadedAutomations()
+	all, err := m.loadedAutomations(c)
 	if err != nil {
 		return result, err
 	}

@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"context"
@@ -76,7 +76,7 @@ func (m *Manager) planImport(ctx context.Context, c policy.Caller, file []byte, 
 
 // matchLoaded finds the entries that Core runs already: by their ids, or else by what they say.
 func (m *Manager) matchLoaded(ctx context.Context, c policy.Caller, entries []*importEntry) error {
-	others, err := m.loadedAutomations()
+	others, err := m.loadedAutomations(c)
 	if err != nil {
 		return err
 	}

@@ -1,9 +1,10 @@
-package home
+package manage
 
 import (
 	"context"
 	"time"
 
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/wire"
 )
@@ -12,19 +13,19 @@ import (
 // automation. Each reload reads and checks every automation, so one of our own
 // would double the cost of a write. A nil watch hears nothing.
 type reloadWatch struct {
-	socket   *hass.Socket
+	socket   *guard.Line
 	pending  *hass.Pending
 	reloaded chan struct{}
 }
 
 // watchReloads returns nil if Core is away.
-func (h *Home) watchReloads(ctx context.Context) *reloadWatch {
-	socket, err := h.mirror.Socket()
+func (m *Manager) watchReloads(ctx context.Context) *reloadWatch {
+	socket, err := m.guard.EventLine()
 	if err != nil {
 		return nil
 	}
 	w := &reloadWatch{socket: socket, reloaded: make(chan struct{}, 1)}
-	w.pending = socket.Send(hass.Command{"type": "subscribe_events", "event_type": "automation_reloaded"}, hass.Handlers{
+	w.pending = socket.Subscribe(hass.Command{"type": "subscribe_events", "event_type": "automation_reloaded"}, hass.Handlers{
 		OnEvent: func(wire.Raw) {
 			select {
 			case w.reloaded <- struct{}{}:

@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"cmp"
@@ -23,14 +23,14 @@ type Run struct {
 
 // AutomationRuns returns the runs of which Core keeps a trace, newest first.
 func (m *Manager) AutomationRuns(ctx context.Context, c policy.Caller, id string) ([]Run, error) {
-	if err := m.needWholeView(c, actionReadAutomation); err != nil {
+	if err := m.guard.NeedWholeView(c, actionReadAutomation); err != nil {
 		return nil, err
 	}
-	a, err := m.loadedAutomation(id)
+	a, err := m.loadedAutomation(c, id)
 	if err != nil || !a.hasID() {
 		return nil, err
 	}
-	reply, err := m.bulk(ctx, c, hass.Command{"type": "trace/list", "domain": "automation", "item_id": a.ID})
+	reply, err := m.guard.Ask(ctx, c, hass.Command{"type": "trace/list", "domain": "automation", "item_id": a.ID})
 	var runs []Run
 	for trace := range wire.Items(wire.WithoutLinkTokens(reply)) {
 		// Core also traces a trigger that looked at a change and did not fire.
@@ -39,7 +39,7 @@ func (m *Manager) AutomationRuns(ctx context.Context, c policy.Caller, id string
 		}
 		text := func(key string) string { return wire.Text(wire.Member(trace, key)) }
 		at := func(key string) time.Time {
-			return timeOf(wire.Text(wire.Member(wire.Member(trace, "timestamp"), key)))
+			return wire.TimeOf(wire.Text(wire.Member(wire.Member(trace, "timestamp"), key)))
 		}
 		runs = append(runs, Run{
 			ID: text("run_id"), Started: at("start"), Finished: at("finish"), Outcome: cmp.Or(text("script_execution"), text("state")),

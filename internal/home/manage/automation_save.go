@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"context"
@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"latchkey/internal/home/automation"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -24,6 +26,8 @@ type write struct {
 	before *Automation
 	// reloads is set for one write among many.
 	reloads *reloadWatch
+	// begun is set once the write is on record. After an error, it then needs undoing.
+	begun *guard.Change
 }
 
 func (m *Manager) needValid(ctx context.Context, c policy.Caller, draft automation.Draft) error {
@@ -31,7 +35,7 @@ func (m *Manager) needValid(ctx context.Context, c policy.Caller, draft automati
 	if err != nil {
 		return err
 	}
-	return invalidFields(faults)
+	return homeerr.Faulty(faults)
 }
 
 // faultsOf has Core check each part, since a write would name only the first fault.
@@ -43,8 +47,8 @@ func (m *Manager) faultsOf(ctx context.Context, c policy.Caller, draft automatio
 			command[name] = part
 		}
 	}
-	verdicts, err := m.bulk(ctx, c, command)
-	if _, crashed := errors.AsType[*CoreError](err); crashed {
+	verdicts, err := m.guard.Ask(ctx, c, command)
+	if _, crashed := errors.AsType[*homeerr.CoreError](err); crashed {
 		// Some validators raise on odd input. The write will be refused in the same way.
 		return faults, nil
 	}
@@ -63,7 +67,7 @@ func (m *Manager) prepare(ctx context.Context, c policy.Caller, draft automation
 		w.Config = w.Config.WithID(newConfigID())
 		return w, nil
 	}
-	all, err := m.loadedAutomations()
+	all, err := m.loadedAutomations(c)
 	if err != nil {
 		return w, err
 	}
@@ -76,48 +80,47 @@ func (m *Manager) prepare(ctx context.Context, c policy.Caller, draft automation
 }
 
 func (m *Manager) saveOne(ctx context.Context, c policy.Caller, w write) (Automation, error) {
-	switch begun, err := m.saveRecorded(ctx, c, w); {
+	switch err := m.saveRecorded(ctx, c, &w); {
 	case err == nil:
 		return m.Automation(ctx, c, w.Config.ID())
-	case begun:
+	case w.begun != nil:
 		return Automation{}, m.undo(ctx, c, []write{w}, err)
 	default:
 		return Automation{}, err
 	}
 }
 
-// saveRecorded is save with its audit row. After an error, a write that has begun needs undoing.
-func (m *Manager) saveRecorded(ctx context.Context, c policy.Caller, w write) (begun bool, err error) {
+// saveRecorded is save with its audit row.
+func (m *Manager) saveRecorded(ctx context.Context, c policy.Caller, w *write) error {
 	action, entities := actionCreateAutomation, []string(nil)
 	if w.before != nil {
 		action, entities = actionChangeAutomation, []string{w.before.EntityID}
 	}
-	err = m.recorded(ctx, c, action, w.Config.ID(), entities, func() error {
-		begun = true
-		return m.save(ctx, c, w)
+	return m.guard.Recorded(ctx, c, action, w.Config.ID(), entities, func(change *guard.Change) error {
+		w.begun = change
+		return m.save(ctx, c, change, *w)
 	})
-	return begun, err
 }
 
 // save writes an automation, and leaves it enabled or not as the draft says.
-func (m *Manager) save(ctx context.Context, c policy.Caller, w write) error {
+func (m *Manager) save(ctx context.Context, c policy.Caller, change *guard.Change, w write) error {
 	id, disabled := w.Config.ID(), w.Enabled != nil && !*w.Enabled
 	// Core enables whatever it loads, unless initial_state says otherwise or it
 	// remembers the automation as off. But initial_state would disable it again at
 	// every start, so it is there only until Core has that memory.
 	staged := disabled && (w.before == nil || w.before.Enabled || !w.before.Available)
 	if staged {
-		if err := m.store(ctx, c, w.Config.With("initial_state", wire.Raw("false")), nil); err != nil {
+		if err := m.store(ctx, c, change, w.Config.With("initial_state", wire.Raw("false")), nil); err != nil {
 			return err
 		}
 	}
-	if err := m.store(ctx, c, w.Config, w.reloads); err != nil {
+	if err := m.store(ctx, c, change, w.Config, w.reloads); err != nil {
 		return err
 	}
 	switch {
 	case staged:
 		// Or a power cut in the next quarter of an hour would make Core forget.
-		return m.callCore(ctx, c, "homeassistant", "save_persistent_states", nil)
+		return callCore(ctx, change, "homeassistant", "save_persistent_states", nil)
 	case w.Enabled != nil:
 		return m.switchAutomation(ctx, c, id, *w.Enabled)
 	case !w.taken && w.Config.Get("initial_state") == nil:
@@ -130,26 +133,26 @@ func (m *Manager) save(ctx context.Context, c policy.Caller, w write) error {
 
 // store writes a config, and returns once Core has loaded it. Core answers the
 // write before it reloads. Unless that reload is heard of, one of our own is the one to wait for.
-func (m *Manager) store(ctx context.Context, c policy.Caller, config automation.Config, reloads *reloadWatch) error {
+func (m *Manager) store(ctx context.Context, c policy.Caller, change *guard.Change, config automation.Config, reloads *reloadWatch) error {
 	id := config.ID()
 	isLoaded := func() error {
-		m.Settle(ctx)
-		_, err := m.loadedAutomation(id)
+		m.guard.Settle(ctx)
+		_, err := m.loadedAutomation(c, id)
 		return err
 	}
 	reloads.forget()
-	if _, err := m.request(ctx, c, http.MethodPost, automationFile.route(id), wire.Raw(config)); err != nil {
+	if _, err := change.Request(ctx, http.MethodPost, automationFile.route(id), wire.Raw(config)); err != nil {
 		return m.explainFileError(ctx, c, automationFile, err)
 	}
 	if reloads.heard(ctx) && isLoaded() == nil {
 		return nil
 	}
-	err := m.callCore(ctx, c, "automation", "reload", map[string]any{"id": id})
+	err := callCore(ctx, change, "automation", "reload", map[string]any{"id": id})
 	if err == nil {
 		err = isLoaded()
 	}
-	_, refused := errors.AsType[*CoreError](err)
-	_, missing := errors.AsType[*Missing](err)
+	_, refused := errors.AsType[*homeerr.CoreError](err)
+	_, missing := errors.AsType[*homeerr.Missing](err)
 	// The oldest Core says nothing when a reload fails, and runs on as before.
 	stale := err == nil && config.Get("use_blueprint") == nil && !m.runs(ctx, c, config) && m.yamlFault(ctx, c) != ""
 	if refused || missing || stale {
@@ -160,7 +163,7 @@ func (m *Manager) store(ctx context.Context, c policy.Caller, config automation.
 
 // runs reports whether Core has loaded that config under its id. It cannot tell for a blueprint's.
 func (m *Manager) runs(ctx context.Context, c policy.Caller, config automation.Config) bool {
-	a, err := m.loadedAutomation(config.ID())
+	a, err := m.loadedAutomation(c, config.ID())
 	if err != nil {
 		return false
 	}
@@ -178,7 +181,7 @@ func (m *Manager) undo(ctx context.Context, c policy.Caller, writes []write, cau
 		}
 	}
 	if len(left) > 0 {
-		return &Unfinished{"These automations may have been saved, and could not be put back: " + string(wire.Marshal(left)) + ".", cause}
+		return homeerr.NewUnfinished("These automations may have been saved, and could not be put back: "+string(wire.Marshal(left))+".", cause)
 	}
 	return cause
 }
@@ -192,17 +195,16 @@ func (m *Manager) restore(ctx context.Context, c policy.Caller, w write) error {
 	if err != nil {
 		return err
 	}
-	// The row of the write covers its undoing too, so a full disk does not stop that.
-	_, _ = m.begin(ctx, c, actionUndoAutomation, id, nil)
+	change := w.begun.Undo(ctx, actionUndoAutomation, id)
 	if w.old == nil {
-		return m.remove(ctx, c, id)
+		return m.remove(ctx, c, change, id)
 	}
 	back := write{Draft: automation.Draft{Config: w.old}, taken: true}
 	if w.before != nil && w.before.Available {
 		back.Enabled = &w.before.Enabled
 	}
-	err = m.save(ctx, c, back)
-	if conflict, ok := errors.AsType[*Conflict](err); ok && conflict.Code == CodeNotLoaded && m.runs(ctx, c, w.old) {
+	err = m.save(ctx, c, change, back)
+	if conflict, ok := errors.AsType[*homeerr.Conflict](err); ok && conflict.Code == homeerr.CodeNotLoaded && m.runs(ctx, c, w.old) {
 		// The file is as it was, and Core never loaded the change.
 		return nil
 	}

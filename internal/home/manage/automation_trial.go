@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"context"
@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"latchkey/internal/home/automation"
-	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -41,17 +41,17 @@ type TriedCondition struct {
 // variables, which are decoded JSON, stand in for the trigger's and override its own.
 func (m *Manager) TryAutomation(ctx context.Context, c policy.Caller, id string, variables map[string]any) (Trial, error) {
 	// Templates are rendered, and an error of theirs can tell anything.
-	if err := m.needWholeHome(c, "automation.test"); err != nil {
+	if err := m.guard.NeedWholeHome(c, "automation.test"); err != nil {
 		return Trial{}, err
 	}
-	a, err := m.loadedAutomation(id)
+	a, err := m.loadedAutomation(c, id)
 	if err != nil {
 		return Trial{}, err
 	}
 	if !a.Available {
-		return Trial{}, &Conflict{CodeOffline, "Home Assistant finds its config invalid, so it would never run."}
+		return Trial{}, homeerr.NewConflict(homeerr.CodeOffline, "Home Assistant finds its config invalid, so it would never run.")
 	}
-	m.CountRead(c)
+	m.guard.CountRead(c)
 	config, err := m.loadedConfig(ctx, c, a)
 	if err != nil {
 		return Trial{}, err
@@ -106,8 +106,8 @@ func (m *Manager) tryCondition(ctx context.Context, c policy.Caller, setUp []any
 	choice := object{"choose": []object{
 		option(condition, ConditionPassed), option(object{"condition": "not", "conditions": []any{condition}}, ConditionFailed),
 	}}
-	reply, err := m.bulk(ctx, c, hass.Command{"type": "execute_script", "sequence": append(slices.Clip(setUp), choice), "variables": known})
-	if refused, ok := errors.AsType[*CoreError](err); ok {
+	reply, err := m.guard.DryRun(ctx, c, append(slices.Clip(setUp), choice), known)
+	if refused, ok := errors.AsType[*homeerr.CoreError](err); ok {
 		return TriedCondition{Result: ConditionError, Error: refused.Message}, nil
 	}
 	if result := wire.Text(wire.Member(wire.Member(reply, "response"), "result")); result != "" {

@@ -1,9 +1,11 @@
-package home
+package manage
 
 import (
 	"context"
 	"net/http"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
@@ -36,31 +38,31 @@ func entityIDs(texts []string) []string {
 }
 
 func (m *Manager) deleteDevice(ctx context.Context, c policy.Caller, id string) error {
-	registered, err := read(m.Home, func(house *mirror.House) (bool, error) {
+	registered, err := guard.Read(m.guard, &c, func(house *mirror.House) (bool, error) {
 		state, registered := house.State(id), house.Registries.Row(mirror.Entities, id) != nil
 		switch {
 		case state == nil:
-			return false, ErrNotFound
+			return false, homeerr.ErrNotFound
 		case policy.Domain(id) == "automation" && !isLeftover(state):
-			return false, &Conflict{CodeNotSupported, "This is an automation, and would come back. Delete it under /automations."}
+			return false, homeerr.NewConflict(homeerr.CodeNotSupported, "This is an automation, and would come back. Delete it under /automations.")
 		case !registered && (house.Guarded(id) || house.Entities[id].Group):
 			// Control relies on these records to know groups and garage doors.
-			return false, &Conflict{CodeNotSupported, "It has no registry entry, and the state of a group or a guarded device is never removed."}
+			return false, homeerr.NewConflict(homeerr.CodeNotSupported, "It has no registry entry, and the state of a group or a guarded device is never removed.")
 		}
 		return registered, nil
 	})
 	if err != nil {
 		return err
 	}
-	return m.recorded(ctx, c, actionDeleteDevice, "", []string{id}, func() (err error) {
+	return m.guard.Recorded(ctx, c, actionDeleteDevice, "", []string{id}, func(change *guard.Change) (err error) {
 		if registered {
-			_, err = m.command(ctx, c, hass.Command{"type": "config/entity_registry/remove", "entity_id": id})
+			_, err = change.Command(ctx, hass.Command{"type": "config/entity_registry/remove", "entity_id": id})
 		} else {
-			_, err = m.request(ctx, c, http.MethodDelete, "states/"+id, nil)
+			_, err = change.Request(ctx, http.MethodDelete, "states/"+id, nil)
 		}
 		if err == nil {
 			// Core takes the state away a few turns after the entry. An integration may write it again, which is no failure.
-			m.await(ctx, removalPatience, func(house *mirror.House) bool { return house.State(id) == nil })
+			m.await(ctx, c, removalPatience, func(house *mirror.House) bool { return house.State(id) == nil })
 		}
 		return err
 	})

@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strings"
 
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -23,50 +24,50 @@ const (
 func (f configFile) route(id string) string { return "config/" + string(f) + "/config/" + id }
 
 // brokenFile is a conflict that every change to the file would meet.
-type brokenFile struct{ *Conflict }
+type brokenFile struct{ error }
 
-func (e brokenFile) Unwrap() error { return e.Conflict }
+func (e brokenFile) Unwrap() error { return e.error }
 
 func hasStatus(err error, status int) bool {
-	refused, ok := errors.AsType[*CoreStatus](err)
+	refused, ok := errors.AsType[*homeerr.CoreStatus](err)
 	return ok && refused.Status == status
 }
 
 // explainFileError finds the cause of the bare 500 with which Core answers when it cannot read a file.
-func (h *Home) explainFileError(ctx context.Context, c policy.Caller, file configFile, err error) error {
-	if refused, ok := errors.AsType[*CoreStatus](err); ok {
-		err = &CoreStatus{refused.Status, withoutFolders(refused.Message)}
+func (m *Manager) explainFileError(ctx context.Context, c policy.Caller, file configFile, err error) error {
+	if refused, ok := errors.AsType[*homeerr.CoreStatus](err); ok {
+		err = homeerr.NewCoreStatus(refused.Status, withoutFolders(refused.Message))
 	}
 	if !hasStatus(err, http.StatusInternalServerError) {
 		return err
 	}
 	// A full disk gives the same answer, and so does a config on which a validator crashes.
-	if _, probed := h.get(ctx, c, file.route(newConfigID())); hasStatus(probed, http.StatusNotFound) {
+	if _, probed := m.guard.Get(ctx, c, file.route(newConfigID())); hasStatus(probed, http.StatusNotFound) {
 		return err
 	}
 	message := fmt.Sprintf("Home Assistant cannot edit %ss.yaml. ", file)
-	if fault := h.yamlFault(ctx, c); fault != "" {
+	if fault := m.yamlFault(ctx, c); fault != "" {
 		message += fault
 	} else {
 		message += "That file must be a list, and must not use !secret."
 	}
-	return brokenFile{&Conflict{CodeNotSupported, message}}
+	return brokenFile{homeerr.NewConflict(homeerr.CodeNotSupported, message)}
 }
 
 // notLoaded is the error for what Core saved in a file, and then did not load.
-func (h *Home) notLoaded(ctx context.Context, c policy.Caller, file configFile) error {
+func (m *Manager) notLoaded(ctx context.Context, c policy.Caller, file configFile) error {
 	message := fmt.Sprintf("Home Assistant did not load the %s, so it was not kept. ", file)
-	if fault := h.yamlFault(ctx, c); fault != "" {
+	if fault := m.yamlFault(ctx, c); fault != "" {
 		message += fault
 	} else {
 		message += fmt.Sprintf("Check that configuration.yaml is valid and has the line \"%[1]s: !include %[1]ss.yaml\".", file)
 	}
-	return brokenFile{&Conflict{CodeNotLoaded, message}}
+	return brokenFile{homeerr.NewConflict(homeerr.CodeNotLoaded, message)}
 }
 
 // yamlFault says in a sentence what keeps Core from reading its configuration, or returns "".
-func (h *Home) yamlFault(ctx context.Context, c policy.Caller) string {
-	verdict, _ := h.request(ctx, c, http.MethodPost, "config/core/check_config", nil) // The caller has a general answer.
+func (m *Manager) yamlFault(ctx context.Context, c policy.Caller) string {
+	verdict, _ := m.guard.CheckConfig(ctx, c) // The caller has a general answer.
 	// Its other findings are about integrations, and can repeat their settings.
 	fault, unreadable := strings.CutPrefix(wire.Text(wire.Member(verdict, "errors")), "Error loading ")
 	if _, fault, _ = strings.Cut(fault, ".yaml: "); !unreadable || fault == "" {

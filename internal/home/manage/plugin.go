@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"cmp"
@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/home/optionform"
 	"latchkey/internal/policy"
@@ -37,10 +39,10 @@ type Plugin struct {
 
 // Plugins returns every plugin, by domain and name.
 func (m *Manager) Plugins(ctx context.Context, c policy.Caller) ([]Plugin, error) {
-	if err := m.needWholeView(c, actionReadPlugin); err != nil {
+	if err := m.guard.NeedWholeView(c, actionReadPlugin); err != nil {
 		return nil, err
 	}
-	reply, err := m.bulk(ctx, c, hass.Command{"type": "config_entries/get"})
+	reply, err := m.guard.Ask(ctx, c, hass.Command{"type": "config_entries/get"})
 	var plugins []Plugin
 	if err == nil {
 		err = wire.Unmarshal(reply, &plugins)
@@ -64,7 +66,7 @@ func (m *Manager) Plugin(ctx context.Context, c policy.Caller, id string) (Plugi
 	if i := slices.IndexFunc(plugins, func(p Plugin) bool { return p.ID == id }); i >= 0 {
 		return plugins[i], nil
 	}
-	return Plugin{}, &Missing{"plugin"}
+	return Plugin{}, homeerr.NewMissing("plugin")
 }
 
 // PluginChange sets the fields of a plugin that are not nil.
@@ -79,7 +81,7 @@ func (m *Manager) ChangePlugin(ctx context.Context, c policy.Caller, id string, 
 		update := hass.Command{}
 		if change.Name != nil {
 			if update["title"] = strings.TrimSpace(*change.Name); update["title"] == "" {
-				return nil, invalidField("name", "must not be empty")
+				return nil, homeerr.InvalidField("name", "must not be empty")
 			}
 		}
 		for key, value := range map[string]*bool{"pref_disable_polling": change.DisablePolling, "pref_disable_new_entities": change.DisableNewEntities} {
@@ -147,9 +149,9 @@ func (p Plugin) disabledBy(who any) pluginStep {
 func (p Plugin) reload() ([]pluginStep, error) {
 	switch {
 	case p.DisabledBy != "":
-		return nil, &Conflict{CodeWrongState, "The plugin is stopped. Start it instead."}
+		return nil, homeerr.NewConflict(homeerr.CodeWrongState, "The plugin is stopped. Start it instead.")
 	case !slices.Contains([]string{"loaded", "not_loaded", "setup_error", "setup_retry"}, p.State):
-		return nil, &Conflict{CodeWrongState, "Home Assistant cannot reload a plugin in the state " + p.State + "."}
+		return nil, homeerr.NewConflict(homeerr.CodeWrongState, "Home Assistant cannot reload a plugin in the state "+p.State+".")
 	default:
 		return []pluginStep{{method: http.MethodPost, path: pluginPath + p.ID + "/reload"}}, nil
 	}
@@ -158,7 +160,7 @@ func (p Plugin) reload() ([]pluginStep, error) {
 // needDispensable guards such as the Supervisor's, without which no add-on could be reached.
 func (p Plugin) needDispensable() error {
 	if p.Source == "system" {
-		return &Conflict{CodeNotSupported, "This plugin is a part of Home Assistant itself, and cannot be stopped or deleted."}
+		return homeerr.NewConflict(homeerr.CodeNotSupported, "This plugin is a part of Home Assistant itself, and cannot be stopped or deleted.")
 	}
 	return nil
 }
@@ -175,9 +177,9 @@ func (m *Manager) onPlugin(ctx context.Context, c policy.Caller, action, id stri
 			return p, err
 		}
 		needsRestart := false
-		err = m.recorded(ctx, c, action, p.subject(), nil, func() error {
+		err = m.guard.Recorded(ctx, c, action, p.subject(), nil, func(change *guard.Change) error {
 			for _, step := range steps {
-				reply, err := m.takeStep(ctx, c, step)
+				reply, err := takeStep(ctx, change, step)
 				if err != nil {
 					return err
 				}
@@ -193,11 +195,12 @@ func (m *Manager) onPlugin(ctx context.Context, c policy.Caller, action, id stri
 	})
 }
 
-func (m *Manager) takeStep(ctx context.Context, c policy.Caller, step pluginStep) (wire.Raw, error) {
+func takeStep(ctx context.Context, change *guard.Change, step pluginStep) (wire.Raw, error) {
 	if step.command != nil {
-		return m.command(ctx, c, step.command)
+		return change.Command(ctx, step.command)
 	}
-	return m.request(ctx, c, step.method, step.path, nil)
+	reply, err := change.Request(ctx, step.method, step.path, nil)
+	return reply.Body, err
 }
 
 // subject names a plugin in the audit log, also once it is gone.

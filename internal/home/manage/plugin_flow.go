@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"context"
@@ -7,22 +7,22 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/home/optionform"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
-const (
-	flowPath = "config/config_entries/options/flow"
-	// maxFlowSteps ends a flow that goes round in circles.
-	maxFlowSteps = 30
-)
+// maxFlowSteps ends a flow that goes round in circles.
+const maxFlowSteps = 30
 
 // flow is an options flow that is open in Core. It is at a form, at a menu, or has saved.
 type flow struct {
-	core *hass.Client
-	id   string
+	// change is nil for a look at the first form, which answers nothing.
+	change *guard.Change
+	id     string
 	// menu are the choices that are still to be taken.
 	menu  []string
 	steps int
@@ -34,32 +34,32 @@ type flow struct {
 }
 
 // inFlow opens a plugin's options flow, and closes it again unless it has saved.
-func (h *Home) inFlow(ctx context.Context, c policy.Caller, p Plugin, menu []string, use func(*flow) error) error {
+func (m *Manager) inFlow(ctx context.Context, change *guard.Change, p Plugin, menu []string, use func(*flow) error) error {
 	// A flow whose id we never hear would stay open, so a client that leaves cuts nothing short.
 	lasting, cancel := context.WithTimeout(context.WithoutCancel(ctx), changeTimeout)
 	defer cancel()
-	f := &flow{core: h.mirror.Core(), menu: menu}
-	err := f.send(lasting, flowPath, map[string]any{"handler": p.ID, "show_advanced_options": true})
+	f := &flow{change: change, menu: menu}
+	err := f.arrive(m.guard.OpenOptions(lasting, p.ID))
 	if err == nil {
 		err = use(f)
 	}
 	if f.id != "" && !f.saved {
 		closing, cancel := context.WithTimeout(lasting, 10*time.Second)
 		defer cancel()
-		_, _ = h.request(closing, c, http.MethodDelete, flowPath+"/"+f.id, nil) // An aborted one is gone already.
+		m.guard.CloseOptions(closing, f.id)
 	}
 	return err
 }
 
 func (f *flow) answer(ctx context.Context, values any) error {
-	return f.send(ctx, flowPath+"/"+f.id, values)
+	if f.steps++; f.steps >= maxFlowSteps {
+		return homeerr.NewConflict(homeerr.CodeNotSupported, "This plugin's forms do not come to an end. Change its options in Home Assistant.")
+	}
+	return f.arrive(f.change.Do(ctx, hass.Request{Method: http.MethodPost, Path: guard.OptionsPath + "/" + f.id, Body: values}))
 }
 
-func (f *flow) send(ctx context.Context, path string, body any) error {
-	if f.steps++; f.steps > maxFlowSteps {
-		return &Conflict{CodeNotSupported, "This plugin's forms do not come to an end. Change its options in Home Assistant."}
-	}
-	reply, err := f.core.Do(ctx, hass.Request{Method: http.MethodPost, Path: path, Body: body})
+// arrive takes up the step that Core has replied with.
+func (f *flow) arrive(reply hass.Response, err error) error {
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,7 @@ func (f *flow) send(ctx context.Context, path string, body any) error {
 		return invalidOptions(faults)
 	}
 	if reply.Status != http.StatusOK {
-		return &CoreStatus{reply.Status, wire.Text(member("message"))}
+		return homeerr.NewCoreStatus(reply.Status, wire.Text(member("message")))
 	}
 	f.form, f.choices, f.isLast = nil, nil, member("last_step").Kind() == 't'
 	switch wire.Text(member("type")) {
@@ -82,9 +82,9 @@ func (f *flow) send(ctx context.Context, path string, body any) error {
 	case "create_entry":
 		f.saved, f.isLast = true, true
 	case "abort":
-		return &Conflict{CodeWrongState, "The plugin ended the change, giving the reason " + wire.Text(member("reason")) + "."}
+		return homeerr.NewConflict(homeerr.CodeWrongState, "The plugin ended the change, giving the reason "+wire.Text(member("reason"))+".")
 	default:
-		return &Conflict{CodeNotSupported, "This step needs a person at Home Assistant's own screen. Change the options there."}
+		return homeerr.NewConflict(homeerr.CodeNotSupported, "This step needs a person at Home Assistant's own screen. Change the options there.")
 	}
 	return nil
 }
@@ -136,12 +136,12 @@ func (f *flow) followMenus(ctx context.Context) error {
 }
 
 func (f *flow) needChoice() error {
-	return invalidField("menu", "the plugin has a menu here, which needs one of "+strings.Join(f.choices, ", "))
+	return homeerr.InvalidField("menu", "the plugin has a menu here, which needs one of "+strings.Join(f.choices, ", "))
 }
 
 func (f *flow) needMenuUsed() error {
 	if len(f.menu) > 0 {
-		return invalidField("menu", "the plugin has no menu before this form in which to choose "+f.menu[0])
+		return homeerr.InvalidField("menu", "the plugin has no menu before this form in which to choose "+f.menu[0])
 	}
 	return nil
 }

@@ -1,10 +1,12 @@
-package home
+package manage
 
 import (
 	"context"
 	"maps"
 	"slices"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/optionform"
 	"latchkey/internal/policy"
 )
@@ -30,8 +32,8 @@ func (m *Manager) PluginOptions(ctx context.Context, c policy.Caller, id string,
 		return PluginOptions{}, err
 	}
 	var options PluginOptions
-	look := func(ctx context.Context) error {
-		return m.inFlow(ctx, c, p, menu, func(f *flow) error {
+	look := func(ctx context.Context, change *guard.Change) error {
+		return m.inFlow(ctx, change, p, menu, func(f *flow) error {
 			if err := f.followMenus(ctx); err != nil {
 				return err
 			}
@@ -40,15 +42,15 @@ func (m *Manager) PluginOptions(ctx context.Context, c policy.Caller, id string,
 		})
 	}
 	if len(menu) == 0 {
-		err = look(ctx)
+		err = look(ctx, nil)
 		return options, err
 	}
 	// A choice may do something at once, such as reset a radio.
 	if err := c.Need(policy.PluginsWrite); err != nil {
-		return PluginOptions{}, m.Refuse(c, actionConfigurePlugin, p.subject(), err)
+		return PluginOptions{}, m.guard.Refuse(c, actionConfigurePlugin, p.subject(), err)
 	}
 	return edit(ctx, m, c, actionConfigurePlugin, func(ctx context.Context) (PluginOptions, error) {
-		err := m.recorded(ctx, c, "plugin.open_menu", p.subject(), nil, func() error { return look(ctx) })
+		err := m.guard.Recorded(ctx, c, "plugin.open_menu", p.subject(), nil, func(change *guard.Change) error { return look(ctx, change) })
 		return options, err
 	})
 }
@@ -56,7 +58,7 @@ func (m *Manager) PluginOptions(ctx context.Context, c policy.Caller, id string,
 func (m *Manager) configurable(ctx context.Context, c policy.Caller, id string) (Plugin, error) {
 	p, err := m.Plugin(ctx, c, id)
 	if err == nil && !p.HasOptions {
-		err = &Conflict{CodeNotSupported, "This plugin has no options."}
+		err = homeerr.NewConflict(homeerr.CodeNotSupported, "This plugin has no options.")
 	}
 	return p, err
 }
@@ -70,13 +72,13 @@ func (m *Manager) SetPluginOptions(ctx context.Context, c policy.Caller, id stri
 			return PluginOptions{}, err
 		}
 		var filled filling
-		err = m.recorded(ctx, c, actionConfigurePlugin, p.subject(), nil, func() (err error) {
-			if filled, err = m.fillForms(ctx, c, p, menu, given); err != nil || len(filled.unused) == 0 {
+		err = m.guard.Recorded(ctx, c, actionConfigurePlugin, p.subject(), nil, func(change *guard.Change) (err error) {
+			if filled, err = m.fillForms(ctx, change, p, menu, given); err != nil || len(filled.unused) == 0 {
 				return err
 			}
 			// Only now is it known that no form takes these. The request is refused whole, so the rest is put back.
-			if _, err := m.fillForms(ctx, c, p, menu, filled.before); err != nil {
-				return &Unfinished{"The other options were saved, and could not be put back.", filled.refusal()}
+			if _, err := m.fillForms(ctx, change, p, menu, filled.before); err != nil {
+				return homeerr.NewUnfinished("The other options were saved, and could not be put back.", filled.refusal())
 			}
 			return filled.refusal()
 		})
@@ -94,19 +96,19 @@ type filling struct {
 }
 
 func (f filling) refusal() error {
-	refusal := &InvalidFields{}
+	refusal := &homeerr.InvalidFields{}
 	for _, name := range f.unused {
 		refusal.Unknown = append(refusal.Unknown, policy.Fault{Field: "options." + name, Reason: "the plugin has no such option"})
 	}
 	return refusal
 }
 
-func (m *Manager) fillForms(ctx context.Context, c policy.Caller, p Plugin, menu []string, given optionform.Values) (filling, error) {
+func (m *Manager) fillForms(ctx context.Context, change *guard.Change, p Plugin, menu []string, given optionform.Values) (filling, error) {
 	filled := filling{
 		PluginOptions: PluginOptions{Values: optionform.Values{}, Complete: true},
 		before:        optionform.Values{}, unused: slices.Sorted(maps.Keys(given)),
 	}
-	err := m.inFlow(ctx, c, p, menu, func(f *flow) error {
+	err := m.inFlow(ctx, change, p, menu, func(f *flow) error {
 		for {
 			if err := f.followMenus(ctx); err != nil || f.saved {
 				return err
@@ -138,5 +140,5 @@ func invalidOptions(faults []policy.Fault) error {
 			faults[i].Field = "options"
 		}
 	}
-	return invalidFields(faults)
+	return homeerr.Faulty(faults)
 }

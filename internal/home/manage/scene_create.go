@@ -1,4 +1,4 @@
-package home
+package manage
 
 import (
 	"context"
@@ -9,12 +9,13 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/mirror"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
-
-const actionCreateScene = "scene.create"
 
 // NewScene asks for a scene.
 type NewScene struct {
@@ -26,34 +27,34 @@ type NewScene struct {
 }
 
 // CreateScene saves a scene in Core's scenes.yaml, and returns it once Core has loaded it.
-func (m *Manager) CreateScene(ctx context.Context, c policy.Caller, wanted NewScene) (Scene, error) {
-	return edit(ctx, m, c, actionCreateScene, func(ctx context.Context) (Scene, error) {
-		entities, err := read(m.Home, wanted.entities)
+func (m *Manager) CreateScene(ctx context.Context, c policy.Caller, wanted NewScene) (query.Scene, error) {
+	return edit(ctx, m, c, guard.ActionCreateScene, func(ctx context.Context) (query.Scene, error) {
+		entities, err := guard.Read(m.guard, &c, wanted.entities)
 		if err != nil {
-			return Scene{}, err
+			return query.Scene{}, err
 		}
 		configID, entityID := newConfigID(), ""
 		config := map[string]any{"id": configID, "name": strings.TrimSpace(wanted.Name), "entities": entities}
 		if wanted.Icon != "" {
 			config["icon"] = wanted.Icon
 		}
-		err = m.recorded(ctx, c, actionCreateScene, wanted.Name, slices.Sorted(maps.Keys(entities)), func() error {
-			if _, err := m.request(ctx, c, http.MethodPost, sceneFile.route(configID), config); err != nil {
+		err = m.guard.Recorded(ctx, c, guard.ActionCreateScene, wanted.Name, slices.Sorted(maps.Keys(entities)), func(change *guard.Change) error {
+			if _, err := change.Request(ctx, http.MethodPost, sceneFile.route(configID), config); err != nil {
 				return m.explainFileError(ctx, c, sceneFile, err)
 			}
 			// Core reloads all scenes by itself, and a second reload beside it would collide with the first.
-			if m.await(ctx, reloadPatience, func(house *mirror.House) bool { entityID = sceneWithConfigID(house, configID); return entityID != "" }) {
+			if m.await(ctx, c, reloadPatience, func(house *mirror.House) bool { entityID = sceneWithConfigID(house, configID); return entityID != "" }) {
 				return nil
 			}
-			if _, err := m.request(ctx, c, http.MethodDelete, sceneFile.route(configID), nil); err != nil {
-				return &Unfinished{"The scene is in scenes.yaml, but has not been loaded.", err}
+			if _, err := change.Request(ctx, http.MethodDelete, sceneFile.route(configID), nil); err != nil {
+				return homeerr.NewUnfinished("The scene is in scenes.yaml, but has not been loaded.", err)
 			}
 			return m.notLoaded(ctx, c, sceneFile)
 		})
 		if err != nil {
-			return Scene{}, err
+			return query.Scene{}, err
 		}
-		return m.controlledScene(c, entityID)
+		return m.reader.ControlledScene(c, entityID)
 	})
 }
 
@@ -97,7 +98,7 @@ func (s NewScene) entities(house *mirror.House) (map[string]any, error) {
 	if len(s.Entities)+len(s.Snapshot) == 0 {
 		faults = append(faults, policy.Fault{Field: "entities", Reason: "name at least one device, here or under snapshot_entities"})
 	}
-	return entities, invalidFields(faults)
+	return entities, homeerr.Faulty(faults)
 }
 
 // sceneState writes a number as text, which is all that Core takes for a state.

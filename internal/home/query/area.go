@@ -1,6 +1,7 @@
-package home
+package query
 
 import (
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -18,8 +19,8 @@ type Area struct {
 
 // Areas returns the areas that the caller may know of, in Core's order: all of
 // them, or those that hold an entity which it may read.
-func (h *Home) Areas(c policy.Caller) ([]Area, error) {
-	return readAs(h, &c, func(house *mirror.House) ([]Area, error) {
+func (r *Reader) Areas(c policy.Caller) ([]Area, error) {
+	return guard.Read(r.guard, &c, func(house *mirror.House) ([]Area, error) {
 		devices := map[string][]string{}
 		for _, slot := range house.ReadableSlots(c.Access) {
 			if e := house.Entities[slot.State.ID]; e.Area != "" {

@@ -1,51 +1,26 @@
-package home
+package query
 
 import (
-	"context"
 	"crypto/rand"
-	"net/http"
 	"net/url"
 	"strings"
 
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
-	"latchkey/internal/wire"
 )
 
 // askable returns the ids to ask Core about. It is never empty, which would
 // mean every entity to Core: an id that nothing has stands in, so that the
 // reply for hidden entities is Core's own for missing ones.
-func (h *Home) askable(c policy.Caller, action string, ids []string) ([]string, error) {
-	return readAs(h, &c, func(house *mirror.House) ([]string, error) {
-		if readable := h.keepReadable(house, c, action, ids); len(readable) > 0 {
+func (r *Reader) askable(c policy.Caller, action string, ids []string) ([]string, error) {
+	return guard.Read(r.guard, &c, func(house *mirror.House) ([]string, error) {
+		if readable := r.guard.KeepReadable(house, c, action, ids); len(readable) > 0 {
 			return readable, nil
 		}
 		return []string{"latchkey." + strings.ToLower(rand.Text())}, nil
 	})
-}
-
-// bulk runs a command whose reply may be large, apart from the events.
-func (h *Home) bulk(ctx context.Context, c policy.Caller, command hass.Command) (wire.Raw, error) {
-	if !h.mirror.Connected() {
-		return nil, ErrUnavailable
-	}
-	reply, err := h.mirror.Core().BulkCommand(ctx, command)
-	if err == nil {
-		err = h.settleFor(ctx, c)
-	}
-	return reply, h.redactError(c, err, false)
-}
-
-func (h *Home) bulkGet(ctx context.Context, c policy.Caller, path string, query url.Values) (wire.Raw, error) {
-	if !h.mirror.Connected() {
-		return nil, ErrUnavailable
-	}
-	reply, err := h.accepted(c)(h.mirror.Core().DoBulk(ctx, hass.Request{Method: http.MethodGet, Path: path, Query: query}))
-	if err == nil {
-		err = h.settleFor(ctx, c)
-	}
-	return reply.Body, err
 }
 
 // Options are the parameters of a command other than its entities, as decoded JSON.

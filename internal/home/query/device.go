@@ -1,10 +1,13 @@
-package home
+package query
 
 import (
 	"cmp"
 	"slices"
 	"strings"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -38,8 +41,8 @@ type DeviceFilter struct {
 }
 
 // Devices returns the devices that the caller may read and that match, by id.
-func (h *Home) Devices(c policy.Caller, filter DeviceFilter) ([]Device, error) {
-	devices, err := readAs(h, &c, func(house *mirror.House) ([]Device, error) {
+func (r *Reader) Devices(c policy.Caller, filter DeviceFilter) ([]Device, error) {
+	devices, err := guard.Read(r.guard, &c, func(house *mirror.House) ([]Device, error) {
 		var devices []Device
 		words := strings.Fields(strings.ToLower(filter.Search))
 		for _, slot := range house.ReadableSlots(c.Access) {
@@ -58,13 +61,13 @@ func (h *Home) Devices(c policy.Caller, filter DeviceFilter) ([]Device, error) {
 }
 
 // Device returns one device. The id may be in any letter case.
-func (h *Home) Device(c policy.Caller, text string) (Device, error) {
-	return readAs(h, &c, func(house *mirror.House) (Device, error) {
+func (r *Reader) Device(c policy.Caller, text string) (Device, error) {
+	return guard.Read(r.guard, &c, func(house *mirror.House) (Device, error) {
 		id, ok := policy.ParseEntityID(text)
 		if !ok {
-			return Device{}, ErrNotFound
+			return Device{}, homeerr.ErrNotFound
 		}
-		if err := h.needEntity(house, c, "read_state", id); err != nil {
+		if err := r.guard.NeedEntity(house, c, "read_state", id); err != nil {
 			return Device{}, err
 		}
 		return deviceOf(house, c, house.State(id)), nil
@@ -74,9 +77,9 @@ func (h *Home) Device(c policy.Caller, text string) (Device, error) {
 // deviceOf describes an entity that the caller may read.
 func deviceOf(house *mirror.House, c policy.Caller, state *wire.State) Device {
 	e := house.Entities[state.ID]
-	state = show(house, c.Access, state)
+	state = redact.State(house, c.Access, state)
 	device := Device{
-		ID: e.ID, Name: nameOf(state), Domain: policy.Domain(e.ID), Floor: e.Floor,
+		ID: e.ID, Name: redact.NameOf(state), Domain: policy.Domain(e.ID), Floor: e.Floor,
 		Labels:       slices.Compact(slices.Sorted(slices.Values(slices.Concat(e.Labels, e.InheritedLabels)))),
 		Available:    state.Value != "unavailable",
 		Controllable: c.Scopes.Has(policy.DevicesWrite) && c.Access.CanControl(&house.House, e.ID),
@@ -89,30 +92,21 @@ func deviceOf(house *mirror.House, c policy.Caller, state *wire.State) Device {
 	return device
 }
 
-// nameOf falls back on the id, as Core does for an entity with no name.
-func nameOf(state *wire.State) string {
-	if name := wire.Text(wire.Member(state.Attributes, "friendly_name")); name != "" {
-		return name
-	}
-	_, object, _ := strings.Cut(state.ID, ".")
-	return strings.ReplaceAll(object, "_", " ")
-}
-
 // admits applies the parts of the filter that need no state.
 func (f DeviceFilter) admits(house *mirror.House, e *policy.Entity) bool {
 	isAmong := func(kind mirror.Kind, wanted string, ids ...string) bool {
 		return wanted == "" || slices.ContainsFunc(ids, func(id string) bool {
 			row := house.Registries.Row(kind, id)
-			return row != nil && (sameText(wanted, row.ID) || sameText(wanted, row.Name))
+			return row != nil && (SameText(wanted, row.ID) || SameText(wanted, row.Name))
 		})
 	}
-	return (f.Domain == "" || sameText(f.Domain, policy.Domain(e.ID))) &&
+	return (f.Domain == "" || SameText(f.Domain, policy.Domain(e.ID))) &&
 		isAmong(mirror.Areas, f.Area, e.Area) && isAmong(mirror.Floors, f.Floor, e.Floor) &&
 		(isAmong(mirror.Labels, f.Label, e.Labels...) || isAmong(mirror.Labels, f.Label, e.InheritedLabels...))
 }
 
 func (f DeviceFilter) matches(d Device, words []string) bool {
-	if f.State != "" && !sameText(f.State, d.State.Value) || f.Available != nil && *f.Available != d.Available {
+	if f.State != "" && !SameText(f.State, d.State.Value) || f.Available != nil && *f.Available != d.Available {
 		return false
 	}
 	if len(words) == 0 {
@@ -122,4 +116,5 @@ func (f DeviceFilter) matches(d Device, words []string) bool {
 	return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(text, word) })
 }
 
-func sameText(a, b string) bool { return strings.EqualFold(strings.TrimSpace(a), strings.TrimSpace(b)) }
+// SameText reports whether two names differ only in letter case and surrounding space.
+func SameText(a, b string) bool { return strings.EqualFold(strings.TrimSpace(a), strings.TrimSpace(b)) }

@@ -1,4 +1,4 @@
-package home
+package query
 
 import (
 	"context"
@@ -19,8 +19,8 @@ type PastState struct {
 
 // DeviceHistory returns a device's states, oldest first, beginning with the
 // one that it had at since. A zero until is now, and a zero since is a day before until.
-func (h *Home) DeviceHistory(ctx context.Context, c policy.Caller, text string, since, until time.Time) ([]PastState, error) {
-	device, err := h.Device(c, text)
+func (r *Reader) DeviceHistory(ctx context.Context, c policy.Caller, text string, since, until time.Time) ([]PastState, error) {
+	device, err := r.Device(c, text)
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +33,7 @@ func (h *Home) DeviceHistory(ctx context.Context, c policy.Caller, text string, 
 	if since.After(until) {
 		return nil, policy.Invalidf("The period ends before it begins.")
 	}
-	reply, err := h.HistoryDuringPeriod(ctx, c, []string{device.ID}, Options{
+	reply, err := r.HistoryDuringPeriod(ctx, c, []string{device.ID}, Options{
 		"start_time": since.UTC().Format(time.RFC3339Nano), "end_time": until.UTC().Format(time.RFC3339Nano),
 		"significant_changes_only": false,
 	})

@@ -1,10 +1,13 @@
-package home
+package query
 
 import (
 	"context"
 	"maps"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -22,24 +25,24 @@ func (o Options) whole(commandType string) hass.Command {
 
 // AboutEntity answers a command that only reads about the entity named under
 // key. Core is never asked about a hidden one, so it cannot answer otherwise than for a missing one.
-func (h *Home) AboutEntity(ctx context.Context, c policy.Caller, commandType, key string, options Options) (wire.Raw, error) {
+func (r *Reader) AboutEntity(ctx context.Context, c policy.Caller, commandType, key string, options Options) (wire.Raw, error) {
 	id, _ := options[key].(string)
 	if parsed, ok := policy.ParseEntityID(id); ok {
 		id = parsed
 	}
-	readable, err := readAs(h, &c, func(house *mirror.House) ([]string, error) {
-		return h.keepReadable(house, c, readDetails, []string{id}), nil
+	readable, err := guard.Read(r.guard, &c, func(house *mirror.House) ([]string, error) {
+		return r.guard.KeepReadable(house, c, readDetails, []string{id}), nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	if len(readable) == 0 {
-		return nil, ErrNotFound
+		return nil, homeerr.ErrNotFound
 	}
 	command := options.whole(commandType)
 	command[key] = id
-	reply, err := h.bulk(ctx, c, command)
-	return concealing(h.mentionsFor(c))(reply), err
+	reply, err := r.guard.Ask(ctx, c, command)
+	return redact.Concealing(r.guard.MentionsFor(c))(reply), err
 }
 
 // A Listing says where a reply names the entity that each of its parts is about.
@@ -51,22 +54,22 @@ type Listing struct {
 }
 
 // ListEntities answers a command that says something of each entity of a kind, for those that the caller may read.
-func (h *Home) ListEntities(ctx context.Context, c policy.Caller, commandType string, listing Listing, options Options) (wire.Raw, error) {
-	reply, err := h.bulk(ctx, c, options.whole(commandType))
+func (r *Reader) ListEntities(ctx context.Context, c policy.Caller, commandType string, listing Listing, options Options) (wire.Raw, error) {
+	reply, err := r.guard.Ask(ctx, c, options.whole(commandType))
 	if err != nil || c.Access.ReadsAll() {
 		return reply, err
 	}
-	readable, conceal := h.readerFor(c), concealing(h.mentionsFor(c))
+	readable, conceal := r.guard.ReaderFor(c), redact.Concealing(r.guard.MentionsFor(c))
 	filter := func(list wire.Raw) wire.Raw {
 		if listing.By != "" {
-			return rowsOf(list, listing.By, readable, conceal)
+			return redact.Rows(list, listing.By, readable, conceal)
 		}
 		return membersOf(list, readable, conceal)
 	}
 	if listing.Under == "" {
 		return filter(reply), nil
 	}
-	return shape{}.with(listing.Under, filter).apply(reply), nil
+	return redact.Shape{}.With(listing.Under, filter).Apply(reply), nil
 }
 
 // membersOf keeps the members whose name is that of something visible, each passed through filter.
@@ -80,26 +83,26 @@ func membersOf(object wire.Raw, visible func(id string) bool, filter func(wire.R
 }
 
 // CalendarUpdates gives a calendar's events between the options' start and end, now and whenever they change.
-func (h *Home) CalendarUpdates(id string, options Options) Source {
-	return h.entitySource("read_calendar", "calendar", id, options.command("calendar/event/subscribe", "start end"), "events")
+func (r *Reader) CalendarUpdates(id string, options Options) Source {
+	return r.entitySource("read_calendar", "calendar", id, options.command("calendar/event/subscribe", "start end"), "events")
 }
 
 // TimerUpdates gives the timers of a timer list, and then each change.
-func (h *Home) TimerUpdates(id string) Source {
-	return h.entitySource(readDetails, "timer_list", id, hass.Command{"type": "timer_list/item/subscribe"}, "type timers event_type timer delta")
+func (r *Reader) TimerUpdates(id string) Source {
+	return r.entitySource(readDetails, "timer_list", id, hass.Command{"type": "timer_list/item/subscribe"}, "type timers event_type timer delta")
 }
 
 // FossilEnergy returns how much of the energy in some statistics was fossil, by the share that another holds.
-func (h *Home) FossilEnergy(ctx context.Context, c policy.Caller, ids []string, shareID string, options Options) (wire.Raw, error) {
-	energy, err := h.askable(c, readStatistics, ids)
+func (r *Reader) FossilEnergy(ctx context.Context, c policy.Caller, ids []string, shareID string, options Options) (wire.Raw, error) {
+	energy, err := r.askable(c, readStatistics, ids)
 	if err != nil {
 		return nil, err
 	}
-	share, err := h.askable(c, readStatistics, []string{shareID})
+	share, err := r.askable(c, readStatistics, []string{shareID})
 	if err != nil {
 		return nil, err
 	}
 	command := options.command("energy/fossil_energy_consumption", "start_time end_time period")
 	command["energy_statistic_ids"], command["co2_statistic_id"] = energy, share[0]
-	return h.bulk(ctx, c, command)
+	return r.guard.Ask(ctx, c, command)
 }

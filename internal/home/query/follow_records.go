@@ -1,7 +1,9 @@
-package home
+package query
 
 import (
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -10,22 +12,22 @@ import (
 const historyOptions = "start_time end_time include_start_time_state significant_changes_only minimal_response no_attributes"
 
 // redactHistory filters lists of short states by entity id.
-func (h *Home) redactHistory(c policy.Caller, states wire.Raw) wire.Raw {
-	readable := h.readerFor(c)
-	row := keeping("lu lc").with("s a", concealing(h.mentionsFor(c)))
+func (r *Reader) redactHistory(c policy.Caller, states wire.Raw) wire.Raw {
+	readable := r.guard.ReaderFor(c)
+	row := redact.Keeping("lu lc").With("s a", redact.Concealing(r.guard.MentionsFor(c)))
 	return wire.MapObject(states, func(id string, rows wire.Raw) wire.Raw {
 		if !readable(id) {
 			return nil
 		}
-		return wire.MapArray(rows, row.apply)
+		return wire.MapArray(rows, row.Apply)
 	})
 }
 
 // aimLogbook adds to a command those of the entities and devices that the caller may know of.
-func (h *Home) aimLogbook(c policy.Caller, command hass.Command, ids, devices []string) error {
-	known, err := readAs(h, &c, func(house *mirror.House) ([]string, error) {
+func (r *Reader) aimLogbook(c policy.Caller, command hass.Command, ids, devices []string) error {
+	known, err := guard.Read(r.guard, &c, func(house *mirror.House) ([]string, error) {
 		var known []string
-		visible := visibleRows(house, c.Access, mirror.Devices)
+		visible := redact.VisibleRows(house, c.Access, mirror.Devices)
 		for _, id := range devices {
 			if visible[id] || c.Access.ReadsAll() {
 				known = append(known, id)
@@ -37,7 +39,7 @@ func (h *Home) aimLogbook(c policy.Caller, command hass.Command, ids, devices []
 		command["device_ids"] = known
 	}
 	if err == nil && (len(ids) > 0 || len(devices) > 0 && len(known) == 0) {
-		command["entity_ids"], err = h.askable(c, readLogbook, ids)
+		command["entity_ids"], err = r.askable(c, readLogbook, ids)
 	}
 	return err
 }

@@ -1,4 +1,4 @@
-package home
+package query
 
 import (
 	"context"
@@ -7,7 +7,9 @@ import (
 	"strconv"
 	"time"
 
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -31,7 +33,7 @@ func (p *position) resume(command hass.Command) bool {
 }
 
 // HistoryStream gives past states by entity id, and then new ones.
-func (h *Home) HistoryStream(ids []string, options Options) Source {
+func (r *Reader) HistoryStream(ids []string, options Options) Source {
 	var at position
 	return Source{
 		command: func(c policy.Caller) (command hass.Command, err error) {
@@ -39,23 +41,23 @@ func (h *Home) HistoryStream(ids []string, options Options) Source {
 			if at.resume(command) {
 				command["include_start_time_state"] = false
 			}
-			command["entity_ids"], err = h.askable(c, "read_history", ids)
+			command["entity_ids"], err = r.askable(c, "read_history", ids)
 			return command, err
 		},
 		filter: func(c policy.Caller, event wire.Raw) wire.Raw {
-			states := h.redactHistory(c, wire.Member(event, "states"))
+			states := r.redactHistory(c, wire.Member(event, "states"))
 			for _, rows := range wire.Members(states) {
 				for row := range wire.Items(rows) {
 					at.pass(wire.Member(row, "lu"))
 				}
 			}
-			return streamEvent(event, "states", states, keeping("start_time").with("end_time", at.pass))
+			return streamEvent(event, "states", states, redact.Keeping("start_time").With("end_time", at.pass))
 		},
 	}
 }
 
 // LogbookStream gives the logbook, and then its new rows.
-func (h *Home) LogbookStream(ids, devices []string, options Options) Source {
+func (r *Reader) LogbookStream(ids, devices []string, options Options) Source {
 	var (
 		at    position
 		start wire.Raw
@@ -64,10 +66,10 @@ func (h *Home) LogbookStream(ids, devices []string, options Options) Source {
 		command: func(c policy.Caller) (hass.Command, error) {
 			command := options.command("logbook/event_stream", "start_time end_time")
 			at.resume(command)
-			return command, h.aimLogbook(c, command, ids, devices)
+			return command, r.aimLogbook(c, command, ids, devices)
 		},
 		filter: func(c policy.Caller, event wire.Raw) wire.Raw {
-			rows := h.redactLogbook(c, wire.Member(event, "events"))
+			rows := r.redactLogbook(c, wire.Member(event, "events"))
 			for row := range wire.Items(rows) {
 				at.pass(wire.Member(row, "when"))
 			}
@@ -78,46 +80,46 @@ func (h *Home) LogbookStream(ids, devices []string, options Options) Source {
 				}
 				return start
 			}
-			return streamEvent(event, "events", rows, keeping("partial").with("start_time", firstStart).with("end_time", at.pass))
+			return streamEvent(event, "events", rows, redact.Keeping("partial").With("start_time", firstStart).With("end_time", at.pass))
 		},
 	}
 }
 
 // streamEvent puts filtered content under key. A live event with nothing left
 // is dropped, since it would tell that something hidden has happened.
-func streamEvent(event wire.Raw, key string, content wire.Raw, rest shape) wire.Raw {
+func streamEvent(event wire.Raw, key string, content wire.Raw, rest redact.Shape) wire.Raw {
 	if len(content) <= len("[]") && wire.Member(event, "end_time") == nil {
 		return nil
 	}
-	return rest.with(key, func(wire.Raw) wire.Raw { return content }).apply(event)
+	return rest.With(key, func(wire.Raw) wire.Raw { return content }).Apply(event)
 }
 
 // Forecast gives a weather entity's forecast, now and whenever it changes.
-func (h *Home) Forecast(id string, options Options) Source {
-	return h.entitySource("read_forecast", "weather", id, options.command("weather/subscribe_forecast", "forecast_type"), "type forecast")
+func (r *Reader) Forecast(id string, options Options) Source {
+	return r.entitySource("read_forecast", "weather", id, options.command("weather/subscribe_forecast", "forecast_type"), "type forecast")
 }
 
 // TodoUpdates gives the items of a to-do list, now and whenever they change.
-func (h *Home) TodoUpdates(id string) Source {
-	return h.entitySource(readTodo, "todo", id, hass.Command{"type": "todo/item/subscribe"}, "items")
+func (r *Reader) TodoUpdates(id string) Source {
+	return r.entitySource(readTodo, "todo", id, hass.Command{"type": "todo/item/subscribe"}, "items")
 }
 
-func (h *Home) entitySource(action, domain, id string, command hass.Command, keys string) Source {
+func (r *Reader) entitySource(action, domain, id string, command hass.Command, keys string) Source {
 	command["entity_id"] = id
 	return Source{
 		entity: id,
 		command: func(c policy.Caller) (hass.Command, error) {
-			_, err := h.entityOf(c, action, domain, id)
-			if errors.Is(err, ErrNotFound) {
-				err = &CoreError{Code: "invalid_entity_id", Message: "Entity not found."}
+			_, err := r.guard.EntityOf(c, action, domain, id)
+			if errors.Is(err, homeerr.ErrNotFound) {
+				err = &homeerr.CoreError{Code: "invalid_entity_id", Message: "Entity not found."}
 			}
 			return command, err
 		},
 		filter: func(c policy.Caller, event wire.Raw) wire.Raw {
-			if !h.CanRead(c, id) {
+			if !r.guard.CanRead(c, id) {
 				return nil
 			}
-			return shape{}.with(keys, concealing(h.mentionsFor(c))).apply(event)
+			return redact.Shape{}.With(keys, redact.Concealing(r.guard.MentionsFor(c))).Apply(event)
 		},
 	}
 }
@@ -125,11 +127,11 @@ func (h *Home) entitySource(action, domain, id string, command hass.Command, key
 const readTodo = "read_todo"
 
 // TodoItems returns the items of a to-do list.
-func (h *Home) TodoItems(ctx context.Context, c policy.Caller, text string) (wire.Raw, error) {
-	id, err := h.entityOf(c, readTodo, "todo", text)
+func (r *Reader) TodoItems(ctx context.Context, c policy.Caller, text string) (wire.Raw, error) {
+	id, err := r.guard.EntityOf(c, readTodo, "todo", text)
 	if err != nil {
 		return nil, err
 	}
-	reply, err := h.bulk(ctx, c, hass.Command{"type": "todo/item/list", "entity_id": id})
-	return shape{}.with("items", concealing(h.mentionsFor(c))).apply(reply), err
+	reply, err := r.guard.Ask(ctx, c, hass.Command{"type": "todo/item/list", "entity_id": id})
+	return redact.Shape{}.With("items", redact.Concealing(r.guard.MentionsFor(c))).Apply(reply), err
 }

@@ -1,33 +1,35 @@
-package home
+package query
 
 import (
 	"context"
 
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
 // Helpers lists the tags, zones or helpers of one domain that were made in Core's UI.
-func (h *Home) Helpers(ctx context.Context, c policy.Caller, domain string) (wire.Raw, error) {
-	reply, err := h.bulk(ctx, c, hass.Command{"type": domain + "/list"})
+func (r *Reader) Helpers(ctx context.Context, c policy.Caller, domain string) (wire.Raw, error) {
+	reply, err := r.guard.Ask(ctx, c, hass.Command{"type": domain + "/list"})
 	if err != nil {
 		return nil, err
 	}
-	visible, item, err := h.helperFilter(c, domain)
+	visible, item, err := r.helperFilter(c, domain)
 	if err != nil {
 		return nil, err
 	}
-	filter := func(items wire.Raw) wire.Raw { return rowsOf(items, "id", visible, item) }
+	filter := func(items wire.Raw) wire.Raw { return redact.Rows(items, "id", visible, item) }
 	if domain == "person" {
-		return shape{}.with("storage config", filter).apply(reply), nil
+		return redact.Shape{}.With("storage config", filter).Apply(reply), nil
 	}
 	return filter(reply), nil
 }
 
 // HelperUpdates gives the items that Helpers lists, and then each change to one.
-func (h *Home) HelperUpdates(domain string) Source {
+func (r *Reader) HelperUpdates(domain string) Source {
 	var (
 		begun bool
 		// shown outlives an item's entity, which may be gone before Core tells of the item's removal.
@@ -36,27 +38,27 @@ func (h *Home) HelperUpdates(domain string) Source {
 	return Source{
 		command: func(policy.Caller) (hass.Command, error) { return hass.Command{"type": domain + "/subscribe"}, nil },
 		filter: func(c policy.Caller, event wire.Raw) wire.Raw {
-			visible, item, err := h.helperFilter(c, domain)
+			visible, item, err := r.helperFilter(c, domain)
 			if err != nil {
 				return nil
 			}
 			idKey := domain + "_id"
 			changes := wire.MapArray(event, func(change wire.Raw) wire.Raw {
 				id, removed := wire.Text(wire.Member(change, idKey)), wire.Text(wire.Member(change, "change_type")) == "removed"
-				filter, wasShown := keeping("change_type "+idKey), shown[id]
+				filter, wasShown := redact.Keeping("change_type "+idKey), shown[id]
 				delete(shown, id)
 				switch {
 				case visible(id):
-					filter.with("item", item)
+					filter.With("item", item)
 				case removed && wasShown:
-					filter.with("item", keeping("id").apply)
+					filter.With("item", redact.Keeping("id").Apply)
 				default:
 					return nil
 				}
 				if !removed {
 					shown[id] = true
 				}
-				return filter.apply(change)
+				return filter.Apply(change)
 			})
 			if begun && len(changes) <= len("[]") {
 				return nil
@@ -68,12 +70,12 @@ func (h *Home) HelperUpdates(domain string) Source {
 }
 
 // helperFilter returns which items of a domain the caller may know of, by id, and what it gets of one.
-func (h *Home) helperFilter(c policy.Caller, domain string) (visible func(id string) bool, item func(wire.Raw) wire.Raw, err error) {
+func (r *Reader) helperFilter(c policy.Caller, domain string) (visible func(id string) bool, item func(wire.Raw) wire.Raw, err error) {
 	if c.Access.ReadsAll() {
 		return func(string) bool { return true }, withoutUser, nil
 	}
 	// An item's id is the unique id of its entity.
-	ids, err := readAs(h, &c, func(house *mirror.House) (map[string]bool, error) {
+	ids, err := guard.Read(r.guard, &c, func(house *mirror.House) (map[string]bool, error) {
 		ids := map[string]bool{}
 		for _, id := range house.ReadableIDs(c.Access) {
 			row := house.Registries.Row(mirror.Entities, id)
@@ -83,9 +85,9 @@ func (h *Home) helperFilter(c policy.Caller, domain string) (visible func(id str
 		}
 		return ids, nil
 	})
-	return in(ids), keeping(`id last_scanned latitude longitude radius passive min max minimum maximum step mode has_date has_time
-		duration restore`).with("device_id user_id", null).with(`name description icon initial options pattern unit_of_measurement
-		picture device_trackers monday tuesday wednesday thursday friday saturday sunday`, concealing(h.mentionsFor(c))).apply, err
+	return redact.In(ids), redact.Keeping(`id last_scanned latitude longitude radius passive min max minimum maximum step mode has_date has_time
+		duration restore`).With("device_id user_id", redact.Null).With(`name description icon initial options pattern unit_of_measurement
+		picture device_trackers monday tuesday wednesday thursday friday saturday sunday`, redact.Concealing(r.guard.MentionsFor(c))).Apply, err
 }
 
 // withoutUser keeps a person from being tied to one of Core's users.

@@ -1,10 +1,11 @@
-package home
+package query
 
 import (
 	"context"
 	"net/url"
 	"strings"
 
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -12,34 +13,34 @@ import (
 const readLogbook = "read_logbook"
 
 // Logbook returns the logbook as REST gives it. With no ids it covers all that the caller may read.
-func (h *Home) Logbook(ctx context.Context, c policy.Caller, ids []string, start string, query url.Values) (wire.Raw, error) {
+func (r *Reader) Logbook(ctx context.Context, c policy.Caller, ids []string, start string, query url.Values) (wire.Raw, error) {
 	path, err := withStart("logbook", start)
 	if err != nil {
 		return nil, err
 	}
 	query = pick(query, "end_time period context_id")
 	if len(ids) > 0 {
-		asked, err := h.askable(c, readLogbook, ids)
+		asked, err := r.askable(c, readLogbook, ids)
 		if err != nil {
 			return nil, err
 		}
 		query.Set("entity", strings.Join(asked, ","))
 	}
-	reply, err := h.bulkGet(ctx, c, path, query)
-	return h.redactLogbook(c, reply), err
+	reply, err := r.guard.GetLarge(ctx, c, path, query)
+	return r.redactLogbook(c, reply), err
 }
 
 // LogbookEvents returns the logbook as the WebSocket gives it.
-func (h *Home) LogbookEvents(ctx context.Context, c policy.Caller, ids, devices []string, options Options) (wire.Raw, error) {
+func (r *Reader) LogbookEvents(ctx context.Context, c policy.Caller, ids, devices []string, options Options) (wire.Raw, error) {
 	command := options.command("logbook/get_events", "start_time end_time context_id")
-	if err := h.aimLogbook(c, command, ids, devices); err != nil {
+	if err := r.aimLogbook(c, command, ids, devices); err != nil {
 		return nil, err
 	}
-	reply, err := h.bulk(ctx, c, command)
-	return h.redactLogbook(c, reply), err
+	reply, err := r.guard.Ask(ctx, c, command)
+	return r.redactLogbook(c, reply), err
 }
 
-func (h *Home) redactLogbook(c policy.Caller, rows wire.Raw) wire.Raw {
+func (r *Reader) redactLogbook(c policy.Caller, rows wire.Raw) wire.Raw {
 	if c.Access.ReadsAll() {
 		return wire.MapArray(rows, func(row wire.Raw) wire.Raw {
 			return wire.MapObject(wire.WithoutSecrets(row), func(key string, value wire.Raw) wire.Raw {
@@ -50,19 +51,19 @@ func (h *Home) redactLogbook(c policy.Caller, rows wire.Raw) wire.Raw {
 			})
 		})
 	}
-	readable, conceal := h.readerFor(c), concealing(h.mentionsFor(c))
-	own := func() shape {
-		return keeping("when entity_id name domain icon context_id item_id run_id").
-			with("state message source attributes", conceal).with("context_user_id context_entity_id", null)
+	readable, conceal := r.guard.ReaderFor(c), redact.Concealing(r.guard.MentionsFor(c))
+	own := func() redact.Shape {
+		return redact.Keeping("when entity_id name domain icon context_id item_id run_id").
+			With("state message source attributes", conceal).With("context_user_id context_entity_id", redact.Null)
 	}
 	withoutCause := own()
-	withCause := own().with(`context_event_type context_domain context_service context_state context_name
+	withCause := own().With(`context_event_type context_domain context_service context_state context_name
 		context_message context_source context_entity_id context_entity_id_name`, conceal)
-	return rowsOf(rows, "entity_id", readable, func(row wire.Raw) wire.Raw {
+	return redact.Rows(rows, "entity_id", readable, func(row wire.Raw) wire.Raw {
 		if causeIsReadable(row, readable) {
-			return withCause.apply(row)
+			return withCause.Apply(row)
 		}
-		return withoutCause.apply(row)
+		return withoutCause.Apply(row)
 	})
 }
 

@@ -1,4 +1,4 @@
-package home
+package query
 
 import (
 	"bytes"
@@ -12,6 +12,8 @@ import (
 	"github.com/prometheus/common/expfmt"
 	"github.com/prometheus/common/model"
 
+	"latchkey/internal/home/internal/guard"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -19,15 +21,15 @@ import (
 
 // Prometheus returns Core's own metrics. A narrow caller gets the series of
 // its entities, and of their areas and floors, but none about Core's process.
-func (h *Home) Prometheus(ctx context.Context, c policy.Caller) ([]byte, error) {
-	reply, err := h.bulkGet(ctx, c, "prometheus", nil)
+func (r *Reader) Prometheus(ctx context.Context, c policy.Caller) ([]byte, error) {
+	reply, err := r.guard.GetLarge(ctx, c, "prometheus", nil)
 	if err != nil {
 		return nil, err
 	}
-	visible, err := readAs(h, &c, func(house *mirror.House) (map[string]func(string) bool, error) {
+	visible, err := guard.Read(r.guard, &c, func(house *mirror.House) (map[string]func(string) bool, error) {
 		return map[string]func(string) bool{
-			"area":  in(visibleRows(house, c.Access, mirror.Areas)),
-			"floor": in(visibleRows(house, c.Access, mirror.Floors)),
+			"area":  redact.In(redact.VisibleRows(house, c.Access, mirror.Areas)),
+			"floor": redact.In(redact.VisibleRows(house, c.Access, mirror.Floors)),
 		}, nil
 	})
 	if err != nil {
@@ -36,8 +38,8 @@ func (h *Home) Prometheus(ctx context.Context, c policy.Caller) ([]byte, error) 
 	if reply = wire.WithoutLinkTokens(reply); c.Access.ReadsAll() {
 		return reply, nil
 	}
-	visible["entity"] = h.readerFor(c)
-	return filterMetrics(reply, visible, h.mentionsFor(c))
+	visible["entity"] = r.guard.ReaderFor(c)
+	return filterMetrics(reply, visible, r.guard.MentionsFor(c))
 }
 
 // filterMetrics takes, for each label that holds an id, what says whether the id is visible.

@@ -1,9 +1,11 @@
-package home
+package query
 
 import (
 	"context"
 
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -23,107 +25,74 @@ const (
 
 // Registry lists the rows of a registry that the caller may know of: its
 // entities, and the devices, areas, floors and labels that they belong to.
-func (h *Home) Registry(c policy.Caller, kind RegistryKind) (wire.Raw, error) {
-	return readAs(h, &c, func(house *mirror.House) (wire.Raw, error) {
-		visible, redact := visibleRows(house, c.Access, kind), rowFilter(house, c.Access, kind)
+func (r *Reader) Registry(c policy.Caller, kind RegistryKind) (wire.Raw, error) {
+	return guard.Read(r.guard, &c, func(house *mirror.House) (wire.Raw, error) {
+		visible, filter := redact.VisibleRows(house, c.Access, kind), rowFilter(house, c.Access, kind)
 		var rows []wire.Raw
 		for _, row := range house.Registries[kind].Rows {
 			if visible[row.ID] {
-				rows = append(rows, redact(row.JSON))
+				rows = append(rows, filter(row.JSON))
 			}
 		}
 		return wire.Array(rows), nil
 	})
 }
 
-func visibleRows(house *mirror.House, access *policy.Access, kind mirror.Kind) map[string]bool {
-	visible := map[string]bool{}
-	if access.ReadsAll() {
-		for _, row := range house.Registries[kind].Rows {
-			visible[row.ID] = true
-		}
-		return visible
-	}
-	add := func(ids ...string) {
-		for _, id := range ids {
-			if house.Registries.Row(kind, id) != nil {
-				visible[id] = true
-			}
-		}
-	}
-	for _, id := range house.ReadableIDs(access) {
-		switch e := house.Entities[id]; kind {
-		case mirror.Entities:
-			add(e.ID)
-		case mirror.Devices:
-			add(e.Device, e.ParentDevice)
-		case mirror.Areas:
-			add(e.Area)
-		case mirror.Floors:
-			add(e.Floor)
-		case mirror.Labels:
-			add(e.Labels...)
-			add(e.InheritedLabels...)
-		}
-	}
-	return visible
-}
-
 func rowFilter(house *mirror.House, access *policy.Access, kind mirror.Kind) func(wire.Raw) wire.Raw {
 	if access.ReadsAll() {
 		return func(row wire.Raw) wire.Raw { return row }
 	}
-	readable := canRead(house, access)
-	visible := func(kind mirror.Kind) func(string) bool { return in(visibleRows(house, access, kind)) }
+	readable := redact.CanRead(house, access)
+	visible := func(kind mirror.Kind) func(string) bool { return redact.In(redact.VisibleRows(house, access, kind)) }
 	const common = "name icon aliases labels created_at modified_at "
 	switch kind {
 	case mirror.Entities:
-		return entityShape(mayMention(house, access)).apply
+		return entityShape(redact.MayMention(house, access)).Apply
 	case mirror.Devices:
-		return keeping(common+`id name_by_user next_name_part manufacturer model model_id hw_version sw_version entry_type
+		return redact.Keeping(common+`id name_by_user next_name_part manufacturer model model_id hw_version sw_version entry_type
 			disabled_by config_entries config_entries_subentries primary_config_entry config_entry_id config_subentry_id`).
-			with("configuration_url serial_number", null).
-			with("area_id", nullUnless(visible(mirror.Areas))).
-			with("via_device_id parent_device_id", nullUnless(visible(mirror.Devices))).apply
+			With("configuration_url serial_number", redact.Null).
+			With("area_id", redact.NullUnless(visible(mirror.Areas))).
+			With("via_device_id parent_device_id", redact.NullUnless(visible(mirror.Devices))).Apply
 	case mirror.Areas:
-		return keeping(common+"area_id floor_id").with("picture", null).
-			with("temperature_entity_id humidity_entity_id", nullUnless(readable)).apply
+		return redact.Keeping(common+"area_id floor_id").With("picture", redact.Null).
+			With("temperature_entity_id humidity_entity_id", redact.NullUnless(readable)).Apply
 	default:
-		return keeping(common + "floor_id level label_id color description").apply
+		return redact.Keeping(common + "floor_id level label_id color description").Apply
 	}
 }
 
 // entityShape blanks unique_id, which is often an address or a serial number.
-func entityShape(shown func(name string) bool) shape {
-	return keeping(`entity_id id name original_name has_entity_name next_name_part icon original_icon aliases labels
+func entityShape(shown func(name string) bool) redact.Shape {
+	return redact.Keeping(`entity_id id name original_name has_entity_name next_name_part icon original_icon aliases labels
 		area_id device_id platform config_entry_id config_subentry_id translation_key device_class original_device_class
 		entity_category hidden_by disabled_by created_at modified_at`).
-		with("capabilities", concealing(shown)).
-		with("options", keeping("sensor number weather").apply)
+		With("capabilities", redact.Concealing(shown)).
+		With("options", redact.Keeping("sensor number weather").Apply)
 }
 
 // RegistryEntries returns the full entry of each entity, or null for one that is missing or hidden.
-func (h *Home) RegistryEntries(ctx context.Context, c policy.Caller, ids []string) (wire.Raw, error) {
-	asked, err := h.askable(c, "read_registry", ids)
+func (r *Reader) RegistryEntries(ctx context.Context, c policy.Caller, ids []string) (wire.Raw, error) {
+	asked, err := r.askable(c, "read_registry", ids)
 	if err != nil {
 		return nil, err
 	}
-	reply, err := h.bulk(ctx, c, hass.Command{"type": "config/entity_registry/get_entries", "entity_ids": asked})
+	reply, err := r.guard.Ask(ctx, c, hass.Command{"type": "config/entity_registry/get_entries", "entity_ids": asked})
 	if err != nil {
 		return nil, err
 	}
-	entries, readable := map[string]wire.Raw{}, h.readerFor(c)
+	entries, readable := map[string]wire.Raw{}, r.guard.ReaderFor(c)
 	for _, id := range ids {
 		entries[id] = wire.Null()
 	}
-	filter := entityShape(h.mentionsFor(c))
+	filter := entityShape(r.guard.MentionsFor(c))
 	for id, entry := range wire.Members(reply) {
 		switch {
 		case entry.Kind() != '{' || !readable(id):
 		case c.Access.ReadsAll():
 			entries[id] = entry
 		default:
-			entries[id] = filter.apply(entry)
+			entries[id] = filter.Apply(entry)
 		}
 	}
 	return wire.Marshal(entries), nil
@@ -131,26 +100,26 @@ func (h *Home) RegistryEntries(ctx context.Context, c policy.Caller, ids []strin
 
 // RegistryForDisplay returns the short form of the entity registry, for the
 // entities among ids that wanted accepts. No ids means all.
-func (h *Home) RegistryForDisplay(ctx context.Context, c policy.Caller, ids []string, wanted func(id string) bool) (wire.Raw, error) {
-	reply, err := h.bulk(ctx, c, hass.Command{"type": "config/entity_registry/list_for_display"})
+func (r *Reader) RegistryForDisplay(ctx context.Context, c policy.Caller, ids []string, wanted func(id string) bool) (wire.Raw, error) {
+	reply, err := r.guard.Ask(ctx, c, hass.Command{"type": "config/entity_registry/list_for_display"})
 	if err != nil {
 		return nil, err
 	}
-	named, readable, row := setOf(ids), h.readerFor(c), keeping("ei pl ai lb di np ic tk ec hb hn en dp").apply
+	named, readable, row := setOf(ids), r.guard.ReaderFor(c), redact.Keeping("ei pl ai lb di np ic tk ec hb hn en dp").Apply
 	if c.Access.ReadsAll() {
 		readable, row = func(string) bool { return true }, func(row wire.Raw) wire.Raw { return row }
 	}
-	return keeping("entity_categories").with("entities", func(rows wire.Raw) wire.Raw {
-		return rowsOf(rows, "ei", func(id string) bool { return (len(ids) == 0 || named[id]) && wanted(id) && readable(id) }, row)
-	}).apply(reply), nil
+	return redact.Keeping("entity_categories").With("entities", func(rows wire.Raw) wire.Raw {
+		return redact.Rows(rows, "ei", func(id string) bool { return (len(ids) == 0 || named[id]) && wanted(id) && readable(id) }, row)
+	}).Apply(reply), nil
 }
 
 // Resolver finds places by id or name, among those that the caller may know of.
-func (h *Home) Resolver(c policy.Caller) policy.Resolver {
+func (r *Reader) Resolver(c policy.Caller) policy.Resolver {
 	return func(kind policy.PlaceKind, text string) (string, error) {
-		return readAs(h, &c, func(house *mirror.House) (string, error) {
+		return guard.Read(r.guard, &c, func(house *mirror.House) (string, error) {
 			places := map[string]string{}
-			for id := range visibleRows(house, c.Access, mirror.Kind(kind)) {
+			for id := range redact.VisibleRows(house, c.Access, mirror.Kind(kind)) {
 				places[id] = house.Registries.Row(mirror.Kind(kind), id).Name
 			}
 			if kind == policy.Device && c.Access.ReadsAll() && house.Splits[text] != nil {

@@ -1,51 +1,54 @@
-package home
+package query
 
 import (
 	"context"
 	"slices"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
 // knownDevices returns what says whether the caller may know of a device.
-func (h *Home) knownDevices(c policy.Caller) (func(id string) bool, error) {
-	return readAs(h, &c, func(house *mirror.House) (func(string) bool, error) {
+func (r *Reader) knownDevices(c policy.Caller) (func(id string) bool, error) {
+	return guard.Read(r.guard, &c, func(house *mirror.House) (func(string) bool, error) {
 		if c.Access.ReadsAll() {
 			return func(string) bool { return true }, nil
 		}
-		return in(visibleRows(house, c.Access, mirror.Devices)), nil
+		return redact.In(redact.VisibleRows(house, c.Access, mirror.Devices)), nil
 	})
 }
 
 // LinkedDevices returns the devices of other integrations that are the same thing as this one.
-func (h *Home) LinkedDevices(ctx context.Context, c policy.Caller, id string) (wire.Raw, error) {
-	known, err := h.knownDevices(c)
+func (r *Reader) LinkedDevices(ctx context.Context, c policy.Caller, id string) (wire.Raw, error) {
+	known, err := r.knownDevices(c)
 	if err != nil {
 		return nil, err
 	}
 	if !known(id) {
-		return nil, &CoreError{Code: "not_found", Message: "Device not found."}
+		return nil, &homeerr.CoreError{Code: "not_found", Message: "Device not found."}
 	}
-	reply, err := h.bulk(ctx, c, hass.Command{"type": "config/device_registry/list_linked_devices", "device_id": id})
-	return shape{}.with("linked_devices", only(known)).apply(reply), err
+	reply, err := r.guard.Ask(ctx, c, hass.Command{"type": "config/device_registry/list_linked_devices", "device_id": id})
+	return redact.Shape{}.With("linked_devices", redact.Only(known)).Apply(reply), err
 }
 
 // CompositeSplits returns the successors of each device that Core has split, by its former id.
-func (h *Home) CompositeSplits(ctx context.Context, c policy.Caller) (wire.Raw, error) {
-	reply, err := h.bulk(ctx, c, hass.Command{"type": "config/device_registry/list_composite_splits"})
+func (r *Reader) CompositeSplits(ctx context.Context, c policy.Caller) (wire.Raw, error) {
+	reply, err := r.guard.Ask(ctx, c, hass.Command{"type": "config/device_registry/list_composite_splits"})
 	if err != nil {
 		return nil, err
 	}
-	known, err := h.knownDevices(c)
+	known, err := r.knownDevices(c)
 	if err != nil {
 		return nil, err
 	}
-	filter := shape{}.with("split_ids", only(known)).with("primary_id", nullUnless(known))
+	filter := redact.Shape{}.With("split_ids", redact.Only(known)).With("primary_id", redact.NullUnless(known))
 	return wire.MapObject(reply, func(_ string, split wire.Raw) wire.Raw {
-		if split = filter.apply(split); len(wire.Member(split, "split_ids")) <= len("[]") {
+		if split = filter.Apply(split); len(wire.Member(split, "split_ids")) <= len("[]") {
 			return nil
 		}
 		return split
@@ -54,42 +57,42 @@ func (h *Home) CompositeSplits(ctx context.Context, c policy.Caller) (wire.Raw, 
 
 // AutomaticEntityIDs returns the ids that Core would give to entities. It
 // numbers an id that is taken, and so answers for every entity of the home.
-func (h *Home) AutomaticEntityIDs(ctx context.Context, c policy.Caller, ids []string, options Options) (wire.Raw, error) {
+func (r *Reader) AutomaticEntityIDs(ctx context.Context, c policy.Caller, ids []string, options Options) (wire.Raw, error) {
 	const commandType = "config/entity_registry/get_automatic_entity_ids"
 	if !c.Access.ReadsAll() {
 		refusal := policy.NotGranted("The answer tells which ids are taken, so it needs a key that reads the whole home.")
 		refusal.Missing = policy.Need{Kind: string(policy.Read), Value: policy.WholeHome}
-		return nil, h.Refuse(c, "command", commandType, refusal)
+		return nil, r.guard.Refuse(c, "command", commandType, refusal)
 	}
 	command := options.command(commandType, "overrides")
 	command["entity_ids"] = append([]string{}, ids...)
-	return h.bulk(ctx, c, command)
+	return r.guard.Ask(ctx, c, command)
 }
 
 // Related returns what Core's search relates to an item, as lists of ids by kind.
 //
 // Core follows links through hidden entities too. So a narrow caller gets only
 // readable entities, and the places and integrations that those or the item belong to.
-func (h *Home) Related(ctx context.Context, c policy.Caller, kind, id string, options Options) (wire.Raw, error) {
+func (r *Reader) Related(ctx context.Context, c policy.Caller, kind, id string, options Options) (wire.Raw, error) {
 	command := options.command("search/related", "include_disabled_entities")
 	command["item_type"], command["item_id"] = kind, id
 	if c.Access.ReadsAll() {
-		return h.bulk(ctx, c, command)
+		return r.guard.Ask(ctx, c, command)
 	}
-	known, err := readAs(h, &c, func(house *mirror.House) (bool, error) {
+	known, err := guard.Read(r.guard, &c, func(house *mirror.House) (bool, error) {
 		if isEntityKind(kind) {
-			return len(h.keepReadable(house, c, readDetails, []string{id})) > 0, nil
+			return len(r.guard.KeepReadable(house, c, readDetails, []string{id})) > 0, nil
 		}
 		return belongings(house, house.ReadableIDs(c.Access))[kind][id], nil
 	})
 	if err != nil || !known {
 		return wire.Raw("{}"), err
 	}
-	reply, err := h.bulk(ctx, c, command)
+	reply, err := r.guard.Ask(ctx, c, command)
 	if err != nil {
 		return nil, err
 	}
-	return readAs(h, &c, func(house *mirror.House) (wire.Raw, error) {
+	return guard.Read(r.guard, &c, func(house *mirror.House) (wire.Raw, error) {
 		return redactRelated(house, c.Access, kind, id, reply), nil
 	})
 }
@@ -123,7 +126,7 @@ func redactRelated(house *mirror.House, access *policy.Access, kind, id string, 
 		if isEntityKind(key) {
 			visible = entities
 		}
-		if ids = only(in(visible))(ids); len(ids) <= len("[]") {
+		if ids = redact.Only(redact.In(visible))(ids); len(ids) <= len("[]") {
 			return nil
 		}
 		return ids

@@ -1,11 +1,12 @@
-package home
+package query
 
 import (
-	"context"
 	"errors"
 	"strings"
 	"time"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -25,12 +26,12 @@ type Scene struct {
 }
 
 // Scenes returns the scenes that the caller may read, by id.
-func (h *Home) Scenes(c policy.Caller) ([]Scene, error) {
-	devices, err := h.Devices(c, DeviceFilter{Domain: "scene"})
+func (r *Reader) Scenes(c policy.Caller) ([]Scene, error) {
+	devices, err := r.Devices(c, DeviceFilter{Domain: "scene"})
 	if err != nil {
 		return nil, err
 	}
-	return readAs(h, &c, func(house *mirror.House) ([]Scene, error) {
+	return guard.Read(r.guard, &c, func(house *mirror.House) ([]Scene, error) {
 		scenes := make([]Scene, len(devices))
 		for i, device := range devices {
 			scenes[i] = sceneOf(house, c, device)
@@ -41,53 +42,32 @@ func (h *Home) Scenes(c policy.Caller) ([]Scene, error) {
 
 func sceneOf(house *mirror.House, c policy.Caller, d Device) Scene {
 	scene := Scene{
-		ID: d.ID, Name: d.Name, Icon: wire.Text(attribute(d.State, "icon")), Area: d.Area, LastActivated: timeOf(d.State.Value),
+		ID: d.ID, Name: d.Name, Icon: wire.Text(wire.Member(d.State.Attributes, "icon")), Area: d.Area, LastActivated: wire.TimeOf(d.State.Value),
 		Available: d.Available, Controllable: c.Scopes.Has(policy.ScenesWrite) && c.Access.CanControl(&house.House, d.ID),
 	}
-	for member := range wire.Items(attribute(d.State, "entity_id")) {
+	for member := range wire.Items(wire.Member(d.State.Attributes, "entity_id")) {
 		scene.Devices = append(scene.Devices, wire.Text(member))
 	}
 	return scene
 }
 
-// controlledScene takes an entity id, with or without "scene.".
-func (h *Home) controlledScene(c policy.Caller, id string) (Scene, error) {
+// ControlledScene returns a scene that the caller may activate. It takes an entity id, with or without "scene.".
+func (r *Reader) ControlledScene(c policy.Caller, id string) (Scene, error) {
 	if !strings.Contains(id, ".") {
 		id = "scene." + id
 	}
-	scene, err := readAs(h, &c, func(house *mirror.House) (Scene, error) {
+	scene, err := guard.Read(r.guard, &c, func(house *mirror.House) (Scene, error) {
 		id, ok := policy.ParseEntityID(id)
 		if !ok || policy.Domain(id) != "scene" {
-			return Scene{}, ErrNotFound
+			return Scene{}, homeerr.ErrNotFound
 		}
-		if err := h.needControl(house, c, actionActivateScene, id); err != nil {
+		if err := r.guard.NeedControl(house, c, actionActivateScene, id); err != nil {
 			return Scene{}, err
 		}
 		return sceneOf(house, c, deviceOf(house, c, house.State(id))), nil
 	})
-	if errors.Is(err, ErrNotFound) {
-		err = &Missing{"scene"}
+	if errors.Is(err, homeerr.ErrNotFound) {
+		err = homeerr.NewMissing("scene")
 	}
 	return scene, err
-}
-
-// ActivateScene activates a scene that the caller controls, and returns it.
-// transition is in seconds, and may be nil.
-func (h *Home) ActivateScene(ctx context.Context, c policy.Caller, id string, transition *float64) (Scene, error) {
-	scene, err := h.controlledScene(c, id)
-	if err != nil {
-		return Scene{}, err
-	}
-	if !scene.Available {
-		return Scene{}, errOffline()
-	}
-	call := policy.Call{Domain: "scene", Service: "turn_on", Target: map[string]any{"entity_id": scene.ID}}
-	if transition != nil {
-		call.Data = map[string]any{"transition": *transition}
-	}
-	if err := h.callUnderOwnScope(ctx, c, call); err != nil {
-		return Scene{}, err
-	}
-	h.Settle(ctx)
-	return h.controlledScene(c, scene.ID)
 }

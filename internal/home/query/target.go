@@ -1,11 +1,13 @@
-package home
+package query
 
 import (
 	"context"
 	"maps"
 	"slices"
 
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -36,19 +38,19 @@ func TargetKinds() []RegistryKind {
 	return []RegistryKind{EntityRegistry, DeviceRegistry, AreaRegistry, FloorRegistry, LabelRegistry}
 }
 
-func (h *Home) targetView(c policy.Caller) (*targetView, error) {
-	return readAs(h, &c, func(house *mirror.House) (*targetView, error) { return newTargetView(house, c.Access), nil })
+func (r *Reader) targetView(c policy.Caller) (*targetView, error) {
+	return guard.Read(r.guard, &c, func(house *mirror.House) (*targetView, error) { return newTargetView(house, c.Access), nil })
 }
 
 // ExtractTarget returns what a target leads to in the caller's view of the home, and which of its places are not there.
-func (h *Home) ExtractTarget(c policy.Caller, t Target, how Resolving) (wire.Raw, error) {
-	v, err := h.targetView(c)
+func (r *Reader) ExtractTarget(c policy.Caller, t Target, how Resolving) (wire.Raw, error) {
+	v, err := r.targetView(c)
 	if err != nil {
 		return nil, err
 	}
-	r := v.extract(t, how)
+	reached := v.extract(t, how)
 	reply := map[string][]string{
-		"referenced_entities": sortedIDs(r.entities()), "referenced_devices": sortedIDs(r.devices), "referenced_areas": sortedIDs(r.areas),
+		"referenced_entities": sortedIDs(reached.entities()), "referenced_devices": sortedIDs(reached.devices), "referenced_areas": sortedIDs(reached.areas),
 	}
 	for kind := range v.places {
 		reply["missing_"+string(kind)+"s"] = slices.DeleteFunc(sortedIDs(setOf(t.IDs[kind])), func(id string) bool {
@@ -59,24 +61,24 @@ func (h *Home) ExtractTarget(c policy.Caller, t Target, how Resolving) (wire.Raw
 }
 
 // ExplainTarget returns what each id of a target leads to in the caller's view, and what each excluded id takes out.
-func (h *Home) ExplainTarget(c policy.Caller, t Target, how Resolving) (wire.Raw, error) {
+func (r *Reader) ExplainTarget(c policy.Caller, t Target, how Resolving) (wire.Raw, error) {
 	included, excluded := t.items(), t.Exclude.items()
 	if len(included)+len(excluded) > maxExplained {
 		return nil, policy.Invalidf("A target to explain may have %d ids.", maxExplained)
 	}
-	v, err := h.targetView(c)
+	v, err := r.targetView(c)
 	if err != nil {
 		return nil, err
 	}
 	includes, excludes, entities := []any{}, []any{}, make([][]string, len(included))
 	for i, item := range included {
-		r := reach{named: setOf(v.live)}
+		reached := reach{named: setOf(v.live)}
 		if item != (targetItem{EntityRegistry, AllEntities}) {
-			r = v.resolve(item.target(), how, false)
+			reached = v.resolve(item.target(), how, false)
 		}
-		entities[i] = sortedIDs(r.entities())
+		entities[i] = sortedIDs(reached.entities())
 		includes = append(includes, item.with(map[string]any{
-			"entities": entities[i], "referenced_areas": sortedIDs(r.areas), "referenced_devices": sortedIDs(r.devices),
+			"entities": entities[i], "referenced_areas": sortedIDs(reached.areas), "referenced_devices": sortedIDs(reached.devices),
 		}))
 	}
 	for _, item := range excluded {
@@ -92,21 +94,21 @@ func (h *Home) ExplainTarget(c policy.Caller, t Target, how Resolving) (wire.Raw
 }
 
 // ServicesForTarget returns the services that fit some entity of a target, among those that Services lists.
-func (h *Home) ServicesForTarget(ctx context.Context, c policy.Caller, t Target, expandGroups bool) (wire.Raw, error) {
+func (r *Reader) ServicesForTarget(ctx context.Context, c policy.Caller, t Target, expandGroups bool) (wire.Raw, error) {
 	command := hass.Command{"type": "get_services_for_target", "target": t.inCoreTerms(), "expand_group": expandGroups}
-	offered, err := readAs(h, &c, func(house *mirror.House) (map[string]bool, error) {
+	offered, err := guard.Read(r.guard, &c, func(house *mirror.House) (map[string]bool, error) {
 		if !c.Access.ReadsAll() {
 			reached := newTargetView(house, c.Access).extract(t, Resolving{ExpandGroups: expandGroups, PrimaryOnly: true}).entities()
 			maps.DeleteFunc(reached, func(id string, _ bool) bool { return !c.Access.CanRead(&house.House, id) })
 			command["target"], command["expand_group"] = map[string]any{"entity_id": sortedIDs(reached)}, false
 		}
-		return offeredServices(house, c.Access), nil
+		return redact.OfferedServices(house, c.Access), nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	reply, err := h.bulk(ctx, c, command)
-	return only(in(offered))(reply), err
+	reply, err := r.guard.Ask(ctx, c, command)
+	return redact.Only(redact.In(offered))(reply), err
 }
 
 func (t *Target) inCoreTerms() map[string]any {

@@ -1,10 +1,11 @@
-package home
+package query
 
 import (
 	"cmp"
 	"maps"
 	"slices"
 
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -50,7 +51,7 @@ func newTargetView(house *mirror.House, access *policy.Access) *targetView {
 	}
 	for _, kind := range []mirror.Kind{mirror.Areas, mirror.Floors, mirror.Labels, mirror.Devices} {
 		v.places[kind] = map[string]targetPlace{}
-		for id := range visibleRows(house, access, kind) {
+		for id := range redact.VisibleRows(house, access, kind) {
 			row := house.Registries.Row(kind, id).JSON
 			place := targetPlace{floor: wire.Text(wire.Member(row, "floor_id")), parent: wire.Text(wire.Member(row, "parent_device_id"))}
 			if area := wire.Text(wire.Member(row, "area_id")); kind == mirror.Devices && (v.has(mirror.Areas, area) || access.ReadsAll()) {
@@ -92,7 +93,7 @@ func (v *targetView) resolve(t Target, how Resolving, excluding bool) reach {
 		r.named = setOf(t.IDs[mirror.Entities])
 	}
 	floors, labels := setOf(t.IDs[mirror.Floors]), setOf(t.IDs[mirror.Labels])
-	labelled := func(its []string) bool { return slices.ContainsFunc(its, in(labels)) }
+	labelled := func(its []string) bool { return slices.ContainsFunc(its, redact.In(labels)) }
 	for id, area := range v.places[mirror.Areas] {
 		if floors[area.floor] || labelled(area.labels) {
 			r.areas[id] = true

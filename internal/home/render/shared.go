@@ -1,4 +1,4 @@
-package home
+package render
 
 import (
 	"context"
@@ -6,8 +6,10 @@ import (
 	"sync"
 	"time"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
-	"latchkey/internal/home/mirror"
+	"latchkey/internal/home/internal/relay"
 	"latchkey/internal/wire"
 )
 
@@ -15,7 +17,7 @@ const templateTimeout = 30 * time.Second
 
 // templates holds one subscription at Core for each template, however many watch it.
 type templates struct {
-	mirror *mirror.Mirror
+	guard *guard.Guard
 
 	// subscribing guards byKey, and is held while Core is asked, so each template is asked for once.
 	subscribing sync.Mutex
@@ -35,8 +37,8 @@ type sharedTemplate struct {
 	watchers map[*func(wire.Raw)]bool
 }
 
-func newTemplates(m *mirror.Mirror) *templates {
-	return &templates{mirror: m, byKey: map[templateKey]*sharedTemplate{}}
+func newTemplates(g *guard.Guard) *templates {
+	return &templates{guard: g, byKey: map[templateKey]*sharedTemplate{}}
 }
 
 func (t *templates) watch(ctx context.Context, key templateKey, onStart func(), onEvent func(wire.Raw)) (stop func(), err error) {
@@ -46,7 +48,7 @@ func (t *templates) watch(ctx context.Context, key templateKey, onStart func(), 
 	if shared == nil {
 		shared = &sharedTemplate{watchers: map[*func(wire.Raw)]bool{}}
 		// A refused subscription ends some clients, so in an outage it waits for onConnection.
-		if err := t.start(ctx, key, shared); err != nil && !errors.Is(err, ErrUnavailable) {
+		if err := t.start(ctx, key, shared); err != nil && !errors.Is(err, homeerr.ErrUnavailable) {
 			return nil, err
 		}
 		t.byKey[key] = shared
@@ -63,7 +65,7 @@ func (t *templates) watch(ctx context.Context, key templateKey, onStart func(), 
 
 // start asks Core for a template, and waits until Core has accepted it.
 func (t *templates) start(ctx context.Context, key templateKey, shared *sharedTemplate) error {
-	socket, err := t.mirror.Socket()
+	socket, err := t.guard.EventLine()
 	if err != nil {
 		return err
 	}
@@ -96,26 +98,26 @@ func (t *templates) release(key templateKey, shared *sharedTemplate, watcher *fu
 	}
 }
 
-func (t *templates) subscribe(socket *hass.Socket, key templateKey, shared *sharedTemplate) {
+func (t *templates) subscribe(socket *guard.Line, key templateKey, shared *sharedTemplate) {
 	command := hass.Command{"type": "render_template", "template": key.text, "strict": key.strict, "report_errors": key.reportErrors}
 	// Core reports a template's first error before its result, and again after it.
 	accepted := false
-	results := &relay{pass: func(events []wire.Raw) {
+	results := &relay.Relay{Pass: func(events []wire.Raw) {
 		for _, event := range events {
 			t.publish(socket, shared, event)
 		}
 	}}
-	shared.pending = socket.Send(command, hass.Handlers{
+	shared.pending = socket.Subscribe(command, hass.Handlers{
 		OnResult: func(wire.Raw) { accepted = true },
 		OnEvent: func(event wire.Raw) {
 			if accepted {
-				results.put(event.Clone())
+				results.Put(event.Clone())
 			}
 		},
 	})
 }
 
-func (t *templates) publish(socket *hass.Socket, shared *sharedTemplate, event wire.Raw) {
+func (t *templates) publish(socket *guard.Line, shared *sharedTemplate, event wire.Raw) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if socket.Err() != nil {
@@ -128,7 +130,7 @@ func (t *templates) publish(socket *hass.Socket, shared *sharedTemplate, event w
 }
 
 // onConnection forgets results when Core goes, and asks again when it returns.
-func (t *templates) onConnection(socket *hass.Socket) {
+func (t *templates) onConnection(socket *guard.Line) {
 	t.subscribing.Lock()
 	defer t.subscribing.Unlock()
 	for key, shared := range t.byKey {
@@ -136,7 +138,7 @@ func (t *templates) onConnection(socket *hass.Socket) {
 			t.mu.Lock()
 			shared.last = nil
 			t.mu.Unlock()
-		} else if shared.pending == nil || !shared.pending.On(socket) {
+		} else if shared.pending == nil || !socket.Carries(shared.pending) {
 			t.subscribe(socket, key, shared)
 		}
 	}

@@ -1,12 +1,23 @@
-package home
+// Package survey shows a caller the keys of others: what a grant reaches, why it was
+// refused and what it did, without telling of anything that is hidden from that caller.
+package survey
 
 import (
 	"maps"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
+
+// Surveyor is safe for concurrent use.
+type Surveyor struct{ guard *guard.Guard }
+
+// New returns the surveyor of a home.
+func New(g *guard.Guard) *Surveyor { return &Surveyor{g} }
 
 // Survey is the home as one caller sees it at one moment. Grants of any size can
 // be tried on it without holding up the mirror.
@@ -20,10 +31,10 @@ type Survey struct {
 }
 
 // Survey takes a look at the home for the caller.
-func (h *Home) Survey(c policy.Caller) (*Survey, error) {
-	return readAs(h, &c, func(house *mirror.House) (*Survey, error) {
+func (s *Surveyor) Survey(c policy.Caller) (*Survey, error) {
+	return guard.Read(s.guard, &c, func(house *mirror.House) (*Survey, error) {
 		slots := house.ReadableSlots(c.Access)
-		s := &Survey{
+		taken := &Survey{
 			caller: c, registries: maps.Clone(house.Registries),
 			house: &policy.House{
 				Entities: maps.Clone(house.Entities), Domains: maps.Clone(house.Domains), Services: house.Services, Splits: maps.Clone(house.Splits),
@@ -31,9 +42,9 @@ func (h *Home) Survey(c policy.Caller) (*Survey, error) {
 			ids: make([]string, len(slots)), states: make(map[string]*wire.State, len(slots)),
 		}
 		for i, slot := range slots {
-			s.ids[i], s.states[slot.State.ID] = slot.State.ID, slot.State
+			taken.ids[i], taken.states[slot.State.ID] = slot.State.ID, slot.State
 		}
-		return s, nil
+		return taken, nil
 	})
 }
 
@@ -48,7 +59,7 @@ func (s *Survey) Name(id string) string {
 	if state == nil || !s.caller.Scopes.Has(policy.DevicesRead) {
 		return ""
 	}
-	name := nameOf(state)
+	name := redact.NameOf(state)
 	for _, mentioned := range s.house.Mentions(name) {
 		if !s.reads(mentioned) {
 			return id
@@ -109,10 +120,10 @@ func (s *Survey) Places() Places {
 }
 
 // Explain says whether a token may read, control and set an entity, and why. Its
-// error is [ErrNotFound] unless the caller reads that entity.
+// error is [homeerr.ErrNotFound] unless the caller reads that entity.
 func (s *Survey) Explain(token policy.Standing, id string) (map[policy.List]policy.Verdict, error) {
 	if s.states[id] == nil {
-		return nil, ErrNotFound
+		return nil, homeerr.ErrNotFound
 	}
 	verdicts := map[policy.List]policy.Verdict{}
 	for _, action := range []policy.List{policy.Read, policy.Control, policy.Set} {

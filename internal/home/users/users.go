@@ -1,4 +1,6 @@
-package home
+// Package users asks Core about its users. Nothing here takes a Caller, since this is
+// how the gate finds out who that is, and nothing that it returns is shown to a client.
+package users
 
 import (
 	"context"
@@ -8,17 +10,23 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/wire"
 )
 
-// The methods here take no Caller, since they are how the gate finds out who
-// that is. Nothing that they return is shown to a client.
+// Lookup is safe for concurrent use.
+type Lookup struct {
+	guard        *guard.Guard
+	direct       func(context.Context) (baseURL string, err error)
+	usersChanged chan struct{}
+}
+
+// New returns the lookup of a home's users.
+func New(g *guard.Guard) *Lookup { return &Lookup{guard: g, usersChanged: make(chan struct{}, 1)} }
 
 const userLookupTimeout = 15 * time.Second
-
-// ErrBadHAToken says that Core does not accept a user's token.
-var ErrBadHAToken = errors.New("the token is not one that Home Assistant accepts")
 
 // HAUser is a user of Home Assistant.
 type HAUser struct {
@@ -28,38 +36,38 @@ type HAUser struct {
 
 // ReachCoreBy sets how to find Core's own address, where ours leads through the
 // Supervisor's proxy. Call it before the first request.
-func (h *Home) ReachCoreBy(direct func(context.Context) (baseURL string, err error)) {
-	h.direct = direct
+func (l *Lookup) ReachCoreBy(direct func(context.Context) (baseURL string, err error)) {
+	l.direct = direct
 }
 
 // IdentifyHAToken asks Core whose token this is. Core raises an alarm for each
 // bad one and may ban our address, so the caller must ration its calls.
-func (h *Home) IdentifyHAToken(ctx context.Context, token string) (user HAUser, err error) {
+func (l *Lookup) IdentifyHAToken(ctx context.Context, token string) (user HAUser, err error) {
 	ctx, cancel := context.WithTimeout(ctx, userLookupTimeout)
 	defer cancel()
 	var baseURL string
-	if h.direct != nil {
-		if baseURL, err = h.direct(ctx); err != nil {
-			return HAUser{}, fmt.Errorf("%w: %w", ErrUnavailable, err)
+	if l.direct != nil {
+		if baseURL, err = l.direct(ctx); err != nil {
+			return HAUser{}, fmt.Errorf("%w: %w", homeerr.ErrUnavailable, err)
 		}
 	}
-	socket, err := h.mirror.Core().DialAs(ctx, token, baseURL)
+	socket, err := l.guard.DialAs(ctx, token, baseURL)
 	if errors.Is(err, hass.ErrTokenRefused) {
-		return HAUser{}, ErrBadHAToken
+		return HAUser{}, homeerr.ErrBadHAToken
 	} else if err != nil {
 		return HAUser{}, err
 	}
 	defer socket.Close()
-	reply, err := socket.Command(ctx, hass.Command{"type": "auth/current_user"})
+	reply, err := socket.Ask(ctx, hass.Command{"type": "auth/current_user"})
 	if err != nil {
 		return HAUser{}, err
 	}
 	// Older Core lets a deactivated user's token onto its socket, so the list has the last word.
 	id := wire.Text(wire.Member(reply, "id"))
-	users, err := h.HAUsers(ctx)
+	users, err := l.HAUsers(ctx)
 	i := slices.IndexFunc(users, func(u HAUser) bool { return u.ID == id && u.Active })
 	if err == nil && i < 0 {
-		err = ErrBadHAToken
+		err = homeerr.ErrBadHAToken
 	}
 	if err != nil {
 		return HAUser{}, err
@@ -68,14 +76,14 @@ func (h *Home) IdentifyHAToken(ctx context.Context, token string) (user HAUser, 
 }
 
 // HAUsers lists Core's users.
-func (h *Home) HAUsers(ctx context.Context) ([]HAUser, error) {
+func (l *Lookup) HAUsers(ctx context.Context) ([]HAUser, error) {
 	ctx, cancel := context.WithTimeout(ctx, userLookupTimeout)
 	defer cancel()
-	socket, err := h.mirror.Socket()
+	socket, err := l.guard.EventLine()
 	if err != nil {
 		return nil, err
 	}
-	reply, err := socket.Command(ctx, hass.Command{"type": "config/auth/list"})
+	reply, err := socket.Ask(ctx, hass.Command{"type": "config/auth/list"})
 	if err != nil {
 		return nil, err
 	}
@@ -98,17 +106,19 @@ func (h *Home) HAUsers(ctx context.Context) ([]HAUser, error) {
 }
 
 // HAUsersChanged is signalled when Core's users may have changed: at its word, and when it returns.
-func (h *Home) HAUsersChanged() <-chan struct{} { return h.usersChanged }
+func (l *Lookup) HAUsersChanged() <-chan struct{} { return l.usersChanged }
 
-func (h *Home) noteUserEvent(event wire.Event) {
+// OnEvent must be called with each of Core's events.
+func (l *Lookup) OnEvent(event wire.Event) {
 	if strings.HasPrefix(event.Type, "user_") {
-		h.noteUsersChanged()
+		l.NoteChange()
 	}
 }
 
-func (h *Home) noteUsersChanged() {
+// NoteChange signals HAUsersChanged.
+func (l *Lookup) NoteChange() {
 	select {
-	case h.usersChanged <- struct{}{}:
+	case l.usersChanged <- struct{}{}:
 	default:
 	}
 }

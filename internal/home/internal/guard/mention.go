@@ -1,23 +1,39 @@
-package home
+package guard
 
 import (
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 )
 
-// mayMention returns the test that concealing needs. Unlike canRead, it passes a dotted name that is no entity.
-func mayMention(house *mirror.House, access *policy.Access) func(name string) bool {
-	return func(name string) bool { return access.MayMention(&house.House, name) }
+// CanRead reports whether the caller may know of an entity. While Core is away,
+// only those who read everything can.
+func (g *Guard) CanRead(c policy.Caller, id string) bool {
+	readable, _ := Read(g, &c, func(house *mirror.House) (bool, error) { return redact.CanRead(house, c.Access)(id), nil })
+	return readable || c.Access.ReadsAll()
 }
 
-// mentionsFor is mayMention for use on a long reply, during which the house cannot
+// ReaderFor is CanRead for use on a long reply, during which the house cannot be held.
+func (g *Guard) ReaderFor(c policy.Caller) func(id string) bool {
+	known := map[string]bool{}
+	return func(id string) bool {
+		readable, ok := known[id]
+		if !ok {
+			readable = g.CanRead(c, id)
+			known[id] = readable
+		}
+		return readable
+	}
+}
+
+// MentionsFor is redact.MayMention for use on a long reply, during which the house cannot
 // be held. While Core is away, it passes nothing to a narrow caller.
-func (h *Home) mentionsFor(c policy.Caller) func(name string) bool {
+func (g *Guard) MentionsFor(c policy.Caller) func(name string) bool {
 	known := map[string]bool{}
 	return func(name string) bool {
 		allowed, ok := known[name]
 		if !ok {
-			allowed, _ = readAs(h, &c, func(house *mirror.House) (bool, error) { return mayMention(house, c.Access)(name), nil })
+			allowed, _ = Read(g, &c, func(house *mirror.House) (bool, error) { return redact.MayMention(house, c.Access)(name), nil })
 			allowed = allowed || c.Access.ReadsAll()
 			known[name] = allowed
 		}

@@ -1,5 +1,5 @@
 // Package hass is the client of Home Assistant Core. Core takes it for an
-// administrator and checks nothing, so only mirror and home may import it.
+// administrator and checks nothing, so only the mirror and the guard hold one.
 package hass
 
 import (

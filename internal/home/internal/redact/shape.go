@@ -1,4 +1,4 @@
-package home
+package redact
 
 import (
 	"strings"
@@ -6,23 +6,25 @@ import (
 	"latchkey/internal/wire"
 )
 
-// A shape says what a narrow caller gets under each key of one kind of reply.
+// A Shape says what a narrow caller gets under each key of one kind of reply.
 // The value of a key that it does not know is blanked.
-type shape map[string]func(wire.Raw) wire.Raw
+type Shape map[string]func(wire.Raw) wire.Raw
 
-// keeping returns a shape that passes the named keys as they are.
-func keeping(keys string) shape {
-	return shape{}.with(keys, func(value wire.Raw) wire.Raw { return value })
+// Keeping returns a shape that passes the named keys as they are.
+func Keeping(keys string) Shape {
+	return Shape{}.With(keys, func(value wire.Raw) wire.Raw { return value })
 }
 
-func (s shape) with(keys string, filter func(wire.Raw) wire.Raw) shape {
+// With sets the filter of the named keys.
+func (s Shape) With(keys string, filter func(wire.Raw) wire.Raw) Shape {
 	for key := range strings.FieldsSeq(keys) {
 		s[key] = filter
 	}
 	return s
 }
 
-func (s shape) apply(object wire.Raw) wire.Raw {
+// Apply filters an object.
+func (s Shape) Apply(object wire.Raw) wire.Raw {
 	return wire.MapObject(object, func(key string, value wire.Raw) wire.Raw {
 		if filter := s[key]; filter != nil {
 			return filter(value)
@@ -31,10 +33,11 @@ func (s shape) apply(object wire.Raw) wire.Raw {
 	})
 }
 
-func null(wire.Raw) wire.Raw { return wire.Null() }
+// Null is the filter that withholds a value.
+func Null(wire.Raw) wire.Raw { return wire.Null() }
 
-// nullUnless returns a filter for an id that is shown only if it is visible.
-func nullUnless(visible func(id string) bool) func(wire.Raw) wire.Raw {
+// NullUnless returns a filter for an id that is shown only if it is visible.
+func NullUnless(visible func(id string) bool) func(wire.Raw) wire.Raw {
 	return func(id wire.Raw) wire.Raw {
 		if visible(wire.Text(id)) {
 			return id
@@ -43,8 +46,8 @@ func nullUnless(visible func(id string) bool) func(wire.Raw) wire.Raw {
 	}
 }
 
-// only returns a filter for a list of ids.
-func only(visible func(id string) bool) func(wire.Raw) wire.Raw {
+// Only returns a filter for a list of ids.
+func Only(visible func(id string) bool) func(wire.Raw) wire.Raw {
 	return func(ids wire.Raw) wire.Raw {
 		return wire.MapArray(ids, func(id wire.Raw) wire.Raw {
 			if visible(wire.Text(id)) {
@@ -55,8 +58,8 @@ func only(visible func(id string) bool) func(wire.Raw) wire.Raw {
 	}
 }
 
-// rowsOf keeps the rows whose key names something visible, each passed through filter.
-func rowsOf(rows wire.Raw, key string, visible func(id string) bool, filter func(wire.Raw) wire.Raw) wire.Raw {
+// Rows keeps the rows whose key names something visible, each passed through filter.
+func Rows(rows wire.Raw, key string, visible func(id string) bool, filter func(wire.Raw) wire.Raw) wire.Raw {
 	return wire.MapArray(rows, func(row wire.Raw) wire.Raw {
 		if visible(wire.Text(wire.Member(row, key))) {
 			return filter(row)
@@ -65,9 +68,10 @@ func rowsOf(rows wire.Raw, key string, visible func(id string) bool, filter func
 	})
 }
 
-// concealing returns a filter for a value of no fixed shape. shown comes from mentionsFor or mayMention.
-func concealing(shown func(name string) bool) func(wire.Raw) wire.Raw {
+// Concealing returns a filter for a value of no fixed shape. shown comes from MayMention, or the guard's MentionsFor.
+func Concealing(shown func(name string) bool) func(wire.Raw) wire.Raw {
 	return func(value wire.Raw) wire.Raw { return wire.Conceal(wire.WithoutSecrets(value), shown) }
 }
 
-func in(set map[string]bool) func(string) bool { return func(id string) bool { return set[id] } }
+// In returns the test of a set.
+func In(set map[string]bool) func(string) bool { return func(id string) bool { return set[id] } }

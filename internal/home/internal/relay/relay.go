@@ -1,4 +1,5 @@
-package home
+// Package relay takes a subscription's events off the goroutine that reads Core's socket.
+package relay
 
 import (
 	"sync"
@@ -9,10 +10,10 @@ import (
 // maxRelayed bounds the bytes that wait in one relay.
 const maxRelayed = 64 << 20
 
-// A relay takes events off the goroutine that reads a socket, since judging one
+// A Relay takes events off the goroutine that reads a socket, since judging one
 // may have to wait for Core. It passes them on in order, all that have gathered at once.
-type relay struct {
-	pass func([]wire.Raw)
+type Relay struct {
+	Pass func([]wire.Raw)
 
 	mu      sync.Mutex
 	waiting []wire.Raw
@@ -20,8 +21,8 @@ type relay struct {
 	running bool
 }
 
-// put reports whether there was room for the event.
-func (r *relay) put(event wire.Raw) bool {
+// Put reports whether there was room for the event.
+func (r *Relay) Put(event wire.Raw) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.bytes > maxRelayed {
@@ -35,7 +36,7 @@ func (r *relay) put(event wire.Raw) bool {
 	return true
 }
 
-func (r *relay) run() {
+func (r *Relay) run() {
 	for {
 		r.mu.Lock()
 		events := r.waiting
@@ -44,6 +45,6 @@ func (r *relay) run() {
 		if len(events) == 0 {
 			return
 		}
-		r.pass(events)
+		r.Pass(events)
 	}
 }
