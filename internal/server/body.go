@@ -4,8 +4,6 @@ import (
 	"io"
 	"net/http"
 	"time"
-
-	"github.com/labstack/echo/v4"
 )
 
 const (
@@ -33,10 +31,9 @@ func withLimitedBody(w http.ResponseWriter, r *http.Request) *http.Request {
 
 // refuseUnread reads past the request's body, and returns err. Closing on a client
 // that is still sending resets the connection, and it would never learn why.
-func refuseUnread(c echo.Context, err error) error {
-	r := c.Request()
+func refuseUnread(w http.ResponseWriter, r *http.Request, err error) error {
 	if body, ok := r.Body.(limitedBody); ok {
-		_ = http.NewResponseController(c.Response()).SetReadDeadline(time.Now().Add(skipTimeout))
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(skipTimeout))
 		if r.Header.Get("Expect") == "" {
 			_, _ = io.CopyN(io.Discard, body.whole, maxSkippedBytes)
 		}

@@ -4,8 +4,6 @@ import (
 	"net/http"
 	"testing"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -16,9 +14,9 @@ func TestTheGateCatchesUpWhenASocketAuthenticates(t *testing.T) {
 	pending := func() {}
 	f := newFixture(t, func(opts *server.Options) { opts.CatchUp = func() { pending() } })
 	issued := f.issue(token.Spec{Grant: policy.Grant{Read: []string{"*"}}})
-	f.door.Handle(http.MethodGet, "/api/socket", server.Unguarded, func(c echo.Context, _ policy.Caller) error {
+	f.door.Handle(http.MethodGet, "/api/socket", server.Unguarded, func(_ http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 		pending = func() { f.revoke(issued.Token.KeyID) }
-		_, err := f.Admit(c, "test", issued.Wire)
+		_, err := f.Admit(r, "test", issued.Wire)
 		return err
 	})
 	if got := answer(f.get("/api/socket")); got != "401 revoked" {

@@ -2,11 +2,10 @@ package server
 
 import (
 	"net"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/policy"
 )
@@ -40,8 +39,7 @@ type Reached struct {
 }
 
 // Reached returns the address that the client asked for.
-func (s *Server) Reached(c echo.Context) Reached {
-	r := c.Request()
+func (s *Server) Reached(r *http.Request) Reached {
 	host := s.host(r)
 	hostname, _, err := net.SplitHostPort(host)
 	if err != nil {

@@ -4,8 +4,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-
-	"github.com/labstack/echo/v4"
 )
 
 // A page on one of [Options.CORSOrigins] may read the reply to a request that has a
@@ -25,7 +23,7 @@ var corsHeaders = []string{
 
 // listedOrigin returns the origin of the page that made r, if it is listed.
 func (s *Server) listedOrigin(r *http.Request) (origin string, ok bool) {
-	origins := r.Header[echo.HeaderOrigin]
+	origins := r.Header["Origin"]
 	if len(origins) != 1 || !slices.Contains(s.opts.CORSOrigins, origins[0]) || ingressConnOf(r) != nil {
 		return "", false
 	}
@@ -35,8 +33,8 @@ func (s *Server) listedOrigin(r *http.Request) (origin string, ok bool) {
 // shareReply lets a listed page read the reply to r, which must owe nothing to an ambient credential.
 func (s *Server) shareReply(header http.Header, r *http.Request) {
 	if origin, ok := s.listedOrigin(r); ok {
-		header.Set(echo.HeaderAccessControlAllowOrigin, origin)
-		header.Set(echo.HeaderAccessControlExposeHeaders, corsExposed)
+		header.Set("Access-Control-Allow-Origin", origin)
+		header.Set("Access-Control-Expose-Headers", corsExposed)
 	}
 }
 
@@ -44,22 +42,22 @@ func (s *Server) shareReply(header http.Header, r *http.Request) {
 // reports whether r was a preflight, which it has then answered.
 func (s *Server) serveCORS(w http.ResponseWriter, r *http.Request) (answered bool) {
 	header := w.Header()
-	header.Add(echo.HeaderVary, echo.HeaderOrigin)
+	header.Add("Vary", "Origin")
 	if _, present := bearer(r.Header); present {
 		s.shareReply(header, r)
 		return false
 	}
 	origin, listed := s.listedOrigin(r)
-	if !listed || r.Method != http.MethodOptions || r.Header.Get(echo.HeaderAccessControlRequestMethod) == "" {
+	if !listed || r.Method != http.MethodOptions || r.Header.Get("Access-Control-Request-Method") == "" {
 		return false
 	}
 	if slices.ContainsFunc(s.routes, func(own Route) bool { return own.Method == r.Method && own.Path == r.URL.Path }) {
 		return false
 	}
-	header.Set(echo.HeaderAccessControlAllowOrigin, origin)
-	header.Set(echo.HeaderAccessControlAllowMethods, corsMethods)
-	header.Set(echo.HeaderAccessControlAllowHeaders, allowedHeaders(r.Header[echo.HeaderAccessControlRequestHeaders]))
-	header.Set(echo.HeaderAccessControlMaxAge, corsMaxAge)
+	header.Set("Access-Control-Allow-Origin", origin)
+	header.Set("Access-Control-Allow-Methods", corsMethods)
+	header.Set("Access-Control-Allow-Headers", allowedHeaders(r.Header["Access-Control-Request-Headers"]))
+	header.Set("Access-Control-Max-Age", corsMaxAge)
 	// Some browsers ask this before a public site's page may call a home network.
 	if r.Header.Get("Access-Control-Request-Private-Network") == "true" {
 		header.Set("Access-Control-Allow-Private-Network", "true")

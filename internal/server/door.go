@@ -9,14 +9,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/policy"
 )
 
 // Handler answers a request that has passed its guard. Its error goes to the
-// door's renderError, unless the reply has begun.
-type Handler func(c echo.Context, caller policy.Caller) error
+// door's renderError, unless the reply has begun. r.Pattern is the route's path.
+type Handler func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error
 
 // Route describes a registered route. Path is a pattern such as /api/states/:id.
 type Route struct {
@@ -28,7 +26,7 @@ type Route struct {
 type Door struct {
 	server      *Server
 	name        string
-	renderError func(c echo.Context, err error)
+	renderError func(w http.ResponseWriter, r *http.Request, err error)
 	meter       meter
 }
 
@@ -39,8 +37,8 @@ type fallback struct {
 
 // Door returns a door whose name becomes [policy.Caller.Door]. Besides the errors
 // of its own handlers, renderError gets *Unauthenticated, *policy.Refusal,
-// *RateLimited, *Unavailable, and *echo.HTTPError with 404, 405, 413 or 500.
-func (s *Server) Door(name string, renderError func(c echo.Context, err error)) *Door {
+// *RateLimited, *Unavailable, and *StatusError with 404, 405, 413 or 500.
+func (s *Server) Door(name string, renderError func(_ http.ResponseWriter, _ *http.Request, err error)) *Door {
 	return &Door{server: s, name: name, renderError: renderError, meter: meter{all: s.durations, door: name}}
 }
 
@@ -59,20 +57,19 @@ func (d *Door) Handle(method, path string, guard Guard, h Handler) {
 	s.routes = append(s.routes, route)
 
 	name := method + " " + path
-	s.echo.Add(method, path, func(c echo.Context) error {
-		request, began := &gatedContext{Context: c}, time.Now()
-		request.pass = Pass{server: s, door: d.name, route: name, address: s.clientAddress(c.Request())}
-		if err := request.serve(guard, h); err != nil {
-			d.fail(request, err)
+	s.router.add(method, path, func(x *exchange) {
+		began := time.Now()
+		x.pass = Pass{server: s, door: d.name, route: name, address: s.clientAddress(&x.request)}
+		if err := x.serve(guard, h); err != nil {
+			d.fail(x, err)
 		}
 		if !guard.stream {
-			d.meter.observe(c.Response().Status, time.Since(began))
+			d.meter.observe(x.reply.status, time.Since(began))
 		}
-		if request.pass.admitted.Access == nil && turnsAway(c.Response().Status) {
+		if x.pass.admitted.Access == nil && turnsAway(x.reply.status) {
 			s.pacer.wait(s.serving) // A short reply is not sent until its handler returns.
 		}
-		s.logRequest(c, request.pass.admitted.ID)
-		return nil
+		s.logRequest(x)
 	})
 }
 
@@ -84,65 +81,63 @@ func (d *Door) Fallback(prefix string) {
 	slices.SortStableFunc(s.fallbacks, func(a, b fallback) int { return len(b.prefix) - len(a.prefix) })
 }
 
-func (s *Server) renderUnrouted(err error, c echo.Context) {
+func (s *Server) renderUnrouted(x *exchange, err error) {
+	x.pass.server = s
 	for _, f := range s.fallbacks {
-		if f.prefix == "" || under(c.Request().URL.Path, f.prefix) {
-			f.door.fail(c, refuseUnread(c, err))
+		if f.prefix == "" || under(x.request.URL.Path, f.prefix) {
+			f.door.fail(x, refuseUnread(&x.reply, &x.request, err))
 			break
 		}
 	}
-	s.logRequest(c, "")
+	s.logRequest(x)
 }
 
-func (d *Door) fail(c echo.Context, err error) {
-	if c.Response().Committed {
-		d.server.opts.Logger.Debug("a reply ended early", "route", c.Path(), "error", err)
+func (d *Door) fail(x *exchange, err error) {
+	w, r := &x.reply, &x.request
+	if w.begun {
+		d.server.opts.Logger.Debug("a reply ended early", "route", r.Pattern, "error", err)
 		return
 	}
 	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		err = errTooLarge()
 	}
-	if d.server.redirectToLogin(c, err) {
+	if d.server.redirectToLogin(w, r, err) {
 		return
 	}
-	SetErrorHeaders(c.Response().Header(), err)
-	d.renderError(c, err)
+	SetErrorHeaders(w.Header(), err)
+	d.renderError(w, r, err)
 }
 
-// gatedContext carries a request's pass, for less than echo.Context.Set costs.
-type gatedContext struct {
-	echo.Context
-	pass Pass
-}
-
-func (c *gatedContext) serve(guard Guard, h Handler) (err error) {
+// serve takes a request through the gate and the quotas to its handler.
+func (x *exchange) serve(guard Guard, h Handler) (err error) {
+	w, r, pass := &x.reply, &x.request, &x.pass
 	defer func() {
 		cause := recover()
 		if cause == nil {
 			return
 		}
 		if cause != http.ErrAbortHandler { //nolint:errorlint // net/http compares it the same way.
-			c.pass.server.opts.Logger.Error("a handler panicked", "route", c.pass.route, "panic", cause, "stack", string(debug.Stack()))
+			pass.server.opts.Logger.Error("a handler panicked", "route", pass.route, "panic", cause, "stack", string(debug.Stack()))
 		}
-		if cause == http.ErrAbortHandler || c.Response().Committed { //nolint:errorlint // As above.
+		if cause == http.ErrAbortHandler || w.begun { //nolint:errorlint // As above.
 			panic(http.ErrAbortHandler) // Half a reply must not pass for a whole one.
 		}
-		err = echo.ErrInternalServerError
+		err = Status(http.StatusInternalServerError)
 	}()
-	caller, err := c.pass.check(c, guard)
+	caller, err := pass.check(w, r, guard)
 	if err != nil {
 		// An MCP client starts with no token, and learns from the refusal where to ask for one.
-		c.pass.server.shareReply(c.Response().Header(), c.Request())
-		return refuseUnread(c, err)
+		pass.server.shareReply(w.Header(), r)
+		return refuseUnread(w, r, err)
 	}
-	if c.Request().ContentLength > MaxBodyBytes {
-		return refuseUnread(c, errTooLarge())
+	if r.ContentLength > MaxBodyBytes {
+		return refuseUnread(w, r, errTooLarge())
 	}
-	first, second, err := c.pass.claimRoute(guard, c.Request().ContentLength)
+	first, second, err := pass.claimRoute(guard, r.ContentLength)
 	defer first.Release()
 	defer second.Release()
 	if err != nil {
-		return refuseUnread(c, err)
+		return refuseUnread(w, r, err)
 	}
-	return h(c, caller)
+	return h(w, r, caller)
 }

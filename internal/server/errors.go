@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/session"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
@@ -100,28 +98,39 @@ func gateError(err error) error {
 // A door's renderError finds that done.
 func SetErrorHeaders(header http.Header, err error) {
 	if limited, ok := errors.AsType[*RateLimited](err); ok {
-		header.Set(echo.HeaderRetryAfter, strconv.Itoa(wholeSeconds(limited.RetryAfter)))
+		header.Set("Retry-After", strconv.Itoa(wholeSeconds(limited.RetryAfter)))
 	}
 	if unavailable, ok := errors.AsType[*Unavailable](err); ok {
-		header.Set(echo.HeaderRetryAfter, strconv.Itoa(wholeSeconds(unavailable.RetryAfter)))
+		header.Set("Retry-After", strconv.Itoa(wholeSeconds(unavailable.RetryAfter)))
 	}
 	if failed, ok := errors.AsType[*Unauthenticated](err); ok {
 		challenge := `Bearer error="invalid_token"`
 		if failed.Code == CodeMissingCredential {
 			challenge = "Bearer"
 		}
-		header.Set(echo.HeaderWWWAuthenticate, challenge)
+		header.Set("WWW-Authenticate", challenge)
 	}
 }
 
+// StatusError is an error that is told by its status alone.
+type StatusError struct {
+	Code    int
+	Message string
+}
+
+func (e *StatusError) Error() string { return e.Message }
+
+// Status returns the error for an HTTP status, in that status's usual words.
+func Status(code int) error { return &StatusError{code, http.StatusText(code)} }
+
 func errTooLarge() error {
-	return echo.NewHTTPError(http.StatusRequestEntityTooLarge, fmt.Sprintf("A request body may be %d MiB.", MaxBodyBytes>>20))
+	return &StatusError{Code: http.StatusRequestEntityTooLarge, Message: fmt.Sprintf("A request body may be %d MiB.", MaxBodyBytes>>20)}
 }
 
 // RenderPlainError answers with {"message"}, for routes whose protocol has no errors of its own.
-func RenderPlainError(c echo.Context, err error) {
+func RenderPlainError(w http.ResponseWriter, r *http.Request, err error) {
 	status, message := http.StatusInternalServerError, ""
-	if known, ok := errors.AsType[*echo.HTTPError](err); ok {
+	if known, ok := errors.AsType[*StatusError](err); ok {
 		status = known.Code
 	} else if failed, ok := errors.AsType[*Unauthenticated](err); ok {
 		status, message = http.StatusUnauthorized, failed.Message
@@ -132,5 +141,5 @@ func RenderPlainError(c echo.Context, err error) {
 	} else if unavailable, ok := errors.AsType[*Unavailable](err); ok {
 		status, message = http.StatusServiceUnavailable, unavailable.Message
 	}
-	_ = c.JSON(status, map[string]string{"message": cmp.Or(message, http.StatusText(status))})
+	_ = SendJSON(w, r, status, map[string]string{"message": cmp.Or(message, http.StatusText(status))})
 }

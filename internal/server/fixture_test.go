@@ -15,8 +15,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
@@ -65,19 +63,19 @@ func newFixture(t testing.TB, adjust ...func(*server.Options)) *fixture {
 		change(&opts)
 	}
 	f.Server = server.New(opts)
-	f.door = f.Door("test", func(c echo.Context, err error) {
+	f.door = f.Door("test", func(w http.ResponseWriter, _ *http.Request, err error) {
 		status, code := classify(err)
-		_ = c.String(status, code)
+		_ = server.SendText(w, status, code)
 	})
 	f.door.Fallback("/api/")
 	for path, guard := range map[string]server.Guard{
 		"unguarded": server.Unguarded, "public": server.Public, "signed-in": server.SignedIn, "write": server.Needs(policy.DevicesWrite),
 	} {
-		f.door.Handle(http.MethodGet, "/api/"+path, guard, func(c echo.Context, caller policy.Caller) error {
-			if (server.PassOf(c) == nil) != (caller.Source == policy.SourceAnonymous) || caller.Access == nil || caller.Door != "test" {
-				t.Errorf("the caller is %+v, with the pass %v", caller, server.PassOf(c))
+		f.door.Handle(http.MethodGet, "/api/"+path, guard, func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+			if (server.PassOf(r) == nil) != (caller.Source == policy.SourceAnonymous) || caller.Access == nil || caller.Door != "test" {
+				t.Errorf("the caller is %+v, with the pass %v", caller, server.PassOf(r))
 			}
-			return c.String(http.StatusOK, string(caller.Source))
+			return server.SendText(w, http.StatusOK, string(caller.Source))
 		})
 	}
 	return f
@@ -96,7 +94,7 @@ func classify(err error) (status int, code string) {
 	if _, ok := errors.AsType[*server.Unavailable](err); ok {
 		return http.StatusServiceUnavailable, "unavailable"
 	}
-	if e, ok := errors.AsType[*echo.HTTPError](err); ok {
+	if e, ok := errors.AsType[*server.StatusError](err); ok {
 		return e.Code, "door"
 	}
 	return http.StatusInternalServerError, fmt.Sprint(err)

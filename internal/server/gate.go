@@ -7,8 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
@@ -21,8 +19,8 @@ const (
 )
 
 // check is the gate: credential, origin, terms, rate limit, tenant and scopes, in that order.
-func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
-	s, r := p.server, c.Request()
+func (p *Pass) check(w http.ResponseWriter, r *http.Request, guard Guard) (policy.Caller, error) {
+	s := p.server
 	anonymous := policy.Caller{Source: policy.SourceAnonymous, Address: p.address, Door: p.door, Access: s.nothing}
 	if guard.kind == guardSameOrigin && !s.sameOrigin(r) {
 		return policy.Caller{}, p.refuse(actionRequest, errOtherOrigin())
@@ -34,25 +32,25 @@ func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
 	now := s.opts.Now()
 	secret, present := bearer(r.Header)
 	if !present && guard.queryToken {
-		secret = c.QueryParam("token")
+		secret = r.URL.Query().Get("token")
 		if present = secret != ""; present {
-			s.shareReply(c.Response().Header(), r)
+			s.shareReply(w.Header(), r)
 		}
 	}
 	err := p.orPublic(guard.orPublic, p.admit(r, secret, present, now), now)
 	if err != nil {
-		return p.turnAway(c, guard, anonymous, err)
+		return p.turnAway(w, r, guard, anonymous, err)
 	}
 	if err := p.spend(now); err != nil {
 		return policy.Caller{}, err
 	}
 	if err = p.checkCSRF(r); err == nil && guard.inTenant {
-		err = p.enter(c.Param(TenantParam))
+		err = p.enter(RawPathValue(r, TenantParam))
 	}
 	if err := cmp.Or(err, guard.admit(p.admitted)); err != nil {
 		return policy.Caller{}, p.refuse(actionRequest, err)
 	}
-	p.offerRenewal(c, now)
+	p.offerRenewal(w, r, now)
 	if r.Method == http.MethodGet {
 		s.opts.Audit.CountRead(audit.Actor{ID: p.admitted.ID})
 	}
@@ -60,7 +58,7 @@ func (p *Pass) check(c echo.Context, guard Guard) (policy.Caller, error) {
 }
 
 // turnAway deals with a request whose credential is missing or does not work.
-func (p *Pass) turnAway(c echo.Context, guard Guard, anonymous policy.Caller, err error) (policy.Caller, error) {
+func (p *Pass) turnAway(w http.ResponseWriter, r *http.Request, guard Guard, anonymous policy.Caller, err error) (policy.Caller, error) {
 	failed, unauthenticated := errors.AsType[*Unauthenticated](err)
 	if unauthenticated && failed.Code == CodeMissingCredential && !guard.NeedsCredential() {
 		if guard.rationed {
@@ -69,7 +67,7 @@ func (p *Pass) turnAway(c echo.Context, guard Guard, anonymous policy.Caller, er
 		return anonymous, nil
 	}
 	if unauthenticated && p.byCookie {
-		p.server.clearSessionCookie(c)
+		p.server.clearSessionCookie(w, r)
 	}
 	if err = p.refuse(actionAuthenticate, err); unauthenticated && guard.kind == guardOptional {
 		return anonymous, nil
@@ -79,7 +77,7 @@ func (p *Pass) turnAway(c echo.Context, guard Guard, anonymous policy.Caller, er
 
 // bearer returns no secret for a credential of another kind, or for several.
 func bearer(header http.Header) (secret string, present bool) {
-	values := header[echo.HeaderAuthorization]
+	values := header["Authorization"]
 	if len(values) != 1 {
 		return "", len(values) > 1
 	}
@@ -95,11 +93,11 @@ func bearer(header http.Header) (secret string, present bool) {
 // failure. With an empty secret it looks for a cookie, ingress, a trusted network or a public grant.
 // Its errors are those of [Pass.Caller]. It checks no scope, and charges nothing
 // to the rate limit.
-func (s *Server) Admit(c echo.Context, door, secret string) (*Pass, error) {
-	p := &Pass{server: s, door: door, route: c.Request().Method + " " + c.Path(), address: s.clientAddress(c.Request())}
+func (s *Server) Admit(r *http.Request, door, secret string) (*Pass, error) {
+	p := &Pass{server: s, door: door, route: r.Method + " " + r.Pattern, address: s.clientAddress(r)}
 	s.opts.CatchUp()
 	now := s.opts.Now()
-	if err := p.orPublic(true, p.admit(c.Request(), secret, secret != "", now), now); err != nil {
+	if err := p.orPublic(true, p.admit(r, secret, secret != "", now), now); err != nil {
 		defer s.pacer.wait(s.serving)
 		return nil, p.refuse(actionAuthenticate, err)
 	}

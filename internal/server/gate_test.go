@@ -9,8 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
@@ -168,8 +166,8 @@ func TestRouteNeedsAGuardAndOneHandler(t *testing.T) {
 // BenchmarkGate compares a guarded route with the same reply from net/http alone.
 func BenchmarkGate(b *testing.B) {
 	f := newFixture(b, func(o *server.Options) { o.Logger = slog.New(slog.DiscardHandler) })
-	f.door.Handle(http.MethodGet, "/api/states/:id", server.Needs(policy.DevicesRead), func(c echo.Context, _ policy.Caller) error {
-		return c.NoContent(http.StatusOK)
+	f.door.Handle(http.MethodGet, "/api/states/:id", server.Needs(policy.DevicesRead), func(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
+		return server.SendStatus(w, http.StatusOK)
 	})
 	r := httptest.NewRequest(http.MethodGet, "/api/states/light.hall", nil)
 	r.Header.Set("Authorization", "Bearer "+f.issue(token.Spec{}).Wire)

@@ -9,8 +9,6 @@ import (
 	"regexp"
 	"slices"
 	"sync/atomic"
-
-	"github.com/labstack/echo/v4"
 )
 
 // ErrUnknownHAUser says that Core has no such user, or has deactivated them.
@@ -97,9 +95,9 @@ func fromIngress(r *http.Request) bool {
 
 // IngressPath returns the prefix under which the browser reaches us, with no
 // final slash. It is empty unless the Supervisor sent one, in its usual shape.
-func IngressPath(c echo.Context) string {
-	values := c.Request().Header["X-Ingress-Path"]
-	if len(values) == 1 && fromIngress(c.Request()) && ingressPathShape.MatchString(values[0]) {
+func IngressPath(r *http.Request) string {
+	values := r.Header["X-Ingress-Path"]
+	if len(values) == 1 && fromIngress(r) && ingressPathShape.MatchString(values[0]) {
 		return values[0]
 	}
 	return ""

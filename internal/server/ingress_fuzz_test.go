@@ -12,8 +12,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/labstack/echo/v4"
 )
 
 // The prefix is put in pages, links and cookies as it is, so it must need no escaping and lead nowhere else.
@@ -23,12 +21,11 @@ func FuzzIngressPath(f *testing.F) {
 		f.Add(seed, true)
 	}
 	f.Add(root+"a", false)
-	router := echo.New()
 	f.Fuzz(func(t *testing.T, header string, fromPeer bool) {
 		ctx := context.WithValue(t.Context(), ingressConnKey{}, &ingressConn{fromPeer: fromPeer})
 		request := httptest.NewRequestWithContext(ctx, http.MethodGet, "/", nil)
 		request.Header.Set("X-Ingress-Path", header)
-		got := IngressPath(router.NewContext(request, nil))
+		got := IngressPath(request)
 		if got == "" {
 			return
 		}

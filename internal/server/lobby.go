@@ -2,11 +2,10 @@ package server
 
 import (
 	"fmt"
+	"net/http"
 	"net/netip"
 	"slices"
 	"sync"
-
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/identity/ration"
 )
@@ -29,13 +28,13 @@ type seat struct {
 	evict   func()
 }
 
-// AwaitAuth counts a socket as unauthenticated until leave is first called. c is
-// the context that a [Handler] was given. When all places are taken, the address
+// AwaitAuth counts a socket as unauthenticated until leave is first called. r is
+// the request that a [Handler] was given. When all places are taken, the address
 // that has most loses its oldest, so a few addresses cannot shut out the rest:
 // that socket's evict is called, and must not block. Both a refusal and the
 // reason given to evict are a *RateLimited, and are audited.
-func (s *Server) AwaitAuth(c echo.Context, evict func(why error)) (leave func(), err error) {
-	pass := &c.(*gatedContext).pass
+func (s *Server) AwaitAuth(r *http.Request, evict func(why error)) (leave func(), err error) {
+	pass := &exchangeOf(r).pass
 	own := &seat{ration.NetworkOf(pass.address), func() { evict(pass.refuse(actionRequest, errLobbyFull())) }}
 	evicted, err := s.lobby.enter(own)
 	if err != nil {

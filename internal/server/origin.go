@@ -6,8 +6,6 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/policy"
 )
 
@@ -37,9 +35,9 @@ func (s *Server) sameOrigin(r *http.Request) bool {
 
 // RootURL returns a function that gives the URL by which a client knows this
 // server: publicURL, or if that is empty, the one that it used.
-func (s *Server) RootURL(publicURL string) func(echo.Context) string {
-	return func(c echo.Context) string {
-		return cmp.Or(publicURL, s.scheme(c.Request())+"://"+s.host(c.Request())+IngressPath(c))
+func (s *Server) RootURL(publicURL string) func(*http.Request) string {
+	return func(r *http.Request) string {
+		return cmp.Or(publicURL, s.scheme(r)+"://"+s.host(r)+IngressPath(r))
 	}
 }
 

@@ -7,8 +7,6 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -18,7 +16,9 @@ import (
 func TestOnlyTheRefusalsOfUnknownCallersArePaced(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		f := newFixture(t)
-		ok := func(c echo.Context, _ policy.Caller) error { return c.NoContent(http.StatusOK) }
+		ok := func(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
+			return server.SendStatus(w, http.StatusOK)
+		}
 		f.door.Handle(http.MethodGet, "/api/open", server.SignedIn, ok)
 		f.door.Handle(http.MethodGet, "/api/closed", server.Needs(policy.UsersWrite), ok)
 		known := "Bearer " + f.issue(token.Spec{Grant: policy.Grant{Read: []string{"*"}}}).Wire

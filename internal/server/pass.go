@@ -1,10 +1,9 @@
 package server
 
 import (
+	"net/http"
 	"net/netip"
 	"time"
-
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/identity/session"
 	"latchkey/internal/identity/token"
@@ -28,11 +27,11 @@ type Pass struct {
 	narrowing  *narrowing       // of a route inside a tenant
 }
 
-// PassOf returns the pass of the context that a [Handler] was given, or nil for
+// PassOf returns the pass of the request that a [Handler] was given, or nil for
 // an anonymous caller who does not hold the public grant.
-func PassOf(c echo.Context) *Pass {
-	if gated, ok := c.(*gatedContext); ok && gated.pass.admitted.Access != nil {
-		return &gated.pass
+func PassOf(r *http.Request) *Pass {
+	if x := exchangeOf(r); x.pass.admitted.Access != nil {
+		return &x.pass
 	}
 	return nil
 }

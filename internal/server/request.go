@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/policy"
 )
 
@@ -50,7 +48,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	s.opts.CatchUp()
-	s.echo.ServeHTTP(w, r)
+	s.router.ServeHTTP(w, r)
 }
 
 // under reports whether path starts with the whole segments of prefix.
@@ -76,7 +74,7 @@ func (s *Server) clientAddress(r *http.Request) netip.Addr {
 
 func forwardedFor(r *http.Request) []string {
 	var hops []string
-	for _, line := range r.Header[echo.HeaderXForwardedFor] {
+	for _, line := range r.Header["X-Forwarded-For"] {
 		for hop := range strings.SplitSeq(line, ",") {
 			hops = append(hops, strings.TrimSpace(hop))
 		}
@@ -103,11 +101,14 @@ func parseAddress(text string) netip.Addr {
 	return netip.IPv4Unspecified()
 }
 
+// Scheme returns https or http, whichever the client used, be it to a trusted proxy.
+func Scheme(r *http.Request) string { return exchangeOf(r).pass.server.scheme(r) }
+
 func (s *Server) scheme(r *http.Request) string {
 	if r.TLS != nil {
 		return "https"
 	}
-	if lines := r.Header[echo.HeaderXForwardedProto]; len(lines) > 0 && s.isForwarded(r) {
+	if lines := r.Header["X-Forwarded-Proto"]; len(lines) > 0 && s.isForwarded(r) {
 		// The last value is the nearest proxy's own.
 		last := lines[len(lines)-1]
 		switch strings.ToLower(strings.TrimSpace(last[strings.LastIndexByte(last, ',')+1:])) {
@@ -119,10 +120,9 @@ func (s *Server) scheme(r *http.Request) string {
 }
 
 // logRequest names the route and not the path, which like the query can hold a secret.
-func (s *Server) logRequest(c echo.Context, keyID string) {
-	r := c.Request()
-	if s.opts.Logger.Enabled(r.Context(), slog.LevelDebug) {
-		s.opts.Logger.Debug("request", "method", r.Method, "route", c.Path(), "status", c.Response().Status,
-			"bytes", c.Response().Size, "address", s.clientAddress(r), "key_id", keyID)
+func (s *Server) logRequest(x *exchange) {
+	if r := &x.request; s.opts.Logger.Enabled(x, slog.LevelDebug) {
+		s.opts.Logger.Debug("request", "method", r.Method, "route", r.Pattern, "status", x.reply.status,
+			"bytes", x.reply.size, "address", s.clientAddress(r), "key_id", x.pass.admitted.ID)
 	}
 }

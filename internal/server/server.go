@@ -15,7 +15,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/labstack/echo/v4"
 	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/time/rate"
 
@@ -73,7 +72,7 @@ type Options struct {
 // Server serves the routes of its doors. Add them all before the first request.
 type Server struct {
 	opts        Options
-	echo        *echo.Echo
+	router      router
 	routes      []Route
 	fallbacks   []fallback
 	nothing     *policy.Access // what an anonymous caller holds
@@ -100,14 +99,12 @@ func New(opts Options) *Server {
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	opts.ReadTimeout = cmp.Or(opts.ReadTimeout, 30*time.Second)
-	s := &Server{opts: opts, echo: echo.New(), nothing: policy.Compile(policy.Grant{})}
+	s := &Server{opts: opts, nothing: policy.Compile(policy.Grant{})}
 	s.serving, s.stopServing = context.WithCancel(context.Background())
 	s.pacer.limiter = rate.NewLimiter(pacedPerSecond, pacedPerSecond)
 	s.strangers, s.durations = ration.New(strangerInterval, strangerBurst), newDurations()
 	s.ledger.held, s.lobby.taken = map[account]int{}, map[netip.Prefix]int{}
-	s.echo.IPExtractor = func(r *http.Request) string { return s.clientAddress(r).String() }
-	s.echo.SchemeExtractor = s.scheme
-	s.echo.HTTPErrorHandler = s.renderUnrouted
+	s.router = newRouter(s.renderUnrouted)
 
 	root := s.Door("http", RenderPlainError)
 	root.Fallback("/")
@@ -116,12 +113,12 @@ func New(opts Options) *Server {
 	return s
 }
 
-func (s *Server) health(c echo.Context, _ policy.Caller) error {
+func (s *Server) health(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 	core := "disconnected"
 	if s.opts.Connected() {
 		core = "connected"
 	}
-	return c.JSON(http.StatusOK, map[string]string{"status": "ok", "version": s.opts.Version, "home_assistant": core})
+	return SendJSON(w, r, http.StatusOK, map[string]string{"status": "ok", "version": s.opts.Version, "home_assistant": core})
 }
 
 // Serving ends when the server begins to stop. Streams and sockets must then end.

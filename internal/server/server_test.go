@@ -11,8 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -20,14 +18,14 @@ import (
 
 func TestRouting(t *testing.T) {
 	f := newFixture(t)
-	v1 := f.Door("api", func(c echo.Context, err error) {
+	v1 := f.Door("api", func(w http.ResponseWriter, _ *http.Request, err error) {
 		status, _ := classify(err)
-		_ = c.String(status, "v1")
+		_ = server.SendText(w, status, "v1")
 	})
 	v1.Fallback("/api/v1")
 	for _, path := range []string{"/api/v1/api-tokens/:id", "/api/v1/audit"} {
-		v1.Handle(http.MethodGet, path, server.Public, func(c echo.Context, _ policy.Caller) error {
-			return c.String(http.StatusOK, c.Request().URL.RequestURI())
+		v1.Handle(http.MethodGet, path, server.Public, func(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+			return server.SendText(w, http.StatusOK, r.URL.RequestURI())
 		})
 	}
 	for request, want := range map[string]string{
@@ -76,11 +74,8 @@ func TestOnlyTrustedProxiesAreBelieved(t *testing.T) {
 					o.TrustedProxies = networks(tt.proxies)
 				}
 			})
-			f.door.Handle(http.MethodGet, "/who", server.Public, func(c echo.Context, caller policy.Caller) error {
-				if c.RealIP() != caller.Address.String() {
-					t.Errorf("Echo says %s, and the caller %s", c.RealIP(), caller.Address)
-				}
-				return c.String(http.StatusOK, c.RealIP()+" "+c.Scheme())
+			f.door.Handle(http.MethodGet, "/who", server.Public, func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+				return server.SendText(w, http.StatusOK, caller.Address.String()+" "+server.Scheme(r))
 			})
 			r := httptest.NewRequest(http.MethodGet, "/who", nil)
 			r.RemoteAddr = tt.peer
@@ -98,11 +93,11 @@ func TestOnlyTrustedProxiesAreBelieved(t *testing.T) {
 
 func TestBodyLimit(t *testing.T) {
 	f := newFixture(t)
-	f.door.Handle(http.MethodPost, "/api/body", server.Public, func(c echo.Context, _ policy.Caller) error {
-		if _, err := io.Copy(io.Discard, c.Request().Body); err != nil {
+	f.door.Handle(http.MethodPost, "/api/body", server.Public, func(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+		if _, err := io.Copy(io.Discard, r.Body); err != nil {
 			return fmt.Errorf("read: %w", err)
 		}
-		return c.String(http.StatusOK, "read")
+		return server.SendText(w, http.StatusOK, "read")
 	})
 	for size, want := range map[int]string{2 << 20: "200 read", 2<<20 + 1: "413 door"} {
 		for _, length := range []int{size, -1} {
@@ -117,10 +112,10 @@ func TestBodyLimit(t *testing.T) {
 
 func TestPanicIsLoggedAndNotShown(t *testing.T) {
 	f := newFixture(t)
-	f.door.Handle(http.MethodGet, "/api/panic", server.Public, func(c echo.Context, _ policy.Caller) error {
-		if c.QueryParam("late") != "" {
-			_ = c.String(http.StatusOK, "half")
-			c.Response().Flush()
+	f.door.Handle(http.MethodGet, "/api/panic", server.Public, func(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+		if r.URL.Query().Get("late") != "" {
+			_ = server.SendText(w, http.StatusOK, "half")
+			_ = http.NewResponseController(w).Flush()
 		}
 		panic("private cause")
 	})
@@ -149,12 +144,12 @@ func TestTimeoutsCutSlowRequestsAndNoStream(t *testing.T) {
 	t.Parallel()
 	const timeout = 4 * time.Second
 	f := newFixture(t, func(o *server.Options) { o.ReadTimeout = timeout })
-	f.door.Handle(http.MethodGet, "/api/stream", server.Public, func(c echo.Context, _ policy.Caller) error {
+	f.door.Handle(http.MethodGet, "/api/stream", server.Public, func(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 		select {
-		case <-c.Request().Context().Done():
-			return c.String(http.StatusOK, "cut")
+		case <-r.Context().Done():
+			return server.SendText(w, http.StatusOK, "cut")
 		case <-time.After(timeout + timeout/2):
-			return c.String(http.StatusOK, "whole")
+			return server.SendText(w, http.StatusOK, "whole")
 		}
 	})
 	address, _ := f.serve()
@@ -183,13 +178,13 @@ func TestStopWaitsForRequestsAndSockets(t *testing.T) {
 	f := newFixture(t)
 	var finished atomic.Bool
 	began := make(chan struct{}, 2)
-	f.door.Handle(http.MethodGet, "/api/stream", server.Public, func(c echo.Context, _ policy.Caller) error {
+	f.door.Handle(http.MethodGet, "/api/stream", server.Public, func(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 		began <- struct{}{}
 		<-f.Serving().Done()
-		return c.String(http.StatusOK, fmt.Sprint("goodbye ", c.Request().Context().Err()))
+		return server.SendText(w, http.StatusOK, fmt.Sprint("goodbye ", r.Context().Err()))
 	})
-	f.door.Handle(http.MethodGet, "/api/socket", server.Unguarded, func(c echo.Context, _ policy.Caller) error {
-		conn, _, err := c.Response().Hijack()
+	f.door.Handle(http.MethodGet, "/api/socket", server.Unguarded, func(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
+		conn, _, err := http.NewResponseController(w).Hijack()
 		if err != nil {
 			return err
 		}
@@ -221,7 +216,7 @@ func TestStopWaitsForRequestsAndSockets(t *testing.T) {
 // Many clients send the whole body before they read anything.
 func TestAClientThatSendsOnStillGetsItsRefusal(t *testing.T) {
 	f := newFixture(t)
-	never := func(echo.Context, policy.Caller) error { panic("the request was let in") }
+	never := func(http.ResponseWriter, *http.Request, policy.Caller) error { panic("the request was let in") }
 	f.door.Handle(http.MethodPost, "/api/open", server.Public, never)
 	f.door.Handle(http.MethodPost, "/api/guarded", server.SignedIn, never)
 	address, stop := f.serve()

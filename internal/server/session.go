@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
 )
@@ -57,40 +55,39 @@ func (p *Pass) checkCSRF(r *http.Request) error {
 	}
 }
 
-func (p *Pass) offerRenewal(c echo.Context, now time.Time) {
+func (p *Pass) offerRenewal(w http.ResponseWriter, _ *http.Request, now time.Time) {
 	if p.source != policy.SourceSession || p.byCookie {
 		return
 	}
 	if jwt, ok := p.server.opts.Sessions.Renew(p.claims, now); ok {
-		c.Response().Header().Set(RenewalHeader, jwt)
+		w.Header().Set(RenewalHeader, jwt)
 	}
 }
 
 // CookiePath is the path of the session's cookies. Under ingress it keeps them from Home Assistant and other add-ons.
-func CookiePath(c echo.Context) string { return cmp.Or(IngressPath(c), "/") }
+func CookiePath(r *http.Request) string { return cmp.Or(IngressPath(r), "/") }
 
 // clearSessionCookie keeps a dead cookie from standing in the way of the next credential.
-func (s *Server) clearSessionCookie(c echo.Context) {
-	c.SetCookie(&http.Cookie{ //nolint:gosec // Secure has to follow the scheme, or plain HTTP would not work.
-		Name: SessionCookie, Path: CookiePath(c), MaxAge: -1,
-		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: s.scheme(c.Request()) == "https",
+func (s *Server) clearSessionCookie(w http.ResponseWriter, r *http.Request) {
+	http.SetCookie(w, &http.Cookie{ //nolint:gosec // Secure has to follow the scheme, or plain HTTP would not work.
+		Name: SessionCookie, Path: CookiePath(r), MaxAge: -1,
+		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: s.scheme(r) == "https",
 	})
 }
 
 // redirectToLogin sends a browser that needs to sign in to the login page, and reports whether it did.
-func (s *Server) redirectToLogin(c echo.Context, err error) bool {
-	r := c.Request()
+func (s *Server) redirectToLogin(w http.ResponseWriter, r *http.Request, err error) bool {
 	if _, unauthenticated := errors.AsType[*Unauthenticated](err); !unauthenticated || r.Method != http.MethodGet {
 		return false
 	}
 	mode := r.Header.Get("Sec-Fetch-Mode")
-	navigates := mode == "navigate" || mode == "" && strings.HasPrefix(r.Header.Get(echo.HeaderAccept), "text/html")
+	navigates := mode == "navigate" || mode == "" && strings.HasPrefix(r.Header.Get("Accept"), "text/html")
 	// Signing in would not help one who sent a token, or whom ingress has refused.
-	if !navigates || r.Header.Get(echo.HeaderAuthorization) != "" || c.QueryParams().Has("token") ||
+	if !navigates || r.Header.Get("Authorization") != "" || r.URL.Query().Has("token") ||
 		s.opts.IngressUser != nil && fromIngress(r) {
 		return false
 	}
-	_ = c.Redirect(http.StatusFound, IngressPath(c)+"/login?"+url.Values{"next": {LocalPath(r.URL.RequestURI())}}.Encode())
+	_ = Redirect(w, http.StatusFound, IngressPath(r)+"/login?"+url.Values{"next": {LocalPath(r.URL.RequestURI())}}.Encode())
 	return true
 }
 

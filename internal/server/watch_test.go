@@ -6,15 +6,13 @@ import (
 	"testing"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
 
 func (f *fixture) admit(secret string) (*server.Pass, error) {
-	return f.Admit(echo.New().NewContext(httptest.NewRequest(http.MethodGet, "/", nil), nil), "websocket", secret)
+	return f.Admit(httptest.NewRequest(http.MethodGet, "/", nil), "websocket", secret)
 }
 
 func (f *fixture) mustAdmit(secret string) *server.Pass {

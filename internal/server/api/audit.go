@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -136,9 +134,9 @@ func (h handlers) listAudit(r request, in *auditInput) (*page[AuditRow], error) 
 // exportAudit writes the reply itself. An export can be slow, so each row is
 // shown to the caller as it is at that moment.
 func (h handlers) exportAudit(r request, filter audit.Filter, hidden bool) {
-	pass, response := server.PassOf(r.echo), r.echo.Response()
-	response.Header().Set(echo.HeaderContentType, "text/csv; charset=utf-8")
-	response.Header().Set(echo.HeaderContentDisposition, `attachment; filename="latchkey-audit.csv"`)
+	pass, response := server.PassOf(r.http), r.writer
+	response.Header().Set("Content-Type", "text/csv; charset=utf-8")
+	response.Header().Set("Content-Disposition", `attachment; filename="latchkey-audit.csv"`)
 	err := audit.WriteCSV(response, func(yield func(audit.Row, error) bool) {
 		if hidden {
 			return

@@ -76,7 +76,7 @@ func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamRe
 	}
 	return &huma.StreamResponse{Body: func(huma.Context) {
 		ctx, end := context.WithCancelCause(r.ctx)
-		pass, followed := server.PassOf(r.echo), make(chan struct{})
+		pass, followed := server.PassOf(r.http), make(chan struct{})
 		out := stream.NewOutbox[rowMessage](func() { end(stream.TooSlow(slowReaderPatience)) })
 		stream.Watch(ctx, end, h.server, pass, func(caller policy.Caller) {
 			if err := caller.Need(policy.AuditRead); err != nil {
@@ -92,11 +92,11 @@ func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamRe
 			<-followed
 		}()
 
-		if !websocket.IsWebSocketUpgrade(r.echo.Request()) {
+		if !websocket.IsWebSocketUpgrade(r.http) {
 			heartbeat := func() { out.Put(nil) }
 			heartbeat() // It sends the headers.
 			// An error only says that the client has gone.
-			_ = stream.Events[rowMessage]{Out: out, AppendEvent: appendRow, OnHeartbeat: heartbeat, Farewell: farewell}.Run(ctx, r.echo.Response())
+			_ = stream.Events[rowMessage]{Out: out, AppendEvent: appendRow, OnHeartbeat: heartbeat, Farewell: farewell}.Run(ctx, r.writer)
 		} else if conn := upgrade(r); conn != nil {
 			socket := stream.Socket[rowMessage]{Conn: conn, Out: out, AppendFrame: func(frame []byte, messages []rowMessage) ([]byte, []rowMessage) {
 				return append(frame, messages[0]...), messages[1:]

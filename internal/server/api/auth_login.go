@@ -7,8 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/session"
 	"latchkey/internal/server"
 )
@@ -72,20 +70,20 @@ func (h authHandlers) login(r request, in *struct{ Body Login }) (*reply[SignedI
 
 func (h authHandlers) refresh(r request, _ *struct{}) (*reply[SignedIn], error) {
 	var token string
-	if cookie, err := r.echo.Cookie(server.RefreshCookie); err == nil {
+	if cookie, err := r.http.Cookie(server.RefreshCookie); err == nil {
 		token = cookie.Value
 	}
-	proofs, err := h.SignIn.Refresh(r.ctx, r.caller, token, r.echo.Request().Header.Get(server.CSRFHeader))
+	proofs, err := h.SignIn.Refresh(r.ctx, r.caller, token, r.http.Header.Get(server.CSRFHeader))
 	for _, dead := range []error{session.ErrInvalid, session.ErrExpired, session.ErrEnded, session.ErrReused} {
 		if token != "" && errors.Is(err, dead) {
-			clearSessionCookies(r.echo)
+			clearSessionCookies(r.writer, r.http)
 		}
 	}
 	return h.welcome(r, proofs, err)
 }
 
 func originOf(r request, remember bool) session.Origin {
-	return session.Origin{Remember: remember, UserAgent: r.echo.Request().UserAgent()}
+	return session.Origin{Remember: remember, UserAgent: r.http.UserAgent()}
 }
 
 // welcome answers for any way of signing in: it sets the cookies and builds the reply.
@@ -97,30 +95,30 @@ func (h authHandlers) welcome(r request, proofs session.Proofs, err error) (*rep
 	if err != nil {
 		return nil, session.ErrEnded
 	}
-	setSessionCookies(r.echo, proofs)
+	setSessionCookies(r.writer, r.http, proofs)
 	return &reply[SignedIn]{SignedIn{
 		Token: proofs.Bearer, AccessToken: proofs.Bearer, TokenType: "Bearer",
 		ExpiresIn: int(proofs.BearerLifetime / time.Second), User: showUser(u),
 	}}, nil
 }
 
-func setSessionCookies(c echo.Context, proofs session.Proofs) {
-	setCookie(c, server.SessionCookie, proofs.Cookie, proofs.CookieLifetime)
-	setCookie(c, server.RefreshCookie, proofs.Refresh, proofs.RefreshLifetime)
-	setCookie(c, server.CSRFCookie, proofs.CSRF, proofs.RefreshLifetime)
+func setSessionCookies(w http.ResponseWriter, r *http.Request, proofs session.Proofs) {
+	setCookie(w, r, server.SessionCookie, proofs.Cookie, proofs.CookieLifetime)
+	setCookie(w, r, server.RefreshCookie, proofs.Refresh, proofs.RefreshLifetime)
+	setCookie(w, r, server.CSRFCookie, proofs.CSRF, proofs.RefreshLifetime)
 }
 
-func clearSessionCookies(c echo.Context) {
+func clearSessionCookies(w http.ResponseWriter, r *http.Request) {
 	for _, name := range []string{server.SessionCookie, server.RefreshCookie, server.CSRFCookie} {
-		setCookie(c, name, "", -time.Second)
+		setCookie(w, r, name, "", -time.Second)
 	}
 }
 
 // setCookie sets one that goes with the browser when life is zero, and clears it when life is negative.
-func setCookie(c echo.Context, name, value string, life time.Duration) {
-	c.SetCookie(&http.Cookie{ //nolint:gosec // A Secure cookie would not come back over plain HTTP on a LAN.
-		Name: name, Value: value, Path: server.CookiePath(c), MaxAge: int(life / time.Second),
-		HttpOnly: name != server.CSRFCookie, Secure: c.Scheme() == "https", SameSite: http.SameSiteLaxMode,
+func setCookie(w http.ResponseWriter, r *http.Request, name, value string, life time.Duration) {
+	http.SetCookie(w, &http.Cookie{ //nolint:gosec // A Secure cookie would not come back over plain HTTP on a LAN.
+		Name: name, Value: value, Path: server.CookiePath(r), MaxAge: int(life / time.Second),
+		HttpOnly: name != server.CSRFCookie, Secure: server.Scheme(r) == "https", SameSite: http.SameSiteLaxMode,
 	})
 }
 

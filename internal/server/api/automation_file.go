@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/danielgtaylor/huma/v2"
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/home"
 	"latchkey/internal/home/automation"
+	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )
 
@@ -35,17 +35,17 @@ func (h homeHandlers) exportAutomations(r request, in *exportInput) (*exportRepl
 	if err != nil {
 		return nil, err
 	}
-	header := r.echo.Response().Header()
+	header := r.writer.Header()
 	if in.Format != "yaml" {
-		header.Set(echo.HeaderContentDisposition, `attachment; filename="automations.json"`)
+		header.Set("Content-Disposition", `attachment; filename="automations.json"`)
 		return &exportReply{each(all, exported)}, nil
 	}
 	file, err := automation.WriteYAML(each(all, func(a home.Automation) automation.Config { return a.Config }))
 	if err != nil {
 		return nil, err
 	}
-	header.Set(echo.HeaderContentDisposition, `attachment; filename="automations.yaml"`)
-	return nil, r.echo.Blob(http.StatusOK, mimeYAML, file)
+	header.Set("Content-Disposition", `attachment; filename="automations.yaml"`)
+	return nil, server.Send(r.writer, http.StatusOK, mimeYAML, file)
 }
 
 // exported marks a disabled automation, so that importing the file does not set it off.
@@ -85,7 +85,7 @@ type ImportedAutomation struct {
 }
 
 func describeImport(op *huma.Operation, schemas huma.Registry) {
-	content := contentOf[[]verbatim[AutomationConfig]](schemas, echo.MIMEApplicationJSON)
+	content := contentOf[[]verbatim[AutomationConfig]](schemas, server.JSONType)
 	maps.Copy(content, contentOf[string](schemas, mimeYAML))
 	op.RequestBody = &huma.RequestBody{Required: true, Content: content}
 	op.Parameters = []*huma.Param{
@@ -95,7 +95,7 @@ func describeImport(op *huma.Operation, schemas huma.Registry) {
 }
 
 func (h homeHandlers) importAutomations(r request) (result ImportResult, _ error) {
-	query := r.echo.QueryParams()
+	query := r.http.URL.Query()
 	for _, name := range slices.Sorted(maps.Keys(query)) {
 		if name != "replace" && name != "skip_invalid" {
 			return result, invalid([]Detail{{name, "there is no such field", "UNKNOWN_FIELD"}})
@@ -104,7 +104,7 @@ func (h homeHandlers) importAutomations(r request) (result ImportResult, _ error
 			return result, invalid([]Detail{{name, "must be true or false", "INVALID"}})
 		}
 	}
-	file, err := readBody(r.echo.Request())
+	file, err := readBody(r.http)
 	if err != nil {
 		return result, err
 	}

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/home"
 	"latchkey/internal/identity/consent"
 	"latchkey/internal/identity/token"
@@ -19,7 +17,7 @@ type ConsentOptions struct {
 	Tokens  *token.Store
 	Home    *home.Home
 	// Issuer returns the server's URL for a request.
-	Issuer func(echo.Context) string
+	Issuer func(*http.Request) string
 	// Off makes every operation a 404.
 	Off bool
 }
@@ -70,7 +68,7 @@ func (h consentHandlers) decode(r request, in ConsentPath) (consent.Request, err
 	if h.Off {
 		return consent.Request{}, newError(http.StatusNotFound, "NOT_FOUND", "Apps cannot ask for a key here: the setting oauth_server is off.")
 	}
-	return h.Consent.Decode(r.ctx, h.Issuer(r.echo), in.Request)
+	return h.Consent.Decode(r.ctx, h.Issuer(r.http), in.Request)
 }
 
 func (h consentHandlers) describe(r request, in *ConsentPath) (*reply[ConsentRequest], error) {

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/home"
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/identity/token"
@@ -85,33 +83,33 @@ func detailsOf(faults []policy.Fault, code string) []Detail {
 }
 
 // failure is the one place where an error becomes a reply, with its headers.
-func (r *Router) failure(c echo.Context, err error) *Error {
+func (rt *Router) failure(w http.ResponseWriter, r *http.Request, err error) *Error {
 	if errors.Is(err, home.ErrUnavailable) {
 		err = &server.Unavailable{Message: "This needs Home Assistant, which is not connected.", RetryAfter: 5 * time.Second}
 	}
-	header, failure := c.Response().Header(), r.explain(c, err)
+	header, failure := w.Header(), rt.explain(r, err)
 	if failure.retryAfter > 0 {
 		server.SetErrorHeaders(header, &server.RateLimited{RetryAfter: failure.retryAfter})
 	}
 	if failure.status == http.StatusUnauthorized {
-		header.Set(echo.HeaderWWWAuthenticate, "Bearer")
+		header.Set("WWW-Authenticate", "Bearer")
 	}
 	server.SetErrorHeaders(header, err) // The gate's errors have headers of their own.
 	return failure
 }
 
 // explain logs a cause that the client is not told.
-func (r *Router) explain(c echo.Context, err error) *Error {
+func (rt *Router) explain(r *http.Request, err error) *Error {
 	if known := knownFailure(err); known != nil {
 		return known
 	}
-	for _, explain := range r.explainers {
+	for _, explain := range rt.explainers {
 		if known := explain(err); known != nil {
 			return known
 		}
 	}
-	if c.Request().Context().Err() == nil {
-		r.logger.Error("a request failed", "route", c.Path(), "error", err)
+	if r.Context().Err() == nil {
+		rt.logger.Error("a request failed", "route", r.Pattern, "error", err)
 	}
 	if errors.Is(err, store.ErrUnwritable) {
 		return newError(http.StatusInsufficientStorage, "STORAGE_FAILED", "Nothing was changed: Latchkey cannot write to its disk.")
@@ -143,14 +141,14 @@ func knownFailure(err error) *Error {
 	if e, ok := errors.AsType[*server.Unavailable](err); ok {
 		return newError(http.StatusServiceUnavailable, "UNAVAILABLE", e.Message)
 	}
-	if e, ok := errors.AsType[*echo.HTTPError](err); ok {
+	if e, ok := errors.AsType[*server.StatusError](err); ok {
 		switch e.Code {
 		case http.StatusNotFound:
 			return newError(e.Code, "NOT_FOUND", "There is no such route.")
 		case http.StatusMethodNotAllowed:
 			return newError(e.Code, "METHOD_NOT_ALLOWED", "This route does not take this method.")
 		case http.StatusRequestEntityTooLarge:
-			return newError(e.Code, "TOO_LARGE", fmt.Sprint(e.Message))
+			return newError(e.Code, "TOO_LARGE", e.Message)
 		}
 	}
 	if e, ok := errors.AsType[*policy.Invalid](err); ok {

@@ -6,9 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/server"
+
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/validation"
-	"github.com/labstack/echo/v4"
 )
 
 // reshapeError gives huma's own errors, which are about input, this API's shape.
@@ -17,7 +18,7 @@ func reshapeError(ctx huma.Context, _ string, body any) (any, error) {
 	if !ok {
 		return body, nil
 	}
-	ctx.SetHeader(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	ctx.SetHeader("Content-Type", server.JSONType)
 	details := make([]Detail, len(model.Errors))
 	for i, found := range model.Errors {
 		details[i] = detailOf(found)

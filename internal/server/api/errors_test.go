@@ -7,8 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/home"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/signin"
@@ -30,7 +28,7 @@ func TestAnErrorBringsItsHeaders(t *testing.T) {
 		{account.ErrNotFound, "", ""},
 	} {
 		reply := httptest.NewRecorder()
-		_ = r.failure(echo.New().NewContext(httptest.NewRequest(http.MethodPost, "/", nil), reply), test.err)
+		_ = r.failure(reply, httptest.NewRequest(http.MethodPost, "/", nil), test.err)
 		if h := reply.Header(); h.Get("Retry-After") != test.retryAfter || h.Get("WWW-Authenticate") != test.challenge {
 			t.Errorf("%#v has the headers %v", test.err, h)
 		}

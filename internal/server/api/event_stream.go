@@ -53,10 +53,10 @@ func (e eventHandlers) stream(r request, in *streamInput) (*huma.StreamResponse,
 		ctx, end := context.WithCancelCause(r.ctx)
 		defer end(nil)
 		// Following comes first, so that a client whose stream has opened misses nothing.
-		pass := server.PassOf(r.echo)
+		pass := server.PassOf(r.http)
 		out := stream.NewOutbox[*home.Event](func() { end(stream.TooSlow(slowReaderPatience)) })
 		reader := e.home.FollowEvents(r.caller, home.EventWatch{
-			Access: pass.AccessNow, Filter: filter, Since: in.since(r.echo.Request()), OnEvent: out.Put,
+			Access: pass.AccessNow, Filter: filter, Since: in.since(r.http), OnEvent: out.Put,
 		})
 		defer reader.Close()
 		stream.Watch(ctx, end, e.router.server, pass, func(caller policy.Caller) {
@@ -68,11 +68,11 @@ func (e eventHandlers) stream(r request, in *streamInput) (*huma.StreamResponse,
 		})
 
 		format := eventFormat{heartbeats: in.Heartbeat}
-		if !websocket.IsWebSocketUpgrade(r.echo.Request()) {
+		if !websocket.IsWebSocketUpgrade(r.http) {
 			// An error only says that the client has gone.
 			_ = stream.Events[*home.Event]{
 				Out: out, AppendEvent: format.appendEvent, OnHeartbeat: reader.Heartbeat, Farewell: farewell,
-			}.Run(ctx, r.echo.Response())
+			}.Run(ctx, r.writer)
 		} else if conn := upgrade(r); conn != nil {
 			socket := stream.Socket[*home.Event]{
 				Conn: conn, Out: out, AppendFrame: format.appendFrame, OnHeartbeat: reader.Heartbeat, Schedule: e.home.AfterBatch,
@@ -89,11 +89,11 @@ func upgrade(r request) *websocket.Conn {
 		// The gate has checked the origin of callers that a browser vouches for by itself.
 		CheckOrigin: func(*http.Request) bool { return true },
 		Error: func(_ http.ResponseWriter, _ *http.Request, _ int, reason error) {
-			_ = r.echo.JSON(http.StatusBadRequest, malformed("The upgrade is refused: "+reason.Error()))
+			_ = server.SendJSON(r.writer, r.http, http.StatusBadRequest, malformed("The upgrade is refused: "+reason.Error()))
 		},
 	}
 	// The gate may have renewed a session's cookie.
-	conn, err := upgrader.Upgrade(r.echo.Response(), r.echo.Request(), http.Header{"Set-Cookie": r.echo.Response().Header()["Set-Cookie"]})
+	conn, err := upgrader.Upgrade(r.writer, r.http, http.Header{"Set-Cookie": r.writer.Header()["Set-Cookie"]})
 	if err != nil {
 		return nil
 	}

@@ -89,7 +89,7 @@ func (h tenantHandlers) accept(r request, in *struct{ Body LinkToken }) (*reply[
 	st, err := h.Tenants.Accept(r.ctx, r.caller, in.Body.Token)
 	if err == nil {
 		// The grant is shown by what the new member holds.
-		r.caller, err = server.PassOf(r.echo).Caller()
+		r.caller, err = server.PassOf(r.http).Caller()
 	}
 	return h.shown(r, st, err)
 }

@@ -11,7 +11,6 @@ import (
 	"sync"
 
 	"github.com/danielgtaylor/huma/v2"
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
@@ -105,14 +104,14 @@ func pathParam(name, description string) *huma.Param {
 // OpenAPI returns the description of the operations added so far, as JSON.
 func (r *Router) OpenAPI() ([]byte, error) {
 	document := newDocument(r.version)
-	api := newHuma(echo.New(), document)
+	api := newHuma(new(adapter), document)
 	schemas := document.Components.Schemas
 	var tags []string
 	for _, o := range r.operations {
 		op := o.addTo(api)
 		deriveDescription(op, o.guard)
 		op.Summary, op.Description = cmp.Or(o.summary, op.Summary), strings.TrimSpace(o.description+"\n\n"+op.Description)
-		op.Responses["default"] = &huma.Response{Description: "Error", Content: contentOf[Error](schemas, echo.MIMEApplicationJSON)}
+		op.Responses["default"] = &huma.Response{Description: "Error", Content: contentOf[Error](schemas, server.JSONType)}
 		for _, amend := range o.amendments {
 			amend(op, schemas)
 		}
@@ -130,12 +129,12 @@ func (r *Router) OpenAPI() ([]byte, error) {
 // RegisterDocs adds the OpenAPI description and Swagger UI. They cover operations that are added later too.
 func RegisterDocs(r *Router, tokens *token.Store) {
 	document := sync.OnceValues(r.OpenAPI)
-	r.door.Handle(http.MethodGet, prefix+"/openapi.json", server.Unguarded, func(c echo.Context, _ policy.Caller) error {
+	r.door.Handle(http.MethodGet, prefix+"/openapi.json", server.Unguarded, func(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
 		text, err := document()
 		if err != nil {
 			return err
 		}
-		return c.JSONBlob(http.StatusOK, text)
+		return server.Send(w, http.StatusOK, server.JSONType, text)
 	})
 	r.door.Handle(http.MethodGet, prefix+"/docs", server.Unguarded, swaggerPage)
 	r.door.Handle(http.MethodGet, prefix+"/docs/*", server.Unguarded, swaggerFile)

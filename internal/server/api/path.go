@@ -1,9 +1,9 @@
 package api
 
 import (
-	"net/url"
-
 	"github.com/danielgtaylor/huma/v2"
+
+	"latchkey/internal/server"
 )
 
 // ItemPath names one thing in a route.
@@ -13,16 +13,8 @@ type ItemPath struct {
 
 // Resolve implements [huma.Resolver].
 func (p *ItemPath) Resolve(ctx huma.Context) []error {
-	p.ID = unescaped(new(ctx.URL()), p.ID)
+	p.ID = server.PathValue(requestOf(ctx.Context()).http, "id")
 	return nil
-}
-
-// unescaped decodes a part of the path. Echo leaves that undone when a client escapes more than Go would.
-func unescaped(address *url.URL, part string) string {
-	if plain, err := url.PathUnescape(part); err == nil && address.RawPath != "" {
-		return plain
-	}
-	return part
 }
 
 // itemInput is a body that is sent to one thing.

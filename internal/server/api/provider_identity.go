@@ -53,14 +53,14 @@ func (h providerHandlers) startLink(r request, in *struct{ Body NewLink }) (*rep
 	if err != nil {
 		return nil, err
 	}
-	if r.caller.SessionID == "" || !cameTo(r.echo, p.Origin()) {
+	if r.caller.SessionID == "" || !cameTo(r.http, p.Origin()) {
 		return nil, newError(http.StatusConflict, "WRONG_ORIGIN", "Sign in at "+cmp.Or(p.Origin(), "the public URL")+", and link the provider there.")
 	}
 	departure, err := h.providers.Start(r.ctx, r.caller, p, oidc.Intent{Next: server.LocalPath(in.Body.Next), Link: true})
 	if err != nil {
 		return nil, err
 	}
-	setTripCookie(r.echo, p, departure.State, departure.Cookie, oidc.TripLifetime)
+	setTripCookie(r.writer, p, departure.State, departure.Cookie, oidc.TripLifetime)
 	return &reply[StartedLink]{StartedLink{departure.URL}}, nil
 }
 

@@ -31,7 +31,7 @@ func (h homeHandlers) report(r request, outcomes []home.Outcome) (report Report)
 			return ReportLine{ID: outcome.ID, OK: true}
 		}
 		report.Failed++
-		failure := h.router.failure(r.echo, outcome.Err)
+		failure := h.router.failure(r.writer, r.http, outcome.Err)
 		return ReportLine{ID: outcome.ID, Code: failure.Code, Message: failure.Message, Details: failure.Details}
 	})
 	return report

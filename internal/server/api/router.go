@@ -14,7 +14,6 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -39,72 +38,75 @@ type Router struct {
 type request struct {
 	ctx    context.Context
 	caller policy.Caller
-	echo   echo.Context
+	writer http.ResponseWriter
+	http   *http.Request
 }
 
 type requestKey struct{}
 
+func requestOf(ctx context.Context) request { return ctx.Value(requestKey{}).(request) }
+
 func newRouter(srv *server.Server, version string, logger *slog.Logger) *Router {
-	r := &Router{server: srv, version: version, logger: logger}
-	r.door = srv.Door("api", func(c echo.Context, err error) {
-		failure := r.failure(c, err)
-		_ = c.JSON(failure.status, failure)
+	rt := &Router{server: srv, version: version, logger: logger}
+	rt.door = srv.Door("api", func(w http.ResponseWriter, r *http.Request, err error) {
+		failure := rt.failure(w, r, err)
+		_ = server.SendJSON(w, r, failure.status, failure)
 	})
-	r.door.Fallback(prefix)
-	return r
+	rt.door.Fallback(prefix)
+	return rt
 }
 
 // handle adds an operation whose input huma reads and checks. route is a method and a path under /api/v1.
-func handle[In, Out any](r *Router, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) *operation {
+func handle[In, Out any](rt *Router, route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) *operation {
 	op := newOperation(route, guard, id, status)
 	op.register = func(api huma.API, outline huma.Operation) {
 		huma.Register(api, outline, func(ctx context.Context, in *In) (*Out, error) {
-			req := ctx.Value(requestKey{}).(request)
+			req := requestOf(ctx)
 			out, err := h(req, in)
 			if err != nil {
-				return nil, r.failure(req.echo, err)
+				return nil, rt.failure(req.writer, req.http, err)
 			}
 			return out, nil
 		})
 	}
 	// The schemas of all operations would take megabytes, and most homes use few of them.
 	handler := sync.OnceValue(op.handler)
-	return r.add(op, func(c echo.Context, caller policy.Caller) error {
-		if err := checkBody(c.Request()); err != nil {
+	return rt.add(op, func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+		if err := checkBody(r); err != nil {
 			return err
 		}
-		ctx := c.Request().Context()
-		c.SetRequest(c.Request().WithContext(context.WithValue(ctx, requestKey{}, request{ctx, caller, c})))
-		return handler()(c)
+		ctx := context.WithValue(r.Context(), requestKey{}, request{r.Context(), caller, w, r})
+		handler()(w, r.WithContext(ctx))
+		return nil
 	})
 }
 
 // handlePlain adds an operation that reads its own request, which may have any parameters and any body.
-func handlePlain(r *Router, route string, guard server.Guard, id string, status int, h server.Handler) *operation {
+func handlePlain(rt *Router, route string, guard server.Guard, id string, status int, h server.Handler) *operation {
 	op := newOperation(route, guard, id, status)
 	op.register = func(api huma.API, outline huma.Operation) {
 		outline.Responses = map[string]*huma.Response{strconv.Itoa(status): {Description: http.StatusText(status)}}
 		api.OpenAPI().AddOperation(&outline)
 	}
-	return r.add(op, h)
+	return rt.add(op, h)
 }
 
 // handleUpload is [handlePlain] for an operation that answers with JSON.
-func handleUpload[Out any](r *Router, route string, guard server.Guard, id string, h func(request) (Out, error)) *operation {
-	return handlePlain(r, route, guard, id, http.StatusOK, func(c echo.Context, caller policy.Caller) error {
-		out, err := h(request{c.Request().Context(), caller, c})
+func handleUpload[Out any](rt *Router, route string, guard server.Guard, id string, h func(request) (Out, error)) *operation {
+	return handlePlain(rt, route, guard, id, http.StatusOK, func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+		out, err := h(request{r.Context(), caller, w, r})
 		if err != nil {
 			return err
 		}
-		return c.JSON(http.StatusOK, out)
+		return server.SendJSON(w, r, http.StatusOK, out)
 	}).amend(func(op *huma.Operation, schemas huma.Registry) {
-		op.Responses["200"].Content = contentOf[Out](schemas, echo.MIMEApplicationJSON)
+		op.Responses["200"].Content = contentOf[Out](schemas, server.JSONType)
 	})
 }
 
-func (r *Router) add(op *operation, h server.Handler) *operation {
-	r.operations = append(r.operations, op)
-	r.door.Handle(op.method, strings.ReplaceAll(strings.ReplaceAll(op.path, "{", ":"), "}", ""), op.guard, h)
+func (rt *Router) add(op *operation, h server.Handler) *operation {
+	rt.operations = append(rt.operations, op)
+	rt.door.Handle(op.method, strings.ReplaceAll(strings.ReplaceAll(op.path, "{", ":"), "}", ""), op.guard, h)
 	return op
 }
 
@@ -134,6 +136,6 @@ func checkBody(r *http.Request) error {
 		}
 	}
 	r.Body = io.NopCloser(bytes.NewReader(body))
-	r.Header.Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	r.Header.Set("Content-Type", server.JSONType)
 	return nil
 }

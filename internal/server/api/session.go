@@ -38,7 +38,7 @@ func (h authHandlers) listSessions(r request, in *Paging) (*page[Session], error
 func (h authHandlers) endSession(r request, in *SessionPath) (*struct{}, error) {
 	err := h.Sessions.End(r.ctx, r.caller, in.ID)
 	if err == nil && in.ID == r.caller.SessionID {
-		clearSessionCookies(r.echo)
+		clearSessionCookies(r.writer, r.http)
 	}
 	return &struct{}{}, err
 }
@@ -48,7 +48,7 @@ func (h authHandlers) logout(r request, _ *struct{}) (*struct{}, error) {
 	if err := h.Sessions.End(r.ctx, r.caller, r.caller.SessionID); err != nil && !errors.Is(err, session.ErrNotFound) {
 		return nil, err
 	}
-	clearSessionCookies(r.echo)
+	clearSessionCookies(r.writer, r.http)
 	return &struct{}{}, nil
 }
 
@@ -56,6 +56,6 @@ func (h authHandlers) logoutAll(r request, _ *struct{}) (*struct{}, error) {
 	if err := h.Sessions.EndAll(r.ctx, r.caller); err != nil {
 		return nil, err
 	}
-	clearSessionCookies(r.echo)
+	clearSessionCookies(r.writer, r.http)
 	return &struct{}{}, nil
 }

@@ -114,5 +114,5 @@ type Address struct {
 }
 
 func (h insightHandlers) getAddress(r request, _ *struct{}) (*reply[Address], error) {
-	return &reply[Address]{h.Address(r.ctx, h.server.Reached(r.echo))}, nil
+	return &reply[Address]{h.Address(r.ctx, h.server.Reached(r.http))}, nil
 }

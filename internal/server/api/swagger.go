@@ -10,11 +10,11 @@ import (
 	"net/http"
 	"path"
 
-	"github.com/labstack/echo/v4"
 	swaggerui "github.com/swaggest/swgui/v5/static"
 
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
+	"latchkey/internal/server"
 	"latchkey/internal/server/panel"
 )
 
@@ -49,47 +49,47 @@ func (h handlers) swaggerConfig(r request, _ *struct{}) (*reply[SwaggerConfig], 
 	return &reply[SwaggerConfig]{config}, nil
 }
 
-func swaggerPage(c echo.Context, _ policy.Caller) error {
+func swaggerPage(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
 	page, err := swaggerPageFiles.ReadFile("swagger/page.html")
 	if err != nil {
 		return err
 	}
-	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, swaggerPolicy)
-	return c.HTMLBlob(http.StatusOK, page)
+	w.Header().Set("Content-Security-Policy", swaggerPolicy)
+	return server.Send(w, http.StatusOK, server.HTMLType, page)
 }
 
-func swaggerFile(c echo.Context, _ policy.Caller) error {
+func swaggerFile(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 	var content []byte
 	var err error
-	name, header := c.Param("*"), c.Response().Header()
+	name, header := server.RawPathValue(r, "*"), w.Header()
 	switch name {
 	case "":
 		// Relative, so that it holds under a proxy's prefix.
-		return c.Redirect(http.StatusFound, "../docs")
+		return server.Redirect(w, http.StatusFound, "../docs")
 	case "page.js", "page.css":
 		content, err = swaggerPageFiles.ReadFile("swagger/" + name)
 	case "swagger-ui-bundle.js", "swagger-ui.css":
 		content, err = swaggerui.FS.ReadFile(name + ".gz")
-		header.Set(echo.HeaderVary, echo.HeaderAcceptEncoding)
-		if panel.AcceptsGzip(c.Request()) {
-			header.Set(echo.HeaderContentEncoding, "gzip")
+		header.Set("Vary", "Accept-Encoding")
+		if panel.AcceptsGzip(r) {
+			header.Set("Content-Encoding", "gzip")
 		} else if err == nil {
 			content, err = gunzip(content)
 		}
 	default:
-		return echo.ErrNotFound
+		return server.Status(http.StatusNotFound)
 	}
 	if err != nil {
 		return err
 	}
 	tag := fmt.Sprintf(`"%08x"`, crc32.ChecksumIEEE(content))
-	header.Set(echo.HeaderCacheControl, "no-cache")
+	header.Set("Cache-Control", "no-cache")
 	header.Set("ETag", tag)
-	if c.Request().Header.Get("If-None-Match") == tag {
-		return c.NoContent(http.StatusNotModified)
+	if r.Header.Get("If-None-Match") == tag {
+		return server.SendStatus(w, http.StatusNotModified)
 	}
 	mediaType := map[string]string{".js": "text/javascript", ".css": "text/css"}[path.Ext(name)]
-	return c.Blob(http.StatusOK, mediaType+"; charset=utf-8", content)
+	return server.Send(w, http.StatusOK, mediaType+"; charset=utf-8", content)
 }
 
 func gunzip(packed []byte) ([]byte, error) {

@@ -90,7 +90,7 @@ type rotateInput struct {
 
 func (h handlers) rotateToken(r request, in *rotateInput) (*reply[IssuedToken], error) {
 	// Otherwise whoever holds the old secret could outlast its grace.
-	if pass := server.PassOf(r.echo); pass.Replaced() {
+	if pass := server.PassOf(r.http); pass.Replaced() {
 		return nil, pass.Refuse("token.rotate", policy.NotGranted("A secret that has been replaced cannot rotate a token. Use the new one."))
 	}
 	var grace time.Duration

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/home/webhook"
+	"latchkey/internal/server"
 )
 
 // How often one address may call webhooks.
@@ -64,8 +64,8 @@ type WebhookReceipt struct {
 }
 
 func describeWebhookCall(op *huma.Operation, schemas huma.Registry) {
-	content := contentOf[map[string]any](schemas, echo.MIMEApplicationJSON, echo.MIMEApplicationForm, echo.MIMEMultipartForm)
-	maps.Copy(content, contentOf[string](schemas, echo.MIMETextPlain))
+	content := contentOf[map[string]any](schemas, server.JSONType, "application/x-www-form-urlencoded", "multipart/form-data")
+	maps.Copy(content, contentOf[string](schemas, "text/plain"))
 	op.RequestBody = &huma.RequestBody{Content: content}
 	op.Parameters = []*huma.Param{pathParam("path", "The webhook id")}
 }
@@ -75,17 +75,17 @@ func (h homeHandlers) callWebhook(r request) (none WebhookReceipt, _ error) {
 	if h.senders.Take(r.caller.Address, time.Now()) > 0 {
 		return none, newError(http.StatusTooManyRequests, "RATE_LIMITED", "This address has called too many webhooks. Try again in 1 s.").retryIn(time.Second)
 	}
-	body, err := readBody(r.echo.Request())
+	body, err := readBody(r.http)
 	if err != nil {
 		return none, err
 	}
-	call := r.echo.Request()
-	payload, err := webhook.Rebuild(call.Header.Get(echo.HeaderContentType), body, call.URL.RawQuery)
+	call := r.http
+	payload, err := webhook.Rebuild(call.Header.Get("Content-Type"), body, call.URL.RawQuery)
 	if errors.Is(err, webhook.ErrTooLarge) {
 		return none, newError(http.StatusRequestEntityTooLarge, "TOO_LARGE", "The request is too large: "+err.Error()+".")
 	}
 	if err != nil {
 		return none, malformed("The request body cannot be read: " + err.Error() + ".")
 	}
-	return WebhookReceipt{"received"}, h.webhooks.Receive(r.caller, unescaped(call.URL, r.echo.Param("path")), payload)
+	return WebhookReceipt{"received"}, h.webhooks.Receive(r.caller, server.PathValue(call, "path"), payload)
 }

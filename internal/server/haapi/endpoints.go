@@ -6,8 +6,6 @@ import (
 	"io"
 	"net/http"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -17,7 +15,9 @@ var relayedMethods = []string{http.MethodGet, http.MethodPost, http.MethodPut, h
 
 // addEndpoints takes every method under each prefix, so that home refuses, and records, those that are not listed.
 func (d *door) addEndpoints(rest *server.Door, endpoints []policy.Endpoint) {
-	relay := func(c echo.Context, caller policy.Caller) error { return d.relay(c, caller, endpoints) }
+	relay := func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+		return d.relay(w, r, caller, endpoints)
+	}
 	added := map[string]bool{}
 	for _, endpoint := range endpoints {
 		if added[endpoint.Prefix] {
@@ -31,17 +31,16 @@ func (d *door) addEndpoints(rest *server.Door, endpoints []policy.Endpoint) {
 	}
 }
 
-func (d *door) relay(c echo.Context, caller policy.Caller, endpoints []policy.Endpoint) error {
-	r := c.Request()
+func (d *door) relay(w http.ResponseWriter, r *http.Request, caller policy.Caller, endpoints []policy.Endpoint) error {
 	body, err := io.ReadAll(r.Body)
-	if pass := server.PassOf(c); err == nil && pass != nil {
+	if pass := server.PassOf(r); err == nil && pass != nil {
 		caller, err = pass.Recheck()
 	}
 	if err != nil {
 		return err
 	}
 	reply, err := d.home.Relay(r.Context(), caller, endpoints, home.Relayed{
-		Method: r.Method, Path: r.URL.Path, Query: c.QueryParams(), ContentType: r.Header.Get(echo.HeaderContentType), Body: body,
+		Method: r.Method, Path: r.URL.Path, Query: r.URL.Query(), ContentType: r.Header.Get("Content-Type"), Body: body,
 	})
 	if refusal, ok := errors.AsType[*policy.Refusal](err); ok && refusal.Code == policy.CodeNotGranted && caller.Source == policy.SourceAnonymous {
 		return &server.Unauthenticated{Code: server.CodeMissingCredential, Message: refusal.Message}
@@ -50,6 +49,6 @@ func (d *door) relay(c echo.Context, caller policy.Caller, endpoints []policy.En
 		return err
 	}
 	// Whatever Core sent must not run as a page of this origin.
-	c.Response().Header().Set("Content-Security-Policy", "sandbox; default-src 'none'")
-	return c.Blob(reply.Status, cmp.Or(reply.ContentType, echo.MIMEOctetStream), reply.Body)
+	w.Header().Set("Content-Security-Policy", "sandbox; default-src 'none'")
+	return server.Send(w, reply.Status, cmp.Or(reply.ContentType, "application/octet-stream"), reply.Body)
 }

@@ -8,8 +8,6 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -68,9 +66,9 @@ func (d *door) problemOf(err error) problem {
 	if unavailable, ok := errors.AsType[*server.Unavailable](err); ok {
 		return problem{http.StatusServiceUnavailable, codeFailed, unavailable.Message}
 	}
-	if plain, ok := errors.AsType[*echo.HTTPError](err); ok {
+	if plain, ok := errors.AsType[*server.StatusError](err); ok {
 		if plain.Code == http.StatusRequestEntityTooLarge {
-			return problem{plain.Code, codeInvalidFormat, fmt.Sprint(plain.Message)}
+			return problem{plain.Code, codeInvalidFormat, plain.Message}
 		}
 		return problem{plain.Code, codeUnknown, ""}
 	}
@@ -116,15 +114,15 @@ func (d *door) problemOfCall(refused *home.CoreError) problem {
 	}
 }
 
-func (d *door) renderError(c echo.Context, err error) {
+func (d *door) renderError(w http.ResponseWriter, _ *http.Request, err error) {
 	p := d.problemOf(err)
-	if header := c.Response().Header(); p.status == http.StatusServiceUnavailable {
-		header.Set(echo.HeaderRetryAfter, cmp.Or(header.Get(echo.HeaderRetryAfter), retryAfterOutage))
+	if header := w.Header(); p.status == http.StatusServiceUnavailable {
+		header.Set("Retry-After", cmp.Or(header.Get("Retry-After"), retryAfterOutage))
 	}
 	if p.message != "" {
-		_ = sendMessage(c, p.status, p.message)
+		_ = sendMessage(w, p.status, p.message)
 	} else {
-		_ = sendBody(c, p.status, plainText, fmt.Appendf(nil, "%d: %s", p.status, http.StatusText(p.status)))
+		_ = sendBody(w, p.status, plainText, fmt.Appendf(nil, "%d: %s", p.status, http.StatusText(p.status)))
 	}
 }
 
@@ -140,7 +138,7 @@ func (d *door) socketError(err error) *home.CoreError {
 // plainly turns ErrNotFound into Core's plain-text reply with that status.
 func plainly(status int, err error) error {
 	if errors.Is(err, home.ErrNotFound) {
-		return echo.NewHTTPError(status)
+		return server.Status(status)
 	}
 	return err
 }

@@ -4,10 +4,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
-	"net/url"
 	"strconv"
-
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -17,64 +14,53 @@ import (
 
 const plainText = "text/plain; charset=utf-8"
 
-func sendJSON(c echo.Context, status int, body wire.Raw) error {
-	return sendBody(c, status, echo.MIMEApplicationJSON, body)
+func sendJSON(w http.ResponseWriter, status int, body wire.Raw) error {
+	return sendBody(w, status, server.JSONType, body)
 }
 
-func sendBody(c echo.Context, status int, contentType string, body []byte) error {
-	announceBody(c, contentType, len(body))
-	c.Response().WriteHeader(status)
-	_, err := c.Response().Write(body)
+func sendBody(w http.ResponseWriter, status int, contentType string, body []byte) error {
+	announceBody(w, contentType, len(body))
+	w.WriteHeader(status)
+	_, err := w.Write(body)
 	return err
 }
 
 // announceBody also sets a deadline, or a client that stops reading would keep a large reply in memory.
-func announceBody(c echo.Context, contentType string, length int) {
-	header, values := c.Response().Header(), []string{contentType, strconv.Itoa(length)}
-	header[echo.HeaderContentType], header[echo.HeaderContentLength] = values[:1:1], values[1:]
-	_ = http.NewResponseController(c.Response()).SetWriteDeadline(stream.WriteDeadline(length))
+func announceBody(w http.ResponseWriter, contentType string, length int) {
+	header, values := w.Header(), []string{contentType, strconv.Itoa(length)}
+	header["Content-Type"], header["Content-Length"] = values[:1:1], values[1:]
+	_ = http.NewResponseController(w).SetWriteDeadline(stream.WriteDeadline(length))
 }
 
-func sendMessage(c echo.Context, status int, message string) error {
-	return sendJSON(c, status, wire.Marshal(map[string]string{"message": message}))
+func sendMessage(w http.ResponseWriter, status int, message string) error {
+	return sendJSON(w, status, wire.Marshal(map[string]string{"message": message}))
 }
 
 // answer returns a function that sends what a method of home returned.
-func answer(c echo.Context) func(wire.Raw, error) error {
+func answer(w http.ResponseWriter) func(wire.Raw, error) error {
 	return func(body wire.Raw, err error) error {
 		if err != nil {
 			return err
 		}
-		return sendJSON(c, http.StatusOK, body)
+		return sendJSON(w, http.StatusOK, body)
 	}
-}
-
-// param returns a path parameter, which Echo leaves escaped when the path has an unusual escape.
-func param(c echo.Context, name string) string {
-	value := c.Param(name)
-	if c.Request().URL.RawPath != "" {
-		if plain, err := url.PathUnescape(value); err == nil {
-			return plain
-		}
-	}
-	return value
 }
 
 // readObject reads a body of any content type. It is nil when empty. The caller
 // is looked up anew, since a client can take its time over a body.
-func readObject(c echo.Context) (map[string]any, policy.Caller, error) {
-	body, err := io.ReadAll(c.Request().Body)
+func readObject(r *http.Request) (map[string]any, policy.Caller, error) {
+	body, err := io.ReadAll(r.Body)
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); err != nil && !tooLarge {
 		err = policy.Invalidf("The request's body did not arrive whole.")
 	}
 	if err != nil {
 		return nil, policy.Caller{}, err
 	}
-	caller, err := server.PassOf(c).Recheck()
+	caller, err := server.PassOf(r).Recheck()
 	if err != nil || len(body) == 0 {
 		return nil, caller, err
 	}
-	if body, err = wire.ToUTF8(body, c.Request().Header.Get(echo.HeaderContentType)); err != nil {
+	if body, err = wire.ToUTF8(body, r.Header.Get("Content-Type")); err != nil {
 		return nil, caller, policy.Invalidf("The body cannot be read: %v.", err)
 	}
 	value, err := wire.DecodeInput(body)
@@ -88,22 +74,22 @@ func readObject(c echo.Context) (map[string]any, policy.Caller, error) {
 	return object, caller, nil
 }
 
-func (d *door) status(c echo.Context, _ policy.Caller) error {
+func (d *door) status(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
 	if _, err := d.home.Version(); err != nil {
 		return err
 	}
-	return sendMessage(c, http.StatusOK, "API running.")
+	return sendMessage(w, http.StatusOK, "API running.")
 }
 
-func (d *door) config(c echo.Context, caller policy.Caller) error {
-	return answer(c)(d.home.Config(caller))
+func (d *door) config(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
+	return answer(w)(d.home.Config(caller))
 }
 
-func (d *door) components(c echo.Context, caller policy.Caller) error {
+func (d *door) components(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
 	config, err := d.home.Config(caller)
-	return answer(c)(wire.Member(config, "components"), err)
+	return answer(w)(wire.Member(config, "components"), err)
 }
 
-func (d *door) coreState(c echo.Context, caller policy.Caller) error {
-	return answer(c)(d.home.CoreState(c.Request().Context(), caller))
+func (d *door) coreState(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+	return answer(w)(d.home.CoreState(r.Context(), caller))
 }

@@ -3,62 +3,61 @@ package haapi
 import (
 	"net/http"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
+	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )
 
-func (d *door) services(c echo.Context, caller policy.Caller) error {
+func (d *door) services(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
 	byDomain, err := d.home.Services(caller)
 	var list []wire.Raw
 	for domain, services := range wire.Members(byDomain) {
 		list = append(list, wire.Marshal(map[string]any{"domain": domain, "services": services}))
 	}
-	return answer(c)(wire.Array(list), err)
+	return answer(w)(wire.Array(list), err)
 }
 
-func (d *door) callService(c echo.Context, _ policy.Caller) error {
-	data, caller, err := readObject(c)
+func (d *door) callService(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+	data, caller, err := readObject(r)
 	if err != nil {
 		return err
 	}
 	call := home.Call{
-		Call:           policy.Call{Domain: param(c, "domain"), Service: param(c, "service"), Data: data},
-		ReturnResponse: c.QueryParams().Has("return_response"),
+		Call:           policy.Call{Domain: server.PathValue(r, "domain"), Service: server.PathValue(r, "service"), Data: data},
+		ReturnResponse: r.URL.Query().Has("return_response"),
 	}
-	result, changed, err := d.home.CallAndCollect(c.Request().Context(), caller, call)
+	result, changed, err := d.home.CallAndCollect(r.Context(), caller, call)
 	if err != nil || !call.ReturnResponse {
-		return answer(c)(statesJSON(changed), err)
+		return answer(w)(statesJSON(changed), err)
 	}
-	return sendJSON(c, http.StatusOK, wire.Marshal(map[string]wire.Raw{
+	return sendJSON(w, http.StatusOK, wire.Marshal(map[string]wire.Raw{
 		"changed_states": statesJSON(changed), "service_response": result.Response,
 	}))
 }
 
-func (d *door) eventListeners(c echo.Context, caller policy.Caller) error {
-	return answer(c)(d.home.EventListeners(c.Request().Context(), caller))
+func (d *door) eventListeners(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+	return answer(w)(d.home.EventListeners(r.Context(), caller))
 }
 
-func (d *door) fireEvent(c echo.Context, _ policy.Caller) error {
-	data, caller, err := readObject(c)
+func (d *door) fireEvent(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+	data, caller, err := readObject(r)
 	if err != nil {
 		return err
 	}
-	eventType := param(c, "type")
-	sent, err := d.home.SendEvent(c.Request().Context(), caller, eventType, data)
+	eventType := server.PathValue(r, "type")
+	sent, err := d.home.SendEvent(r.Context(), caller, eventType, data)
 	if err != nil {
 		return err
 	}
 	if _, err := sent.Wait(); err != nil {
 		return err
 	}
-	return sendMessage(c, http.StatusOK, "Event "+eventType+" fired.")
+	return sendMessage(w, http.StatusOK, "Event "+eventType+" fired.")
 }
 
-func (d *door) template(c echo.Context, _ policy.Caller) error {
-	body, caller, err := readObject(c)
+func (d *door) template(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+	body, caller, err := readObject(r)
 	if err != nil {
 		return err
 	}
@@ -67,9 +66,9 @@ func (d *door) template(c echo.Context, _ policy.Caller) error {
 	if !ok || !isObject && body["variables"] != nil {
 		return policy.Invalidf("template must be a string, and variables an object.")
 	}
-	rendered, err := d.home.Render(c.Request().Context(), caller, home.Template{Text: text, Variables: variables})
+	rendered, err := d.home.Render(r.Context(), caller, home.Template{Text: text, Variables: variables})
 	if err != nil {
 		return err
 	}
-	return sendBody(c, http.StatusOK, plainText, rendered)
+	return sendBody(w, http.StatusOK, plainText, rendered)
 }

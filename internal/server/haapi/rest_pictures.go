@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -20,40 +18,40 @@ import (
 const minFrameInterval, maxFrameInterval = 500 * time.Millisecond, time.Hour
 
 func (d *door) picture(domain string) server.Handler {
-	return func(c echo.Context, caller policy.Caller) error {
-		picture, err := d.home.Picture(c.Request().Context(), caller, domain, param(c, "id"), c.QueryParams())
+	return func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+		picture, err := d.home.Picture(r.Context(), caller, domain, server.PathValue(r, "id"), r.URL.Query())
 		if err != nil {
 			return plainly(http.StatusNotFound, err)
 		}
-		return sendBody(c, http.StatusOK, picture.ContentType, picture.Bytes)
+		return sendBody(w, http.StatusOK, picture.ContentType, picture.Bytes)
 	}
 }
 
 // pictureStream makes a stream of stills, since the Supervisor's proxy cannot
 // pass Core's own. The grant is checked again for each frame.
 func (d *door) pictureStream(domain string) server.Handler {
-	return func(c echo.Context, caller policy.Caller) error {
-		interval, ok := frameInterval(c.QueryParam("interval"))
+	return func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+		interval, ok := frameInterval(r.URL.Query().Get("interval"))
 		if !ok {
-			return echo.ErrBadRequest
+			return server.Status(http.StatusBadRequest)
 		}
-		ctx, end := context.WithCancelCause(c.Request().Context())
+		ctx, end := context.WithCancelCause(r.Context())
 		defer end(nil)
-		stream.Watch(ctx, end, d.server, server.PassOf(c), func(policy.Caller) {})
+		stream.Watch(ctx, end, d.server, server.PassOf(r), func(policy.Caller) {})
 		ticker := time.NewTicker(interval)
 		defer ticker.Stop()
-		access := d.accessOf(server.PassOf(c))
+		access := d.accessOf(server.PassOf(r))
 		var last []byte
-		for {
+		for first := true; ; first = false {
 			caller.Access = access()
-			picture, err := d.home.Picture(ctx, caller, domain, param(c, "id"), c.QueryParams())
+			picture, err := d.home.Picture(ctx, caller, domain, server.PathValue(r, "id"), r.URL.Query())
 			if err != nil {
 				return plainly(http.StatusNotFound, err)
 			}
-			if first := !c.Response().Committed; first || !bytes.Equal(picture.Bytes, last) {
+			if first || !bytes.Equal(picture.Bytes, last) {
 				contentType, frames := streamFrames(domain, picture, first)
-				c.Response().Header().Set(echo.HeaderContentType, contentType)
-				if err := stream.WriteNow(ctx, c.Response(), frames); err != nil {
+				w.Header().Set("Content-Type", contentType)
+				if err := stream.WriteNow(ctx, w, frames); err != nil {
 					return err
 				}
 				last = picture.Bytes

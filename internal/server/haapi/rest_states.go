@@ -5,17 +5,16 @@ import (
 	"net/http"
 	"sync"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
+	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )
 
 // listWriters gather the shared bytes of many states into few writes.
 var listWriters = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 256<<10) }}
 
-func (d *door) states(c echo.Context, caller policy.Caller) error {
+func (d *door) states(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
 	states, err := d.home.States(caller)
 	if err != nil {
 		return err
@@ -24,21 +23,21 @@ func (d *door) states(c echo.Context, caller policy.Caller) error {
 	for _, state := range states {
 		length += len(state.JSON)
 	}
-	announceBody(c, echo.MIMEApplicationJSON, length)
+	announceBody(w, server.JSONType, length)
 
-	w := listWriters.Get().(*bufio.Writer)
-	defer listWriters.Put(w)
-	defer w.Reset(nil)
-	w.Reset(c.Response())
-	_ = w.WriteByte('[') // Flush reports any failed write
+	list := listWriters.Get().(*bufio.Writer)
+	defer listWriters.Put(list)
+	defer list.Reset(nil)
+	list.Reset(w)
+	_ = list.WriteByte('[') // Flush reports any failed write
 	for i, state := range states {
 		if i > 0 {
-			_ = w.WriteByte(',')
+			_ = list.WriteByte(',')
 		}
-		_, _ = w.Write(state.JSON)
+		_, _ = list.Write(state.JSON)
 	}
-	_ = w.WriteByte(']')
-	return w.Flush()
+	_ = list.WriteByte(']')
+	return list.Flush()
 }
 
 func statesJSON(states []*wire.State) wire.Raw {
@@ -49,16 +48,16 @@ func statesJSON(states []*wire.State) wire.Raw {
 	return wire.Array(items)
 }
 
-func (d *door) state(c echo.Context, caller policy.Caller) error {
-	state, err := d.home.State(caller, param(c, "id"))
+func (d *door) state(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+	state, err := d.home.State(caller, server.PathValue(r, "id"))
 	if err != nil {
 		return err
 	}
-	return sendJSON(c, http.StatusOK, state.JSON)
+	return sendJSON(w, http.StatusOK, state.JSON)
 }
 
-func (d *door) setState(c echo.Context, _ policy.Caller) error {
-	body, caller, err := readObject(c)
+func (d *door) setState(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+	body, caller, err := readObject(r)
 	if err != nil {
 		return err
 	}
@@ -66,15 +65,15 @@ func (d *door) setState(c echo.Context, _ policy.Caller) error {
 	if err != nil {
 		return err
 	}
-	state, created, err := d.home.SetState(c.Request().Context(), caller, param(c, "id"), record)
+	state, created, err := d.home.SetState(r.Context(), caller, server.PathValue(r, "id"), record)
 	if err != nil {
 		return err
 	}
-	c.Response().Header().Set(echo.HeaderLocation, "/api/states/"+state.ID)
+	w.Header().Set("Location", "/api/states/"+state.ID)
 	if created {
-		return sendJSON(c, http.StatusCreated, state.JSON)
+		return sendJSON(w, http.StatusCreated, state.JSON)
 	}
-	return sendJSON(c, http.StatusOK, state.JSON)
+	return sendJSON(w, http.StatusOK, state.JSON)
 }
 
 // parseRecord ignores other keys, as Core does: clients post back the whole state that they read.
@@ -115,9 +114,9 @@ func parseAttributes(value any) (map[string]any, bool) {
 	return attributes, true
 }
 
-func (d *door) deleteState(c echo.Context, caller policy.Caller) error {
-	if err := d.home.DeleteState(c.Request().Context(), caller, param(c, "id")); err != nil {
+func (d *door) deleteState(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+	if err := d.home.DeleteState(r.Context(), caller, server.PathValue(r, "id")); err != nil {
 		return err
 	}
-	return sendMessage(c, http.StatusOK, "Entity removed.")
+	return sendMessage(w, http.StatusOK, "Entity removed.")
 }

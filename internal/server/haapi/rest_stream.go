@@ -2,10 +2,9 @@ package haapi
 
 import (
 	"context"
+	"net/http"
 	"slices"
 	"strings"
-
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
@@ -16,28 +15,28 @@ import (
 
 // eventStream is Core's stream of server-sent events. Like a socket, it
 // outlasts an outage and then tells what changed.
-func (d *door) eventStream(c echo.Context, caller policy.Caller) error {
+func (d *door) eventStream(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
 	if _, err := d.home.Version(); err != nil {
 		return err
 	}
-	restrict := c.QueryParam("restrict")
+	restrict := r.URL.Query().Get("restrict")
 	types := strings.Split(restrict, ",")
-	ctx, end := context.WithCancelCause(c.Request().Context())
+	ctx, end := context.WithCancelCause(r.Context())
 	defer end(nil)
 	out := stream.NewOutbox[message](func() { end(stream.TooSlow(0)) })
 	ping := message{body: []byte("ping")}
 	watch := eventWatch(func(eventType string) bool { return restrict == "" || slices.Contains(types, eventType) },
 		func(event wire.Raw) { out.Put(message{body: event}) })
-	watch.Access, watch.OnStart = d.accessOf(server.PassOf(c)), func() { out.Put(ping) }
+	watch.Access, watch.OnStart = d.accessOf(server.PassOf(r)), func() { out.Put(ping) }
 	subscription := d.home.Subscribe(caller, watch)
 	defer subscription.Close()
-	stream.Watch(ctx, end, d.server, server.PassOf(c), func(policy.Caller) { subscription.Refresh() })
+	stream.Watch(ctx, end, d.server, server.PassOf(r), func(policy.Caller) { subscription.Refresh() })
 	return stream.Events[message]{
 		Out: out, OnHeartbeat: func() { out.Put(ping) },
 		AppendEvent: func(text []byte, m message) []byte {
 			return append(append(append(text, "data: "...), m.body...), "\n\n"...)
 		},
-	}.Run(ctx, c.Response())
+	}.Run(ctx, w)
 }
 
 // eventWatch sends the events that hears accepts, changes of state among them.

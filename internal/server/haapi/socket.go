@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/gorilla/websocket"
-	"github.com/labstack/echo/v4"
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -47,7 +46,7 @@ type socket struct {
 }
 
 // websocket returns once the caller is known, and leaves the socket running.
-func (d *door) websocket(c echo.Context, _ policy.Caller) error {
+func (d *door) websocket(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 	// A refused upgrade is what clients see of Core itself when it is down, and they retry.
 	version, err := d.home.Version()
 	if err != nil {
@@ -55,12 +54,12 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 	}
 	s := &socket{door: d, running: make(chan struct{}, maxRunning), subscriptions: map[int64]subscription{}}
 	s.ctx, s.end = context.WithCancelCause(context.Background())
-	leaveLobby, err := d.server.AwaitAuth(c, func(why error) { s.end(stream.Crowded(why)) })
+	leaveLobby, err := d.server.AwaitAuth(r, func(why error) { s.end(stream.Crowded(why)) })
 	if err != nil {
 		return err
 	}
 	defer leaveLobby()
-	s.conn, err = upgrader.Upgrade(c.Response(), c.Request(), nil)
+	s.conn, err = upgrader.Upgrade(w, r, nil)
 	if _, refused := errors.AsType[websocket.HandshakeError](err); refused {
 		return policy.Invalidf("This is a WebSocket endpoint.")
 	} else if err != nil {
@@ -81,7 +80,7 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 			finish()
 		}
 	}()
-	if admitted = s.authenticate(c, version); admitted {
+	if admitted = s.authenticate(r, version); admitted {
 		leaveLobby()
 		s.send(map[string]any{"type": "auth_ok", "ha_version": version})
 		d.server.Detach(func() { s.serve(finish) })
@@ -91,7 +90,7 @@ func (d *door) websocket(c echo.Context, _ policy.Caller) error {
 
 var upgrader = websocket.Upgrader{
 	ReadBufferSize: 512, WriteBufferSize: 4 << 10, WriteBufferPool: new(sync.Pool),
-	// No cookie counts here, so another site's page gains nothing by connecting.
+	// The gate judges the origin: another site's page gets in only with a token of its own.
 	CheckOrigin: func(*http.Request) bool { return true },
 	Error:       func(http.ResponseWriter, *http.Request, int, error) {},
 }
@@ -106,7 +105,7 @@ func (s *socket) serve(finish func()) {
 }
 
 // authenticate runs the handshake. What a client sends before it is asked just waits to be read.
-func (s *socket) authenticate(c echo.Context, version string) bool {
+func (s *socket) authenticate(r *http.Request, version string) bool {
 	s.send(map[string]any{"type": "auth_required", "ha_version": version})
 	s.conn.SetReadLimit(maxAuthBytes)
 	_ = s.conn.SetReadDeadline(time.Now().Add(authTimeout))
@@ -123,7 +122,7 @@ func (s *socket) authenticate(c echo.Context, version string) bool {
 		s.send(map[string]any{"type": "auth_invalid", "message": `The first message must have "type": "auth" and an access_token.`})
 		return false
 	}
-	s.pass, err = s.server.Admit(c, socketDoor, secret)
+	s.pass, err = s.server.Admit(r, socketDoor, secret)
 	if failed, ok := errors.AsType[*server.Unauthenticated](err); ok {
 		s.send(map[string]any{"type": "auth_invalid", "message": failed.Message})
 		return false

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/labstack/echo/v4"
 	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
 
 	"latchkey/internal/home"
@@ -21,43 +20,43 @@ const (
 )
 
 // renderError answers a request that reached no tool.
-func (d *door) renderError(c echo.Context, err error) {
+func (d *door) renderError(w http.ResponseWriter, r *http.Request, err error) {
 	var status int
 	failure := &jsonrpc.Error{Code: codeTurnedAway, Message: err.Error()}
 	if malformed, ok := errors.AsType[*jsonrpc.Error](err); ok {
 		status, failure = http.StatusBadRequest, malformed
 	} else if _, ok := errors.AsType[*server.Unauthenticated](err); ok {
 		status = http.StatusUnauthorized
-		d.offerSignIn(c)
+		d.offerSignIn(w, r)
 	} else if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
 		if status = http.StatusForbidden; refusal.Code == policy.CodeMissingScope {
-			c.Response().Header().Set(echo.HeaderWWWAuthenticate, fmt.Sprintf(`Bearer error="insufficient_scope", scope=%q`, refusal.Missing.Value))
-			d.offerSignIn(c)
+			w.Header().Set("WWW-Authenticate", fmt.Sprintf(`Bearer error="insufficient_scope", scope=%q`, refusal.Missing.Value))
+			d.offerSignIn(w, r)
 		}
 	} else if _, ok := errors.AsType[*server.RateLimited](err); ok {
 		status = http.StatusTooManyRequests
 	} else if _, ok := errors.AsType[*server.Unavailable](err); ok {
 		status = http.StatusServiceUnavailable
-	} else if plain, ok := errors.AsType[*echo.HTTPError](err); ok {
-		status, failure.Message = plain.Code, fmt.Sprint(plain.Message)
+	} else if plain, ok := errors.AsType[*server.StatusError](err); ok {
+		status, failure.Message = plain.Code, plain.Message
 	} else {
 		d.logger.Debug("an MCP request did not arrive whole", "error", err)
 		status, failure.Message = http.StatusBadRequest, "The request did not arrive whole."
 	}
-	_ = c.JSON(status, map[string]any{"jsonrpc": "2.0", "id": nil, "error": failure})
+	_ = server.SendJSON(w, r, status, map[string]any{"jsonrpc": "2.0", "id": nil, "error": failure})
 }
 
 // offerSignIn adds to the challenge that the reply already has.
-func (d *door) offerSignIn(c echo.Context) {
-	header, offer := c.Response().Header(), d.signIn(c)
+func (d *door) offerSignIn(w http.ResponseWriter, r *http.Request) {
+	header, offer := w.Header(), d.signIn(r)
 	if offer == "" {
 		return
 	}
 	joint := ", "
-	if header.Get(echo.HeaderWWWAuthenticate) == "Bearer" {
+	if header.Get("WWW-Authenticate") == "Bearer" {
 		joint = " "
 	}
-	header.Set(echo.HeaderWWWAuthenticate, header.Get(echo.HeaderWWWAuthenticate)+joint+offer)
+	header.Set("WWW-Authenticate", header.Get("WWW-Authenticate")+joint+offer)
 }
 
 // problem is a tool's failure. It is JSON like any result, since Core's words may quote the home.

@@ -15,7 +15,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/labstack/echo/v4"
 	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
 
@@ -33,7 +32,7 @@ const instructions = "These tools reach one Home Assistant home through a key, w
 type door struct {
 	home   *home.Home
 	logger *slog.Logger
-	signIn func(echo.Context) string
+	signIn func(*http.Request) string
 }
 
 type callerKey struct{}
@@ -42,18 +41,17 @@ func callerOf(ctx context.Context) policy.Caller { return ctx.Value(callerKey{})
 
 // Register adds /mcp to the server. signIn returns the parameter of WWW-Authenticate
 // that tells an agent where to ask for a key, or nothing.
-func Register(s *server.Server, h *home.Home, logger *slog.Logger, version string, signIn func(echo.Context) string) {
+func Register(s *server.Server, h *home.Home, logger *slog.Logger, version string, signIn func(*http.Request) string) {
 	d := &door{home: h, logger: logger, signIn: signIn}
 	// A gateway that no agent calls spends no memory on tools.
 	handler := sync.OnceValue(func() http.Handler { return d.newHandler(version) })
-	serve := func(c echo.Context, caller policy.Caller) error {
-		r := c.Request()
+	serve := func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
 		if err := checkBody(r); err != nil {
 			return err
 		}
 		// Every reply is JSON, so a client need not accept streams as well.
-		r.Header.Set(echo.HeaderAccept, "application/json, text/event-stream")
-		handler().ServeHTTP(c.Response(), r.WithContext(context.WithValue(r.Context(), callerKey{}, caller)))
+		r.Header.Set("Accept", "application/json, text/event-stream")
+		handler().ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), callerKey{}, caller)))
 		return nil
 	}
 	routes := s.Door("mcp", d.renderError)

@@ -5,7 +5,6 @@ package metrics
 import (
 	"net/http"
 
-	"github.com/labstack/echo/v4"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/common/expfmt"
@@ -38,7 +37,7 @@ func Register(s *server.Server, opts Options) {
 }
 
 // serve gathers anew for each caller, so nothing is kept between scrapes.
-func (d door) serve(c echo.Context, caller policy.Caller) error {
+func (d door) serve(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
 	registry, activity := prometheus.NewRegistry(), d.Home.Activity(caller)
 	registry.MustRegister(collect(func(s series) { d.health(s, activity) }))
 	// The rest adds up what all tenants do.
@@ -50,9 +49,9 @@ func (d door) serve(c echo.Context, caller policy.Caller) error {
 	if err != nil {
 		return err
 	}
-	format := expfmt.NegotiateAccept(c.Request().Header, expfmt.DefaultAcceptedFormats()...)
-	c.Response().Header().Set(echo.HeaderContentType, string(format))
-	encoder := expfmt.NewEncoder(c.Response(), format)
+	format := expfmt.NegotiateAccept(r.Header, expfmt.DefaultAcceptedFormats()...)
+	w.Header().Set("Content-Type", string(format))
+	encoder := expfmt.NewEncoder(w, format)
 	for _, family := range families {
 		if err := encoder.Encode(family); err != nil {
 			return err

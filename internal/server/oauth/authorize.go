@@ -6,8 +6,6 @@ import (
 	"html"
 	"net/http"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/consent"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -29,17 +27,17 @@ const refusalPage = `<!doctype html>
 
 // authorize sends the browser to the panel, and by itself to nowhere else. Anyone
 // can be a client, so even a verified redirect URI would make it an open redirector.
-func (d door) authorize(c echo.Context, _ policy.Caller) error {
-	request, err := d.Consent.Check(c.Request().Context(), d.Issuer(c), c.Request().URL.RawQuery)
+func (d door) authorize(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+	request, err := d.Consent.Check(r.Context(), d.Issuer(r), r.URL.RawQuery)
 	if refused, ok := errors.AsType[*consent.Error](err); ok {
 		var link string
 		if refused.Return != "" {
 			link = fmt.Sprintf(`<a href="%s">Go back to the app</a>`, html.EscapeString(refused.Return))
 		}
-		return c.HTML(http.StatusBadRequest, fmt.Sprintf(refusalPage, html.EscapeString(refused.Description), refused.Code, link))
+		return server.Send(w, http.StatusBadRequest, server.HTMLType, fmt.Appendf(nil, refusalPage, html.EscapeString(refused.Description), refused.Code, link))
 	}
 	if err != nil {
 		return err
 	}
-	return c.Redirect(http.StatusFound, server.IngressPath(c)+"/consent?request="+request.Encoded)
+	return server.Redirect(w, http.StatusFound, server.IngressPath(r)+"/consent?request="+request.Encoded)
 }

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
@@ -22,20 +20,20 @@ var (
 )
 
 // MCPChallenge gives the parameter of WWW-Authenticate by which an agent finds this door, or nothing while it is off.
-func MCPChallenge(issuer func(echo.Context) string, off bool) func(echo.Context) string {
-	return func(c echo.Context) string {
+func MCPChallenge(issuer func(*http.Request) string, off bool) func(*http.Request) string {
+	return func(r *http.Request) string {
 		if off {
 			return ""
 		}
-		return fmt.Sprintf("resource_metadata=%q", issuer(c)+resourcePath+mcpPath)
+		return fmt.Sprintf("resource_metadata=%q", issuer(r)+resourcePath+mcpPath)
 	}
 }
 
 // describeResource follows RFC 9728.
 func (d door) describeResource(path string) server.Handler {
-	return func(c echo.Context, _ policy.Caller) error {
-		issuer := d.Issuer(c)
-		return c.JSON(http.StatusOK, map[string]any{
+	return func(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+		issuer := d.Issuer(r)
+		return server.SendJSON(w, r, http.StatusOK, map[string]any{
 			"resource":                 issuer + path,
 			"resource_name":            "Latchkey",
 			"authorization_servers":    []string{issuer},
@@ -46,9 +44,9 @@ func (d door) describeResource(path string) server.Handler {
 }
 
 // describeServer follows RFC 8414.
-func (d door) describeServer(c echo.Context, _ policy.Caller) error {
-	issuer := d.Issuer(c)
-	return c.JSON(http.StatusOK, map[string]any{
+func (d door) describeServer(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+	issuer := d.Issuer(r)
+	return server.SendJSON(w, r, http.StatusOK, map[string]any{
 		"issuer":                           issuer,
 		"authorization_endpoint":           issuer + authorizePath,
 		"token_endpoint":                   issuer + tokenPath,

@@ -10,8 +10,6 @@ import (
 	"log/slog"
 	"net/http"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/consent"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -35,7 +33,7 @@ const maxBodyBytes = 32 << 10
 type Options struct {
 	Consent *consent.Service
 	// Issuer returns the server's URL for a request, with no final slash.
-	Issuer func(echo.Context) string
+	Issuer func(*http.Request) string
 	// Off leaves only revocation.
 	Off    bool
 	Logger *slog.Logger
@@ -65,26 +63,25 @@ func Register(s *server.Server, opts Options) {
 
 func (d door) unlessOff(h server.Handler) server.Handler {
 	if d.Off {
-		return func(echo.Context, policy.Caller) error { return errOff() }
+		return func(http.ResponseWriter, *http.Request, policy.Caller) error { return errOff() }
 	}
 	return h
 }
 
 func allowingAnyOrigin(h server.Handler) server.Handler {
-	return func(c echo.Context, from policy.Caller) error {
-		c.Response().Header().Set(echo.HeaderAccessControlAllowOrigin, "*")
-		r := c.Request()
-		r.Body = http.MaxBytesReader(c.Response(), r.Body, maxBodyBytes)
-		return h(c, from)
+	return func(w http.ResponseWriter, r *http.Request, from policy.Caller) error {
+		w.Header().Set("Access-Control-Allow-Origin", "*")
+		r.Body = http.MaxBytesReader(w, r.Body, maxBodyBytes)
+		return h(w, r, from)
 	}
 }
 
 func preflight(method string) server.Handler {
-	return func(c echo.Context, _ policy.Caller) error {
-		header := c.Response().Header()
-		header.Set(echo.HeaderAccessControlAllowMethods, method)
-		header.Set(echo.HeaderAccessControlAllowHeaders, "Authorization, *") // The star does not cover that one.
-		header.Set(echo.HeaderAccessControlMaxAge, "7200")
-		return c.NoContent(http.StatusNoContent)
+	return func(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
+		header := w.Header()
+		header.Set("Access-Control-Allow-Methods", method)
+		header.Set("Access-Control-Allow-Headers", "Authorization, *") // The star does not cover that one.
+		header.Set("Access-Control-Max-Age", "7200")
+		return server.SendStatus(w, http.StatusNoContent)
 	}
 }

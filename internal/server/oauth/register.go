@@ -6,10 +6,9 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/consent"
 	"latchkey/internal/policy"
+	"latchkey/internal/server"
 )
 
 // clientMetadata is the part of RFC 7591 that Latchkey keeps. Other fields are ignored, as it says.
@@ -29,8 +28,8 @@ type registration struct {
 }
 
 // register makes every client a public one, whatever it asks for: a secret that anyone can get proves nothing.
-func (d door) register(c echo.Context, from policy.Caller) error {
-	body, err := io.ReadAll(c.Request().Body)
+func (d door) register(w http.ResponseWriter, r *http.Request, from policy.Caller) error {
+	body, err := io.ReadAll(r.Body)
 	if err != nil {
 		return unreadable(err)
 	}
@@ -42,11 +41,11 @@ func (d door) register(c echo.Context, from policy.Caller) error {
 	if lacks(asked.GrantTypes, "authorization_code") || lacks(asked.ResponseTypes, "code") {
 		return &consent.Error{Code: consent.InvalidClientMetadata, Description: "The only flow is that of the authorization code."}
 	}
-	client, err := d.Consent.Register(c.Request().Context(), from, consent.Client{Name: asked.Name, Website: asked.Website, RedirectURIs: asked.RedirectURIs})
+	client, err := d.Consent.Register(r.Context(), from, consent.Client{Name: asked.Name, Website: asked.Website, RedirectURIs: asked.RedirectURIs})
 	if err != nil {
 		return err
 	}
-	return c.JSON(http.StatusCreated, registration{
+	return server.SendJSON(w, r, http.StatusCreated, registration{
 		client.ID, client.RegisteredAt.Unix(),
 		clientMetadata{client.Name, client.Website, client.RedirectURIs, grantTypes, responseTypes, authMethod},
 	})

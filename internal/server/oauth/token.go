@@ -6,10 +6,9 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/identity/consent"
 	"latchkey/internal/policy"
+	"latchkey/internal/server"
 )
 
 type tokenReply struct {
@@ -21,23 +20,23 @@ type tokenReply struct {
 	Provider     string `json:"ha_auth_provider,omitempty"`
 }
 
-func (d door) token(c echo.Context, from policy.Caller) error {
-	form, err := readForm(c.Request())
+func (d door) token(w http.ResponseWriter, r *http.Request, from policy.Caller) error {
+	form, err := readForm(r)
 	if err != nil {
 		return err
 	}
 	if form.Get("action") == "revoke" {
-		return d.revoke(c, from)
+		return d.revoke(w, r, from)
 	}
 	if d.Off {
 		return errOff()
 	}
 	// Some libraries name even a public client by Basic authentication.
-	if user, _, ok := c.Request().BasicAuth(); ok && !form.Has("client_id") {
+	if user, _, ok := r.BasicAuth(); ok && !form.Has("client_id") {
 		id, _ := url.QueryUnescape(user) // What cannot be read is no client's id.
 		form.Set("client_id", id)
 	}
-	keys, err := d.Consent.Exchange(c.Request().Context(), from, d.Issuer(c), form)
+	keys, err := d.Consent.Exchange(r.Context(), from, d.Issuer(r), form)
 	if err != nil {
 		return err
 	}
@@ -47,20 +46,20 @@ func (d door) token(c echo.Context, from policy.Caller) error {
 	} else if keys.Refresh != "" {
 		reply.Provider = "homeassistant"
 	}
-	c.Response().Header().Set("Pragma", "no-cache")
-	return c.JSON(http.StatusOK, reply)
+	w.Header().Set("Pragma", "no-cache")
+	return server.SendJSON(w, r, http.StatusOK, reply)
 }
 
 // revoke answers the same whether or not it knew the token.
-func (d door) revoke(c echo.Context, from policy.Caller) error {
-	form, err := readForm(c.Request())
+func (d door) revoke(w http.ResponseWriter, r *http.Request, from policy.Caller) error {
+	form, err := readForm(r)
 	if err != nil {
 		return err
 	}
-	if err := d.Consent.Revoke(c.Request().Context(), from, form.Get("token")); err != nil {
+	if err := d.Consent.Revoke(r.Context(), from, form.Get("token")); err != nil {
 		return err
 	}
-	return c.NoContent(http.StatusOK)
+	return server.SendStatus(w, http.StatusOK)
 }
 
 // readForm also takes multipart, which Home Assistant's own client sends. It

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/labstack/echo/v4"
+	"latchkey/internal/server"
 )
 
 // asset is a file whose name holds a hash of its content, so it may be cached for ever.
@@ -57,8 +57,8 @@ func (a *asset) pack() ([]byte, error) {
 	return packed.Bytes(), err
 }
 
-func (a *asset) serve(c echo.Context) error {
-	read, packs := a.plain, AcceptsGzip(c.Request())
+func (a *asset) serve(w http.ResponseWriter, r *http.Request) error {
+	read, packs := a.plain, AcceptsGzip(r)
 	if packs {
 		read = a.packed
 	}
@@ -66,19 +66,19 @@ func (a *asset) serve(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	header := c.Response().Header()
+	header := w.Header()
 	if packs {
-		header.Set(echo.HeaderContentEncoding, "gzip")
+		header.Set("Content-Encoding", "gzip")
 	}
-	header.Set(echo.HeaderCacheControl, "public, max-age=31536000, immutable")
-	header.Set(echo.HeaderVary, echo.HeaderAcceptEncoding)
-	header.Set(echo.HeaderContentLength, strconv.Itoa(len(content)))
-	return c.Blob(http.StatusOK, a.mediaType, content)
+	header.Set("Cache-Control", "public, max-age=31536000, immutable")
+	header.Set("Vary", "Accept-Encoding")
+	header.Set("Content-Length", strconv.Itoa(len(content)))
+	return server.Send(w, http.StatusOK, a.mediaType, content)
 }
 
 // AcceptsGzip reports whether the request names gzip, with a weight above zero.
 func AcceptsGzip(r *http.Request) bool {
-	for offer := range strings.SplitSeq(strings.Join(r.Header.Values(echo.HeaderAcceptEncoding), ","), ",") {
+	for offer := range strings.SplitSeq(strings.Join(r.Header.Values("Accept-Encoding"), ","), ",") {
 		coding, weight, weighted := strings.Cut(strings.ToLower(strings.ReplaceAll(offer, " ", "")), ";q=")
 		if coding == "gzip" {
 			q, _ := strconv.ParseFloat(weight, 64)

@@ -10,8 +10,6 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/labstack/echo/v4"
-
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
@@ -62,28 +60,28 @@ func Register(s *server.Server, build fs.FS, demo bool) error {
 }
 
 // page keeps the server's no-store: it is tiny, and names the assets of this build.
-func (d *door) page(c echo.Context, _ policy.Caller) error {
-	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, contentPolicy)
+func (d *door) page(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+	w.Header().Set("Content-Security-Policy", contentPolicy)
 	// An ingress path has no character that HTML would need escaped.
-	base := `<base href="` + server.IngressPath(c) + `/"`
-	return c.HTMLBlob(http.StatusOK, bytes.Replace(d.index, []byte(rootBase), []byte(base), 1))
+	base := `<base href="` + server.IngressPath(r) + `/"`
+	return server.Send(w, http.StatusOK, server.HTMLType, bytes.Replace(d.index, []byte(rootBase), []byte(base), 1))
 }
 
-func (d *door) asset(c echo.Context, _ policy.Caller) error {
-	file, ok := d.assets[c.Param("name")]
+func (d *door) asset(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
+	file, ok := d.assets[server.RawPathValue(r, "name")]
 	if !ok {
-		return echo.ErrNotFound
+		return server.Status(http.StatusNotFound)
 	}
-	return file.serve(c)
+	return file.serve(w, r)
 }
 
 // renderError lets the app answer for its own pages, which only it knows.
-func (d *door) renderError(c echo.Context, err error) {
-	if known, ok := errors.AsType[*echo.HTTPError](err); ok && known.Code == http.StatusNotFound && wantsPage(c.Request()) {
-		_ = d.page(c, policy.Caller{})
+func (d *door) renderError(w http.ResponseWriter, r *http.Request, err error) {
+	if known, ok := errors.AsType[*server.StatusError](err); ok && known.Code == http.StatusNotFound && wantsPage(r) {
+		_ = d.page(w, r, policy.Caller{})
 		return
 	}
-	server.RenderPlainError(c, err)
+	server.RenderPlainError(w, r, err)
 }
 
 // wantsPage tells a page from a missing file. A page's path may hold a dot too, as a username does.
@@ -92,5 +90,5 @@ func wantsPage(r *http.Request) bool {
 	if r.Method != http.MethodGet && r.Method != http.MethodHead || first == assetsDir || strings.Contains(first, ".") {
 		return false
 	}
-	return !strings.Contains(r.URL.Path, ".") || strings.Contains(r.Header.Get(echo.HeaderAccept), echo.MIMETextHTML)
+	return !strings.Contains(r.URL.Path, ".") || strings.Contains(r.Header.Get("Accept"), "text/html")
 }

@@ -78,7 +78,7 @@ func WriteNow(ctx context.Context, w http.ResponseWriter, part []byte) error {
 		if stop() {
 			_ = controller.SetWriteDeadline(time.Time{})
 		} else {
-			<-interrupted // Echo reuses the response once the handler has returned.
+			<-interrupted // The connection serves another request once the handler has returned.
 		}
 	}()
 	if _, err := w.Write(part); err != nil {
