@@ -44,6 +44,9 @@ type Option func(*Data)
 // WithClock replaces the clock by which credentials and limits are judged.
 func WithClock(now func() time.Time) Option { return func(d *Data) { d.now = now } }
 
+// AsDemo lets a link sign its visitor in to the panel.
+func AsDemo() Option { return func(d *Data) { d.demo = true } }
+
 // OpenData opens cfg.DataDir for a command, and makes it if need be. Each change
 // holds from the next request to a server beside it.
 func OpenData(ctx context.Context, cfg config.Config, logger *slog.Logger, options ...Option) (*Data, error) {

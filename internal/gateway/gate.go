@@ -8,14 +8,12 @@ import (
 	"slices"
 
 	"latchkey/internal/config"
-	"latchkey/internal/home"
 	"latchkey/internal/server"
 )
 
 // gateOptions turns the settings into who the gate lets in.
-func (g *Gateway) gateOptions(house *home.Home) server.Options {
-	cfg, users := g.cfg, &haUsers{house: house, accounts: g.Accounts, logger: g.logger}
-	g.haUsers, g.tasks = users, append(g.tasks, users.follow)
+func (g *Gateway) gateOptions(users *haUsers) server.Options {
+	cfg := g.cfg
 	g.public.start(cfg.PublicGrant)
 	opts := server.Options{
 		Tokens: g.Tokens, Sessions: g.Sessions, Holding: g.Tenants.Holding, Tenants: g.Tenants, Audit: g.Audit,

@@ -12,13 +12,9 @@ import (
 	"sync"
 
 	"latchkey/internal/config"
-	"latchkey/internal/home"
 	"latchkey/internal/home/mirror"
-	"latchkey/internal/identity/enroll"
-	"latchkey/internal/identity/signin"
+	"latchkey/internal/policy"
 	"latchkey/internal/server"
-	"latchkey/internal/server/api"
-	"latchkey/internal/server/haapi"
 	"latchkey/internal/store/follow"
 )
 
@@ -29,10 +25,7 @@ type Gateway struct {
 	server  *server.Server
 	lock    io.Closer
 	bell    *follow.Bell
-	router  *api.Router
-	haUsers *haUsers
-	enroll  *enroll.Service
-	signIn  *signin.Service
+	openAPI func() ([]byte, error)
 	// ingress is nil unless the Supervisor may call.
 	ingress net.Listener
 	// port is the one that Run serves clients on.
@@ -62,20 +55,23 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	if g.bell, err = follow.OpenBell(cfg.DataDir, data.reload); err != nil {
 		return nil, errors.Join(err, data.Close(), g.lock.Close())
 	}
-
-	house := home.New(g.mirror, g.Audit, logger)
-	house.ReachCoreBy(cfg.HADirect)
-	g.server = server.New(g.gateOptions(house))
-	haapi.Register(g.server, house, endpoints, logger)
-	g.router = api.Register(g.server, api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: logger, Version: Version()})
-	g.openInsight(house)
-	g.openConsent(house)
-	g.openAgentDoors(house)
-	if err := errors.Join(g.listenForIngress(ctx), g.openAuth(ctx), g.openHomeAPI(ctx, house), g.openProviders(ctx), g.openPanel()); err != nil {
+	if err := errors.Join(g.listenForIngress(ctx), g.wire(ctx, endpoints)); err != nil {
 		return nil, errors.Join(err, g.Close())
 	}
-	g.openSharing(house)
 	return g, nil
+}
+
+// wire builds on the open stores: the home, then the services, then the doors to both.
+func (g *Gateway) wire(ctx context.Context, endpoints []policy.Endpoint) error {
+	house, err := g.openHouse(ctx)
+	if err != nil {
+		return err
+	}
+	services, err := g.openServices(ctx, house.users)
+	if err != nil {
+		return err
+	}
+	return g.openDoors(house, services, endpoints)
 }
 
 // Run serves on listener until ctx ends, and returns once all is on record. Call it once.

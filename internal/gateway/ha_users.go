@@ -10,6 +10,7 @@ import (
 
 	"latchkey/internal/home"
 	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/signin"
 	"latchkey/internal/server"
 )
 
@@ -77,4 +78,16 @@ func (u *haUsers) accountOf(ctx context.Context, haUserID string) (string, error
 	default:
 		return userID, err
 	}
+}
+
+// accountOfToken links the account through sync, so that a role that Core has just changed is not put back.
+func (u *haUsers) accountOfToken(ctx context.Context, token string) (userID string, err error) {
+	user, err := u.house.IdentifyHAToken(ctx, token)
+	if err == nil {
+		userID, err = u.sync(ctx, user.ID)
+	}
+	if errors.Is(err, home.ErrBadHAToken) || err == nil && userID == "" {
+		return "", signin.ErrBadHAToken
+	}
+	return userID, err
 }

@@ -3,13 +3,24 @@
 package api
 
 import (
+	"context"
 	"log/slog"
 	"net/http"
+	"strings"
+	"sync"
+	"time"
 
 	"latchkey/internal/audit"
 	"latchkey/internal/home"
+	"latchkey/internal/identity/account"
+	"latchkey/internal/identity/consent"
+	"latchkey/internal/identity/enroll"
+	"latchkey/internal/identity/oidc"
+	"latchkey/internal/identity/ration"
+	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/signin"
+	"latchkey/internal/identity/tenant"
 	"latchkey/internal/identity/token"
-	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
 
@@ -17,33 +28,60 @@ const prefix = "/api/v1"
 
 // Options are what the operations act on.
 type Options struct {
-	Tokens  *token.Store
-	Audit   *audit.Log
-	Home    *home.Home
+	Accounts  *account.Store
+	Sessions  *session.Store
+	SignIn    *signin.Service
+	Enroll    *enroll.Service
+	Providers *oidc.Service
+	Tenants   *tenant.Store
+	Tokens    *token.Store
+	Consent   *consent.Service
+	Audit     *audit.Log
+
+	Home     *home.Home
+	Manager  *home.Manager
+	Webhooks *home.Webhooks
+
+	// Strategy is the setting auth_strategy.
+	Strategy string
+	// ConsentOff makes the consent page's operations a 404.
+	ConsentOff bool
+	// Issuer returns the server's URL for a request.
+	Issuer func(*http.Request) string
+	// Zone returns the home's time zone, or nil while it is unknown.
+	Zone func() *time.Location
+	// Warnings describes the settings that put the home at risk.
+	Warnings func() []string
+	// Address finds where clients reach Latchkey, for a browser that came as told.
+	Address func(context.Context, server.Reached) Address
+
 	Logger  *slog.Logger
 	Version string
 }
 
-type handlers struct{ Options }
+// handlers translate. All deciding is left to what they call.
+type handlers struct {
+	Options
+	server       *server.Server
+	started      time.Time
+	senders      *ration.ByAddress // of webhooks
+	errorReports errorReports
+	openAPI      func() ([]byte, error)
+}
 
-// Register opens the door on srv, with the operations on tokens and the audit
-// log. The other groups of operations are added to the router that it returns.
-func Register(srv *server.Server, opts Options) *Router {
-	r, h := newRouter(srv, opts.Version, opts.Logger), handlers{opts}
-	r.explainers = append(r.explainers, explainTenant)
-	tokensWrite, auditRead := server.Needs(policy.TokensWrite).OrPerson(), server.Needs(policy.AuditRead)
+// Register opens the door. It returns a function that gives the OpenAPI document, as JSON.
+func Register(s *server.Server, opts Options) (openAPI func() ([]byte, error)) {
+	h := &handlers{
+		Options: opts, server: s, started: opts.Tokens.Now(),
+		senders: ration.New(time.Minute/sendsPerMinute, sendBurst), errorReports: newErrorReports(opts.Logger, opts.Tokens.Now),
+	}
+	operations := withTenantCopies(h.routes())
+	h.openAPI = sync.OnceValues(func() ([]byte, error) { return describe(operations, opts.Version) })
 
-	handle(r, "POST /api-tokens", tokensWrite, "create-token", http.StatusCreated, h.createToken)
-	handle(r, "POST /api-tokens/temp", tokensWrite, "create-temporary-token", http.StatusCreated, h.createTemporaryToken)
-	handle(r, "GET /api-tokens", tokensWrite, "list-tokens", http.StatusOK, h.listTokens)
-	handle(r, "GET /api-tokens/{key_id}", tokensWrite, "get-token", http.StatusOK, h.getToken)
-	handle(r, "PATCH /api-tokens/{key_id}", tokensWrite, "change-token", http.StatusOK, h.changeToken)
-	handle(r, "DELETE /api-tokens/{key_id}", tokensWrite, "revoke-token", http.StatusNoContent, h.revokeToken)
-	handle(r, "POST /api-tokens/{key_id}/rotate", tokensWrite, "rotate-token", http.StatusOK, h.rotateToken)
-
-	handle(r, "GET /audit", auditRead, "list-audit-rows", http.StatusOK, h.listAudit)
-	handle(r, "GET /audit/reads", auditRead, "list-read-counts", http.StatusOK, h.listReads)
-	handle(r, "GET /tenants/{slug}/audit", auditRead.InTenant(), "list-tenant-audit-rows", http.StatusOK, h.listAudit).
-		describe("List a tenant's audit rows", "An admin of the tenant holds the scope here.").amend(describeSlug)
-	return r
+	door := s.Door("api", h.renderError)
+	door.Fallback(prefix)
+	for _, op := range operations {
+		door.Handle(op.method, strings.NewReplacer("{", ":", "}", "").Replace(op.path), op.guard, op.bind(op, h))
+	}
+	return h.openAPI
 }

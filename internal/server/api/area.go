@@ -17,8 +17,8 @@ func showArea(a home.Area) Area {
 	return Area{a.ID, a.Name, orNull(a.Icon), orNull(a.Floor), orNull(a.FloorName), orEmpty(a.Labels), orEmpty(a.Devices)}
 }
 
-func (h homeHandlers) listAreas(r request, in *Paging) (*page[Area], error) {
-	return paging(*in, showArea)(h.home.Areas(r.caller))
+func (h *handlers) listAreas(r request, in *Paging) (*page[Area], error) {
+	return paging(*in, showArea)(h.Manager.Areas(r.caller))
 }
 
 // NewArea asks for an area.
@@ -28,8 +28,8 @@ type NewArea struct {
 	Icon  string `json:"icon,omitempty" maxLength:"100" pattern:"^[\\w-]+:[\\w-]+$" example:"mdi:desk" doc:"An icon, such as mdi:desk"`
 }
 
-func (h homeHandlers) createArea(r request, in *struct{ Body NewArea }) (*reply[Area], error) {
-	return showing(showArea)(h.home.CreateArea(r.ctx, r.caller, home.NewArea(in.Body)))
+func (h *handlers) createArea(r request, in *struct{ Body NewArea }) (*reply[Area], error) {
+	return showing(showArea)(h.Manager.CreateArea(r.ctx, r.caller, home.NewArea(in.Body)))
 }
 
 // AreaDevices are all the devices that an area is to hold.
@@ -52,10 +52,10 @@ type FilledArea struct {
 	AlsoMoved []MovedDevice `json:"also_moved" nullable:"false" doc:"The devices that were not listed, and came to this area or another with their hardware"`
 }
 
-func (h homeHandlers) setAreaDevices(r request, in *itemInput[AreaDevices]) (*reply[FilledArea], error) {
+func (h *handlers) setAreaDevices(r request, in *itemInput[AreaDevices]) (*reply[FilledArea], error) {
 	return showing(func(a home.FilledArea) FilledArea {
 		return FilledArea{showArea(a.Area), each(a.Also, showMoved)}
-	})(h.home.SetAreaDevices(r.ctx, r.caller, in.ID, in.Body.IDs))
+	})(h.Manager.SetAreaDevices(r.ctx, r.caller, in.ID, in.Body.IDs))
 }
 
 // MoveReport says what came of moving devices.

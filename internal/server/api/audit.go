@@ -111,7 +111,7 @@ func auditReader(pass *server.Pass) (policy.Caller, error) {
 	return caller, caller.Need(policy.AuditRead)
 }
 
-func (h handlers) listAudit(r request, in *auditInput) (*page[AuditRow], error) {
+func (h *handlers) listAudit(r request, in *auditInput) (*page[AuditRow], error) {
 	filter := in.filter(r.caller)
 	filter.Limit, filter.Offset = in.Limit, in.Offset
 	hidden := h.hides(r.caller, filter)
@@ -133,7 +133,7 @@ func (h handlers) listAudit(r request, in *auditInput) (*page[AuditRow], error) 
 
 // exportAudit writes the reply itself. An export can be slow, so each row is
 // shown to the caller as it is at that moment.
-func (h handlers) exportAudit(r request, filter audit.Filter, hidden bool) {
+func (h *handlers) exportAudit(r request, filter audit.Filter, hidden bool) {
 	pass, response := server.PassOf(r.http), r.writer
 	response.Header().Set("Content-Type", "text/csv; charset=utf-8")
 	response.Header().Set("Content-Disposition", `attachment; filename="latchkey-audit.csv"`)
@@ -161,7 +161,7 @@ func (h handlers) exportAudit(r request, filter audit.Filter, hidden bool) {
 	}
 }
 
-func (h handlers) listReads(r request, in *readsInput) (*page[ReadCount], error) {
+func (h *handlers) listReads(r request, in *readsInput) (*page[ReadCount], error) {
 	counts, err := h.Audit.Reads(r.ctx, in.Actor, in.Since, in.Until)
 	if err != nil {
 		return nil, err

@@ -34,7 +34,7 @@ type auditCountsInput struct {
 	Step int `query:"step" minimum:"1" maximum:"31622400" default:"3600" doc:"Seconds in each step, from since (default: a day before until) to until (default: now)"`
 }
 
-func (h insightHandlers) countAudit(r request, in *auditCountsInput) (*page[AuditCount], error) {
+func (h *handlers) countAudit(r request, in *auditCountsInput) (*page[AuditCount], error) {
 	filter, step := in.filter(r.caller), time.Duration(in.Step)*time.Second
 	filter.Until = cmp.Or(filter.Until, h.Tokens.Now().Add(time.Microsecond))
 	filter.Since = cmp.Or(filter.Since, filter.Until.Add(-24*time.Hour))
@@ -67,7 +67,7 @@ func describeAuditStream(op *huma.Operation, schemas huma.Registry) {
 	op.Responses["200"] = &huma.Response{Description: "Server-sent events.", Content: contentOf[AuditRow](schemas, stream.EventStreamType)}
 }
 
-func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamResponse, error) {
+func (h *handlers) streamAudit(r request, in *AuditFilter) (*huma.StreamResponse, error) {
 	// Following comes first, so that a client whose stream has opened misses nothing.
 	filter := in.filter(r.caller)
 	tail, err := h.Audit.Tail(r.ctx, filter)
@@ -85,7 +85,7 @@ func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamRe
 		})
 		go func() {
 			defer close(followed)
-			end(h.follow(ctx, pass, tail, filter, out))
+			end(h.followAudit(ctx, pass, tail, filter, out))
 		}()
 		defer func() {
 			end(nil)
@@ -106,8 +106,8 @@ func (h insightHandlers) streamAudit(r request, in *AuditFilter) (*huma.StreamRe
 	}}, nil
 }
 
-// follow shows each row to the caller as it is at that moment, until ctx ends or it cannot.
-func (h insightHandlers) follow(ctx context.Context, pass *server.Pass, tail *audit.Tail, filter audit.Filter, out *stream.Outbox[rowMessage]) error {
+// followAudit shows each row to the caller as it is at that moment, until ctx ends or it cannot.
+func (h *handlers) followAudit(ctx context.Context, pass *server.Pass, tail *audit.Tail, filter audit.Filter, out *stream.Outbox[rowMessage]) error {
 	ticker := time.NewTicker(tailInterval)
 	defer ticker.Stop()
 	for {

@@ -49,7 +49,7 @@ func (l *Login) faults() []Detail {
 	return details
 }
 
-func (h authHandlers) login(r request, in *struct{ Body Login }) (*reply[SignedIn], error) {
+func (h *handlers) login(r request, in *struct{ Body Login }) (*reply[SignedIn], error) {
 	body := in.Body
 	if details := body.faults(); details != nil {
 		return nil, invalid(details)
@@ -68,7 +68,7 @@ func (h authHandlers) login(r request, in *struct{ Body Login }) (*reply[SignedI
 	return out, err
 }
 
-func (h authHandlers) refresh(r request, _ *struct{}) (*reply[SignedIn], error) {
+func (h *handlers) refresh(r request, _ *struct{}) (*reply[SignedIn], error) {
 	var token string
 	if cookie, err := r.http.Cookie(server.RefreshCookie); err == nil {
 		token = cookie.Value
@@ -87,7 +87,7 @@ func originOf(r request, remember bool) session.Origin {
 }
 
 // welcome answers for any way of signing in: it sets the cookies and builds the reply.
-func (h authHandlers) welcome(r request, proofs session.Proofs, err error) (*reply[SignedIn], error) {
+func (h *handlers) welcome(r request, proofs session.Proofs, err error) (*reply[SignedIn], error) {
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +123,7 @@ func setCookie(w http.ResponseWriter, r *http.Request, name, value string, life 
 }
 
 // charged counts each request against the sign-in limits of its address.
-func charged[In, Out any](h authHandlers, serve func(request, *In) (*Out, error)) func(request, *In) (*Out, error) {
+func charged[In, Out any](h *handlers, serve func(request, *In) (*Out, error)) func(request, *In) (*Out, error) {
 	return func(r request, in *In) (*Out, error) {
 		if err := h.SignIn.Charge(r.caller); err != nil {
 			return nil, err

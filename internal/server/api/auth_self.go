@@ -27,7 +27,7 @@ type ProfileChange struct {
 	DisplayName optional[string] `json:"display_name,omitzero"`
 }
 
-func (h authHandlers) whoami(r request, _ *struct{}) (*reply[Whoami], error) {
+func (h *handlers) whoami(r request, _ *struct{}) (*reply[Whoami], error) {
 	caller := r.caller
 	if caller.Source == policy.SourceAnonymous {
 		return &reply[Whoami]{Whoami{Source: caller.Source, Tenants: []Membership{}}}, nil
@@ -41,7 +41,7 @@ func (h authHandlers) whoami(r request, _ *struct{}) (*reply[Whoami], error) {
 	return &reply[Whoami]{Whoami{Authenticated: true, Source: caller.Source, User: &identity, Tenants: membershipsOf(h.Tenants, caller)}}, nil
 }
 
-func (h authHandlers) changePassword(r request, in *struct{ Body PasswordChange }) (*struct{}, error) {
+func (h *handlers) changePassword(r request, in *struct{ Body PasswordChange }) (*struct{}, error) {
 	err := h.Accounts.ChangePassword(r.ctx, r.caller, in.Body.CurrentPassword, in.Body.NewPassword)
 	if errors.Is(err, account.ErrWrongPassword) {
 		// A 401 would tell the client that its session is over.
@@ -51,7 +51,7 @@ func (h authHandlers) changePassword(r request, in *struct{ Body PasswordChange 
 	return &struct{}{}, err
 }
 
-func (h authHandlers) changeProfile(r request, in *struct{ Body ProfileChange }) (*reply[User], error) {
+func (h *handlers) changeProfile(r request, in *struct{ Body ProfileChange }) (*reply[User], error) {
 	if !in.Body.DisplayName.given {
 		return showing(showUser)(h.Accounts.Find(r.caller.UserID))
 	}

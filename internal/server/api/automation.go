@@ -16,8 +16,8 @@ type automationsInput struct {
 	Paging
 }
 
-func (h homeHandlers) listAutomations(r request, in *automationsInput) (*page[verbatim[Automation]], error) {
-	all, err := h.home.Automations(r.ctx, r.caller)
+func (h *handlers) listAutomations(r request, in *automationsInput) (*page[verbatim[Automation]], error) {
+	all, err := h.Manager.Automations(r.ctx, r.caller)
 	if err != nil {
 		return nil, err
 	}
@@ -26,56 +26,56 @@ func (h homeHandlers) listAutomations(r request, in *automationsInput) (*page[ve
 	})
 	// Each config is a question to Core, so only those of this page are fetched.
 	chosen := pageOf(all, in.Paging, func(a home.Automation) home.Automation { return a })
-	whole, err := h.home.WithConfigs(r.ctx, r.caller, chosen.Body)
+	whole, err := h.Manager.WithConfigs(r.ctx, r.caller, chosen.Body)
 	return &page[verbatim[Automation]]{chosen.Total, each(whole, showAutomation)}, err
 }
 
-func (h homeHandlers) getAutomation(r request, in *ItemPath) (*automationReply, error) {
-	return showing(showAutomation)(h.home.Automation(r.ctx, r.caller, in.ID))
+func (h *handlers) getAutomation(r request, in *ItemPath) (*automationReply, error) {
+	return showing(showAutomation)(h.Manager.Automation(r.ctx, r.caller, in.ID))
 }
 
 type newAutomationInput struct {
 	Body verbatim[AutomationConfig] `example:"{\"alias\": \"Hall light at sunset\", \"triggers\": [{\"trigger\": \"sun\", \"event\": \"sunset\"}], \"actions\": [{\"action\": \"light.turn_on\", \"target\": {\"entity_id\": \"light.hall\"}}]}"`
 }
 
-func (h homeHandlers) createAutomation(r request, in *newAutomationInput) (*automationReply, error) {
+func (h *handlers) createAutomation(r request, in *newAutomationInput) (*automationReply, error) {
 	return withDraft(in.Body, func(draft automation.Draft) (home.Automation, error) {
-		return h.home.CreateAutomation(r.ctx, r.caller, draft)
+		return h.Manager.CreateAutomation(r.ctx, r.caller, draft)
 	})
 }
 
-func (h homeHandlers) replaceAutomation(r request, in *itemInput[verbatim[AutomationConfig]]) (*automationReply, error) {
+func (h *handlers) replaceAutomation(r request, in *itemInput[verbatim[AutomationConfig]]) (*automationReply, error) {
 	return withDraft(in.Body, func(draft automation.Draft) (home.Automation, error) {
-		return h.home.ReplaceAutomation(r.ctx, r.caller, in.ID, draft)
+		return h.Manager.ReplaceAutomation(r.ctx, r.caller, in.ID, draft)
 	})
 }
 
-func (h homeHandlers) patchAutomation(r request, in *itemInput[verbatim[AutomationConfig]]) (*automationReply, error) {
+func (h *handlers) patchAutomation(r request, in *itemInput[verbatim[AutomationConfig]]) (*automationReply, error) {
 	return withDraft(in.Body, func(patch automation.Draft) (home.Automation, error) {
-		return h.home.PatchAutomation(r.ctx, r.caller, in.ID, patch)
+		return h.Manager.PatchAutomation(r.ctx, r.caller, in.ID, patch)
 	})
 }
 
-func (h homeHandlers) patchAutomations(r request, in *struct{ Body verbatim[AutomationsChange] }) (*reply[Report], error) {
+func (h *handlers) patchAutomations(r request, in *struct{ Body verbatim[AutomationsChange] }) (*reply[Report], error) {
 	patch, err := automation.ParseDraft(in.Body.json)
 	if err != nil {
 		return nil, err
 	}
 	ids := each(slices.Collect(wire.Items(patch.Config.Get("ids"))), wire.Text)
 	patch.Config = patch.Config.Without("ids")
-	return h.reporting(r)(h.home.PatchAutomations(r.ctx, r.caller, ids, patch))
+	return h.reporting(r)(h.Manager.PatchAutomations(r.ctx, r.caller, ids, patch))
 }
 
-func (h homeHandlers) deleteAutomation(r request, in *ItemPath) (*struct{}, error) {
-	return &struct{}{}, h.home.DeleteAutomation(r.ctx, r.caller, in.ID)
+func (h *handlers) deleteAutomation(r request, in *ItemPath) (*struct{}, error) {
+	return &struct{}{}, h.Manager.DeleteAutomation(r.ctx, r.caller, in.ID)
 }
 
-func (h homeHandlers) cloneAutomation(r request, in *itemInput[*AutomationCopy]) (*automationReply, error) {
+func (h *handlers) cloneAutomation(r request, in *itemInput[*AutomationCopy]) (*automationReply, error) {
 	var wanted AutomationCopy
 	if in.Body != nil {
 		wanted = *in.Body
 	}
-	return showing(showAutomation)(h.home.CloneAutomation(r.ctx, r.caller, in.ID, wanted.ID, wanted.Alias))
+	return showing(showAutomation)(h.Manager.CloneAutomation(r.ctx, r.caller, in.ID, wanted.ID, wanted.Alias))
 }
 
 type runsInput struct {
@@ -83,16 +83,16 @@ type runsInput struct {
 	Paging
 }
 
-func (h homeHandlers) listRuns(r request, in *runsInput) (*page[AutomationRun], error) {
-	return paging(in.Paging, showRun)(h.home.AutomationRuns(r.ctx, r.caller, in.ID))
+func (h *handlers) listRuns(r request, in *runsInput) (*page[AutomationRun], error) {
+	return paging(in.Paging, showRun)(h.Manager.AutomationRuns(r.ctx, r.caller, in.ID))
 }
 
-func (h homeHandlers) testAutomation(r request, in *itemInput[*TrialSetup]) (_ *reply[Trial], err error) {
+func (h *handlers) testAutomation(r request, in *itemInput[*TrialSetup]) (_ *reply[Trial], err error) {
 	var variables map[string]any
 	if in.Body != nil {
 		if variables, err = in.Body.Variables.decoded(); err != nil {
 			return nil, err
 		}
 	}
-	return showing(showTrial)(h.home.TryAutomation(r.ctx, r.caller, in.ID, variables))
+	return showing(showTrial)(h.Manager.TryAutomation(r.ctx, r.caller, in.ID, variables))
 }

@@ -27,10 +27,10 @@ func describeExport(op *huma.Operation, schemas huma.Registry) {
 	maps.Copy(op.Responses["200"].Content, contentOf[string](schemas, mimeYAML))
 }
 
-func (h homeHandlers) exportAutomations(r request, in *exportInput) (*exportReply, error) {
-	all, err := h.home.Automations(r.ctx, r.caller)
+func (h *handlers) exportAutomations(r request, in *exportInput) (*exportReply, error) {
+	all, err := h.Manager.Automations(r.ctx, r.caller)
 	if err == nil {
-		all, err = h.home.WithConfigs(r.ctx, r.caller, all)
+		all, err = h.Manager.WithConfigs(r.ctx, r.caller, all)
 	}
 	if err != nil {
 		return nil, err
@@ -94,7 +94,7 @@ func describeImport(op *huma.Operation, schemas huma.Registry) {
 	}
 }
 
-func (h homeHandlers) importAutomations(r request) (result ImportResult, _ error) {
+func (h *handlers) importAutomations(r request) (result ImportResult, _ error) {
 	query := r.http.URL.Query()
 	for _, name := range slices.Sorted(maps.Keys(query)) {
 		if name != "replace" && name != "skip_invalid" {
@@ -108,7 +108,7 @@ func (h homeHandlers) importAutomations(r request) (result ImportResult, _ error
 	if err != nil {
 		return result, err
 	}
-	imported, err := h.home.ImportAutomations(r.ctx, r.caller, file, home.ImportOptions{
+	imported, err := h.Manager.ImportAutomations(r.ctx, r.caller, file, home.ImportOptions{
 		Replace: query.Get("replace") == "true", SkipInvalid: query.Get("skip_invalid") == "true",
 	})
 	result.Automations = each(imported.Saved, func(a home.Imported) ImportedAutomation {

@@ -42,32 +42,32 @@ type AutomationGroupChange struct {
 	Members     *[]string `json:"automation_ids,omitempty" maxItems:"1000" doc:"All of its automations, by id or entity id"`
 }
 
-func (h homeHandlers) listGroups(r request, in *Paging) (*page[AutomationGroup], error) {
-	return paging(*in, showGroup)(h.home.Groups(r.ctx, r.caller))
+func (h *handlers) listGroups(r request, in *Paging) (*page[AutomationGroup], error) {
+	return paging(*in, showGroup)(h.Manager.Groups(r.ctx, r.caller))
 }
 
-func (h homeHandlers) getGroup(r request, in *ItemPath) (*reply[AutomationGroup], error) {
-	return showing(showGroup)(h.home.Group(r.ctx, r.caller, in.ID))
+func (h *handlers) getGroup(r request, in *ItemPath) (*reply[AutomationGroup], error) {
+	return showing(showGroup)(h.Manager.Group(r.ctx, r.caller, in.ID))
 }
 
-func (h homeHandlers) createGroup(r request, in *struct{ Body NewAutomationGroup }) (*reply[AutomationGroup], error) {
-	return showing(showGroup)(h.home.CreateGroup(r.ctx, r.caller, in.Body.change()))
+func (h *handlers) createGroup(r request, in *struct{ Body NewAutomationGroup }) (*reply[AutomationGroup], error) {
+	return showing(showGroup)(h.Manager.CreateGroup(r.ctx, r.caller, in.Body.change()))
 }
 
-func (h homeHandlers) replaceGroup(r request, in *itemInput[NewAutomationGroup]) (*reply[AutomationGroup], error) {
-	return showing(showGroup)(h.home.ChangeGroup(r.ctx, r.caller, in.ID, in.Body.change()))
+func (h *handlers) replaceGroup(r request, in *itemInput[NewAutomationGroup]) (*reply[AutomationGroup], error) {
+	return showing(showGroup)(h.Manager.ChangeGroup(r.ctx, r.caller, in.ID, in.Body.change()))
 }
 
-func (h homeHandlers) changeGroup(r request, in *itemInput[AutomationGroupChange]) (*reply[AutomationGroup], error) {
-	return showing(showGroup)(h.home.ChangeGroup(r.ctx, r.caller, in.ID, home.GroupChange(in.Body)))
+func (h *handlers) changeGroup(r request, in *itemInput[AutomationGroupChange]) (*reply[AutomationGroup], error) {
+	return showing(showGroup)(h.Manager.ChangeGroup(r.ctx, r.caller, in.ID, home.GroupChange(in.Body)))
 }
 
-func (h homeHandlers) deleteGroup(r request, in *ItemPath) (*struct{}, error) {
-	return &struct{}{}, h.home.DeleteGroup(r.ctx, r.caller, in.ID)
+func (h *handlers) deleteGroup(r request, in *ItemPath) (*struct{}, error) {
+	return &struct{}{}, h.Manager.DeleteGroup(r.ctx, r.caller, in.ID)
 }
 
-func (h homeHandlers) switchGroup(enabled bool) func(request, *ItemPath) (*reply[Report], error) {
+func (h *handlers) switchGroup(enabled bool) func(request, *ItemPath) (*reply[Report], error) {
 	return func(r request, in *ItemPath) (*reply[Report], error) {
-		return h.reporting(r)(h.home.SwitchGroup(r.ctx, r.caller, in.ID, enabled))
+		return h.reporting(r)(h.Manager.SwitchGroup(r.ctx, r.caller, in.ID, enabled))
 	}
 }

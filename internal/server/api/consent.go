@@ -5,34 +5,8 @@ import (
 	"errors"
 	"net/http"
 
-	"latchkey/internal/home"
 	"latchkey/internal/identity/consent"
-	"latchkey/internal/identity/token"
-	"latchkey/internal/server"
 )
-
-// ConsentOptions are what the consent page's operations act on.
-type ConsentOptions struct {
-	Consent *consent.Service
-	Tokens  *token.Store
-	Home    *home.Home
-	// Issuer returns the server's URL for a request.
-	Issuer func(*http.Request) string
-	// Off makes every operation a 404.
-	Off bool
-}
-
-type consentHandlers struct{ ConsentOptions }
-
-// RegisterConsent adds the operations by which a person answers an app.
-func RegisterConsent(r *Router, opts ConsentOptions) {
-	h := consentHandlers{opts}
-	r.explainers = append(r.explainers, explainConsent)
-	handle(r, "GET /consent/{request}", server.Person, "get-consent-request", http.StatusOK, h.describe)
-	handle(r, "POST /consent/{request}/approve", server.Person, "approve-consent-request", http.StatusOK, h.approve).
-		describe("Give an app a key", "The token is made when the app redeems its code, which it must do within five minutes.")
-	handle(r, "POST /consent/{request}/deny", server.Person, "deny-consent-request", http.StatusOK, h.deny)
-}
 
 // ConsentPath names an app's request in a route.
 type ConsentPath struct {
@@ -64,15 +38,15 @@ type ConsentAnswer struct {
 
 func showAnswer(url string) ConsentAnswer { return ConsentAnswer{url} }
 
-func (h consentHandlers) decode(r request, in ConsentPath) (consent.Request, error) {
-	if h.Off {
+func (h *handlers) decodeConsent(r request, in ConsentPath) (consent.Request, error) {
+	if h.ConsentOff {
 		return consent.Request{}, newError(http.StatusNotFound, "NOT_FOUND", "Apps cannot ask for a key here: the setting oauth_server is off.")
 	}
 	return h.Consent.Decode(r.ctx, h.Issuer(r.http), in.Request)
 }
 
-func (h consentHandlers) describe(r request, in *ConsentPath) (*reply[ConsentRequest], error) {
-	asked, err := h.decode(r, *in)
+func (h *handlers) getConsent(r request, in *ConsentPath) (*reply[ConsentRequest], error) {
+	asked, err := h.decodeConsent(r, *in)
 	if err != nil {
 		return nil, err
 	}
@@ -92,8 +66,8 @@ type approvalInput struct {
 	Body NewToken
 }
 
-func (h consentHandlers) approve(r request, in *approvalInput) (*reply[ConsentAnswer], error) {
-	asked, err := h.decode(r, in.ConsentPath)
+func (h *handlers) approveConsent(r request, in *approvalInput) (*reply[ConsentAnswer], error) {
+	asked, err := h.decodeConsent(r, in.ConsentPath)
 	if err != nil {
 		return nil, err
 	}
@@ -104,8 +78,8 @@ func (h consentHandlers) approve(r request, in *approvalInput) (*reply[ConsentAn
 	return showing(showAnswer)(h.Consent.Approve(r.ctx, r.caller, asked, spec))
 }
 
-func (h consentHandlers) deny(r request, in *ConsentPath) (*reply[ConsentAnswer], error) {
-	asked, err := h.decode(r, *in)
+func (h *handlers) denyConsent(r request, in *ConsentPath) (*reply[ConsentAnswer], error) {
+	asked, err := h.decodeConsent(r, *in)
 	if err != nil {
 		return nil, err
 	}

@@ -49,16 +49,16 @@ type devicesInput struct {
 	Paging
 }
 
-func (h homeHandlers) listDevices(r request, in *devicesInput) (*page[Device], error) {
+func (h *handlers) listDevices(r request, in *devicesInput) (*page[Device], error) {
 	filter := home.DeviceFilter{Domain: in.Domain, Area: in.Area, Floor: in.Floor, Label: in.Label, State: in.State, Search: in.Search}
 	if in.Available != "" {
 		filter.Available = new(in.Available == "true")
 	}
-	return paging(in.Paging, showDevice)(h.home.Devices(r.caller, filter))
+	return paging(in.Paging, showDevice)(h.Manager.Devices(r.caller, filter))
 }
 
-func (h homeHandlers) getDevice(r request, in *ItemPath) (*reply[Device], error) {
-	return showing(showDevice)(h.home.Device(r.caller, in.ID))
+func (h *handlers) getDevice(r request, in *ItemPath) (*reply[Device], error) {
+	return showing(showDevice)(h.Manager.Device(r.caller, in.ID))
 }
 
 // PastState is what a device's state was from one moment on.
@@ -77,8 +77,8 @@ type deviceHistoryInput struct {
 	Paging
 }
 
-func (h homeHandlers) listDeviceHistory(r request, in *deviceHistoryInput) (*page[PastState], error) {
-	states, err := h.home.DeviceHistory(r.ctx, r.caller, in.ID, in.Since, in.Until)
+func (h *handlers) listDeviceHistory(r request, in *deviceHistoryInput) (*page[PastState], error) {
+	states, err := h.Manager.DeviceHistory(r.ctx, r.caller, in.ID, in.Since, in.Until)
 	if in.Order == "desc" {
 		slices.Reverse(states)
 	}
@@ -113,12 +113,12 @@ func describeBlindChange(op *huma.Operation, _ huma.Registry) {
 	op.Responses["204"] = &huma.Response{Description: "Done, for a caller without devices:read"}
 }
 
-func (h homeHandlers) setDeviceState(r request, in *deviceStateInput) (*deviceStateReply, error) {
+func (h *handlers) setDeviceState(r request, in *deviceStateInput) (*deviceStateReply, error) {
 	values, err := in.Body.decoded()
 	if err != nil {
 		return nil, err
 	}
-	device, err := h.home.SetDevice(r.ctx, r.caller, in.ID, values)
+	device, err := h.Manager.SetDevice(r.ctx, r.caller, in.ID, values)
 	switch {
 	case err != nil:
 		return nil, err
@@ -140,22 +140,22 @@ type DeviceMove struct {
 	Area *string `json:"area" minLength:"1" doc:"An area's id or name, or null for none"`
 }
 
-func (h homeHandlers) moveDevices(r request, in *struct{ Body DeviceMove }) (*reply[MoveReport], error) {
+func (h *handlers) moveDevices(r request, in *struct{ Body DeviceMove }) (*reply[MoveReport], error) {
 	var area string
 	if in.Body.Area != nil {
 		area = *in.Body.Area
 	}
 	return showing(func(moves home.Moves) MoveReport {
 		return MoveReport{h.report(r, moves.Outcomes), each(moves.Also, showMoved)}
-	})(h.home.MoveDevices(r.ctx, r.caller, in.Body.IDs, area))
+	})(h.Manager.MoveDevices(r.ctx, r.caller, in.Body.IDs, area))
 }
 
-func (h homeHandlers) deleteDevices(r request, in *struct{ Body DeviceIDs }) (*reply[Report], error) {
-	return h.reporting(r)(h.home.DeleteDevices(r.ctx, r.caller, in.Body.IDs))
+func (h *handlers) deleteDevices(r request, in *struct{ Body DeviceIDs }) (*reply[Report], error) {
+	return h.reporting(r)(h.Manager.DeleteDevices(r.ctx, r.caller, in.Body.IDs))
 }
 
-func (h homeHandlers) deleteDevice(r request, in *ItemPath) (*reply[Report], error) {
-	outcomes, err := h.home.DeleteDevices(r.ctx, r.caller, []string{in.ID})
+func (h *handlers) deleteDevice(r request, in *ItemPath) (*reply[Report], error) {
+	outcomes, err := h.Manager.DeleteDevices(r.ctx, r.caller, []string{in.ID})
 	if err == nil {
 		err = outcomes[0].Err
 	}

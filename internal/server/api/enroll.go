@@ -7,27 +7,7 @@ import (
 
 	"latchkey/internal/identity/enroll"
 	"latchkey/internal/identity/link"
-	"latchkey/internal/policy"
-	"latchkey/internal/server"
 )
-
-func (h authHandlers) offerEnrollment(r *Router) {
-	s := section{router: r}
-	r.explainers = append(r.explainers, explainEnrollment)
-
-	offer(s, "POST /auth/register", server.SameOrigin, "register", http.StatusCreated, charged(h, h.register), "Make your own account",
-		"It is a guest's, and sees nothing until it joins a tenant. With a mail server the answer is 202, whether or not the address has an account.").amend(describeMailedReply)
-	offer(s, "POST /auth/verify-email", server.SameOrigin, "verify-email", http.StatusOK, charged(h, h.verifyEmail), "Prove an address by its link", "")
-	offer(s, "POST /auth/verify-email/request", server.Person, "request-verification", http.StatusNoContent, h.requestVerification,
-		"Have a link mailed that proves your address", "")
-
-	offer(s, "POST /auth/password-reset/request", server.SameOrigin, "request-password-reset", http.StatusAccepted, charged(h, h.requestReset),
-		"Have a reset link mailed", "The answer is the same, and as quick, whether or not the address has an account.")
-	offer(s, "POST /auth/password-reset/confirm", server.SameOrigin, "reset-password", http.StatusNoContent, charged(h, h.confirmReset),
-		"Set a password by a reset link", "A link works once, within an hour. All of the account's sessions end.")
-	offer(s, "POST /auth/users/{user}/reset-link", server.Needs(policy.UsersWrite), "create-reset-link", http.StatusCreated, h.createResetLink,
-		"Get a reset link to pass on", controlsAll+"It replaces the one that was got before.")
-}
 
 // explainEnrollment gives the replies for the errors of registration, links and mail.
 func explainEnrollment(err error) *Error {
@@ -67,7 +47,7 @@ func describeMailedReply(op *huma.Operation, _ huma.Registry) {
 	accepted.Description, op.Responses["202"] = "A mail tells the rest", &accepted
 }
 
-func (h authHandlers) register(r request, in *struct{ Body Registration }) (*registerOutput, error) {
+func (h *handlers) register(r request, in *struct{ Body Registration }) (*registerOutput, error) {
 	outcome, err := h.Enroll.Register(r.ctx, r.caller, enroll.Application(in.Body))
 	switch {
 	case err != nil:
@@ -85,11 +65,11 @@ type Verified struct {
 	Email string `json:"email"`
 }
 
-func (h authHandlers) verifyEmail(r request, in *struct{ Body LinkToken }) (*reply[Verified], error) {
+func (h *handlers) verifyEmail(r request, in *struct{ Body LinkToken }) (*reply[Verified], error) {
 	email, err := h.Enroll.Verify(r.ctx, r.caller, in.Body.Token)
 	return &reply[Verified]{Verified{email}}, err
 }
 
-func (h authHandlers) requestVerification(r request, _ *struct{}) (*struct{}, error) {
+func (h *handlers) requestVerification(r request, _ *struct{}) (*struct{}, error) {
 	return &struct{}{}, h.Enroll.RequestVerification(r.ctx, r.caller)
 }

@@ -25,7 +25,7 @@ type ResetLink struct {
 	ExpiresAt time.Time `json:"expires_at"`
 }
 
-func (h authHandlers) requestReset(r request, in *struct{ Body ResetRequest }) (*reply[ResetRequested], error) {
+func (h *handlers) requestReset(r request, in *struct{ Body ResetRequest }) (*reply[ResetRequested], error) {
 	message := "If this address has an account with a password, a link is on its way. It lasts an hour."
 	if !h.Enroll.SendsMail() {
 		message = "Latchkey has no mail server. Ask an admin for a reset link."
@@ -33,11 +33,11 @@ func (h authHandlers) requestReset(r request, in *struct{ Body ResetRequest }) (
 	return &reply[ResetRequested]{ResetRequested{message}}, h.Enroll.RequestReset(r.caller, in.Body.Email)
 }
 
-func (h authHandlers) confirmReset(r request, in *struct{ Body Reset }) (*struct{}, error) {
+func (h *handlers) confirmReset(r request, in *struct{ Body Reset }) (*struct{}, error) {
 	return &struct{}{}, h.Enroll.Reset(r.ctx, r.caller, in.Body.Token, in.Body.NewPassword)
 }
 
-func (h authHandlers) createResetLink(r request, in *UserPath) (*reply[ResetLink], error) {
+func (h *handlers) createResetLink(r request, in *UserPath) (*reply[ResetLink], error) {
 	made, err := h.Enroll.ResetLink(r.ctx, r.caller, in.User)
 	return &reply[ResetLink]{ResetLink{string(made.Secret), orNull(made.URL), made.ExpiresAt}}, err
 }

@@ -82,12 +82,17 @@ func detailsOf(faults []policy.Fault, code string) []Detail {
 	return each(faults, func(fault policy.Fault) Detail { return Detail{fault.Field, fault.Reason, code} })
 }
 
+func (h *handlers) renderError(w http.ResponseWriter, r *http.Request, err error) {
+	failure := h.failure(w, r, err)
+	_ = server.SendJSON(w, r, failure.status, failure)
+}
+
 // failure is the one place where an error becomes a reply, with its headers.
-func (rt *Router) failure(w http.ResponseWriter, r *http.Request, err error) *Error {
+func (h *handlers) failure(w http.ResponseWriter, r *http.Request, err error) *Error {
 	if errors.Is(err, home.ErrUnavailable) {
 		err = &server.Unavailable{Message: "This needs Home Assistant, which is not connected.", RetryAfter: 5 * time.Second}
 	}
-	header, failure := w.Header(), rt.explain(r, err)
+	header, failure := w.Header(), h.explain(r, err)
 	if failure.retryAfter > 0 {
 		server.SetErrorHeaders(header, &server.RateLimited{RetryAfter: failure.retryAfter})
 	}
@@ -99,17 +104,17 @@ func (rt *Router) failure(w http.ResponseWriter, r *http.Request, err error) *Er
 }
 
 // explain logs a cause that the client is not told.
-func (rt *Router) explain(r *http.Request, err error) *Error {
+func (h *handlers) explain(r *http.Request, err error) *Error {
 	if known := knownFailure(err); known != nil {
 		return known
 	}
-	for _, explain := range rt.explainers {
+	for _, explain := range []func(error) *Error{explainTenant, explainConsent, explainAuth, explainEnrollment, explainHomeError, explainProviders} {
 		if known := explain(err); known != nil {
 			return known
 		}
 	}
 	if r.Context().Err() == nil {
-		rt.logger.Error("a request failed", "route", r.Pattern, "error", err)
+		h.Logger.Error("a request failed", "route", r.Pattern, "error", err)
 	}
 	if errors.Is(err, store.ErrUnwritable) {
 		return newError(http.StatusInsufficientStorage, "STORAGE_FAILED", "Nothing was changed: Latchkey cannot write to its disk.")

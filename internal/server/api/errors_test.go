@@ -14,7 +14,7 @@ import (
 )
 
 func TestAnErrorBringsItsHeaders(t *testing.T) {
-	r := &Router{logger: slog.New(slog.DiscardHandler), explainers: []func(error) *Error{explainAuth}}
+	r := &handlers{Options: Options{Logger: slog.New(slog.DiscardHandler)}}
 	for _, test := range []struct {
 		err                   error
 		retryAfter, challenge string

@@ -2,7 +2,6 @@ package api
 
 import (
 	"fmt"
-	"net/http"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,32 +10,10 @@ import (
 
 	"latchkey/internal/home"
 	"latchkey/internal/policy"
-	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
 )
 
 const maxFilteredDevices = 1000
-
-type eventHandlers struct {
-	router *Router
-	home   *home.Home
-}
-
-// RegisterEvents adds the recent events and their stream.
-func RegisterEvents(r *Router, h *home.Home) {
-	e := eventHandlers{r, h}
-	e.offerEvents(section{router: r})
-	e.offerEvents(section{router: r, inTenant: true})
-}
-
-func (e eventHandlers) offerEvents(s section) {
-	read := server.Needs(policy.DevicesRead).OrPublic()
-	offer(s, "GET /events", read, "list-events", http.StatusOK, e.list, "List recent events",
-		"Newest first. They are kept in memory, so a restart forgets them.")
-	offer(s, "GET /events/stream", read.WithQueryToken().Stream(), "stream-events", http.StatusOK, e.stream, "Follow events as they happen",
-		"A WebSocket when the request asks to upgrade, and otherwise server-sent events. Each message is one event. "+
-			"This reply never ends, so try it with `curl -N` and not from this page.").amend(describeEventStream)
-}
 
 func describeEventStream(op *huma.Operation, schemas huma.Registry) {
 	op.Responses["101"] = &huma.Response{
@@ -102,12 +79,12 @@ type eventsInput struct {
 	Paging
 }
 
-func (e eventHandlers) list(r request, in *eventsInput) (*page[encodedEvent], error) {
+func (h *handlers) listEvents(r request, in *eventsInput) (*page[encodedEvent], error) {
 	filter, err := in.filter()
 	if err != nil {
 		return nil, err
 	}
-	events, err := e.home.RecentEvents(r.caller, filter, in.Since)
+	events, err := h.Home.RecentEvents(r.caller, filter, in.Since)
 	if err != nil {
 		return nil, err
 	}

@@ -44,7 +44,7 @@ func (in *streamInput) since(r *http.Request) *int64 {
 	return nil
 }
 
-func (e eventHandlers) stream(r request, in *streamInput) (*huma.StreamResponse, error) {
+func (h *handlers) streamEvents(r request, in *streamInput) (*huma.StreamResponse, error) {
 	filter, err := in.filter()
 	if err != nil {
 		return nil, err
@@ -55,11 +55,11 @@ func (e eventHandlers) stream(r request, in *streamInput) (*huma.StreamResponse,
 		// Following comes first, so that a client whose stream has opened misses nothing.
 		pass := server.PassOf(r.http)
 		out := stream.NewOutbox[*home.Event](func() { end(stream.TooSlow(slowReaderPatience)) })
-		reader := e.home.FollowEvents(r.caller, home.EventWatch{
+		reader := h.Home.FollowEvents(r.caller, home.EventWatch{
 			Access: pass.AccessNow, Filter: filter, Since: in.since(r.http), OnEvent: out.Put,
 		})
 		defer reader.Close()
-		stream.Watch(ctx, end, e.router.server, pass, func(caller policy.Caller) {
+		stream.Watch(ctx, end, h.server, pass, func(caller policy.Caller) {
 			if err := caller.Need(policy.DevicesRead); err != nil {
 				end(stream.Dismissed(err))
 			} else {
@@ -75,7 +75,7 @@ func (e eventHandlers) stream(r request, in *streamInput) (*huma.StreamResponse,
 			}.Run(ctx, r.writer)
 		} else if conn := upgrade(r); conn != nil {
 			socket := stream.Socket[*home.Event]{
-				Conn: conn, Out: out, AppendFrame: format.appendFrame, OnHeartbeat: reader.Heartbeat, Schedule: e.home.AfterBatch,
+				Conn: conn, Out: out, AppendFrame: format.appendFrame, OnHeartbeat: reader.Heartbeat, Schedule: h.Home.AfterBatch,
 			}
 			socket.Run(ctx, end, socket.Discard)
 		}

@@ -30,7 +30,7 @@ type Places struct {
 	Entities []PlacedEntity `json:"entities" nullable:"false"`
 }
 
-func (h insightHandlers) listPlaces(r request, _ *struct{}) (*reply[Places], error) {
+func (h *handlers) listPlaces(r request, _ *struct{}) (*reply[Places], error) {
 	return showing(func(survey *home.Survey) Places {
 		p, show := survey.Places(), func(place home.Place) Place { return Place(place) }
 		return Places{
@@ -77,7 +77,7 @@ type FlaggedEntity struct {
 	Rule policy.Rule `json:"rule,omitempty" enum:"guarded,group_member,group_unknown" doc:"Why control is withheld"`
 }
 
-func (h insightHandlers) previewGrant(r request, in *struct{ Body GrantDraft }) (*reply[GrantPreview], error) {
+func (h *handlers) previewGrant(r request, in *struct{ Body GrantDraft }) (*reply[GrantPreview], error) {
 	grant, err := resolveGrant(in.Body.Grant, h.Home.Resolver(r.caller))
 	if err != nil {
 		return nil, err

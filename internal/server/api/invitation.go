@@ -44,7 +44,7 @@ type InvitationPreview struct {
 	CanRegister bool   `json:"can_register" doc:"Whether someone who has no account can register with it"`
 }
 
-func (h tenantHandlers) showInvitation(inv tenant.Invitation) Invitation {
+func (h *handlers) showInvitation(inv tenant.Invitation) Invitation {
 	shown := Invitation{ID: inv.ID, Role: inv.Role, Email: orNull(inv.Email), Mailed: inv.Mailed, CreatedAt: inv.CreatedAt, ExpiresAt: inv.ExpiresAt}
 	if inviter, err := h.Accounts.Find(inv.Inviter); err == nil {
 		shown.InvitedBy = new(inviter.PublicName())
@@ -52,7 +52,7 @@ func (h tenantHandlers) showInvitation(inv tenant.Invitation) Invitation {
 	return shown
 }
 
-func (h tenantHandlers) listInvitations(r request, in *tenantListInput) (*page[Invitation], error) {
+func (h *handlers) listInvitations(r request, in *tenantListInput) (*page[Invitation], error) {
 	open, err := h.Tenants.Invitations(r.caller, in.Slug)
 	if err != nil {
 		return nil, err
@@ -60,7 +60,7 @@ func (h tenantHandlers) listInvitations(r request, in *tenantListInput) (*page[I
 	return pageOf(open, in.Paging, h.showInvitation), nil
 }
 
-func (h tenantHandlers) invite(r request, in *tenantInput[NewInvitation]) (*reply[IssuedInvitation], error) {
+func (h *handlers) invite(r request, in *tenantInput[NewInvitation]) (*reply[IssuedInvitation], error) {
 	inv, made, err := h.Enroll.Invite(r.ctx, r.caller, in.Slug, in.Body.Role, in.Body.Email)
 	if err != nil {
 		return nil, err
@@ -73,11 +73,11 @@ type invitationPath struct {
 	ID string `path:"id"`
 }
 
-func (h tenantHandlers) withdraw(r request, in *invitationPath) (*struct{}, error) {
+func (h *handlers) withdrawInvitation(r request, in *invitationPath) (*struct{}, error) {
 	return &struct{}{}, h.Tenants.Withdraw(r.ctx, r.caller, in.Slug, in.ID)
 }
 
-func (h tenantHandlers) preview(r request, in *struct{ Body LinkToken }) (*reply[InvitationPreview], error) {
+func (h *handlers) previewInvitation(r request, in *struct{ Body LinkToken }) (*reply[InvitationPreview], error) {
 	inv, err := h.Tenants.Preview(r.caller, in.Body.Token)
 	if err != nil {
 		return nil, err
@@ -85,11 +85,11 @@ func (h tenantHandlers) preview(r request, in *struct{ Body LinkToken }) (*reply
 	return &reply[InvitationPreview]{InvitationPreview{h.showInvitation(inv), inv.Tenant.Name, h.Enroll.Admits(inv)}}, nil
 }
 
-func (h tenantHandlers) accept(r request, in *struct{ Body LinkToken }) (*reply[Tenant], error) {
+func (h *handlers) acceptInvitation(r request, in *struct{ Body LinkToken }) (*reply[Tenant], error) {
 	st, err := h.Tenants.Accept(r.ctx, r.caller, in.Body.Token)
 	if err == nil {
 		// The grant is shown by what the new member holds.
 		r.caller, err = server.PassOf(r.http).Caller()
 	}
-	return h.shown(r, st, err)
+	return h.shownTenant(r, st, err)
 }

@@ -8,11 +8,9 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
@@ -101,19 +99,28 @@ func pathParam(name, description string) *huma.Param {
 	return &huma.Param{Name: name, In: "path", Required: true, Description: description, Schema: &huma.Schema{Type: huma.TypeString}}
 }
 
-// OpenAPI returns the description of the operations added so far, as JSON.
-func (r *Router) OpenAPI() ([]byte, error) {
-	document := newDocument(r.version)
+// describe returns the OpenAPI document, as JSON.
+func describe(operations []*operation, version string) ([]byte, error) {
+	document, described := newDocument(version), descriptions()
 	api := newHuma(new(adapter), document)
 	schemas := document.Components.Schemas
 	var tags []string
-	for _, o := range r.operations {
-		op := o.addTo(api)
+	for _, o := range operations {
+		if o.register == nil {
+			continue
+		}
+		op, said := o.addTo(api), described[cmp.Or(o.original, o).id]
 		deriveDescription(op, o.guard)
-		op.Summary, op.Description = cmp.Or(o.summary, op.Summary), strings.TrimSpace(o.description+"\n\n"+op.Description)
+		if o.original != nil {
+			op.Tags, said.text = []string{"Inside a tenant"}, "The caller holds only what their role in this tenant gives. "+said.text
+		}
+		op.Summary, op.Description = cmp.Or(said.summary, op.Summary), strings.TrimSpace(strings.TrimSpace(said.text)+"\n\n"+op.Description)
 		op.Responses["default"] = &huma.Response{Description: "Error", Content: contentOf[Error](schemas, server.JSONType)}
-		for _, amend := range o.amendments {
-			amend(op, schemas)
+		if o.guard == o.guard.InTenant() {
+			describeSlug(op)
+		}
+		if said.amend != nil {
+			said.amend(op, schemas)
 		}
 		tags = append(tags, op.Tags...)
 	}
@@ -126,19 +133,10 @@ func (r *Router) OpenAPI() ([]byte, error) {
 	return bytes.ReplaceAll(text, []byte(`"patternDescription":`), []byte(`"x-pattern-description":`)), err
 }
 
-// RegisterDocs adds the OpenAPI description and Swagger UI. They cover operations that are added later too.
-func RegisterDocs(r *Router, tokens *token.Store) {
-	document := sync.OnceValues(r.OpenAPI)
-	r.door.Handle(http.MethodGet, prefix+"/openapi.json", server.Unguarded, func(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
-		text, err := document()
-		if err != nil {
-			return err
-		}
-		return server.Send(w, http.StatusOK, server.JSONType, text)
-	})
-	r.door.Handle(http.MethodGet, prefix+"/docs", server.Unguarded, swaggerPage)
-	r.door.Handle(http.MethodGet, prefix+"/docs/*", server.Unguarded, swaggerFile)
-
-	handle(r, "GET /api-tokens/swagger-config", server.Needs(policy.TokensWrite).OrPerson(), "get-swagger-config", http.StatusOK, handlers{Options{Tokens: tokens}}.swaggerConfig).
-		describe("Tell Swagger UI the caller's tokens", "No secret is among them.")
+func (h *handlers) serveOpenAPI(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
+	text, err := h.openAPI()
+	if err != nil {
+		return err
+	}
+	return server.Send(w, http.StatusOK, server.JSONType, text)
 }

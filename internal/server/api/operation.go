@@ -1,14 +1,16 @@
 package api
 
 import (
+	"context"
 	"net/http"
-	"net/url"
-	"reflect"
+	"slices"
+	"strconv"
 	"strings"
+	"sync"
+
+	"latchkey/internal/policy"
 
 	"github.com/danielgtaylor/huma/v2"
-	"github.com/danielgtaylor/huma/v2/adapters/humago"
-	"github.com/go-json-experiment/json/jsontext"
 
 	"latchkey/internal/server"
 )
@@ -19,85 +21,113 @@ type operation struct {
 	method, path, id string
 	status           int
 	guard            server.Guard
-	register         func(huma.API, huma.Operation)
+	// register is nil for a route that the OpenAPI document leaves out.
+	register func(huma.API, huma.Operation)
+	bind     func(*operation, *handlers) server.Handler
 
-	// The rest is for the description alone.
-	summary, description string
-	amendments           []amendment
+	hasTenantCopy bool
+	// original is what a copy under /t/{slug} was made from.
+	original *operation
 }
 
-// An amendment adds to a description what the operation's types do not show.
-type amendment func(op *huma.Operation, schemas huma.Registry)
+// request is what an operation knows besides its input.
+type request struct {
+	ctx    context.Context
+	caller policy.Caller
+	writer http.ResponseWriter
+	http   *http.Request
+}
 
-func newOperation(route string, guard server.Guard, id string, status int) *operation {
+// served carries a request, and the door that renders its error, through huma.
+type served struct {
+	request
+	door *handlers
+}
+
+type servedKey struct{}
+
+func servedIn(ctx context.Context) served { return ctx.Value(servedKey{}).(served) }
+
+// unlisted is a route that the OpenAPI document leaves out. route is a method and a path under /api/v1.
+func unlisted(route string, guard server.Guard, h server.Handler) *operation {
 	method, path, _ := strings.Cut(route, " ")
-	return &operation{method: method, path: prefix + path, id: id, status: status, guard: guard}
+	return &operation{method: method, path: prefix + path, guard: guard, bind: func(*operation, *handlers) server.Handler { return h }}
 }
 
-// describe gives a description to go before what the operation needs. An empty
-// summary comes from the id, as "List tokens" from list-tokens.
-func (o *operation) describe(summary, description string) *operation {
-	o.summary, o.description = summary, strings.TrimSpace(description)
-	return o
+// typed is an operation whose input huma reads and checks.
+func typed[In, Out any](route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) *operation {
+	op := unlisted(route, guard, nil)
+	op.id, op.status, op.bind = id, status, throughHuma
+	op.register = func(api huma.API, outline huma.Operation) {
+		huma.Register(api, outline, func(ctx context.Context, in *In) (*Out, error) {
+			r := servedIn(ctx)
+			out, err := h(r.request, in)
+			if err != nil {
+				return nil, r.door.failure(r.writer, r.http, err)
+			}
+			return out, nil
+		})
+	}
+	return op
 }
 
-func (o *operation) amend(a amendment) *operation {
-	o.amendments = append(o.amendments, a)
-	return o
+func throughHuma(op *operation, door *handlers) server.Handler {
+	// The schemas of all operations would take megabytes, and most homes use few of them.
+	handler := sync.OnceValue(op.handler)
+	return func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+		if err := checkBody(r); err != nil {
+			return err
+		}
+		ctx := context.WithValue(r.Context(), servedKey{}, served{request{r.Context(), caller, w, r}, door})
+		handler()(w, r.WithContext(ctx))
+		return nil
+	}
 }
 
-// addTo registers the operation with api, and returns huma's record of it.
-func (o *operation) addTo(api huma.API) (added *huma.Operation) {
-	api.OpenAPI().OnAddOperation = []huma.AddOpFunc{func(_ *huma.OpenAPI, op *huma.Operation) { added = op }}
-	o.register(api, huma.Operation{
-		OperationID: o.id, Method: o.method, Path: o.path, DefaultStatus: o.status,
-		MaxBodyBytes: -1, BodyReadTimeout: -1, // The server has set both limits.
+// plain is an operation that reads its own request, which may have any parameters and any body.
+func plain(route string, guard server.Guard, id string, status int, h server.Handler) *operation {
+	op := unlisted(route, guard, h)
+	op.id, op.status = id, status
+	op.register = func(api huma.API, outline huma.Operation) { addOutline(api, outline, nil) }
+	return op
+}
+
+// upload is [plain] for an operation that answers with JSON.
+func upload[Out any](route string, guard server.Guard, id string, h func(request) (Out, error)) *operation {
+	op := plain(route, guard, id, http.StatusOK, func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+		out, err := h(request{r.Context(), caller, w, r})
+		if err != nil {
+			return err
+		}
+		return server.SendJSON(w, r, http.StatusOK, out)
 	})
-	return added
+	op.register = func(api huma.API, outline huma.Operation) {
+		addOutline(api, outline, contentOf[Out](api.OpenAPI().Components.Schemas, server.JSONType))
+	}
+	return op
 }
 
-// handler gives each operation its own schemas, since huma reads them without a lock.
-func (o *operation) handler() http.HandlerFunc {
-	var caught adapter
-	o.addTo(newHuma(&caught, &huma.OpenAPI{}))
-	return caught.ServeHTTP
+func addOutline(api huma.API, outline huma.Operation, content map[string]*huma.MediaType) {
+	status := outline.DefaultStatus
+	outline.Responses = map[string]*huma.Response{strconv.Itoa(status): {Description: http.StatusText(status), Content: content}}
+	api.OpenAPI().AddOperation(&outline)
 }
 
-// adapter keeps the one operation that huma gives it. The server does the routing.
-type adapter struct {
-	op    *huma.Operation
-	serve func(huma.Context)
+// alsoInTenant offers the operation under /t/{slug} too, to a caller who is narrowed to that tenant.
+func (o *operation) alsoInTenant() *operation {
+	o.hasTenantCopy = true
+	return o
 }
 
-func (a *adapter) Handle(op *huma.Operation, serve func(huma.Context)) { a.op, a.serve = op, serve }
-
-func (a *adapter) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	a.serve(routedContext{humago.NewContext(a.op, r, w), r, r.URL.Query()})
-}
-
-// humaContext can be embedded, which a type with the name of one of its methods cannot.
-type humaContext = huma.Context
-
-// routedContext takes the path's parameters from the server, and reads the query as the other handlers do.
-type routedContext struct {
-	humaContext
-	request *http.Request
-	query   url.Values
-}
-
-func (c routedContext) Param(name string) string { return server.RawPathValue(c.request, name) }
-
-func (c routedContext) Query(name string) string { return c.query.Get(name) }
-
-func newHuma(to *adapter, document *huma.OpenAPI) huma.API {
-	api := huma.NewAPI(huma.Config{
-		OpenAPI:                      document,
-		Formats:                      map[string]huma.Format{server.JSONType: huma.DefaultJSONFormat, "json": huma.DefaultJSONFormat},
-		Transformers:                 []huma.Transformer{reshapeError},
-		RejectUnknownQueryParameters: true,
-	}, to)
-	// No reply has the shape of huma's own errors, so they need no schema.
-	document.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[huma.ErrorModel](), reflect.TypeFor[any]())
-	document.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[jsontext.Value](), reflect.TypeFor[any]())
-	return api
+func withTenantCopies(operations []*operation) []*operation {
+	all := slices.Clone(operations)
+	for _, o := range operations {
+		if o.hasTenantCopy {
+			inside := *o
+			inside.path = prefix + "/t/{" + server.TenantParam + "}" + strings.TrimPrefix(o.path, prefix)
+			inside.id, inside.guard, inside.original = o.id+"-in-tenant", o.guard.InTenant(), o
+			all = append(all, &inside)
+		}
+	}
+	return all
 }

@@ -13,7 +13,7 @@ type ItemPath struct {
 
 // Resolve implements [huma.Resolver].
 func (p *ItemPath) Resolve(ctx huma.Context) []error {
-	p.ID = server.PathValue(requestOf(ctx.Context()).http, "id")
+	p.ID = server.PathValue(servedIn(ctx.Context()).http, "id")
 	return nil
 }
 

@@ -39,8 +39,8 @@ type pluginsInput struct {
 	Paging
 }
 
-func (h homeHandlers) listPlugins(r request, in *pluginsInput) (*page[Plugin], error) {
-	plugins, err := h.home.Plugins(r.ctx, r.caller)
+func (h *handlers) listPlugins(r request, in *pluginsInput) (*page[Plugin], error) {
+	plugins, err := h.Manager.Plugins(r.ctx, r.caller)
 	return paging(in.Paging, showPlugin)(slices.DeleteFunc(plugins, func(p home.Plugin) bool {
 		return in.Domain != "" && p.Domain != in.Domain || in.State != "" && p.State != in.State
 	}), err)
@@ -60,8 +60,8 @@ type PluginChange struct {
 	DisableNewEntities *bool   `json:"disable_new_entities,omitempty"`
 }
 
-func (h homeHandlers) changePlugin(r request, in *itemInput[PluginChange]) (*reply[Plugin], error) {
-	return showing(showPlugin)(h.home.ChangePlugin(r.ctx, r.caller, in.ID, home.PluginChange(in.Body)))
+func (h *handlers) changePlugin(r request, in *itemInput[PluginChange]) (*reply[Plugin], error) {
+	return showing(showPlugin)(h.Manager.ChangePlugin(r.ctx, r.caller, in.ID, home.PluginChange(in.Body)))
 }
 
 // PluginConfig is a plugin's options. The reply of GET can be changed and sent back with PUT.
@@ -98,14 +98,14 @@ type pluginConfigInput struct {
 	Menu []string `query:"menu" maxItems:"20" doc:"What to choose at each menu on the way, with commas between. A choice can act at once, so this needs plugins:write"`
 }
 
-func (h homeHandlers) getPluginConfig(r request, in *pluginConfigInput) (*reply[PluginConfig], error) {
-	return showingConfig(in.Menu)(h.home.PluginOptions(r.ctx, r.caller, in.ID, in.Menu))
+func (h *handlers) getPluginConfig(r request, in *pluginConfigInput) (*reply[PluginConfig], error) {
+	return showingConfig(in.Menu)(h.Manager.PluginOptions(r.ctx, r.caller, in.ID, in.Menu))
 }
 
-func (h homeHandlers) setPluginConfig(r request, in *itemInput[PluginConfig]) (*reply[PluginConfig], error) {
+func (h *handlers) setPluginConfig(r request, in *itemInput[PluginConfig]) (*reply[PluginConfig], error) {
 	if _, err := in.Body.Options.decoded(); err != nil {
 		return nil, err
 	}
 	given := maps.Collect(wire.Members(in.Body.Options.json))
-	return showingConfig(in.Body.Menu)(h.home.SetPluginOptions(r.ctx, r.caller, in.ID, in.Body.Menu, given))
+	return showingConfig(in.Body.Menu)(h.Manager.SetPluginOptions(r.ctx, r.caller, in.ID, in.Body.Menu, given))
 }

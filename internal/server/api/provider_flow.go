@@ -28,16 +28,16 @@ type SignedOut struct {
 	EndSessionURL *string `json:"end_session_url" doc:"Send the browser here to end the session at the identity provider too. Null when there is none to end"`
 }
 
-func (h providerHandlers) listOffered(r request, in *Paging) (*page[OfferedProvider], error) {
-	offered, err := h.providers.Offered(r.ctx)
+func (h *handlers) listOfferedProviders(r request, in *Paging) (*page[OfferedProvider], error) {
+	offered, err := h.Providers.Offered(r.ctx)
 	return pageOf(offered, *in, func(p oidc.Provider) OfferedProvider {
 		return OfferedProvider{p.Slug, p.Name, p.Kind, p.Origin() + oidc.Routes + p.Slug}
 	}), err
 }
 
-func (h providerHandlers) start(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+func (h *handlers) startProviderSignIn(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
 	ctx := r.Context()
-	p, err := h.providers.Find(ctx, server.RawPathValue(r, "slug"))
+	p, err := h.Providers.Find(ctx, server.RawPathValue(r, "slug"))
 	if err != nil {
 		return err
 	}
@@ -48,7 +48,7 @@ func (h providerHandlers) start(w http.ResponseWriter, r *http.Request, caller p
 		query := url.Values{"next": {intent.Next}, "remember_me": {strconv.FormatBool(remember)}, "moved": {"true"}}
 		return server.Redirect(w, http.StatusFound, p.Origin()+oidc.Routes+p.Slug+"?"+query.Encode())
 	}
-	departure, err := h.providers.Start(ctx, caller, p, intent)
+	departure, err := h.Providers.Start(ctx, caller, p, intent)
 	if err != nil {
 		return backToLogin(w, r, intent, err)
 	}
@@ -70,16 +70,16 @@ func relayForm(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 	return server.Redirect(w, http.StatusSeeOther, "callback?"+oidc.CallbackQuery(r.PostForm).Encode())
 }
 
-func (h providerHandlers) callback(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+func (h *handlers) finishProviderSignIn(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
 	slug, state := server.RawPathValue(r, "slug"), r.URL.Query().Get("state")
 	back := oidc.Callback{Query: r.URL.Query(), UserAgent: r.UserAgent()}
 	if cookie, err := r.Cookie(tripCookiePrefix + state); err == nil {
 		back.Cookie = cookie.Value
-		if p, err := h.providers.Find(r.Context(), slug); err == nil {
+		if p, err := h.Providers.Find(r.Context(), slug); err == nil {
 			setTripCookie(w, p, state, "", -time.Second)
 		}
 	}
-	arrival, err := h.providers.Finish(r.Context(), caller, slug, back)
+	arrival, err := h.Providers.Finish(r.Context(), caller, slug, back)
 	if err != nil {
 		return backToLogin(w, r, arrival.Intent, err)
 	}
@@ -111,8 +111,8 @@ func setTripCookie(w http.ResponseWriter, p *oidc.Provider, state, value string,
 	})
 }
 
-func (h providerHandlers) signOut(r request, _ *struct{}) (*reply[SignedOut], error) {
-	endSessionURL, err := h.providers.SignOut(r.ctx, r.caller)
+func (h *handlers) signOutWithProvider(r request, _ *struct{}) (*reply[SignedOut], error) {
+	endSessionURL, err := h.Providers.SignOut(r.ctx, r.caller)
 	if err != nil {
 		return nil, err
 	}

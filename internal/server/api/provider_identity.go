@@ -41,22 +41,22 @@ func showIdentity(id oidc.Identity) LinkedIdentity {
 	return LinkedIdentity{id.ID, id.Provider, id.Issuer, id.Subject, id.Label, id.MadeAccount, id.CreatedAt, id.LastUsedAt}
 }
 
-func (h providerHandlers) listOwnIdentities(r request, in *Paging) (*page[LinkedIdentity], error) {
-	identities, err := h.providers.OwnIdentities(r.ctx, r.caller)
+func (h *handlers) listOwnIdentities(r request, in *Paging) (*page[LinkedIdentity], error) {
+	identities, err := h.Providers.OwnIdentities(r.ctx, r.caller)
 	return pageOf(identities, *in, showIdentity), err
 }
 
 // startLink does not move to the public origin, as a sign-in does. The URL that
 // carried the account there would let whoever saw it link their own identity.
-func (h providerHandlers) startLink(r request, in *struct{ Body NewLink }) (*reply[StartedLink], error) {
-	p, err := h.providers.Find(r.ctx, in.Body.Provider)
+func (h *handlers) startLink(r request, in *struct{ Body NewLink }) (*reply[StartedLink], error) {
+	p, err := h.Providers.Find(r.ctx, in.Body.Provider)
 	if err != nil {
 		return nil, err
 	}
 	if r.caller.SessionID == "" || !cameTo(r.http, p.Origin()) {
 		return nil, newError(http.StatusConflict, "WRONG_ORIGIN", "Sign in at "+cmp.Or(p.Origin(), "the public URL")+", and link the provider there.")
 	}
-	departure, err := h.providers.Start(r.ctx, r.caller, p, oidc.Intent{Next: server.LocalPath(in.Body.Next), Link: true})
+	departure, err := h.Providers.Start(r.ctx, r.caller, p, oidc.Intent{Next: server.LocalPath(in.Body.Next), Link: true})
 	if err != nil {
 		return nil, err
 	}
@@ -64,8 +64,8 @@ func (h providerHandlers) startLink(r request, in *struct{ Body NewLink }) (*rep
 	return &reply[StartedLink]{StartedLink{departure.URL}}, nil
 }
 
-func (h providerHandlers) unlinkOwn(r request, in *IdentityPath) (*struct{}, error) {
-	return &struct{}{}, h.providers.UnlinkOwn(r.ctx, r.caller, in.ID)
+func (h *handlers) unlinkOwnIdentity(r request, in *IdentityPath) (*struct{}, error) {
+	return &struct{}{}, h.Providers.UnlinkOwn(r.ctx, r.caller, in.ID)
 }
 
 type identitiesInput struct {
@@ -73,8 +73,8 @@ type identitiesInput struct {
 	Paging
 }
 
-func (h providerHandlers) listIdentities(r request, in *identitiesInput) (*page[LinkedIdentity], error) {
-	identities, err := h.providers.Identities(r.ctx, r.caller, in.User)
+func (h *handlers) listIdentities(r request, in *identitiesInput) (*page[LinkedIdentity], error) {
+	identities, err := h.Providers.Identities(r.ctx, r.caller, in.User)
 	return pageOf(identities, in.Paging, showIdentity), err
 }
 
@@ -83,6 +83,6 @@ type unlinkInput struct {
 	IdentityPath
 }
 
-func (h providerHandlers) unlink(r request, in *unlinkInput) (*struct{}, error) {
-	return &struct{}{}, h.providers.Unlink(r.ctx, r.caller, in.User, in.ID)
+func (h *handlers) unlinkIdentity(r request, in *unlinkInput) (*struct{}, error) {
+	return &struct{}{}, h.Providers.Unlink(r.ctx, r.caller, in.User, in.ID)
 }

@@ -19,19 +19,19 @@ type ProviderTest struct {
 	EndsSessions bool    `json:"ends_sessions" doc:"Whether it has an end-session endpoint"`
 }
 
-func (h providerHandlers) list(r request, in *Paging) (*page[IdentityProvider], error) {
-	providers, err := h.providers.List(r.ctx, r.caller)
+func (h *handlers) listProviders(r request, in *Paging) (*page[IdentityProvider], error) {
+	providers, err := h.Providers.List(r.ctx, r.caller)
 	return pageOf(providers, *in, func(p oidc.Provider) IdentityProvider { return showProvider(&p) }), err
 }
 
-func (h providerHandlers) get(r request, in *ProviderPath) (*reply[IdentityProvider], error) {
-	return showing(showProvider)(h.providers.Get(r.ctx, r.caller, in.Slug))
+func (h *handlers) getProvider(r request, in *ProviderPath) (*reply[IdentityProvider], error) {
+	return showing(showProvider)(h.Providers.Get(r.ctx, r.caller, in.Slug))
 }
 
-func (h providerHandlers) create(r request, in *struct{ Body NewProvider }) (*reply[IdentityProvider], error) {
+func (h *handlers) createProvider(r request, in *struct{ Body NewProvider }) (*reply[IdentityProvider], error) {
 	spec := oidc.NewSpec(oidc.Kind(in.Body.Kind))
 	in.Body.applyTo(&spec)
-	return showing(showProvider)(h.providers.Create(r.ctx, r.caller, in.Body.Slug, spec, in.Body.ClientSecret.value))
+	return showing(showProvider)(h.Providers.Create(r.ctx, r.caller, in.Body.Slug, spec, in.Body.ClientSecret.value))
 }
 
 type providerChangeInput struct {
@@ -39,20 +39,20 @@ type providerChangeInput struct {
 	Body ProviderChange
 }
 
-func (h providerHandlers) change(r request, in *providerChangeInput) (*reply[IdentityProvider], error) {
+func (h *handlers) changeProvider(r request, in *providerChangeInput) (*reply[IdentityProvider], error) {
 	var secret *string
 	if in.Body.ClientSecret.given {
 		secret = &in.Body.ClientSecret.value
 	}
-	return showing(showProvider)(h.providers.Update(r.ctx, r.caller, in.Slug, in.Body.applyTo, secret))
+	return showing(showProvider)(h.Providers.Update(r.ctx, r.caller, in.Slug, in.Body.applyTo, secret))
 }
 
-func (h providerHandlers) delete(r request, in *ProviderPath) (*struct{}, error) {
-	return &struct{}{}, h.providers.Delete(r.ctx, r.caller, in.Slug)
+func (h *handlers) deleteProvider(r request, in *ProviderPath) (*struct{}, error) {
+	return &struct{}{}, h.Providers.Delete(r.ctx, r.caller, in.Slug)
 }
 
-func (h providerHandlers) test(r request, in *ProviderPath) (*reply[ProviderTest], error) {
-	issuer, err := h.providers.Test(r.ctx, r.caller, in.Slug)
+func (h *handlers) testProvider(r request, in *ProviderPath) (*reply[ProviderTest], error) {
+	issuer, err := h.Providers.Test(r.ctx, r.caller, in.Slug)
 	if failed, ok := errors.AsType[*oidc.Failure](err); ok {
 		return &reply[ProviderTest]{ProviderTest{Problem: &failed.Reason}}, nil
 	}

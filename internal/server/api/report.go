@@ -20,18 +20,18 @@ type ReportLine struct {
 	Details []Detail `json:"details,omitempty" nullable:"false" doc:"The fields at fault, if any are"`
 }
 
-func (h homeHandlers) reporting(r request) func([]home.Outcome, error) (*reply[Report], error) {
+func (h *handlers) reporting(r request) func([]home.Outcome, error) (*reply[Report], error) {
 	return showing(func(outcomes []home.Outcome) Report { return h.report(r, outcomes) })
 }
 
-func (h homeHandlers) report(r request, outcomes []home.Outcome) (report Report) {
+func (h *handlers) report(r request, outcomes []home.Outcome) (report Report) {
 	report.Results = each(outcomes, func(outcome home.Outcome) ReportLine {
 		if outcome.Err == nil {
 			report.Succeeded++
 			return ReportLine{ID: outcome.ID, OK: true}
 		}
 		report.Failed++
-		failure := h.router.failure(r.writer, r.http, outcome.Err)
+		failure := h.failure(r.writer, r.http, outcome.Err)
 		return ReportLine{ID: outcome.ID, Code: failure.Code, Message: failure.Message, Details: failure.Details}
 	})
 	return report

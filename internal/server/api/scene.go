@@ -22,8 +22,8 @@ func showScene(s home.Scene) Scene {
 	return Scene{s.ID, s.Name, orNull(s.Icon), orNull(s.Area), orEmpty(s.Devices), s.Available, s.Controllable, timeOrNull(s.LastActivated)}
 }
 
-func (h homeHandlers) listScenes(r request, in *Paging) (*page[Scene], error) {
-	return paging(*in, showScene)(h.home.Scenes(r.caller))
+func (h *handlers) listScenes(r request, in *Paging) (*page[Scene], error) {
+	return paging(*in, showScene)(h.Manager.Scenes(r.caller))
 }
 
 // NewScene asks for a scene.
@@ -34,13 +34,13 @@ type NewScene struct {
 	Snapshot []string  `json:"snapshot_entities,omitempty" nullable:"false" maxItems:"1000" doc:"Further entity ids, to be kept as they are now"`
 }
 
-func (h homeHandlers) createScene(r request, in *struct{ Body NewScene }) (*reply[Scene], error) {
+func (h *handlers) createScene(r request, in *struct{ Body NewScene }) (*reply[Scene], error) {
 	entities, err := in.Body.Entities.decoded()
 	if err != nil {
 		return nil, err
 	}
 	wanted := home.NewScene{Name: in.Body.Name, Icon: in.Body.Icon, Entities: entities, Snapshot: in.Body.Snapshot}
-	return showing(showScene)(h.home.CreateScene(r.ctx, r.caller, wanted))
+	return showing(showScene)(h.Manager.CreateScene(r.ctx, r.caller, wanted))
 }
 
 // Activation says how to activate a scene.
@@ -48,10 +48,10 @@ type Activation struct {
 	Transition *float64 `json:"transition,omitempty" minimum:"0" maximum:"6553" doc:"The seconds that lights take to get there"`
 }
 
-func (h homeHandlers) activateScene(r request, in *itemInput[*Activation]) (*reply[Scene], error) {
+func (h *handlers) activateScene(r request, in *itemInput[*Activation]) (*reply[Scene], error) {
 	var transition *float64
 	if in.Body != nil {
 		transition = in.Body.Transition
 	}
-	return showing(showScene)(h.home.ActivateScene(r.ctx, r.caller, in.ID, transition))
+	return showing(showScene)(h.Manager.ActivateScene(r.ctx, r.caller, in.ID, transition))
 }

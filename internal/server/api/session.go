@@ -25,7 +25,7 @@ type SessionPath struct {
 	ID string `path:"id"`
 }
 
-func (h authHandlers) listSessions(r request, in *Paging) (*page[Session], error) {
+func (h *handlers) listSessions(r request, in *Paging) (*page[Session], error) {
 	sessions, err := h.Sessions.List(r.ctx, r.caller.UserID)
 	return pageOf(sessions, *in, func(s session.Session) Session {
 		return Session{
@@ -35,7 +35,7 @@ func (h authHandlers) listSessions(r request, in *Paging) (*page[Session], error
 	}), err
 }
 
-func (h authHandlers) endSession(r request, in *SessionPath) (*struct{}, error) {
+func (h *handlers) endSession(r request, in *SessionPath) (*struct{}, error) {
 	err := h.Sessions.End(r.ctx, r.caller, in.ID)
 	if err == nil && in.ID == r.caller.SessionID {
 		clearSessionCookies(r.writer, r.http)
@@ -44,7 +44,7 @@ func (h authHandlers) endSession(r request, in *SessionPath) (*struct{}, error) 
 }
 
 // logout succeeds when there is no session to end, as under ingress.
-func (h authHandlers) logout(r request, _ *struct{}) (*struct{}, error) {
+func (h *handlers) logout(r request, _ *struct{}) (*struct{}, error) {
 	if err := h.Sessions.End(r.ctx, r.caller, r.caller.SessionID); err != nil && !errors.Is(err, session.ErrNotFound) {
 		return nil, err
 	}
@@ -52,7 +52,7 @@ func (h authHandlers) logout(r request, _ *struct{}) (*struct{}, error) {
 	return &struct{}{}, nil
 }
 
-func (h authHandlers) logoutAll(r request, _ *struct{}) (*struct{}, error) {
+func (h *handlers) logoutAll(r request, _ *struct{}) (*struct{}, error) {
 	if err := h.Sessions.EndAll(r.ctx, r.caller); err != nil {
 		return nil, err
 	}

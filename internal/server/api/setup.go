@@ -26,7 +26,7 @@ type Setup struct {
 	RememberMe  bool   `json:"remember_me,omitempty"`
 }
 
-func (h authHandlers) setupStatus(request, *struct{}) (*reply[SetupStatus], error) {
+func (h *handlers) setupStatus(request, *struct{}) (*reply[SetupStatus], error) {
 	methods := []session.Method{session.MethodHAToken}
 	if h.SignIn.Passwords() {
 		methods = []session.Method{session.MethodPassword, session.MethodHAToken}
@@ -37,7 +37,7 @@ func (h authHandlers) setupStatus(request, *struct{}) (*reply[SetupStatus], erro
 	}}, nil
 }
 
-func (h authHandlers) completeSetup(r request, in *struct{ Body Setup }) (*reply[SignedIn], error) {
+func (h *handlers) completeSetup(r request, in *struct{ Body Setup }) (*reply[SignedIn], error) {
 	body := in.Body
 	profile := account.Profile{Username: body.Username, Email: body.Email, DisplayName: body.DisplayName}
 	proofs, err := h.SignIn.CompleteSetup(r.ctx, r.caller, body.Token, profile, body.Password, originOf(r, body.RememberMe))

@@ -56,7 +56,7 @@ type Warning struct {
 	KeyID   *string `json:"key_id" doc:"The token that it is about, if any"`
 }
 
-func (h insightHandlers) getStatus(r request, _ *struct{}) (*reply[Status], error) {
+func (h *handlers) getStatus(r request, _ *struct{}) (*reply[Status], error) {
 	status := Status{
 		Version: h.Version, StartedAt: h.started.UTC(), UptimeSeconds: max(0, int64(h.Tokens.Now().Sub(h.started)/time.Second)),
 		Clients: each(h.server.Clients(), func(c server.Client) OpenClient {
@@ -113,6 +113,6 @@ type Address struct {
 	AddonURL  *string `json:"addon_url" doc:"Where other add-ons reach it, whether or not the port is open"`
 }
 
-func (h insightHandlers) getAddress(r request, _ *struct{}) (*reply[Address], error) {
+func (h *handlers) getAddress(r request, _ *struct{}) (*reply[Address], error) {
 	return &reply[Address]{h.Address(r.ctx, h.server.Reached(r.http))}, nil
 }

@@ -32,7 +32,7 @@ type SwaggerConfig struct {
 	Message            string  `json:"message"`
 }
 
-func (h handlers) swaggerConfig(r request, _ *struct{}) (*reply[SwaggerConfig], error) {
+func (h *handlers) swaggerConfig(r request, _ *struct{}) (*reply[SwaggerConfig], error) {
 	tokens, err := h.Tokens.List(r.caller)
 	if err != nil {
 		return nil, err

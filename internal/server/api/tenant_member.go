@@ -28,7 +28,7 @@ type MemberPath struct {
 	UserPath
 }
 
-func (h tenantHandlers) showMember(m tenant.Member, toManager bool) Member {
+func (h *handlers) showMember(m tenant.Member, toManager bool) Member {
 	u, _ := h.Accounts.Find(m.UserID) // One who has just been deleted has no name.
 	shown := Member{UserID: m.UserID, Name: u.Name(), Role: m.Role, JoinedAt: m.JoinedAt, Providers: orEmpty(m.Providers)}
 	if toManager {
@@ -39,7 +39,7 @@ func (h tenantHandlers) showMember(m tenant.Member, toManager bool) Member {
 	return shown
 }
 
-func (h tenantHandlers) listMembers(r request, in *tenantListInput) (*page[Member], error) {
+func (h *handlers) listMembers(r request, in *tenantListInput) (*page[Member], error) {
 	st, members, err := h.Tenants.Members(r.caller, in.Slug)
 	if err != nil {
 		return nil, err
@@ -52,7 +52,7 @@ type memberInput struct {
 	Body MemberChange
 }
 
-func (h tenantHandlers) setMember(r request, in *memberInput) (*reply[Member], error) {
+func (h *handlers) setMember(r request, in *memberInput) (*reply[Member], error) {
 	m, err := h.Tenants.SetMember(r.ctx, r.caller, in.Slug, in.User, in.Body.Role)
 	if err != nil {
 		return nil, err
@@ -60,10 +60,10 @@ func (h tenantHandlers) setMember(r request, in *memberInput) (*reply[Member], e
 	return &reply[Member]{h.showMember(m, true)}, nil
 }
 
-func (h tenantHandlers) removeMember(r request, in *MemberPath) (*struct{}, error) {
+func (h *handlers) removeMember(r request, in *MemberPath) (*struct{}, error) {
 	return &struct{}{}, h.Tenants.RemoveMember(r.ctx, r.caller, in.Slug, in.User)
 }
 
-func (h tenantHandlers) leave(r request, in *TenantPath) (*struct{}, error) {
+func (h *handlers) leaveTenant(r request, in *TenantPath) (*struct{}, error) {
 	return &struct{}{}, h.Tenants.RemoveMember(r.ctx, r.caller, in.Slug, r.caller.UserID)
 }

@@ -13,7 +13,7 @@ type TokenPath struct {
 	KeyID string `path:"key_id"`
 }
 
-func (h handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[IssuedToken], error) {
+func (h *handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[IssuedToken], error) {
 	spec, err := in.Body.spec(h.Home.Resolver(r.caller), h.Tokens)
 	if err != nil {
 		return nil, err
@@ -21,7 +21,7 @@ func (h handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[Is
 	return showing(showIssued)(h.Tokens.Create(r.ctx, r.caller, spec))
 }
 
-func (h handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporaryToken }) (*reply[IssuedToken], error) {
+func (h *handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporaryToken }) (*reply[IssuedToken], error) {
 	var wanted token.Temporary
 	if body := in.Body; body != nil {
 		faults, err := body.resolve(h.Home.Resolver(r.caller))
@@ -40,7 +40,7 @@ func (h handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporary
 	return showing(showIssued)(h.Tokens.CreateTemporary(r.ctx, r.caller, wanted))
 }
 
-func (h handlers) listTokens(r request, in *Paging) (*page[Token], error) {
+func (h *handlers) listTokens(r request, in *Paging) (*page[Token], error) {
 	tokens, err := h.Tokens.List(r.caller)
 	if err != nil {
 		return nil, err
@@ -48,13 +48,13 @@ func (h handlers) listTokens(r request, in *Paging) (*page[Token], error) {
 	return pageOf(tokens, *in, func(t token.Token) Token { return ShowToken(h.revealed(r.caller, t)) }), nil
 }
 
-func (h handlers) getToken(r request, in *TokenPath) (*reply[Token], error) {
+func (h *handlers) getToken(r request, in *TokenPath) (*reply[Token], error) {
 	t, err := h.Tokens.Get(r.caller, in.KeyID)
 	return showing(ShowToken)(h.revealed(r.caller, t), err)
 }
 
 // revealed gives a tenant's admin as much of another's grant as tells of nothing hidden.
-func (h handlers) revealed(to policy.Caller, t token.Token) token.Token {
+func (h *handlers) revealed(to policy.Caller, t token.Token) token.Token {
 	if t.Withheld != nil {
 		t.Grant = h.Home.RevealGrant(to, *t.Withheld)
 	}
@@ -66,7 +66,7 @@ type changeInput struct {
 	Body TokenChange
 }
 
-func (h handlers) changeToken(r request, in *changeInput) (*reply[Token], error) {
+func (h *handlers) changeToken(r request, in *changeInput) (*reply[Token], error) {
 	// Places are resolved first: the mirror must not be asked inside a transaction.
 	faults, err := in.Body.resolve(h.Home.Resolver(r.caller))
 	if err != nil {
@@ -78,7 +78,7 @@ func (h handlers) changeToken(r request, in *changeInput) (*reply[Token], error)
 	}))
 }
 
-func (h handlers) revokeToken(r request, in *TokenPath) (*struct{}, error) {
+func (h *handlers) revokeToken(r request, in *TokenPath) (*struct{}, error) {
 	_, err := h.Tokens.Revoke(r.ctx, r.caller, in.KeyID)
 	return &struct{}{}, err
 }
@@ -88,7 +88,7 @@ type rotateInput struct {
 	Body *Rotation
 }
 
-func (h handlers) rotateToken(r request, in *rotateInput) (*reply[IssuedToken], error) {
+func (h *handlers) rotateToken(r request, in *rotateInput) (*reply[IssuedToken], error) {
 	// Otherwise whoever holds the old secret could outlast its grace.
 	if pass := server.PassOf(r.http); pass.Replaced() {
 		return nil, pass.Refuse("token.rotate", policy.NotGranted("A secret that has been replaced cannot rotate a token. Use the new one."))

@@ -35,7 +35,7 @@ type checkInput struct {
 	Address  string `query:"address" doc:"Where the request would come from. Without it, networks are not judged"`
 }
 
-func (h insightHandlers) check(r request, in *checkInput) (*reply[TokenCheck], error) {
+func (h *handlers) checkToken(r request, in *checkInput) (*reply[TokenCheck], error) {
 	if err := r.caller.Need(policy.DevicesRead); err != nil {
 		return nil, err
 	}

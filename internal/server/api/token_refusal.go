@@ -40,7 +40,7 @@ type refusalsInput struct {
 	Paging
 }
 
-func (h insightHandlers) listRefusals(r request, in *refusalsInput) (*page[Refusal], error) {
+func (h *handlers) listRefusals(r request, in *refusalsInput) (*page[Refusal], error) {
 	tokens, err := h.Tokens.List(r.caller)
 	if err != nil {
 		return nil, err
@@ -108,6 +108,6 @@ type allowInput struct {
 	Body Allowance
 }
 
-func (h insightHandlers) allow(r request, in *allowInput) (*reply[Token], error) {
+func (h *handlers) allowEntry(r request, in *allowInput) (*reply[Token], error) {
 	return showing(ShowToken)(h.Tokens.Allow(r.ctx, r.caller, in.KeyID, policy.Need(in.Body)))
 }

@@ -17,7 +17,7 @@ type OwnToken struct {
 	Schedule  []policy.Window `json:"schedule" nullable:"false"`
 }
 
-func (h insightHandlers) getOwnToken(r request, _ *struct{}) (*reply[OwnToken], error) {
+func (h *handlers) getOwnToken(r request, _ *struct{}) (*reply[OwnToken], error) {
 	return showing(func(t token.Token) OwnToken {
 		return OwnToken{t.KeyID, t.Name, orNull(t.Preset), timeOrNull(t.Terms.NotBefore), timeOrNull(t.Terms.ExpiresAt), t.Terms.Schedule.Windows()}
 	})(h.Tokens.Self(r.caller))

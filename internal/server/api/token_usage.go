@@ -25,7 +25,7 @@ type usageInput struct {
 	Days int `query:"days" minimum:"1" maximum:"90" default:"14"`
 }
 
-func (h insightHandlers) getUsage(r request, in *usageInput) (*reply[Usage], error) {
+func (h *handlers) getUsage(r request, in *usageInput) (*reply[Usage], error) {
 	tokens, err := h.Tokens.List(r.caller)
 	if err != nil {
 		return nil, err

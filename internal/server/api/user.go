@@ -78,15 +78,15 @@ type UserPath struct {
 	User string `path:"user" doc:"An id or a username"`
 }
 
-func (h authHandlers) listUsers(_ request, in *Paging) (*page[User], error) {
+func (h *handlers) listUsers(_ request, in *Paging) (*page[User], error) {
 	return pageOf(h.Accounts.List(), *in, showUser), nil
 }
 
-func (h authHandlers) getUser(_ request, in *UserPath) (*reply[User], error) {
+func (h *handlers) getUser(_ request, in *UserPath) (*reply[User], error) {
 	return showing(showUser)(h.Accounts.Find(in.User))
 }
 
-func (h authHandlers) createUser(r request, in *struct{ Body NewUser }) (*reply[User], error) {
+func (h *handlers) createUser(r request, in *struct{ Body NewUser }) (*reply[User], error) {
 	body := in.Body
 	profile := account.Profile{Username: body.Username, Email: body.Email, DisplayName: body.DisplayName, GivenRole: policy.Role(body.Role)}
 	return showing(showUser)(h.Accounts.Create(r.ctx, r.caller, profile, body.Password))
@@ -97,7 +97,7 @@ type userChangeInput struct {
 	Body UserChange
 }
 
-func (h authHandlers) changeUser(r request, in *userChangeInput) (*reply[User], error) {
+func (h *handlers) changeUser(r request, in *userChangeInput) (*reply[User], error) {
 	change := account.Change{Edit: in.Body.applyTo}
 	if in.Body.Password.given {
 		change.Password = &in.Body.Password.value
@@ -105,6 +105,6 @@ func (h authHandlers) changeUser(r request, in *userChangeInput) (*reply[User], 
 	return showing(showUser)(h.Accounts.Update(r.ctx, r.caller, in.User, change))
 }
 
-func (h authHandlers) deleteUser(r request, in *UserPath) (*struct{}, error) {
+func (h *handlers) deleteUser(r request, in *UserPath) (*struct{}, error) {
 	return &struct{}{}, h.Accounts.Delete(r.ctx, r.caller, in.User)
 }

@@ -43,19 +43,19 @@ type IssuedWebhook struct {
 	Path      string `json:"path" doc:"Where senders post"`
 }
 
-func (h homeHandlers) listWebhooks(r request, in *Paging) (*page[Webhook], error) {
-	return paging(*in, showWebhook)(h.webhooks.Listings(r.caller))
+func (h *handlers) listWebhooks(r request, in *Paging) (*page[Webhook], error) {
+	return paging(*in, showWebhook)(h.Webhooks.Listings(r.caller))
 }
 
-func (h homeHandlers) addWebhook(r request, in *struct{ Body NewWebhook }) (*reply[IssuedWebhook], error) {
+func (h *handlers) addWebhook(r request, in *struct{ Body NewWebhook }) (*reply[IssuedWebhook], error) {
 	secret := cmp.Or(strings.TrimSpace(in.Body.WebhookID), webhook.NewSecret())
 	return showing(func(l webhook.Listing) IssuedWebhook {
 		return IssuedWebhook{showWebhook(l), secret, prefix + "/webhooks/" + secret}
-	})(h.webhooks.Allow(r.ctx, r.caller, in.Body.Name, secret))
+	})(h.Webhooks.Allow(r.ctx, r.caller, in.Body.Name, secret))
 }
 
-func (h homeHandlers) removeWebhook(r request, in *ItemPath) (*struct{}, error) {
-	return &struct{}{}, h.webhooks.Disallow(r.ctx, r.caller, in.ID)
+func (h *handlers) removeWebhook(r request, in *ItemPath) (*struct{}, error) {
+	return &struct{}{}, h.Webhooks.Disallow(r.ctx, r.caller, in.ID)
 }
 
 // WebhookReceipt is the reply to every call.
@@ -71,7 +71,7 @@ func describeWebhookCall(op *huma.Operation, schemas huma.Registry) {
 }
 
 // callWebhook looks at the id last, so that no refusal depends on it.
-func (h homeHandlers) callWebhook(r request) (none WebhookReceipt, _ error) {
+func (h *handlers) callWebhook(r request) (none WebhookReceipt, _ error) {
 	if h.senders.Take(r.caller.Address, time.Now()) > 0 {
 		return none, newError(http.StatusTooManyRequests, "RATE_LIMITED", "This address has called too many webhooks. Try again in 1 s.").retryIn(time.Second)
 	}
@@ -87,5 +87,5 @@ func (h homeHandlers) callWebhook(r request) (none WebhookReceipt, _ error) {
 	if err != nil {
 		return none, malformed("The request body cannot be read: " + err.Error() + ".")
 	}
-	return WebhookReceipt{"received"}, h.webhooks.Receive(r.caller, server.PathValue(call, "path"), payload)
+	return WebhookReceipt{"received"}, h.Webhooks.Receive(r.caller, server.PathValue(call, "path"), payload)
 }

@@ -1,32 +1,15 @@
 package gateway
 
 import (
-	"context"
-	"fmt"
+	"net/netip"
+	"net/url"
 	"strings"
 
 	"latchkey/internal/config"
+	"latchkey/internal/identity/mail"
 	"latchkey/internal/identity/oidc"
 	"latchkey/internal/identity/tenant"
-	"latchkey/internal/server/api"
 )
-
-// openProviders adds sign-in through identity providers, and their management, to the API.
-func (g *Gateway) openProviders(ctx context.Context) error {
-	roots, err := config.RootCAs(g.cfg.OIDCCAFile)
-	if err != nil {
-		return fmt.Errorf("oidc_ca_file: %w", err)
-	}
-	service, err := oidc.Open(ctx, oidc.Options{
-		DB: g.db, Audit: g.Audit, Accounts: g.Accounts, Sessions: g.Sessions, Tenants: g.Tenants, Tokens: g.Tokens, SignIn: g.signIn,
-		DataDir: g.cfg.DataDir, PublicURL: g.cfg.PublicURL, Configured: configuredProvider(g.cfg), RootCAs: roots, Now: g.now, Logger: g.logger,
-	})
-	if err != nil {
-		return err
-	}
-	api.RegisterProviders(g.router, service)
-	return nil
-}
 
 // configuredProvider returns nil when the settings name none.
 func configuredProvider(cfg config.Config) *oidc.Provider {
@@ -45,4 +28,30 @@ func configuredProvider(cfg config.Config) *oidc.Provider {
 		p.Tenants = append(p.Tenants, oidc.GroupTenant{Group: strings.TrimSpace(entry[:last]), Tenant: strings.TrimSpace(slug), Role: tenant.Role(role)})
 	}
 	return p
+}
+
+// mailServer returns nil when the settings name none.
+func mailServer(cfg config.Config) (*mail.Server, error) {
+	if cfg.SMTPHost == "" {
+		return nil, nil
+	}
+	roots, err := config.RootCAs(cfg.SMTPCAFile)
+	if err != nil {
+		return nil, err
+	}
+	public, err := url.Parse(cfg.PublicURL)
+	if err != nil {
+		return nil, err
+	}
+	// SMTP writes an address in brackets.
+	domain := public.Hostname()
+	if address, err := netip.ParseAddr(domain); err == nil && address.Is4() {
+		domain = "[" + domain + "]"
+	} else if err == nil {
+		domain = "[IPv6:" + domain + "]"
+	}
+	return &mail.Server{
+		Host: cfg.SMTPHost, Port: cfg.SMTPPort, Security: mail.Security(cfg.SMTPSecurity), Username: cfg.SMTPUsername,
+		Password: cfg.SMTPPassword, RootCAs: roots, From: cfg.SMTPFrom, Domain: domain,
+	}, nil
 }

@@ -8,19 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"latchkey/internal/home"
 	"latchkey/internal/server"
 	"latchkey/internal/server/api"
-	"latchkey/internal/server/metrics"
 )
-
-func (g *Gateway) openInsight(house *home.Home) {
-	api.RegisterInsight(g.router, api.InsightOptions{
-		Options: api.Options{Tokens: g.Tokens, Audit: g.Audit, Home: house, Logger: g.logger, Version: Version()},
-		Zone:    g.Directory.Location, Warnings: g.Warnings, Address: g.addressFor,
-	})
-	metrics.Register(g.server, metrics.Options{Home: house, Tokens: g.Tokens, Audit: g.Audit, Version: Version()})
-}
 
 // addressFor never gives the address of ingress, which only a signed-in browser can use.
 func (g *Gateway) addressFor(ctx context.Context, reached server.Reached) api.Address {

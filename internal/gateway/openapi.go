@@ -5,18 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"os"
-
-	"latchkey/internal/home"
-	"latchkey/internal/server/api"
-	"latchkey/internal/server/mcp"
-	"latchkey/internal/server/oauth"
 )
-
-func (g *Gateway) openAgentDoors(house *home.Home) {
-	api.RegisterEvents(g.router, house)
-	api.RegisterDocs(g.router, g.Tokens)
-	mcp.Register(g.server, house, g.logger, Version(), oauth.MCPChallenge(g.server.RootURL(g.cfg.PublicURL), !g.cfg.OAuthServer))
-}
 
 // OpenAPI returns the description of /api/v1. It wires a gateway that it never
 // runs, so it needs no Core and opens no port.
@@ -34,6 +23,6 @@ func OpenAPI(ctx context.Context) (document []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	document, err = g.router.OpenAPI()
+	document, err = g.openAPI()
 	return document, errors.Join(err, g.Close())
 }
