@@ -42,7 +42,24 @@ func Start(t testing.TB, coreURL, coreToken string, adjust ...func(*config.Confi
 // StartWithClock is [Start] for a gateway that asks now for the time, such as a [Clock]'s.
 func StartWithClock(t testing.TB, now func() time.Time, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
 	t.Helper()
-	g := launch(t, now, coreURL, coreToken, adjust...)
+	return StartOn(t, Listen(t), now, coreURL, coreToken, adjust...)
+}
+
+// Listen returns a listener on a free port of loopback.
+func Listen(t testing.TB) net.Listener {
+	t.Helper()
+	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = listener.Close() })
+	return listener
+}
+
+// StartOn is [StartWithClock] on the test's own listener, which may watch or change the connections.
+func StartOn(t testing.TB, listener net.Listener, now func() time.Time, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
+	t.Helper()
+	g := launch(t, listener, now, coreURL, coreToken, adjust...)
 	ctx, cancel := context.WithTimeout(t.Context(), connectTimeout)
 	defer cancel()
 	if err := g.WaitConnected(ctx); err != nil {
@@ -55,10 +72,10 @@ func StartWithClock(t testing.TB, now func() time.Time, coreURL, coreToken strin
 // the test failed. adjust may change the default settings.
 func Launch(t testing.TB, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
 	t.Helper()
-	return launch(t, time.Now, coreURL, coreToken, adjust...)
+	return launch(t, Listen(t), time.Now, coreURL, coreToken, adjust...)
 }
 
-func launch(t testing.TB, now func() time.Time, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
+func launch(t testing.TB, listener net.Listener, now func() time.Time, coreURL, coreToken string, adjust ...func(*config.Config)) *Gateway {
 	t.Helper()
 	cfg, err := gateway.DefaultConfig(t.TempDir(), coreURL, coreToken)
 	if err != nil {
@@ -71,10 +88,6 @@ func launch(t testing.TB, now func() time.Time, coreURL, coreToken string, adjus
 	g := &Gateway{DataDir: cfg.DataDir}
 	if g.Gateway, err = gateway.New(t.Context(), cfg, logging.New(&g.log, cfg.LogLevel, cfg.LogFormat), gateway.WithClock(now)); err != nil {
 		t.Fatal(err)
-	}
-	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", cfg.Listen)
-	if err != nil {
-		t.Fatal(errors.Join(err, g.Close()))
 	}
 	g.URL = "http://" + listener.Addr().String()
 

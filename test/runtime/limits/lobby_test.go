@@ -6,30 +6,47 @@ import (
 	"testing"
 	"time"
 
+	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/test/harness/verify"
 )
 
 const (
-	authTimeout              = 10 * time.Second
 	perAddress, inAll        = 1024, 2048
 	addressIsFull, allIsFull = "An address may have 1024 sockets waiting", "At most 2048 sockets may be waiting"
 )
 
-func TestUnauthenticatedSockets(t *testing.T) {
-	// On a busy machine the first sockets can time out before the last are open, which decides nothing.
-	for try := 1; ; try++ {
-		p := start(t, newCore(t))
-		began := time.Now()
-		err := fillLobby(t, p)
-		if err != nil && time.Since(began) >= authTimeout && try < 5 {
-			continue
-		}
-		verify.NoError(t, err)
-		p.wantAudited(t, addressIsFull)
-		p.wantAudited(t, allIsFull)
-		verify.Eventually(t, func() error { return errorOf(p.peer(t, 2, p.admin).connect()) })
-		return
+// unhurried is a listener whose connections have an hour more to send what is asked of them.
+type unhurried struct{ net.Listener }
+
+func (l unhurried) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
+	if err != nil {
+		return nil, err
 	}
+	return unhurriedConn{conn}, nil
+}
+
+type unhurriedConn struct{ net.Conn }
+
+// SetReadDeadline leaves a deadline in the past alone: that is how a read is interrupted.
+func (c unhurriedConn) SetReadDeadline(deadline time.Time) error {
+	if deadline.After(time.Now()) {
+		deadline = deadline.Add(time.Hour)
+	}
+	return c.Conn.SetReadDeadline(deadline)
+}
+
+func TestUnauthenticatedSockets(t *testing.T) {
+	// A socket has ten seconds to authenticate, and a busy machine can take longer to open them all.
+	c, listener := newCore(t), unhurried{gatewaytest.Listen(t)}
+	g := gatewaytest.StartOn(t, listener, time.Now, c.url, c.token)
+	p := &program{host: listener.Addr().String(), dataDir: g.DataDir}
+	p.admin = p.token(t)
+
+	verify.NoError(t, fillLobby(t, p))
+	p.wantAudited(t, addressIsFull)
+	p.wantAudited(t, allIsFull)
+	verify.Eventually(t, func() error { return errorOf(p.peer(t, 2, p.admin).connect()) })
 }
 
 func fillLobby(t *testing.T, p *program) error {

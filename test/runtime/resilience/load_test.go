@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -81,36 +80,6 @@ func TestBulkRepliesDoNotDelayEvents(t *testing.T) {
 	}
 }
 
-// The tests below count what the whole process holds, so they do not run in parallel.
-
-func goroutinesIn(function string) (count int) {
-	stacks := make([]byte, 16<<20)
-	for stack := range strings.SplitSeq(string(stacks[:runtime.Stack(stacks, true)]), "\n\n") {
-		if strings.Contains(stack, function) {
-			count++
-		}
-	}
-	return count
-}
-
-// liveObjectsFrom counts the objects in use that a function allocated.
-func liveObjectsFrom(function string) (count int64) {
-	runtime.GC()
-	size, _ := runtime.MemProfile(nil, false)
-	records := make([]runtime.MemProfileRecord, 2*size)
-	size, _ = runtime.MemProfile(records, false)
-	for _, record := range records[:min(size, len(records))] {
-		frames := runtime.CallersFrames(record.Stack())
-		for frame, more := frames.Next(); more; frame, more = frames.Next() {
-			if strings.HasSuffix(frame.Function, function) {
-				count += record.InUseObjects()
-				break
-			}
-		}
-	}
-	return count
-}
-
 // dialDeaf signs in and subscribes, and reads nothing after the last result.
 func dialDeaf(t *testing.T, r rig, subscriptions int) *websocket.Conn {
 	t.Helper()
@@ -130,11 +99,11 @@ func dialDeaf(t *testing.T, r rig, subscriptions int) *websocket.Conn {
 }
 
 func TestASocketThatStopsReadingIsDroppedAndOthersLoseNothing(t *testing.T) {
-	r := newRig(t)
+	r, clients := newWatchedRig(t)
 	events := clientOf(t, r.Gateway, everything).MustConnect(t).MustSubscribe(t, object{"type": "subscribe_events"})
-	const subscriptions, changes, handler = 100, 150, "haapi.(*socket).serve("
+	const subscriptions, changes = 100, 150
 	dialDeaf(t, r, subscriptions)
-	verify.Eventually(t, func() error { return verify.Equal("sockets", goroutinesIn(handler), 2) })
+	verify.Eventually(t, func() error { return verify.Equal("sockets", clients.open(), 2) })
 
 	// That makes 120 MB for the deaf client.
 	for i := range changes {
@@ -142,31 +111,30 @@ func TestASocketThatStopsReadingIsDroppedAndOthersLoseNothing(t *testing.T) {
 		event, err := events.Next(t.Context())
 		verify.NoError(t, err, verify.Equal("the next event is in order", strings.Contains(string(event.Event), fmt.Sprintf(`"%d"`, i)), true))
 	}
-	verify.Eventually(t, func() error { return verify.Equal("sockets", goroutinesIn(handler), 1) })
+	verify.Eventually(t, func() error { return verify.Equal("sockets", clients.open(), 1) })
 	verify.NoError(t, events.Unsubscribe(t.Context()))
 }
 
 func TestAStreamThatStopsReadingStillEndsWithItsToken(t *testing.T) {
-	r := newRig(t)
+	r, clients := newWatchedRig(t)
 	issued := r.Issue(t, token.Spec{Grant: everything})
 	deaf := openStream(t, haclient.New(r.URL, issued.Wire), "/api/stream")
 	verify.Eventually(t, func() error {
 		r.home.FireEvent(customEvent, object{"padding": strings.Repeat("x", 256<<10)})
-		return verify.Equal("writes that wait for the client", goroutinesIn("poll.(*pollDesc).waitWrite"), 1)
+		return verify.Equal("writes that wait for the client", clients.stuck(), 1)
 	})
 	r.Revoke(t, issued.Token.KeyID)
-	verify.Eventually(t, func() error { return verify.Equal("streams", goroutinesIn("haapi.(*door).eventStream("), 0) })
+	verify.Eventually(t, func() error {
+		return errors.Join(verify.Equal("streams", clients.open(), 0), verify.Equal("goroutines of clients", clients.goroutines(t), 0))
+	})
 	if _, err := io.Copy(io.Discard, deaf); deaf.ctx.Err() != nil {
 		t.Errorf("the connection stayed open: %v", err)
 	}
 }
 
 func TestClosedClientsLeaveNothingBehind(t *testing.T) {
-	r := newRig(t)
+	r, clients := newWatchedRig(t)
 	client := clientOf(t, r.Gateway, everything)
-	rate := runtime.MemProfileRate
-	runtime.MemProfileRate = 1
-	defer func() { runtime.MemProfileRate = rate }()
 
 	var closers []func()
 	for range 5 {
@@ -179,21 +147,19 @@ func TestClosedClientsLeaveNothingBehind(t *testing.T) {
 		closers = append(closers, socket.Close, silent.Close, func() { rude.Close() },
 			openStream(t, client, "/api/stream").close, openStream(t, client, "/api/camera_proxy_stream/"+camera).close)
 	}
-	// Whatever still pointed at a client, such as a subscription, would keep its outbox alive.
-	const outbox = "stream.NewOutbox[...]"
-	verify.Eventually(t, func() error { return verify.Equal("outboxes are counted", liveObjectsFrom(outbox) > 0, true) })
-	verify.NoError(t, verify.Equal("goroutines are counted", goroutinesIn("server/haapi.") > 0, true))
+	// Whatever still pointed at a client, such as a subscription, would keep its connection in memory.
+	verify.NoError(t,
+		verify.Equal("connections in memory", clients.inMemory(), len(closers)),
+		verify.Equal("each has a goroutine", clients.goroutines(t) >= len(closers), true))
 
 	for _, closeOne := range closers {
 		closeOne()
 	}
 	verify.Eventually(t, func() error {
 		return errors.Join(
-			verify.Equal("goroutines of clients", goroutinesIn("server/haapi."), 0),
-			verify.Equal("goroutines of their writers", goroutinesIn("server/stream."), 0),
-			verify.Equal("goroutines that watch tokens", goroutinesIn("(*watcher).run"), 0),
+			verify.Equal("goroutines of clients", clients.goroutines(t), 0),
 			verify.Equal("subscriptions at Core", r.home.Subscriptions(), 1),
-			verify.Equal("live objects of outboxes", liveObjectsFrom(outbox), 0),
+			verify.Equal("connections in memory", clients.inMemory(), 0),
 		)
 	})
 }
