@@ -6,7 +6,7 @@ BENCHFLAGS ?=
 # The suites that compare with Core or guard access.
 OLDEST_PKG ?= $(addprefix ./test/,harness/fixture home/... identity/consent runtime/resilience clients)
 
-.PHONY: build web dist test test-oldest test-deps test-image test-dist bench lint
+.PHONY: build web dist check test test-oldest test-deps test-image test-dist bench lint
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/latchkey ./cmd/latchkey
@@ -17,6 +17,10 @@ web:
 
 dist:
 	scripts/dist.sh
+
+# The tests that need only Go. They wait more than they compute, so more run at once than there are cores.
+check:
+	go test -tags quick -count=1 -p 4 -parallel 8 -timeout 5m $(TESTFLAGS) $(PKG)
 
 # Go's test cache cannot see Core or the Node clients, hence -count=1.
 test: test-deps

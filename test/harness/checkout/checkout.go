@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"latchkey/test/harness/quick"
 )
 
 // Root returns the folder of go.mod. It panics outside the checkout.
@@ -23,7 +25,11 @@ func Root() string {
 }
 
 // Run runs one of scripts/, and returns what it printed, trimmed. Its error holds the script's complaints.
+// Core and every other real part is installed through it, so in the quick run it refuses.
 func Run(ctx context.Context, script string, args ...string) (string, error) {
+	if quick.On {
+		return "", fmt.Errorf(`"make check" does not run scripts/%s: put this test in a file that starts with "//go:build !quick"`, script)
+	}
 	var complaints strings.Builder
 	cmd := exec.CommandContext(ctx, "bash", append([]string{filepath.Join(Root(), "scripts", script)}, args...)...)
 	cmd.Stderr, cmd.WaitDelay = &complaints, 10*time.Second

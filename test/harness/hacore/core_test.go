@@ -1,3 +1,5 @@
+//go:build !quick
+
 package hacore_test
 
 import (

@@ -21,7 +21,7 @@ func NoError(t testing.TB, errs ...error) {
 	}
 }
 
-// Eventually polls until check returns nil, and ends the test if that takes over [haclient.Patience].
+// Eventually polls until check returns nil, and ends the test when [haclient.Poll] gives up.
 func Eventually(t testing.TB, check func() error) {
 	t.Helper()
 	NoError(t, haclient.Poll(t.Context(), check))

@@ -1,3 +1,5 @@
+//go:build !quick
+
 package access
 
 import (
@@ -9,7 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/internal/server/haapi"
 	"latchkey/test/harness/fixture"
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/verify"
@@ -111,14 +112,5 @@ func TestCataloguesFollowTheGrant(t *testing.T) {
 			}
 			return nil
 		})
-	}
-}
-
-func TestMarkerLinesUseEveryCommand(t *testing.T) {
-	lines := linesOf(socketDoor.open, socketDoor.naming, socketDoor.other)
-	for _, name := range haapi.Commands() {
-		if !slices.ContainsFunc(lines, func(line string) bool { return strings.Fields(line)[0] == name }) {
-			t.Errorf("no line uses %s", name)
-		}
 	}
 }

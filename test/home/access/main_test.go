@@ -6,7 +6,6 @@ import (
 	"flag"
 	"fmt"
 	"net/http/httptest"
-	"os"
 	"strings"
 	"testing"
 
@@ -14,9 +13,7 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/test/harness/fixture"
 	"latchkey/test/harness/haclient"
-	"latchkey/test/harness/hacore"
 	"latchkey/test/harness/verify"
 )
 
@@ -38,21 +35,12 @@ light:
   - {platform: group, name: Flaky Group, entities: [light.flaky]}
 `
 
-var core *fixture.Home
-
-func TestMain(m *testing.M) {
+func init() {
 	for name, value := range map[string]string{"rapid.seed": "8124", "rapid.nofailfile": "true"} {
 		if err := flag.Set(name, value); err != nil {
 			panic(err)
 		}
 	}
-	var err error
-	if core, err = fixture.Start(context.Background(), hacore.Options{YAML: extraYAML}); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-	defer core.Close()
-	m.Run()
 }
 
 // lasting is a context that also serves the test's clean-up.
@@ -162,11 +150,6 @@ func newStage(t *testing.T, url, secret string) *stage {
 	s.calls = s.owner.subscribe(t, `"type":"subscribe_events","event_type":"call_service"`)
 	s.settler = s.key(t, "set sensor.settled")
 	return s
-}
-
-func onCore(t *testing.T) *stage {
-	t.Helper()
-	return newStage(t, core.URL, core.Token)
 }
 
 func onSimulated(t *testing.T, home *demo.Home) *stage {

@@ -1,3 +1,5 @@
+//go:build !quick
+
 package homeapi
 
 import (
@@ -17,14 +19,6 @@ import (
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/verify"
 )
-
-// noting returns an automation that writes text to fixture.InputText at an event of its own name.
-func noting(id, text string) object {
-	return object{
-		"id": id, "alias": id, "triggers": []object{{"trigger": "event", "event_type": id}},
-		"actions": []object{{"action": "input_text.set_value", "target": object{"entity_id": fixture.InputText}, "data": object{"value": text}}},
-	}
-}
 
 func (s *site) fire(event string) {
 	s.t.Helper()

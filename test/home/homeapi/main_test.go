@@ -4,10 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io/fs"
-	"log/slog"
 	"net/http"
-	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -15,40 +12,14 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/config"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/test/harness/fixture"
 	"latchkey/test/harness/haclient"
-	"latchkey/test/harness/hacore"
 	"latchkey/test/harness/verify"
 )
 
 type object = haclient.Object
-
-var core *fixture.Home
-
-func TestMain(m *testing.M) {
-	files, home := map[string]string{}, os.DirFS("home")
-	err := fs.WalkDir(home, ".", func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() {
-			return err
-		}
-		content, err := fs.ReadFile(home, path)
-		files[path] = string(content)
-		return err
-	})
-	if err == nil {
-		core, err = fixture.Start(context.Background(), hacore.Options{Files: files})
-	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-	defer core.Close()
-	m.Run()
-}
 
 // site is a gateway in front of Core. Its own methods act with a key that holds everything.
 type site struct {
@@ -56,14 +27,6 @@ type site struct {
 	gateway *gatewaytest.Gateway
 	// direct speaks to Core itself, as its owner.
 	direct *haclient.Client
-}
-
-func newSite(t *testing.T) *site {
-	t.Helper()
-	s := &site{direct: core.Client()}
-	s.gateway = gatewaytest.Start(t, core.URL, core.Token, func(cfg *config.Config) { cfg.LogLevel = slog.LevelDebug })
-	s.client = s.key(t, policy.AllScopes, wholeHome)
-	return s
 }
 
 var wholeHome = policy.Grant{Control: []string{policy.WholeHome}}

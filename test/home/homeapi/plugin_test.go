@@ -1,3 +1,5 @@
+//go:build !quick
+
 package homeapi
 
 import (
@@ -9,8 +11,6 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/test/harness/verify"
 )
-
-const mask = "********"
 
 // addHub sets up the integration in home/custom_components, and returns its route.
 func (s *site) addHub(entityID string, menu bool) string {

@@ -1,3 +1,5 @@
+//go:build !quick
+
 package homeapi
 
 import (
@@ -27,8 +29,6 @@ func hooked(id, webhookID string) object {
 	config["mode"], config["triggers"] = "queued", []object{{"trigger": "webhook", "webhook_id": webhookID, "local_only": true}}
 	return config
 }
-
-func (s *site) stranger() client { return client{s.t, haclient.New(s.gateway.URL, "")} }
 
 func (c client) post(path, contentType string, body []byte) reply {
 	c.t.Helper()

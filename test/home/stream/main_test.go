@@ -3,59 +3,25 @@ package stream
 import (
 	"context"
 	"fmt"
-	"os"
 	"testing"
 	"time"
 
-	"latchkey/internal/config"
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
-	"latchkey/test/harness/fixture"
 	"latchkey/test/harness/haclient"
-	"latchkey/test/harness/hacore"
 	"latchkey/test/harness/verify"
 )
 
 var (
-	core      *fixture.Home
 	wholeHome = policy.Grant{Read: []string{policy.WholeHome}}
 	kitchen   = policy.Grant{Read: []string{"area:kitchen"}}
 )
-
-func TestMain(m *testing.M) {
-	var err error
-	if core, err = fixture.Start(context.Background(), hacore.Options{}); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-	defer core.Close()
-	m.Run()
-}
 
 func deadline(t *testing.T) context.Context {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	t.Cleanup(cancel)
 	return ctx
-}
-
-func startOnCore(t *testing.T, adjust ...func(*config.Config)) *gatewaytest.Gateway {
-	t.Helper()
-	return gatewaytest.Start(t, core.URL, core.Token, adjust...)
-}
-
-// call calls a service on Core itself.
-func call(t *testing.T, domain, service, id string) {
-	t.Helper()
-	verify.NoError(t, core.Client().CallService(t.Context(), domain, service, haclient.Object{"entity_id": id}))
-}
-
-func updateEntity(t *testing.T, id, field string, value any) {
-	t.Helper()
-	socket, err := core.Client().Connect(deadline(t))
-	verify.NoError(t, err)
-	defer socket.Close()
-	verify.NoError(t, socket.Call(t.Context(), haclient.Object{"type": "config/entity_registry/update", "entity_id": id, field: value}, nil))
 }
 
 // flat is a simulated home with two lights in the kitchen and one in the attic, behind a gateway.

@@ -1,3 +1,5 @@
+//go:build !quick
+
 // Package sweep holds the rules for service calls to real Core: each service
 // and field that it lists has been reviewed, and what it accepts is not refused.
 package sweep

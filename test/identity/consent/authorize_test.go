@@ -4,14 +4,10 @@ import (
 	"encoding/base64"
 	"html"
 	"net/http"
-	"net/netip"
 	"net/url"
 	"regexp"
 	"strings"
 	"testing"
-
-	"latchkey/internal/config"
-	"latchkey/test/harness/haclient"
 )
 
 var (
@@ -128,21 +124,4 @@ func TestTheAnswerKeepsTheAppsQueryAndState(t *testing.T) {
 	h.same("denied", h.want(http.StatusOK, h.send(h.owner.Client, "POST "+h.follow(path)+"/deny", nil)),
 		object{"redirect_to": webAppURL + "?auth_callback=1&error=access_denied" + rest})
 	h.same("who denied", h.awaitRow("consent.deny", "allowed", "dashboard.example:3000").Actor.ID, h.owner.ID)
-}
-
-func TestUnderIngressTheConsentPageKeepsItsPrefix(t *testing.T) {
-	h := start(t, func(cfg *config.Config) {
-		cfg.AuthStrategy, cfg.IngressListen, cfg.IngressPeers = config.StrategyIngress, "127.0.0.1:0", []netip.Addr{netip.MustParseAddr("127.0.0.1")}
-	})
-	const prefix = "/api/hassio_ingress/abc"
-	web, supervisor := h.webApp(), haclient.New("http://"+h.IngressAddress(), "")
-	header := []string{"X-Ingress-Path", prefix, "X-Remote-User-Id", core.OwnerID}
-	location := h.send(supervisor, "GET "+web.authorizeURL(), nil, header...).Header.Get("Location")
-	request, ok := strings.CutPrefix(location, prefix+"/consent?request=")
-	if !ok {
-		t.Fatalf("the browser is sent to %q", location)
-	}
-	answer := h.want(http.StatusOK, h.send(supervisor, "POST /api/v1/consent/"+request+"/approve", kitchenKey, header...))
-	k := h.keysOf(web.redeem(h.queryOf(answer["redirect_to"].(string)).Get("code")))
-	h.same("what the key sees", h.sees(k.Access), kitchenLights)
 }

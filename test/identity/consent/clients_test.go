@@ -1,3 +1,5 @@
+//go:build !quick
+
 package consent
 
 import (
@@ -70,7 +72,7 @@ func (n node) checkForLeaks() {
 }
 
 func TestTheOfficialMCPClientAsksForAKey(t *testing.T) {
-	h := start(t)
+	h := startOnCore(t)
 	n := h.startNode()
 	type result struct{ Opened, Text string }
 	findsTheKitchen := func() {
@@ -107,7 +109,7 @@ func TestTheOfficialMCPClientAsksForAKey(t *testing.T) {
 }
 
 func TestHomeAssistantsOwnLibraryLogsIn(t *testing.T) {
-	h := start(t)
+	h := startOnCore(t)
 	n := h.startNode()
 	type tab struct {
 		keys

@@ -1,12 +1,10 @@
 package consent
 
 import (
-	"context"
 	"crypto/rand"
 	"database/sql"
 	"fmt"
 	"net/http"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -16,38 +14,22 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
+	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
-	"latchkey/test/harness/checkout"
 	"latchkey/test/harness/fixture"
 	"latchkey/test/harness/haclient"
-	"latchkey/test/harness/hacore"
 )
 
 type object = haclient.Object
 
 var (
-	core *fixture.Home
-
 	kitchenKey    = object{"name": "Kitchen app", "grant": object{"control": []string{"area:kitchen & light.*"}}}
 	kitchenLights = []string{fixture.CeilingLight, fixture.HiddenLight, fixture.KitchenLight}
 )
-
-func TestMain(m *testing.M) {
-	_, err := checkout.Run(context.Background(), "install-clients.sh", "test/home/mcp", "test/clients")
-	if err == nil {
-		core, err = fixture.Start(context.Background(), hacore.Options{})
-	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-	defer core.Close()
-	m.Run()
-}
 
 // house is a gateway whose clock stands still, with an admin who is signed in.
 type house struct {
@@ -55,6 +37,8 @@ type house struct {
 	t     *testing.T
 	clock *gatewaytest.Clock
 	owner person
+
+	coreURL, coreToken string
 }
 
 type person struct {
@@ -62,10 +46,17 @@ type person struct {
 	*haclient.Client
 }
 
+// start puts the gateway in front of the simulated home.
 func start(t *testing.T, adjust ...func(*config.Config)) house {
 	t.Helper()
-	h := house{t: t, clock: gatewaytest.NewClock()}
-	h.Gateway = gatewaytest.StartWithClock(t, h.clock.Now, core.URL, core.Token, adjust...)
+	home, url := gatewaytest.Simulate(t, demo.Options{})
+	return startAt(t, url, home.Token(), adjust...)
+}
+
+func startAt(t *testing.T, coreURL, coreToken string, adjust ...func(*config.Config)) house {
+	t.Helper()
+	h := house{t: t, clock: gatewaytest.NewClock(), coreURL: coreURL, coreToken: coreToken}
+	h.Gateway = gatewaytest.StartWithClock(t, h.clock.Now, coreURL, coreToken, adjust...)
 	h.owner = h.signIn(policy.RoleAdmin)
 	return h
 }
@@ -73,7 +64,7 @@ func start(t *testing.T, adjust ...func(*config.Config)) house {
 func (h house) restart(adjust ...func(*config.Config)) house {
 	h.t.Helper()
 	h.Stop()
-	return start(h.t, append(adjust, func(cfg *config.Config) { cfg.DataDir = h.DataDir })...)
+	return startAt(h.t, h.coreURL, h.coreToken, append(adjust, func(cfg *config.Config) { cfg.DataDir = h.DataDir })...)
 }
 
 func (h house) must(err error) {

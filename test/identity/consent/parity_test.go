@@ -1,3 +1,5 @@
+//go:build !quick
+
 package consent
 
 import (
@@ -19,7 +21,7 @@ func (h house) codeFromCore() string {
 }
 
 func TestTokenAndRevokeAnswerAsCoreDoes(t *testing.T) {
-	h := start(t)
+	h := startOnCore(t)
 	const redeem, refresh = "/auth/token?grant_type=authorization_code&", "/auth/token?grant_type=refresh_token&"
 	const client = "client_id=" + webAppURL
 	steps := []string{

@@ -1,11 +1,8 @@
 package consent
 
 import (
-	"bytes"
 	"net/http"
 	"net/url"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -113,29 +110,4 @@ func TestATokenKeepsItsNewestSecrets(t *testing.T) {
 		h.keysOf(web.refresh(first.Refresh))
 	}
 	h.same("the two oldest of 65", []int{h.opens(first.Access), h.opens(second.Access)}, []int{401, 200})
-}
-
-func TestKeysOutlastARestartAndAreNotStored(t *testing.T) {
-	h := start(t)
-	agent := h.registered()
-	code := agent.code(h.owner, kitchenKey)
-	first := h.keysOf(agent.redeem(code))
-	second := h.keysOf(agent.refresh(first.Refresh))
-	written := []byte(h.Log())
-	files, err := filepath.Glob(filepath.Join(h.DataDir, "*"))
-	h.must(err)
-
-	h.Stop()
-	for _, name := range files {
-		content, _ := os.ReadFile(name) // The write-ahead log is gone by now.
-		written = append(written, content...)
-	}
-	h.same("the key id is stored", bytes.Contains(written, []byte(first.keyID())), true)
-	for _, secret := range []string{code, first.Access, first.Refresh, second.Access, second.Refresh, first.Refresh[:len(first.Access)]} {
-		h.same(secret+" is stored", bytes.Contains(written, []byte(secret[len(secret)-32:])), false)
-	}
-
-	agent.house = h.restart()
-	h.same("what the secret sees", agent.sees(second.Access), kitchenLights)
-	h.same("a refresh", outcome(agent.refresh(second.Refresh)), "200")
 }

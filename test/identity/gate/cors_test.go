@@ -1,3 +1,5 @@
+//go:build !quick
+
 package gate
 
 import (
@@ -10,7 +12,7 @@ import (
 
 func TestAListedPageHasItsTokenAndNothingElse(t *testing.T) {
 	const page = "http://wall.local:3000"
-	h := start(t, func(cfg *config.Config) {
+	h := startOnCore(t, func(cfg *config.Config) {
 		cfg.CORSOrigins, cfg.PublicGrant = []string{page}, policy.Grant{Read: []string{"sensor.*"}}
 	})
 	secret, session := h.Token(t, policy.Grant{Control: []string{"light.bed_light"}}), h.signIn(h.addUser(policy.RoleAdmin))

@@ -1,9 +1,8 @@
-// Package gate tests how callers are recognised, with a whole gateway in front of real Core.
+// Package gate tests how callers are recognised, with a whole gateway in front of real Core or the simulated home.
 package gate
 
 import (
 	"bufio"
-	"context"
 	"crypto/rand"
 	"database/sql"
 	"fmt"
@@ -11,19 +10,18 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
-	"os"
 	"strings"
 	"testing"
 	"time"
 
 	"latchkey/internal/config"
+	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
 	"latchkey/test/harness/haclient"
-	"latchkey/test/harness/hacore"
 )
 
 // Who is who on loopback.
@@ -36,26 +34,20 @@ const (
 	readingNetwork = "127.1.2.1"
 )
 
-var core *hacore.Core
-
-func TestMain(m *testing.M) {
-	var err error
-	if core, err = hacore.Start(context.Background(), hacore.Options{}); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-	code := m.Run()
-	_ = core.Close()
-	os.Exit(code)
-}
-
 type house struct {
 	*gatewaytest.Gateway
 	t *testing.T
 }
 
-// start turns on every way in at once.
+// start puts the gateway in front of the simulated home.
 func start(t *testing.T, adjust ...func(*config.Config)) house {
+	t.Helper()
+	home, url := gatewaytest.Simulate(t, demo.Options{})
+	return startAt(t, url, home.Token(), adjust...)
+}
+
+// startAt turns on every way in at once.
+func startAt(t *testing.T, coreURL, coreToken string, adjust ...func(*config.Config)) house {
 	t.Helper()
 	all := func(cfg *config.Config) {
 		cfg.AuthStrategy, cfg.LocalAccounts = config.StrategyIngress, true
@@ -67,7 +59,7 @@ func start(t *testing.T, adjust ...func(*config.Config)) house {
 			{Prefix: netip.MustParsePrefix("127.1.2.0/24"), Role: policy.RoleReadonly},
 		}
 	}
-	return house{gatewaytest.Start(t, core.URL, core.Token, append([]func(*config.Config){all}, adjust...)...), t}
+	return house{gatewaytest.Start(t, coreURL, coreToken, append([]func(*config.Config){all}, adjust...)...), t}
 }
 
 func (h house) must(err error) {
@@ -94,22 +86,6 @@ func (h house) signIn(user account.User) (proofs session.Proofs) {
 		return err
 	}))
 	return proofs
-}
-
-func (h house) addHAUser(admin bool) string {
-	h.t.Helper()
-	id, _, err := core.AddUser(h.t.Context(), "u"+strings.ToLower(rand.Text()[:12]), admin)
-	h.must(err)
-	return id
-}
-
-// atCore runs a command as the owner.
-func (h house) atCore(command haclient.Object) {
-	h.t.Helper()
-	socket, err := core.Client().Connect(h.t.Context())
-	h.must(err)
-	defer socket.Close()
-	h.must(socket.Call(h.t.Context(), command, nil))
 }
 
 // A caller is how a request arrives. Its header lines are sent exactly as they are spelled.

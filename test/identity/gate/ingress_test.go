@@ -1,3 +1,5 @@
+//go:build !quick
+
 package gate
 
 import (
@@ -12,7 +14,7 @@ import (
 )
 
 func TestIngressTrustsOnlyItsListenerItsPeerAndTheExactHeader(t *testing.T) {
-	h := start(t)
+	h := startOnCore(t)
 	admin, resident := h.addHAUser(true), h.addHAUser(false)
 	header := "X-Remote-User-Id: " + admin
 	peer := caller{from: supervisor, overIngress: true}
@@ -47,7 +49,7 @@ func TestIngressTrustsOnlyItsListenerItsPeerAndTheExactHeader(t *testing.T) {
 }
 
 func TestIngressSignsNobodyInUnderAnotherStrategy(t *testing.T) {
-	h := start(t, func(cfg *config.Config) {
+	h := startOnCore(t, func(cfg *config.Config) {
 		cfg.AuthStrategy = config.StrategyLocal
 		cfg.HADirect = func(context.Context) (string, error) { return core.URL, nil }
 	})
@@ -69,7 +71,7 @@ func TestIngressSignsNobodyInUnderAnotherStrategy(t *testing.T) {
 }
 
 func TestAChangeAtCoreReachesTheUserAndTheirTokens(t *testing.T) {
-	h := start(t)
+	h := startOnCore(t)
 	id := h.addHAUser(true)
 	var made struct {
 		Wire string `json:"wire"`
@@ -95,7 +97,7 @@ func TestAChangeAtCoreReachesTheUserAndTheirTokens(t *testing.T) {
 }
 
 func TestTheAuditLogHasTheBrowserBehindIngress(t *testing.T) {
-	h := start(t)
+	h := startOnCore(t)
 	// The client wrote the first address, Core the second, and the Supervisor the third.
 	h.send(byIngress(core.OwnerID).with("X-Forwarded-For: 10.9.9.9, 192.168.1.20, 172.30.32.1"), `POST /api/v1/api-tokens {"name":"x"}`)
 	rows, _, err := h.Audit.Query(t.Context(), audit.Filter{Action: "token.create"})

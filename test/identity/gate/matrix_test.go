@@ -1,3 +1,5 @@
+//go:build !quick
+
 package gate
 
 import (
@@ -137,7 +139,7 @@ func verdictOf(r reply, need string) string {
 var pathParameter = regexp.MustCompile(`:[a-z_]+|\*`)
 
 func TestEveryRouteWithEveryKindOfCaller(t *testing.T) {
-	h := start(t)
+	h := startOnCore(t)
 	needs := map[string]string{}
 	for _, table := range routeTables {
 		for need, routes := range table {

@@ -1,3 +1,5 @@
+//go:build !quick
+
 package gate
 
 var agentRoutes = map[string][]string{

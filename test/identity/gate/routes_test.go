@@ -1,3 +1,5 @@
+//go:build !quick
+
 package gate
 
 // routeTables say what each route needs: a scope, or one of the constants in

@@ -1,3 +1,5 @@
+//go:build !quick
+
 package oidc
 
 import (
@@ -14,12 +16,6 @@ func (b *browser) startLink(slug string) string {
 	var started api.StartedLink
 	expect(b.t, "starting a link", b.fetch(http.MethodPost, "/auth/identities", object{"provider": slug, "next": "/profile"}, &started), "200")
 	return started.URL
-}
-
-func (b *browser) identities() (all []api.LinkedIdentity) {
-	b.t.Helper()
-	expect(b.t, "the identities", b.fetch(http.MethodGet, "/auth/identities", nil, &all), "200")
-	return all
 }
 
 func TestALinkNeverChangesTheRole(t *testing.T) {

@@ -8,42 +8,15 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
-	"os"
 	"os/exec"
 	"strings"
 	"testing"
 
-	"latchkey/test/harness/checkout"
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/verify"
 )
 
 type object = haclient.Object
-
-// The real providers, by issuer.
-var first, second issuer
-
-func TestMain(m *testing.M) {
-	if err := run(m); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-}
-
-func run(m *testing.M) error {
-	if _, err := checkout.Run(context.Background(), "install-clients.sh", "test/identity/oidc"); err != nil {
-		return err
-	}
-	for _, at := range []*issuer{&first, &second} {
-		stop, err := at.start()
-		if err != nil {
-			return err
-		}
-		defer stop()
-	}
-	m.Run()
-	return nil
-}
 
 type issuer string
 

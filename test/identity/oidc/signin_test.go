@@ -1,3 +1,5 @@
+//go:build !quick
+
 package oidc
 
 import (
@@ -154,17 +156,6 @@ func TestRedirectURIsFromTheSettings(t *testing.T) {
 	})
 	b := h.signedIn("oidc", first.account(t, roles("admin")))
 	expect(t, "the page after signing out", b.finish(b.signOut()), "/goodbye")
-}
-
-func (b *browser) signOut() (endSessionURL string) {
-	b.t.Helper()
-	var out api.SignedOut
-	expect(b.t, "signing out", b.fetch(http.MethodPost, "/auth/oauth/logout", nil, &out), "200")
-	expect(b.t, "the role after signing out", b.role(), "nobody")
-	if out.EndSessionURL == nil {
-		return ""
-	}
-	return *out.EndSessionURL
 }
 
 func TestSignOutEndsBothSessions(t *testing.T) {

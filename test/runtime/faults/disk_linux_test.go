@@ -5,15 +5,15 @@ import (
 	"fmt"
 	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"latchkey/internal/demo"
 	"latchkey/test/harness/haclient"
@@ -32,13 +32,12 @@ type disk struct {
 // limitedDisk has the kernel fail the server's writes to any file. It needs no privilege.
 func limitedDisk(t *testing.T) disk {
 	t.Helper()
-	limit := func(size string) func(*program) {
+	limit := func(size uint64) func(*program) {
 		return func(p *program) {
-			output, err := exec.Command("prlimit", "--pid", strconv.Itoa(p.server.Process.Pid), "--fsize="+size+":").CombinedOutput()
-			verify.NoError(t, err, verify.Equal("prlimit's output", string(output), ""))
+			verify.NoError(t, unix.Prlimit(p.server.Process.Pid, unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: size, Max: unix.RLIM_INFINITY}, nil))
 		}
 	}
-	return disk{t.TempDir(), limit("0"), limit("unlimited")}
+	return disk{t.TempDir(), limit(0), limit(unix.RLIM_INFINITY)}
 }
 
 // smallDisk is a file system that another file can fill. Only root can mount one.

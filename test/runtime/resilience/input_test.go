@@ -1,3 +1,5 @@
+//go:build !quick
+
 package resilience
 
 import (
@@ -192,20 +194,4 @@ func TestCoreTakesAllThatIsWithinTheLimits(t *testing.T) {
 		hear(t, events, `{"a":`)
 	}
 	check(t)
-}
-
-func TestASocketHasALimitOfSubscriptions(t *testing.T) {
-	t.Parallel()
-	socket := clientOf(t, newRig(t).Gateway, everything).MustConnect(t)
-	command := object{"type": "subscribe_events"}
-	first := socket.MustSubscribe(t, command)
-	for range 1023 {
-		socket.MustSubscribe(t, command)
-	}
-	reply, err := socket.Command(t.Context(), command)
-	if verify.NoError(t, err); reply.Error == nil || reply.Error.Code != "not_allowed" {
-		t.Errorf("past the limit: got %s", reply)
-	}
-	verify.NoError(t, first.Unsubscribe(t.Context()))
-	socket.MustSubscribe(t, command)
 }

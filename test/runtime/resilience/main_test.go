@@ -9,15 +9,12 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
-	"sync"
 	"testing"
 
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
-	"latchkey/test/harness/fixture"
 	"latchkey/test/harness/haclient"
-	"latchkey/test/harness/hacore"
 	"latchkey/test/harness/verify"
 )
 
@@ -37,24 +34,6 @@ var everything = policy.Grant{
 
 //go:embed home/custom_components/*/*.py home/custom_components/*/*.json
 var homeFiles embed.FS
-
-var (
-	core      *fixture.Home
-	startCore = sync.OnceValue(func() error {
-		files, err := hacore.FilesUnder(homeFiles, "home")
-		if err == nil {
-			core, err = fixture.Start(context.Background(), hacore.Options{YAML: "moody:", Files: files})
-		}
-		return err
-	})
-)
-
-func TestMain(m *testing.M) {
-	m.Run()
-	if core != nil {
-		_ = core.Close()
-	}
-}
 
 // newHome returns a small simulated home: lamp and fan in the kitchen, and secret in the study.
 func newHome() *demo.Home {

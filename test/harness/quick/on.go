@@ -1,0 +1,6 @@
+//go:build quick
+
+package quick
+
+// On is true under "make check".
+const On = true

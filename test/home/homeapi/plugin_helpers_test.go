@@ -1,0 +1,3 @@
+package homeapi
+
+const mask = "********"
