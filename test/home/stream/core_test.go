@@ -13,7 +13,7 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/config"
-	"latchkey/internal/home"
+	"latchkey/internal/home/feed"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/test/harness/fixture"
@@ -92,7 +92,7 @@ func TestMarkerAppearsInNoByte(t *testing.T) {
 		start := narrow.first().Seq
 
 		call(t, "scene", "turn_on", fixture.MarkerScene)
-		isRun := func(e event) bool { return e.Type == home.EventAutomationTriggered }
+		isRun := func(e event) bool { return e.Type == feed.EventAutomationTriggered }
 		seen := owner.until(isRun)
 		verify.Same(t, "the source for the owner", seen[len(seen)-1].Source, "state of "+fixture.Marker)
 		call(t, "script", "turn_on", fixture.MarkerScript)
@@ -111,7 +111,7 @@ func TestMarkerAppearsInNoByte(t *testing.T) {
 				t.Errorf("%q is not among %q", want, briefly(live))
 			}
 		}
-		if events := blind.until(end); slices.ContainsFunc(events, func(e event) bool { return e.Type != home.EventStateChanged }) {
+		if events := blind.until(end); slices.ContainsFunc(events, func(e event) bool { return e.Type != feed.EventStateChanged }) {
 			t.Errorf("a reader of no scene or automation got %q", briefly(events))
 		}
 		verify.Same(t, "asking for the marker", len(prying.until(end)), 1)

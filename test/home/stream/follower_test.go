@@ -14,14 +14,14 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/gateway/gatewaytest"
-	"latchkey/internal/home"
+	"latchkey/internal/home/feed"
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/verify"
 )
 
 const streamPath = "/api/v1/events/stream"
 
-type event home.EventBody
+type event feed.EventBody
 
 func (e event) String() string {
 	text := strings.TrimSpace(strings.TrimPrefix(e.Type, "device_") + " " + e.DeviceID + e.Reason)

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"latchkey/internal/gateway/gatewaytest"
-	"latchkey/internal/home"
+	"latchkey/internal/home/feed"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/test/harness/haclient"
@@ -178,7 +178,7 @@ func TestHeartbeatsKeepAQuietReaderInTheJournal(t *testing.T) {
 	flooded := recent(t, haclient.New(f.URL, f.owner), "limit=1")[0].Seq
 	for _, s := range asking {
 		beats := s.until(func(e event) bool { return e.Seq > flooded })
-		if len(beats) < 2 || slices.ContainsFunc(beats, func(e event) bool { return e.Type != home.EventHeartbeat }) {
+		if len(beats) < 2 || slices.ContainsFunc(beats, func(e event) bool { return e.Type != feed.EventHeartbeat }) {
 			t.Errorf("a quiet reader got %q", briefly(beats))
 		}
 	}

@@ -117,7 +117,7 @@ func TestATokenNeverExceedsWhatItsOwnerHoldsNow(t *testing.T) {
 	}
 	expect(caller{from: adminNetwork}, "GET "+path, http.StatusOK)
 
-	const read, toggle = "GET /api/states/light.bed_light", `POST /api/services/light/toggle {"entity_id":"light.bed_light"}`
+	const read, toggle = "GET /api/states/light.hall", `POST /api/services/light/toggle {"entity_id":"light.hall"}`
 	expect(key, toggle, http.StatusOK)
 	become(func(p *account.Profile) { p.GivenRole = policy.RoleReadonly })
 	expect(key, toggle, http.StatusForbidden)

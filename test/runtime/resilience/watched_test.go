@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"net"
+	"net/http"
 	"runtime"
 	"runtime/pprof"
 	"strings"
@@ -30,7 +31,12 @@ type watched struct {
 func newWatchedRig(t *testing.T) (rig, *watched) {
 	t.Helper()
 	h, clock, w := newHome(), gatewaytest.NewClock(), &watched{Listener: gatewaytest.Listen(t), label: rand.Text()}
-	return rig{gatewaytest.StartOn(t, w, clock.Now, serve(t, h), h.Token()), h, clock}, w
+	// A connection to Core that is kept for reuse would count among the goroutines of the client that caused it.
+	url := serve(t, http.HandlerFunc(func(reply http.ResponseWriter, r *http.Request) {
+		reply.Header().Set("Connection", "close")
+		h.ServeHTTP(reply, r)
+	}))
+	return rig{gatewaytest.StartOn(t, w, clock.Now, url, h.Token()), h, clock}, w
 }
 
 func (w *watched) Accept() (net.Conn, error) {
