@@ -100,24 +100,6 @@ func TestAChangeJoinsAnotherTransaction(t *testing.T) {
 	}
 }
 
-func TestAUserHasABoundedNumberOfSessions(t *testing.T) {
-	s, owner := openWithOwner(t, nil)
-	var begun []session.Proofs
-	must(t, s.Write(t.Context(), func(tx *sql.Tx) error {
-		for i := range 150 {
-			proofs, err := s.opts.Sessions.BeginTx(tx, owner.As(operator()), session.Origin{Remember: i == 0})
-			must(t, err)
-			begun = append(begun, proofs)
-		}
-		return nil
-	}))
-	live := func(i int) bool { return s.opts.Sessions.Live(begun[i].Session.ID, time.Now()) }
-	list, err := s.opts.Sessions.List(t.Context(), owner.ID)
-	if err != nil || len(list) != 100 || !live(0) || live(1) || !live(149) {
-		t.Errorf("%d sessions (%v); remembered %t, oldest %t, newest %t", len(list), err, live(0), live(1), live(149))
-	}
-}
-
 // The two should take the same time.
 func BenchmarkWrongPassword(b *testing.B) {
 	for _, name := range []string{"owner", "nobody"} {

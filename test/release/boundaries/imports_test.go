@@ -30,7 +30,7 @@ func TestImports(t *testing.T) {
 
 		"latchkey/addon":         {"latchkey/cmd"},
 		"latchkey/internal/demo": {"latchkey/cmd", "latchkey/internal/gateway/gatewaytest"},
-		"latchkey/test":          {"latchkey/internal/gateway/gatewaytest"},
+		"latchkey/test":          {"latchkey/internal/gateway/gatewaytest", "latchkey/internal/identity/identitytest"},
 		"modernc.org/sqlite":     {"latchkey/internal/store"},
 	}
 	// forbidden says what a package, and those under it, may not import.
