@@ -1,6 +1,7 @@
 package browser
 
 import (
+	"embed"
 	"encoding/json"
 	"flag"
 	"net/http"
@@ -26,6 +27,9 @@ var (
 	hold       = flag.Duration("hold", 0, "run no spec, but keep Core up this long for `npx playwright test`")
 )
 
+//go:embed home/packages home/custom_components/*/*.py home/custom_components/*/*.json
+var homeFiles embed.FS
+
 // holdFile tells a Playwright that was started by hand where the world is.
 const holdFile = ".world"
 
@@ -33,7 +37,11 @@ func TestPanel(t *testing.T) {
 	if _, err := checkout.Run(t.Context(), "install-browser.sh"); err != nil {
 		t.Fatal(err)
 	}
-	home, err := fixture.Start(t.Context(), hacore.Options{})
+	files, err := hacore.FilesUnder(homeFiles, "home")
+	if err != nil {
+		t.Fatal(err)
+	}
+	home, err := fixture.Start(t.Context(), hacore.Options{Files: files})
 	if err != nil {
 		t.Fatal(err)
 	}

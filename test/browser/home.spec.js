@@ -206,19 +206,14 @@ test("a lost socket resumes without reading the home again @standalone", async (
 test.describe("the demo", () => {
   test.use({ demo: "--entities 10000" });
 
-  test("its link signs in, and 10,000 entities make a small page @standalone", async ({ app, ui, page, gateway }) => {
-    const link = await gateway.printed(/signed in: (\S+)/);
-    await page.goto(link.replace(gateway.direct, gateway.url));
+  test("its link signs in, and 10,000 entities make a small page @standalone", async ({ app, ui, page }) => {
+    await app.openDemo();
     await ui.getByRole("link", { name: "Home" }).click();
     await expect.poll(() => app.path).toBe("home");
     await expect(ui.getByRole("list", { name: "Devices" })).toBeVisible();
     await expect(ui.locator("[aria-busy=true]")).toHaveCount(0);
 
-    const token = await gateway.printed(/Owner token: +(\S+)/);
-    const reply = await fetch(`${gateway.direct}/api/v1/devices?offset=9999`, {
-      headers: { Authorization: `Bearer ${token}` },
-    });
-    const last = (await reply.json()).at(-1);
+    const last = (await app.api("GET", "/devices?offset=9999")).at(-1);
     await page.keyboard.press("End");
     const lines = ui.getByRole("listitem");
     const total = await lines.first().getAttribute("aria-setsize");

@@ -12,8 +12,6 @@ export default defineConfig({
   reporter: "list",
   // The specs share one Core, and switch its lights.
   workers: 1,
-  // In CI a test that passes at its second try is listed as flaky, and does not fail the run.
-  retries: process.env.CI ? 1 : 0,
   timeout: 180_000,
   expect: { timeout: 30_000 },
   use: {

@@ -45,8 +45,8 @@ test("a provider signs in and out, and a refusal is explained @standalone", asyn
   await expect(page.getByText("Viewer: sees the whole home")).toBeVisible();
   await expect.poll(() => app.path).toBe("profile#kept");
 
-  // Signing out closes the live socket, which may ask why before the page has left.
-  app.allow(401, /WebSocket connection/);
+  // On a slow link, the live socket closes well before the page has left.
+  await app.slowDown(1000);
   await page.getByRole("button", { name: "Account: Member" }).click();
   await page.getByRole("button", { name: "Sign out", exact: true }).click();
   await page.getByRole("button", { name: "Yes, sign me out" }).click();

@@ -252,9 +252,8 @@ test("the editor waits for Core @ingress", async ({ app, ui, gateway }) => {
 test.describe("with 10,000 entities", () => {
   test.use({ demo: "--entities 10000" });
 
-  test("the tree renders only what is in view @standalone", async ({ app, ui, page, gateway }) => {
-    const link = await gateway.printed(/signed in: (\S+)/);
-    await page.goto(link.replace(gateway.direct, gateway.url));
+  test("the tree renders only what is in view @standalone", async ({ app, ui }) => {
+    await app.openDemo();
     await expect(ui.getByRole("img", { name: "In 14 days" }).first()).toBeVisible();
     await app.check("tokens");
     await ui.getByRole("link", { name: "New token" }).click();

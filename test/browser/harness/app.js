@@ -69,7 +69,10 @@ export class App {
 
   /** Calls a route under /api/v1 as the owner, outside the browser, and returns the body. */
   async api(method, path, body) {
-    const { token } = (await this.#signInOwner()).data;
+    const { gateway } = this;
+    const token = gateway.isDemo
+      ? await gateway.printed(/Owner token: +(\S+)/)
+      : (await this.#signInOwner()).data.token;
     return (await request(method, `${this.gateway.direct}/api/v1${path}`, { token, body })).data;
   }
 
@@ -102,6 +105,22 @@ export class App {
       await this.page.context().addCookies(cookies);
     }
     await this.page.goto(this.root + path);
+  }
+
+  /** Follows the link that "latchkey demo" printed, and then opens a page. */
+  async openDemo(path) {
+    const { gateway, page } = this;
+    await page.goto((await gateway.printed(/signed in: (\S+)/)).replace(gateway.direct, gateway.url));
+    await page.waitForURL(`${this.root}tokens`);
+    if (path) await page.goto(this.root + path);
+  }
+
+  /** Delays each reply to the page by so many milliseconds. */
+  async slowDown(latency) {
+    const session = await this.page.context().newCDPSession(this.page);
+    await session.send("Network.enable");
+    const unlimited = { offline: false, downloadThroughput: -1, uploadThroughput: -1 };
+    await session.send("Network.emulateNetworkConditions", { latency, ...unlimited });
   }
 
   /** Reloads the app's own frame. */

@@ -20,6 +20,7 @@ export class Gateway {
   async start({ core, ingress, settings, demo }) {
     const port = await reservePort();
     this.url = `http://${hostName}:${port}`;
+    this.isDemo = !!demo;
     this.direct = `http://127.0.0.1:${port}`;
     this.dataDir = mkdtempSync(join(tmpdir(), "latchkey-browser-"));
     this.supervisor = ingress ? await startSupervisor() : undefined;
@@ -39,6 +40,8 @@ export class Gateway {
 
     await this.printed(demo ? /Owner token/ : /msg=serving/);
     await this.supervisor?.set({ addon: await this.printed(/listening for ingress" on=(\S+)/) });
+    // A test that gives its own address for Core wants to see it fail.
+    if (settings.ha_url) return;
     const health = async () => (await request("GET", `${this.direct}/health`)).data.home_assistant;
     await expect.poll(health, quickly).toBe("connected");
   }

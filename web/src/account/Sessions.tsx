@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
 import { caller } from "../api/transport";
-import { leaveForLogin } from "../app/next";
+import { signOut } from "../app/next";
 import { Badge, Button, Card, Confirm, Loaded, Row, Time, toast, toastError, type Load } from "../kit";
 
 type Session = Schemas["Session"];
@@ -38,9 +38,8 @@ export function Sessions({ sessions }: { sessions: Load<Session[]> }): VNode | n
     sessions.reload();
   }
   async function endAll(): Promise<void> {
-    await api.post("/auth/logout-all");
-    if (caller.value?.source === "session") leaveForLogin();
-    else sessions.reload();
+    const end = (): Promise<undefined> => api.post("/auth/logout-all").then(() => undefined);
+    await (caller.value?.source === "session" ? signOut(end) : end().then(sessions.reload));
   }
 
   const endAllButton = (

@@ -1,3 +1,4 @@
+import { signal } from "@preact/signals";
 import { apiURL, type Query } from "./base";
 import { api } from "./client";
 import { ApiError } from "./error";
@@ -13,6 +14,9 @@ export interface Following<Message> {
   /** A socket that is silent for this long is taken for dead. Leave it out if the server sends no heartbeats. */
   silenceMs?: number;
 }
+
+/** While the page is signing out, a closed socket stays closed. */
+export const leaving = signal(false);
 
 const firstWaitMs = 500;
 const longestWaitMs = 15_000;
@@ -59,6 +63,10 @@ export function follow<Message>(path: string, following: Following<Message>): ()
 
   async function retry(): Promise<void> {
     drop();
+    if (leaving.peek()) {
+      timer = setTimeout(() => void retry(), firstWaitMs);
+      return;
+    }
     if (Date.now() - beganAt > steadyMs) waitMs = firstWaitMs;
     // A browser does not tell why an upgrade failed. A request does, and renews the session on its way.
     const error = await api.get("/events", { query: { limit: 1 } }).then(

@@ -4,13 +4,10 @@ import { useRef } from "preact/hooks";
 import { api } from "../api/client";
 import { isPerson, me } from "../api/session";
 import { Button, Icon, toastError } from "../kit";
-import { leaveForLogin, loginLink } from "./next";
+import { loginLink, signOut } from "./next";
 
-async function signOut(): Promise<void> {
-  const { end_session_url: atProvider } = await api.post("/auth/oauth/logout");
-  if (atProvider) location.assign(atProvider);
-  else leaveForLogin();
-}
+const endSession = async (): Promise<string | null | undefined> =>
+  (await api.post("/auth/oauth/logout")).end_session_url;
 
 export function UserMenu(): VNode {
   const menu = useRef<HTMLDivElement>(null);
@@ -26,7 +23,7 @@ export function UserMenu(): VNode {
         <a href="profile">
           <Icon path={mdiAccountCircleOutline} size={20} /> Profile
         </a>
-        <button onClick={() => signOut().catch(toastError)}>
+        <button onClick={() => signOut(endSession).catch(toastError)}>
           <Icon path={mdiLogout} size={20} /> Sign out
         </button>
       </div>

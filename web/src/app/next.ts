@@ -1,7 +1,7 @@
 import { basePath, queryString } from "../api/base";
 import { identify } from "../api/session";
-import { navigate, place } from "./router";
-import { isPage } from "./routes";
+import { leaving } from "../api/socket";
+import { navigate, place, visit } from "./router";
 
 /** The sign-in page, with the way back to the page that is shown. */
 export function loginLink(): string {
@@ -17,9 +17,7 @@ export function nextPath(): string {
 
 /** Leaves a sign-in page for where the visitor was going. A fragment stays one, so that it never reaches a log. */
 export function goOn(next: string = nextPath() + location.hash): void {
-  const to = next.replace(/^\/+/, "");
-  if (isPage(to.replace(/[?#].*/, ""))) navigate(to, { replace: true });
-  else location.replace(basePath + to);
+  visit(next.replace(/^\/+/, ""));
 }
 
 /** Call it once a request has set the session's cookies. */
@@ -29,9 +27,19 @@ export async function finishSignIn(next?: string): Promise<void> {
   goOn(to);
 }
 
-/** Follows signing out. It loads a fresh page, so that nothing of the account stays in memory. */
-export function leaveForLogin(): void {
-  location.assign(`${basePath}login`);
+/**
+ * Ends the session, and goes to the address that end returns or else to sign-in. It loads a fresh page, so that nothing
+ * of the account stays in memory.
+ */
+export async function signOut(end: () => Promise<string | null | undefined>): Promise<void> {
+  // The server closes the sockets first. Their 401 would send the app to sign-in, in a race with the way out.
+  leaving.value = true;
+  try {
+    location.assign((await end()) || `${basePath}login`);
+  } catch (error) {
+    leaving.value = false;
+    throw error;
+  }
 }
 
 const parkedKey = "latchkey-fragment";

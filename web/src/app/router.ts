@@ -28,6 +28,15 @@ export function navigate(to: string, { replace = false } = {}): void {
   place.value = here();
 }
 
+/** The table of routes imports the pages, which import this, so startRouter is told it. */
+let isPage: (path: string) => boolean = () => false;
+
+/** Replaces this page with another, or with an address of the server that is no page of the app. */
+export function visit(to: string): void {
+  if (isPage(to.replace(/[?#].*/, ""))) navigate(to, { replace: true });
+  else location.replace(basePath + to);
+}
+
 /** Changes some of the query, without a step in the history. An empty value removes its name. */
 export function setQuery(changes: Query): void {
   const { path, query } = place.peek();
@@ -56,8 +65,9 @@ function decode(text: string): string {
   }
 }
 
-/** Follows the history, and takes over clicks on links to the paths that isPage knows. */
-export function startRouter(isPage: (path: string) => boolean): void {
+/** Follows the history, and takes over clicks on links to the paths that are pages. */
+export function startRouter(pages: typeof isPage): void {
+  isPage = pages;
   addEventListener("popstate", () => (place.value = here()));
   addEventListener("click", (event) => {
     const link = event.target instanceof Element ? event.target.closest("a") : null;

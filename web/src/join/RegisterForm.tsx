@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api } from "../api/client";
 import { finishSignIn } from "../app/next";
-import { Button, Form, NewPasswordField, Notice, TextField, useAction } from "../kit";
+import { Button, EmailField, Form, NewPasswordField, Notice, TextField, useAction } from "../kit";
 
 interface RegisterFormProps {
   /** The token of an invitation to accept along with it, and the address that it is for. */
@@ -29,16 +29,7 @@ export function RegisterForm({ invitation, address }: RegisterFormProps): VNode 
   return (
     <Form action={register}>
       <TextField label="Your name" name="display_name" autocomplete="name" value={name} onChange={setName} />
-      <TextField
-        label="Email"
-        name="email"
-        type="email"
-        autocomplete="email"
-        required
-        disabled={!!address}
-        value={email}
-        onChange={setEmail}
-      />
+      <EmailField disabled={!!address} value={email} onChange={setEmail} />
       <NewPasswordField label="Password" name="password" value={password} onChange={setPassword} />
       <Button kind="primary" type="submit" busy={register.busy}>
         {invitation ? "Make an account and join" : "Make an account"}

@@ -4,7 +4,7 @@ import { useState } from "preact/hooks";
 import { api } from "../api/client";
 import { identify } from "../api/session";
 import { navigate, place } from "../app/router";
-import { Button, Form, Loaded, NewPasswordField, Notice, Solo, TextField, toast, useAction, useLoad } from "../kit";
+import { Button, EmailField, Form, Loaded, NewPasswordField, Notice, Solo, toast, useAction, useLoad } from "../kit";
 
 export default function ResetPage(): VNode {
   const token = place.value.hash;
@@ -26,16 +26,7 @@ function AskForLink(): VNode {
             <Notice>{answer ?? "This Latchkey sends no mail. Ask an admin of the home for a reset link."}</Notice>
           ) : (
             <Form action={ask}>
-              <TextField
-                label="Email"
-                name="email"
-                type="email"
-                autocomplete="email"
-                required
-                autofocus
-                value={email}
-                onChange={setEmail}
-              />
+              <EmailField autofocus value={email} onChange={setEmail} />
               <Button kind="primary" type="submit" busy={ask.busy}>
                 Send me a link
               </Button>

@@ -41,6 +41,20 @@ export function Dialog({ title, wide, onClose, children }: DialogProps): VNode {
   );
 }
 
+/** Shows what has just been made, such as a secret. */
+export function ResultDialog({ children, ...dialog }: DialogProps): VNode {
+  return (
+    <Dialog {...dialog}>
+      {children}
+      <div class="actions">
+        <Button kind="primary" onClick={dialog.onClose}>
+          Done
+        </Button>
+      </div>
+    </Dialog>
+  );
+}
+
 interface FormDialogProps extends DialogProps {
   /** The button's words, such as "Save". */
   submit: string;

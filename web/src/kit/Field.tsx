@@ -131,6 +131,11 @@ export function NewPasswordField(props: Omit<TextFieldProps, "type" | "autocompl
   return <TextField {...props} type="password" autocomplete="new-password" hint="At least 10 characters." required />;
 }
 
+/** The visitor's own address. */
+export function EmailField(props: Pick<TextFieldProps, "value" | "onChange" | "disabled" | "autofocus">): VNode {
+  return <TextField {...props} label="Email" name="email" type="email" autocomplete="email" required />;
+}
+
 export function TextArea(props: FieldProps & { rows?: number; placeholder?: string; mono?: boolean }): VNode {
   const { label, name, hint, error, onChange, mono, rows = 3, ...rest } = props;
   return (

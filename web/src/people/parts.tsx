@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { basePath, underIngress } from "../api/base";
 import { api } from "../api/client";
-import { Button, CopyText, Dialog } from "../kit";
+import { CopyText, ResultDialog } from "../kit";
 
 interface SecretDialogProps {
   title: string;
@@ -13,7 +13,7 @@ interface SecretDialogProps {
 
 export function SecretDialog({ title, secrets, onClose, children }: SecretDialogProps): VNode {
   return (
-    <Dialog title={title} onClose={onClose}>
+    <ResultDialog title={title} onClose={onClose}>
       <p>{children} It is shown only now.</p>
       {Object.entries(secrets).map(([name, text]) => (
         <div key={name} class="stack tight">
@@ -21,12 +21,7 @@ export function SecretDialog({ title, secrets, onClose, children }: SecretDialog
           <CopyText text={text} what={`the ${name.toLowerCase()}`} />
         </div>
       ))}
-      <div class="actions">
-        <Button kind="primary" onClick={onClose}>
-          Done
-        </Button>
-      </div>
-    </Dialog>
+    </ResultDialog>
   );
 }
 

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
-import { Button, Dialog, FormDialog, SelectField } from "../kit";
+import { FormDialog, ResultDialog, SelectField } from "../kit";
 import type { Token } from "./draft";
 import { guest } from "./presets";
 import { Secret } from "./Secret";
@@ -24,14 +24,9 @@ export function Rotate(props: { token: Token; onRotated: () => void; onClose: ()
   }
   const thing = token.preset === guest ? "link" : "secret";
   return issued ? (
-    <Dialog key="made" title={`The new ${thing} for ${token.name}`} wide onClose={onClose}>
+    <ResultDialog key="made" title={`The new ${thing} for ${token.name}`} wide onClose={onClose}>
       <Secret issued={issued} />
-      <div class="actions">
-        <Button kind="primary" onClick={onClose}>
-          Done
-        </Button>
-      </div>
-    </Dialog>
+    </ResultDialog>
   ) : (
     <FormDialog title={`Replace the ${thing}?`} submit="Replace" onSubmit={rotate} onClose={onClose}>
       <p>Do this if it was lost or has leaked. All else stays as it is.</p>
