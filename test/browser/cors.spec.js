@@ -29,8 +29,8 @@ test("a listed site's page uses a token, and nothing else @standalone", async ({
   const wall = await context.newPage();
   const ask = (path, options) =>
     wall.evaluate(
-      ([url, options]) =>
-        fetch(url, options).then(
+      ([url, init]) =>
+        fetch(url, init).then(
           async (reply) => `${reply.status} ${reply.headers.get("WWW-Authenticate")} ${await reply.text()}`,
           () => "blocked",
         ),
