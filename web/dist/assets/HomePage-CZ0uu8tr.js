@@ -1,1 +1,0 @@
-import{X as e,i as t,p as n,q as r}from"./shared-DU_--cKU.js";import{t as i}from"./Devices-hspToERi.js";function a(){let a=t(),o=e()?`Devices that you add to Home Assistant will show up here.`:`Nothing has been shared with you. Ask whoever looks after this home to give you some rooms or devices.`;return r(n,{title:`Home`,children:r(i,{home:a,whenEmpty:o})})}export{a as default};

@@ -1,1 +1,0 @@
-import{X as e,j as t,q as n}from"./shared-DU_--cKU.js";import{t as r}from"./Create-D9_ADjmh.js";import{a as i,r as a}from"./presets-CuDBUat7.js";function o(){let o=i(),s=e()?`passes`:`tokens`;return n(t,{load:o,children:e=>n(r,{preset:e.find(({id:e})=>e===a),list:s})})}export{o as default};
