@@ -17,6 +17,8 @@ type PastState struct {
 	Changed, Updated time.Time
 }
 
+var pastStates = NewQuestion("history/history_during_period", NeedEntities(ReadHistory, "entity_ids"), History)
+
 // DeviceHistory returns a device's states, oldest first, beginning with the
 // one that it had at since. A zero until is now, and a zero since is a day before until.
 func (r *Reader) DeviceHistory(ctx context.Context, c policy.Caller, text string, since, until time.Time) ([]PastState, error) {
@@ -33,9 +35,9 @@ func (r *Reader) DeviceHistory(ctx context.Context, c policy.Caller, text string
 	if since.After(until) {
 		return nil, policy.Invalidf("The period ends before it begins.")
 	}
-	reply, err := r.HistoryDuringPeriod(ctx, c, []string{device.ID}, Options{
+	reply, err := r.Ask(ctx, c, pastStates, Params{
 		"start_time": since.UTC().Format(time.RFC3339Nano), "end_time": until.UTC().Format(time.RFC3339Nano),
-		"significant_changes_only": false,
+		"entity_ids": []string{device.ID}, "significant_changes_only": false,
 	})
 	if err != nil {
 		return nil, err

@@ -1,71 +1,42 @@
 package query
 
 import (
-	"context"
-	"net/url"
-	"strings"
-
 	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
-const readLogbook = "read_logbook"
-
-// Logbook returns the logbook as REST gives it. With no ids it covers all that the caller may read.
-func (r *Reader) Logbook(ctx context.Context, c policy.Caller, ids []string, start string, query url.Values) (wire.Raw, error) {
-	path, err := withStart("logbook", start)
-	if err != nil {
-		return nil, err
+// NeedLogbookSubjects leaves those under entity_ids and device_ids that the caller may
+// know of. Naming none asks about all.
+var NeedLogbookSubjects = Need{check: func(a *asking) error {
+	ids, devicesLeft := a.given.Texts("entity_ids"), a.keepKnown(Devices, "device_ids")
+	delete(a.sent, "entity_ids")
+	if len(ids) > 0 || len(a.given.Texts("device_ids")) > 0 && !devicesLeft {
+		a.sent["entity_ids"] = a.askable(ReadLogbook, ids)
 	}
-	query = pick(query, "end_time period context_id")
-	if len(ids) > 0 {
-		asked, err := r.askable(c, readLogbook, ids)
-		if err != nil {
-			return nil, err
+	return nil
+}}
+
+// Logbook is for a list of the logbook's rows.
+var Logbook = either(
+	Each(forAll(func(row wire.Raw) wire.Raw { return withoutUser(wire.WithoutSecrets(row), "context_user_id") })),
+	Rows("entity_id", Entities, filterFunc(func(a *asking) rewrite {
+		readable, withoutCause, withCause := a.knows(Entities), logbookRow.bind(a), logbookRowWithCause.bind(a)
+		return func(row wire.Raw) wire.Raw {
+			if causeIsReadable(row, readable) {
+				return withCause(row)
+			}
+			return withoutCause(row)
 		}
-		query.Set("entity", strings.Join(asked, ","))
-	}
-	reply, err := r.guard.GetLarge(ctx, c, path, query)
-	return r.redactLogbook(c, reply), err
-}
+	})),
+)
 
-// LogbookEvents returns the logbook as the WebSocket gives it.
-func (r *Reader) LogbookEvents(ctx context.Context, c policy.Caller, ids, devices []string, options Options) (wire.Raw, error) {
-	command := options.command("logbook/get_events", "start_time end_time context_id")
-	if err := r.aimLogbook(c, command, ids, devices); err != nil {
-		return nil, err
-	}
-	reply, err := r.guard.Ask(ctx, c, command)
-	return r.redactLogbook(c, reply), err
-}
-
-func (r *Reader) redactLogbook(c policy.Caller, rows wire.Raw) wire.Raw {
-	if c.Access.ReadsAll() {
-		return wire.MapArray(rows, func(row wire.Raw) wire.Raw {
-			return wire.MapObject(wire.WithoutSecrets(row), func(key string, value wire.Raw) wire.Raw {
-				if key == "context_user_id" {
-					return wire.Null()
-				}
-				return value
-			})
-		})
-	}
-	readable, conceal := r.guard.ReaderFor(c), redact.Concealing(r.guard.MentionsFor(c))
-	own := func() redact.Shape {
-		return redact.Keeping("when entity_id name domain icon context_id item_id run_id").
-			With("state message source attributes", conceal).With("context_user_id context_entity_id", redact.Null)
-	}
-	withoutCause := own()
-	withCause := own().With(`context_event_type context_domain context_service context_state context_name
-		context_message context_source context_entity_id context_entity_id_name`, conceal)
-	return redact.Rows(rows, "entity_id", readable, func(row wire.Raw) wire.Raw {
-		if causeIsReadable(row, readable) {
-			return withCause.Apply(row)
-		}
-		return withoutCause.Apply(row)
-	})
-}
+var (
+	logbookRow = Keep("when entity_id name domain icon context_id item_id run_id").
+			And("state message source attributes", Concealed).And("context_user_id context_entity_id", null)
+	logbookRowWithCause = logbookRow.And(`context_event_type context_domain context_service context_state context_name
+		context_message context_source context_entity_id context_entity_id_name`, Concealed)
+)
 
 // causeIsReadable is true when a row was caused by a readable entity, or by a service that every home has.
 func causeIsReadable(row wire.Raw, readable func(id string) bool) bool {
@@ -75,3 +46,22 @@ func causeIsReadable(row wire.Raw, readable func(id string) bool) bool {
 	}
 	return policy.IsStandardService(text("context_domain") + "." + text("context_service"))
 }
+
+// LogbookEvents is Logbook for a subscription, which goes on after an outage from the last row that it passed.
+var LogbookEvents Filter = filterFunc(func(a *asking) rewrite {
+	s, filter := a.stream, Logbook.bind(a)
+	// Core starts a later part at the last row before it, which may be a hidden one.
+	firstStart := func(given wire.Raw) wire.Raw {
+		if s.start == nil || a.readsAll() {
+			s.start = given.Clone()
+		}
+		return s.start
+	}
+	return func(event wire.Raw) wire.Raw {
+		rows := filter(wire.Member(event, "events"))
+		for row := range wire.Items(rows) {
+			s.at.pass(wire.Member(row, "when"))
+		}
+		return streamEvent(event, "events", rows, redact.Keeping("partial").With("start_time", firstStart).With("end_time", s.at.pass))
+	}
+})

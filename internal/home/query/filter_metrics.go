@@ -2,7 +2,7 @@ package query
 
 import (
 	"bytes"
-	"context"
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,35 +12,26 @@ import (
 	"github.com/prometheus/common/expfmt"
 	"github.com/prometheus/common/model"
 
-	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
-	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
-// Prometheus returns Core's own metrics. A narrow caller gets the series of
-// its entities, and of their areas and floors, but none about Core's process.
-func (r *Reader) Prometheus(ctx context.Context, c policy.Caller) ([]byte, error) {
-	reply, err := r.guard.GetLarge(ctx, c, "prometheus", nil)
-	if err != nil {
-		return nil, err
-	}
-	visible, err := guard.Read(r.guard, &c, func(house *mirror.House) (map[string]func(string) bool, error) {
-		return map[string]func(string) bool{
-			"area":  redact.In(redact.VisibleRows(house, c.Access, mirror.Areas)),
-			"floor": redact.In(redact.VisibleRows(house, c.Access, mirror.Floors)),
-		}, nil
+// Metrics is for Core's own, in the text form of Prometheus. A narrow caller gets the
+// series of its entities, and of their areas and floors, but none about Core's process.
+var Metrics = either(WithoutLinkTokens, filterFunc(func(a *asking) rewrite {
+	visible := map[string]func(string) bool{"entity": a.knows(Entities)}
+	a.look(func(house *mirror.House) {
+		for _, kind := range []mirror.Kind{mirror.Areas, mirror.Floors} {
+			visible[string(kind)] = redact.In(redact.VisibleRows(house, a.caller.Access, kind))
+		}
 	})
-	if err != nil {
-		return nil, err
+	return func(text wire.Raw) wire.Raw {
+		kept, err := filterMetrics(wire.WithoutLinkTokens(text), visible, a.knows(mentions))
+		a.err = cmp.Or(a.err, err)
+		return kept
 	}
-	if reply = wire.WithoutLinkTokens(reply); c.Access.ReadsAll() {
-		return reply, nil
-	}
-	visible["entity"] = r.guard.ReaderFor(c)
-	return filterMetrics(reply, visible, r.guard.MentionsFor(c))
-}
+}))
 
 // filterMetrics takes, for each label that holds an id, what says whether the id is visible.
 // mentionable judges the text of every label.

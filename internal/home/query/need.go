@@ -1,108 +1,172 @@
 package query
 
 import (
-	"context"
-	"maps"
+	"cmp"
+	"crypto/rand"
+	"slices"
+	"strings"
 
 	"latchkey/internal/home/homeerr"
-	"latchkey/internal/home/internal/guard"
-	"latchkey/internal/home/internal/hass"
-	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
-const readDetails = "read_details"
-
-// whole builds a command from all the options. The door has checked that each is one that the command takes.
-func (o Options) whole(commandType string) hass.Command {
-	command := hass.Command{}
-	maps.Copy(command, o)
-	command["type"] = commandType
-	return command
+// A Need is what a question needs in the grant. It is checked before Core is asked, and
+// takes out what is hidden, so Core cannot answer for that otherwise than for what is missing.
+type Need struct {
+	check func(*asking) error
+	// entityKey is the parameter that names the one entity which a subscription is about.
+	entityKey string
 }
 
-// AboutEntity answers a command that only reads about the entity named under
-// key. Core is never asked about a hidden one, so it cannot answer otherwise than for a missing one.
-func (r *Reader) AboutEntity(ctx context.Context, c policy.Caller, commandType, key string, options Options) (wire.Raw, error) {
-	id, _ := options[key].(string)
-	if parsed, ok := policy.ParseEntityID(id); ok {
-		id = parsed
-	}
-	readable, err := guard.Read(r.guard, &c, func(house *mirror.House) ([]string, error) {
-		return r.guard.KeepReadable(house, c, readDetails, []string{id}), nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	if len(readable) == 0 {
-		return nil, homeerr.ErrNotFound
-	}
-	command := options.whole(commandType)
-	command[key] = id
-	reply, err := r.guard.Ask(ctx, c, command)
-	return redact.Concealing(r.guard.MentionsFor(c))(reply), err
-}
+// An Action names a kind of reading in the audit log's refusals.
+type Action string
 
-// A Listing says where a reply names the entity that each of its parts is about.
-type Listing struct {
-	// Under has the keys of the reply that hold lists. With none, the reply is itself the list.
-	Under string
-	// By is the key of the entity id in each row. With none, the list is an object by entity id.
-	By string
-}
+// The actions.
+const (
+	ReadCalendar Action = "read_calendar"
+	ReadDetails  Action = "read_details"
+	ReadForecast Action = "read_forecast"
+	ReadHistory  Action = "read_history"
+	ReadLogbook  Action = "read_logbook"
+	ReadRegistry Action = "read_registry"
+	// ReadStatistics is for whoever reads the entity of the same id. An external
+	// statistic ("source:name") has no entity, so it needs the whole home.
+	ReadStatistics Action = "read_statistics"
+	ReadTodo       Action = "read_todo"
+)
 
-// ListEntities answers a command that says something of each entity of a kind, for those that the caller may read.
-func (r *Reader) ListEntities(ctx context.Context, c policy.Caller, commandType string, listing Listing, options Options) (wire.Raw, error) {
-	reply, err := r.guard.Ask(ctx, c, options.whole(commandType))
-	if err != nil || c.Access.ReadsAll() {
-		return reply, err
+// NeedNothing is for a question that names nothing in the home.
+var NeedNothing = Need{check: func(*asking) error { return nil }}
+
+// NeedAll checks each need in turn.
+func NeedAll(needs ...Need) Need {
+	var entityKey string
+	for _, need := range needs {
+		entityKey = cmp.Or(entityKey, need.entityKey)
 	}
-	readable, conceal := r.guard.ReaderFor(c), redact.Concealing(r.guard.MentionsFor(c))
-	filter := func(list wire.Raw) wire.Raw {
-		if listing.By != "" {
-			return redact.Rows(list, listing.By, readable, conceal)
+	return Need{entityKey: entityKey, check: func(a *asking) error {
+		for _, need := range needs {
+			if err := need.check(a); err != nil || a.err != nil {
+				return err
+			}
 		}
-		return membersOf(list, readable, conceal)
-	}
-	if listing.Under == "" {
-		return filter(reply), nil
-	}
-	return redact.Shape{}.With(listing.Under, filter).Apply(reply), nil
+		return nil
+	}}
 }
 
-// membersOf keeps the members whose name is that of something visible, each passed through filter.
-func membersOf(object wire.Raw, visible func(id string) bool, filter func(wire.Raw) wire.Raw) wire.Raw {
-	return wire.MapObject(object, func(id string, value wire.Raw) wire.Raw {
-		if !visible(id) {
+// NeedEntity needs read of the entity under key, and is otherwise ErrNotFound.
+func NeedEntity(key string) Need {
+	return Need{entityKey: key, check: func(a *asking) error {
+		id := a.given.text(key)
+		if parsed, ok := policy.ParseEntityID(id); ok {
+			id = parsed
+		}
+		if a.sent[key] = id; len(a.readable(ReadDetails, id)) == 0 {
+			return homeerr.ErrNotFound
+		}
+		return nil
+	}}
+}
+
+// NeedEntityOf is NeedEntity for an entity of one domain.
+func NeedEntityOf(domain string, action Action, key string) Need {
+	return Need{entityKey: key, check: func(a *asking) (err error) {
+		a.sent[key], err = a.guard.EntityOf(a.caller, string(action), domain, a.given.text(key))
+		return err
+	}}
+}
+
+// NeedEntities leaves the readable ones of the ids under key, which holds one or a list.
+func NeedEntities(action Action, key string) Need {
+	return Need{check: func(a *asking) error {
+		asked := a.askable(action, a.given.Texts(key))
+		a.sent[key] = asked
+		if _, one := a.given[key].(string); one {
+			a.sent[key] = asked[0]
+		}
+		return nil
+	}}
+}
+
+// NeedEntitiesIfAny is NeedEntities where naming none asks about all, and leaves them to the filter.
+func NeedEntitiesIfAny(action Action, key string) Need {
+	return Need{check: func(a *asking) error {
+		delete(a.sent, key)
+		if ids := a.given.Texts(key); len(ids) > 0 {
+			a.sent[key] = a.askable(action, ids)
+		}
+		return nil
+	}}
+}
+
+// NeedDevice needs the device under key to be one of Devices.
+func NeedDevice(key string) Need {
+	return Need{check: func(a *asking) error {
+		if !a.knows(Devices)(a.given.text(key)) {
+			return &homeerr.CoreError{Code: "not_found", Message: "Device not found."}
+		}
+		return nil
+	}}
+}
+
+// NeedIntegrations leaves those under key that are among Integrations. Naming none asks
+// about all. If some were named and none is left, the answer is empty.
+func NeedIntegrations(key, empty string) Need {
+	return Need{check: func(a *asking) error {
+		named := a.given.Texts(key)
+		if !a.keepKnown(Integrations, key) && len(named) > 0 {
+			a.answer = wire.Raw(empty)
+		}
+		return nil
+	}}
+}
+
+// NeedWholeHome refuses a caller from whom anything is hidden. why is a sentence.
+func NeedWholeHome(why string) Need {
+	return Need{check: func(a *asking) error {
+		if a.readsAll() {
 			return nil
 		}
-		return filter(value)
-	})
+		refusal := policy.NotGranted(why)
+		refusal.Missing = policy.Need{Kind: string(policy.Read), Value: policy.WholeHome}
+		return a.guard.Refuse(a.caller, "command", a.name, refusal)
+	}}
 }
 
-// CalendarUpdates gives a calendar's events between the options' start and end, now and whenever they change.
-func (r *Reader) CalendarUpdates(id string, options Options) Source {
-	return r.entitySource("read_calendar", "calendar", id, options.command("calendar/event/subscribe", "start end"), "events")
+// NeedWholeHomeOr gives that caller the answer of a home that has nothing of the kind.
+func NeedWholeHomeOr(empty string) Need {
+	return Need{check: func(a *asking) error {
+		if !a.readsAll() {
+			a.answer = wire.Raw(empty)
+		}
+		return nil
+	}}
 }
 
-// TimerUpdates gives the timers of a timer list, and then each change.
-func (r *Reader) TimerUpdates(id string) Source {
-	return r.entitySource(readDetails, "timer_list", id, hass.Command{"type": "timer_list/item/subscribe"}, "type timers event_type timer delta")
+// readable drops the ids that the caller may not read, and records that it asked.
+func (a *asking) readable(action Action, ids ...string) (kept []string) {
+	a.look(func(house *mirror.House) { kept = a.guard.KeepReadable(house, a.caller, string(action), ids) })
+	return kept
 }
 
-// FossilEnergy returns how much of the energy in some statistics was fossil, by the share that another holds.
-func (r *Reader) FossilEnergy(ctx context.Context, c policy.Caller, ids []string, shareID string, options Options) (wire.Raw, error) {
-	energy, err := r.askable(c, readStatistics, ids)
-	if err != nil {
-		return nil, err
+// askable returns the ids to ask Core about. It is never empty, which would
+// mean every entity to Core: an id that nothing has stands in, so that the
+// reply for hidden entities is Core's own for missing ones.
+func (a *asking) askable(action Action, ids []string) []string {
+	if kept := a.readable(action, ids...); len(kept) > 0 {
+		return kept
 	}
-	share, err := r.askable(c, readStatistics, []string{shareID})
-	if err != nil {
-		return nil, err
+	return []string{"latchkey." + strings.ToLower(rand.Text())}
+}
+
+// keepKnown sends those of the names under key that are known, and reports whether there is one.
+func (a *asking) keepKnown(known *Known, key string) bool {
+	test := a.knows(known)
+	kept := slices.DeleteFunc(slices.Clone(a.given.Texts(key)), func(name string) bool { return !test(name) })
+	if a.sent[key] = kept; len(kept) == 0 {
+		delete(a.sent, key)
 	}
-	command := options.command("energy/fossil_energy_consumption", "start_time end_time period")
-	command["energy_statistic_ids"], command["co2_statistic_id"] = energy, share[0]
-	return r.guard.Ask(ctx, c, command)
+	return len(kept) > 0
 }

@@ -21,7 +21,13 @@ func (r *Reader) Picture(ctx context.Context, c policy.Caller, domain, text stri
 	if err != nil {
 		return Picture{}, err
 	}
-	reply, err := r.guard.GetPicture(ctx, c, domain+"_proxy/"+id, pick(query, "width height"))
+	size := url.Values{}
+	for _, name := range []string{"width", "height"} {
+		if query.Has(name) {
+			size.Set(name, query.Get(name))
+		}
+	}
+	reply, err := r.guard.GetPicture(ctx, c, domain+"_proxy/"+id, size)
 	// The bytes come from a device or the internet, and must not pass for a page of ours.
 	if !strings.HasPrefix(reply.ContentType, "image/") {
 		reply.ContentType = "application/octet-stream"

@@ -1,5 +1,7 @@
 // Package query reads the house for a caller: from the mirror where it can, and else
 // from Core, which is asked only about what the caller may read.
+//
+// What Core answers is a [Question], which a door declares from a [Need] and a [Filter].
 package query
 
 import (

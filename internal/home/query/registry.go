@@ -71,32 +71,37 @@ func entityShape(shown func(name string) bool) redact.Shape {
 		With("options", redact.Keeping("sensor number weather").Apply)
 }
 
-// RegistryEntries returns the full entry of each entity, or null for one that is missing or hidden.
-func (r *Reader) RegistryEntries(ctx context.Context, c policy.Caller, ids []string) (wire.Raw, error) {
-	asked, err := r.askable(c, "read_registry", ids)
-	if err != nil {
-		return nil, err
-	}
-	reply, err := r.guard.Ask(ctx, c, hass.Command{"type": "config/entity_registry/get_entries", "entity_ids": asked})
-	if err != nil {
-		return nil, err
-	}
-	entries, readable := map[string]wire.Raw{}, r.guard.ReaderFor(c)
-	for _, id := range ids {
-		entries[id] = wire.Null()
-	}
-	filter := entityShape(r.guard.MentionsFor(c))
-	for id, entry := range wire.Members(reply) {
-		switch {
-		case entry.Kind() != '{' || !readable(id):
-		case c.Access.ReadsAll():
-			entries[id] = entry
-		default:
-			entries[id] = filter.Apply(entry)
+// EntityEntries is for the full entries of the entities under entity_ids. One that is missing or hidden is null.
+var EntityEntries Filter = filterFunc(func(a *asking) rewrite {
+	readable := a.knows(Entities)
+	filter := IfNarrow(forAll(entityShape(a.knows(mentions)).Apply)).bind(a)
+	return func(reply wire.Raw) wire.Raw {
+		entries := map[string]wire.Raw{}
+		for _, id := range a.given.Texts("entity_ids") {
+			entries[id] = wire.Null()
 		}
+		for id, entry := range wire.Members(reply) {
+			if entry.Kind() == '{' && readable(id) {
+				entries[id] = filter(entry)
+			}
+		}
+		return wire.Marshal(entries)
 	}
-	return wire.Marshal(entries), nil
-}
+})
+
+// DeviceSplits is for the successors of each device that Core has split, by its former id.
+var DeviceSplits Filter = filterFunc(func(a *asking) rewrite {
+	known := a.knows(Devices)
+	filter := redact.Shape{}.With("split_ids", redact.Only(known)).With("primary_id", redact.NullUnless(known))
+	return func(reply wire.Raw) wire.Raw {
+		return wire.MapObject(reply, func(_ string, split wire.Raw) wire.Raw {
+			if split = filter.Apply(split); len(wire.Member(split, "split_ids")) <= len("[]") {
+				return nil
+			}
+			return split
+		})
+	}
+})
 
 // RegistryForDisplay returns the short form of the entity registry, for the
 // entities among ids that wanted accepts. No ids means all.

@@ -1,27 +1,104 @@
 package query
 
 import (
+	"cmp"
+	"errors"
+	"maps"
+	"math"
+	"strconv"
+	"time"
+
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
-// A Source is something that only Core can serve a subscription to, such as a
-// forecast. It holds the position of one subscription, so it is used once.
+// A Source is a question that Core answers again and again, such as a forecast.
+// It holds the position of one subscription, so it is used once.
 type Source struct {
-	// command is called again after each outage.
-	command func(policy.Caller) (hass.Command, error)
-	// filter returns what the caller gets of an event, or nil for nothing.
-	filter func(policy.Caller, wire.Raw) wire.Raw
-	// entity is set when Core serves the subscription only while that entity is there.
-	entity string
+	reader   *Reader
+	question Question
+	given    Params
+	stream   *stream
 }
 
-// Command returns what asks Core for the subscription, from where it has got to.
-func (s Source) Command(c policy.Caller) (hass.Command, error) { return s.command(c) }
+// stream is what a filter remembers from one event to the next.
+type stream struct {
+	at position
+	// resumed is added to the command that goes on after at.
+	resumed Params
+	// start is the start of a logbook's first part.
+	start wire.Raw
+	// shown is nil until the first list of helpers has been passed on.
+	shown map[string]bool
+}
 
-// Filter returns what the caller gets of an event, or nil for nothing.
-func (s Source) Filter(c policy.Caller, event wire.Raw) wire.Raw { return s.filter(c, event) }
+// Source returns the subscription to a question that is a command.
+func (r *Reader) Source(q Question, given Params) Source { return Source{r, q, given, &stream{}} }
 
 // Entity returns the entity without which Core does not serve the subscription, if there is one.
-func (s Source) Entity() string { return s.entity }
+func (s Source) Entity() string { return s.given.text(s.question.need.entityKey) }
+
+// Command returns what asks Core for the subscription, from where it has got to.
+func (s Source) Command(c policy.Caller) (hass.Command, error) {
+	a := s.reader.asking(c, s.question, s.given)
+	err := a.prepare(s.question.need)
+	if errors.Is(err, homeerr.ErrNotFound) {
+		return nil, &homeerr.CoreError{Code: "invalid_entity_id", Message: "Entity not found."}
+	}
+	if err != nil || a.answer != nil {
+		// A need that would answer in Core's place has found that Core must not be asked.
+		return nil, cmp.Or(err, homeerr.ErrNotFound)
+	}
+	command := a.command()
+	if s.stream.at.resume(command) {
+		maps.Copy(command, s.stream.resumed)
+	}
+	return command, nil
+}
+
+// Filter returns what the caller gets of an event, or nil for nothing.
+func (s Source) Filter(c policy.Caller, event wire.Raw) wire.Raw {
+	if id := s.Entity(); id != "" && !s.reader.CanRead(c, id) {
+		return nil
+	}
+	a := s.reader.asking(c, s.question, s.given)
+	a.stream = s.stream
+	filter := s.question.filter.bind(a)
+	if a.err == nil {
+		event = filter(event)
+	}
+	if a.err != nil {
+		return nil
+	}
+	return event
+}
+
+// position is the latest time that a stream has reported, in epoch seconds.
+type position float64
+
+func (p *position) pass(seconds wire.Raw) wire.Raw {
+	if at, err := strconv.ParseFloat(string(seconds), 64); err == nil {
+		*p = max(*p, position(at))
+	}
+	return seconds
+}
+
+// resume makes a command go on after p, and reports whether the stream had begun.
+func (p *position) resume(command hass.Command) bool {
+	if *p > 0 {
+		command["start_time"] = time.UnixMicro(int64(math.Round(float64(*p)*1e6)) + 1).UTC().Format(time.RFC3339Nano)
+	}
+	return *p > 0
+}
+
+// streamEvent puts filtered content under key. A live event with nothing left
+// is dropped, since it would tell that something hidden has happened.
+func streamEvent(event wire.Raw, key string, content wire.Raw, rest redact.Shape) wire.Raw {
+	if len(content) <= len("[]") && wire.Member(event, "end_time") == nil {
+		return nil
+	}
+	return rest.With(key, func(wire.Raw) wire.Raw { return content }).Apply(event)
+}

@@ -1,13 +1,10 @@
 package query
 
 import (
-	"context"
 	"maps"
 	"slices"
 
 	"latchkey/internal/home/internal/guard"
-	"latchkey/internal/home/internal/hass"
-	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -93,23 +90,21 @@ func (r *Reader) ExplainTarget(c policy.Caller, t Target, how Resolving) (wire.R
 	return wire.Marshal(map[string]any{"includes": includes, "excludes": excludes}), nil
 }
 
-// ServicesForTarget returns the services that fit some entity of a target, among those that Services lists.
-func (r *Reader) ServicesForTarget(ctx context.Context, c policy.Caller, t Target, expandGroups bool) (wire.Raw, error) {
-	command := hass.Command{"type": "get_services_for_target", "target": t.inCoreTerms(), "expand_group": expandGroups}
-	offered, err := guard.Read(r.guard, &c, func(house *mirror.House) (map[string]bool, error) {
-		if !c.Access.ReadsAll() {
-			reached := newTargetView(house, c.Access).extract(t, Resolving{ExpandGroups: expandGroups, PrimaryOnly: true}).entities()
-			maps.DeleteFunc(reached, func(id string, _ bool) bool { return !c.Access.CanRead(&house.House, id) })
-			command["target"], command["expand_group"] = map[string]any{"entity_id": sortedIDs(reached)}, false
+// NeedTarget takes the [Target] under target, and expand_group. For a narrow caller,
+// Core is asked about the readable entities that the target leads to in its view.
+var NeedTarget = Need{check: func(a *asking) error {
+	t, _ := a.given["target"].(Target)
+	expand := a.given["expand_group"] != false
+	a.sent["target"], a.sent["expand_group"] = t.inCoreTerms(), expand
+	a.look(func(house *mirror.House) {
+		if access := a.caller.Access; !access.ReadsAll() {
+			reached := newTargetView(house, access).extract(t, Resolving{ExpandGroups: expand, PrimaryOnly: true}).entities()
+			maps.DeleteFunc(reached, func(id string, _ bool) bool { return !access.CanRead(&house.House, id) })
+			a.sent["target"], a.sent["expand_group"] = map[string]any{"entity_id": sortedIDs(reached)}, false
 		}
-		return redact.OfferedServices(house, c.Access), nil
 	})
-	if err != nil {
-		return nil, err
-	}
-	reply, err := r.guard.Ask(ctx, c, command)
-	return redact.Only(redact.In(offered))(reply), err
-}
+	return nil
+}}
 
 func (t *Target) inCoreTerms() map[string]any {
 	keys := map[string]any{}

@@ -2,136 +2,65 @@ package haapi
 
 import (
 	"errors"
-	"maps"
 
-	"latchkey/internal/home"
-	"latchkey/internal/policy"
-	"latchkey/internal/wire"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/query"
 )
 
-// about offers a command that only reads about the entity named under key.
-func about(key string, more params) command {
-	p := params{key: required(text)}
-	maps.Copy(p, more)
-	return reading(p, fromCore(func(r *request) (wire.Raw, error) { return r.home.AboutEntity(r.ctx, r.caller, r.name, key, r.params) }))
+var entityCommands = []command{
+	// About one entity.
+	ask("assist_satellite/get_configuration", read, oneEntity, query.NeedEntity("entity_id"), query.Concealed),
+	ask("camera/get_prefs", read, oneEntity, query.NeedEntity("entity_id"), query.Concealed),
+	ask("recorder/entity_options/get", read, oneEntity, query.NeedEntity("entity_id"), query.Concealed).recent(),
+	ask("timer_list/item/list", read, oneEntity, query.NeedEntity("entity_id"), query.Concealed).recent(),
+	ask("todo/item/list", read, oneEntity, query.NeedEntityOf("todo", query.ReadTodo, "entity_id"), query.Under("items", query.Concealed)),
+	ask("tts/engine/get", read, params{"engine_id": required(text)}, query.NeedEntity("engine_id"), query.Concealed),
+	ask("tts/engine/voices", read, params{"engine_id": required(text), "language": required(text)}, query.NeedEntity("engine_id"), query.Concealed),
+	ask("update/release_notes", read, params{"entity_id": required(text), "language": text}, query.NeedEntity("entity_id"), query.Concealed),
+	ask("vacuum/get_segments", read, oneEntity, query.NeedEntity("entity_id"), query.Concealed).recent(),
+	ask("wake_word/info", read, oneEntity, query.NeedEntity("entity_id"), query.Concealed),
+
+	// About each entity of a kind.
+	ask("assist_pipeline/device/list", read, nil, query.NeedNothing, query.IfNarrow(rowsBy("pipeline_entity"))),
+	ask("conversation/agent/list", read, languageParams, query.NeedNothing, query.IfNarrow(query.Under("agents", rowsBy("id")))),
+	ask("entity/source", read, nil, query.NeedNothing, query.IfNarrow(byEntity)),
+	ask("homeassistant/expose_entity/list", read, nil, query.NeedNothing, query.IfNarrow(query.Under("exposed_entities", byEntity))),
+	ask("radio_frequency/list", read, nil, query.NeedNothing, query.IfNarrow(query.Under("transmitters receivers", rowsBy("entity_id")))).recent(),
+	ask("stt/engine/list", read, languageParams, query.NeedNothing, query.IfNarrow(query.Under("providers", rowsBy("engine_id")))),
+	ask("tts/engine/list", read, languageParams, query.NeedNothing, query.IfNarrow(query.Under("providers", rowsBy("engine_id")))),
+
+	// Following one entity.
+	subscribe("weather/subscribe_forecast", read, params{"entity_id": required(entityOf("weather")), "forecast_type": required(text)},
+		query.NeedEntityOf("weather", query.ReadForecast, "entity_id"), query.Under("type forecast", query.Concealed)),
+	subscribe("todo/item/subscribe", read, params{"entity_id": required(entityOf("todo"))},
+		query.NeedEntityOf("todo", query.ReadTodo, "entity_id"), query.Under("items", query.Concealed)),
+	subscribe("timer_list/item/subscribe", read, params{"entity_id": required(entityOf("timer_list"))},
+		query.NeedEntityOf("timer_list", query.ReadDetails, "entity_id"),
+		query.Under("type timers event_type timer delta", query.Concealed)).missingIsNotFound().recent(),
+	subscribe("calendar/event/subscribe", read, params{"entity_id": required(entityOf("calendar")), "start": required(text), "end": required(text)},
+		query.NeedEntityOf("calendar", query.ReadCalendar, "entity_id"), query.Under("events", query.Concealed)).missingIsNotFound().recent(),
 }
 
-// aboutEach offers a command that says something of each entity of a kind.
-func aboutEach(listing home.Listing, p params) command {
-	return reading(p, fromCore(func(r *request) (wire.Raw, error) {
-		return r.home.ListEntities(r.ctx, r.caller, r.name, listing, r.params)
-	}))
-}
+var (
+	oneEntity      = params{"entity_id": required(text)}
+	languageParams = params{"language": text, "country": text}
 
-func subscribeCalendar(r *request) error {
-	return asNotFound(r.followEntity("calendar", func(id string) home.Source { return r.home.CalendarUpdates(id, r.params) }))
-}
+	// byEntity is the filter of an object by entity id.
+	byEntity = query.Members(query.Entities, query.Concealed)
+)
 
-func subscribeTimers(r *request) error {
-	return asNotFound(r.followEntity("timer_list", r.home.TimerUpdates))
-}
+// rowsBy is the filter of a list whose rows have an entity id under key.
+func rowsBy(key string) query.Filter { return query.Rows(key, query.Entities, query.Concealed) }
 
-// asNotFound gives a missing entity the code that Core's newer subscriptions use.
-func asNotFound(err error) error {
-	if refused, ok := errors.AsType[*home.CoreError](err); ok && refused.Code == "invalid_entity_id" {
-		return home.ErrNotFound
-	}
-	return err
-}
-
-func linkedDevices(r *request) (wire.Raw, error) {
-	return r.home.LinkedDevices(r.ctx, r.caller, valueOf[string](r.params, "device_id"))
-}
-
-func compositeSplits(r *request) (wire.Raw, error) { return r.home.CompositeSplits(r.ctx, r.caller) }
-
-func automaticEntityIDs(r *request) (wire.Raw, error) {
-	ids, err := entityIDs(r.params, "entity_ids")
-	if err != nil {
-		return nil, err
-	}
-	return r.home.AutomaticEntityIDs(r.ctx, r.caller, ids, r.params)
-}
-
-var searchable = oneOf(`area automation automation_blueprint config_entry device entity floor group integration label
-	person scene script script_blueprint`)
-
-func related(r *request) (wire.Raw, error) {
-	return r.home.Related(r.ctx, r.caller, valueOf[string](r.params, "item_type"), valueOf[string](r.params, "item_id"), r.params)
-}
-
-func fossilEnergy(r *request) (wire.Raw, error) {
-	return r.home.FossilEnergy(r.ctx, r.caller, textsOf(r.params, "energy_statistic_ids"), valueOf[string](r.params, "co2_statistic_id"), r.params)
-}
-
-var targetParams = params{"target": required(object), "expand_group": boolean, "primary_entities_only": boolean}
-
-func extractFromTarget(r *request) error {
-	target, err := parseTarget(valueOf[map[string]any](r.params, "target"), false)
-	if err != nil {
+// missingIsNotFound gives a missing entity the code that Core's newer subscriptions use.
+func (c command) missingIsNotFound() command {
+	run := c.run
+	c.run = func(r *request) error {
+		err := run(r)
+		if refused, ok := errors.AsType[*homeerr.CoreError](err); ok && refused.Code == "invalid_entity_id" {
+			return homeerr.ErrNotFound
+		}
 		return err
 	}
-	return r.answer(r.home.ExtractTarget(r.caller, target, r.resolving(false)))
-}
-
-func explainTarget(r *request) error {
-	target, err := parseTarget(valueOf[map[string]any](r.params, "target"), true)
-	if err != nil {
-		return err
-	}
-	return r.answer(r.home.ExplainTarget(r.caller, target, r.resolving(true)))
-}
-
-func servicesForTarget(r *request) (wire.Raw, error) {
-	target, err := parseTarget(valueOf[map[string]any](r.params, "target"), false)
-	if err != nil {
-		return nil, err
-	}
-	return r.home.ServicesForTarget(r.ctx, r.caller, target, r.resolving(true).ExpandGroups)
-}
-
-func (r *request) resolving(expandsUnlessTold bool) home.Resolving {
-	expand, told := r.params["expand_group"].(bool)
-	return home.Resolving{ExpandGroups: expand || !told && expandsUnlessTold, PrimaryOnly: r.params["primary_entities_only"] != false}
-}
-
-// parseTarget reads a target to ask about. With keywords, "all" and "none" mean what they do in a call.
-func parseTarget(given map[string]any, keywords bool) (home.Target, error) {
-	own := maps.Clone(given)
-	delete(own, "exclude")
-	target, err := parseTargetIDs(own, keywords)
-	if value, excludes := given["exclude"]; err == nil && excludes {
-		keys, ok := value.(map[string]any)
-		if !ok {
-			return target, policy.Invalidf("exclude must be an object of target keys.")
-		}
-		target.Exclude = new(home.Target)
-		*target.Exclude, err = parseTargetIDs(keys, false)
-	}
-	return target, err
-}
-
-var targetKeys = params{"entity_id": textOrTexts, "device_id": textOrTexts, "area_id": textOrTexts, "floor_id": textOrTexts, "label_id": textOrTexts}
-
-func parseTargetIDs(given map[string]any, keywords bool) (target home.Target, err error) {
-	given, target.IDs = maps.Clone(given), map[home.RegistryKind][]string{}
-	maps.DeleteFunc(given, func(key string, value any) bool { return value == nil && targetKeys[key].fits != nil })
-	if err := targetKeys.check(given); err != nil {
-		return target, err
-	}
-	for _, kind := range home.TargetKinds() {
-		key := kind.IDKey()
-		switch word := policy.LowerASCII(valueOf[string](given, key)); {
-		case keywords && word == "none":
-		case kind != home.EntityRegistry:
-			target.IDs[kind] = textsOf(given, key)
-		case keywords && word == home.AllEntities:
-			target.IDs[kind] = []string{word}
-		default:
-			if target.IDs[kind], err = entityIDs(given, key); err != nil {
-				return target, err
-			}
-		}
-	}
-	return target, nil
+	return c
 }

@@ -1,25 +1,64 @@
 package haapi
 
 import (
-	"latchkey/internal/home"
-	"latchkey/internal/policy"
+	"latchkey/internal/home/feed"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/query"
 	"latchkey/internal/wire"
 )
 
-// noValue is what the frontend's stores hold under a key that was never set.
-const noValue = `{"value":null}`
+var frontendCommands = []command{
+	ask("sensor/device_class_convertible_units", read, params{"device_class": required(text)}, query.NeedNothing, query.AsItIs),
+	ask("number/device_class_convertible_units", read, params{"device_class": required(text)}, query.NeedNothing, query.AsItIs),
+	ask("sensor/numeric_device_classes", read, nil, query.NeedNothing, query.AsItIs),
+	ask("weather/convertible_units", read, nil, query.NeedNothing, query.AsItIs),
+	ask("frontend/get_version", read, nil, query.NeedNothing, query.AsItIs),
+	ask("slugify", read, params{"text": required(shortText)}, query.NeedNothing, query.AsItIs).recent(),
 
-// reference offers a command whose reply says nothing of any entity.
-func reference(p params) command {
-	return reading(p, fromCore(func(r *request) (wire.Raw, error) { return r.home.Reference(r.ctx, r.caller, r.name, r.params) }))
+	ask("manifest/list", read, params{"integrations": texts}, needManifests, manifestRows),
+	handle("manifest/get", read, params{"integration": required(text)}, fromCore(manifest)),
+	ask("frontend/get_icons", read, params{"category": required(text), "integration": textOrTexts},
+		query.NeedIntegrations("integration", noResources), query.Under("resources", query.Members(query.Integrations, query.AsItIs))),
+	ask("frontend/get_translations", read, params{
+		"language": required(text), "category": required(text), "integration": textOrTexts, "config_flow": boolean,
+	}, query.NeedIntegrations("integration", noResources), query.Under("resources", query.Members(query.TranslationKeys, query.AsItIs))),
+	// Themes belong to no entity.
+	ask("frontend/get_themes", read, nil,
+		query.NeedWholeHomeOr(`{"themes":{},"default_theme":"default","default_dark_theme":null}`), query.WithoutLinkTokens),
+
+	// Core's panels and video streams cannot be reached through Latchkey, and a notification can hold a pairing code.
+	handle("get_panels", read, nil, always(`{}`)),
+	handle("camera/capabilities", read, oneEntity, always(`{"frontend_stream_types":[]}`)),
+	handle("persistent_notification/get", read, nil, always(`[]`)),
+	handle("persistent_notification/subscribe", read, nil, once(`{"type":"current","notifications":{}}`)),
+	handle("frontend/get_user_data", read, params{"key": text}, userData(always)),
+	handle("frontend/subscribe_user_data", read, params{"key": text}, userData(once)),
+	handle("frontend/get_system_data", read, params{"key": required(text)}, always(noValue)),
+	handle("frontend/subscribe_system_data", read, params{"key": required(text)}, once(noValue)),
 }
 
-func helpers(domain string) command {
-	return reading(nil, fromCore(func(r *request) (wire.Raw, error) { return r.home.Helpers(r.ctx, r.caller, domain) }))
-}
+const (
+	noResources = `{"resources":{}}`
+	// noValue is what the frontend's stores hold under a key that was never set.
+	noValue = `{"value":null}`
+)
 
-func helperUpdates(domain string) command {
-	return reading(nil, func(r *request) error { return r.follow(r.home.HelperUpdates(domain)) })
+var (
+	needManifests = query.NeedIntegrations("integrations", `[]`)
+	manifestRows  = query.Rows("domain", query.Integrations, query.AsItIs)
+	manifests     = query.NewQuestion("manifest/list", needManifests, manifestRows)
+)
+
+// manifest asks for a list of one, since Core's own error would differ for a hidden integration.
+func manifest(r *request) (wire.Raw, error) {
+	found, err := r.reader.Ask(r.ctx, r.caller, manifests, query.Params{"integrations": r.params["integration"]})
+	if err != nil {
+		return nil, err
+	}
+	for first := range wire.Items(found) {
+		return first, nil
+	}
+	return nil, &homeerr.CoreError{Code: codeNotFound, Message: "There is no such integration."}
 }
 
 // always gives every caller the reply of a home that has nothing of the kind.
@@ -30,7 +69,7 @@ func always(result string) func(*request) error {
 // once starts a subscription that sends one event and then stays silent.
 func once(event string) func(*request) error {
 	return func(r *request) error {
-		return r.keep(home.Watch{}, func(watch home.Watch) (subscription, error) {
+		return r.keep(feed.Watch{}, func(watch feed.Watch) (subscription, error) {
 			watch.OnStart()
 			r.sendEvent(wire.Raw(event))
 			return subscription{func() {}, func() {}}, nil
@@ -39,63 +78,11 @@ func once(event string) func(*request) error {
 }
 
 // userData is empty, since what Core holds is that of the user behind ha_token.
-func userData(give func(string) func(*request) error) command {
-	return reading(params{"key": text}, func(r *request) error {
+func userData(give func(string) func(*request) error) func(*request) error {
+	return func(r *request) error {
 		if r.params["key"] == nil {
 			return give(`{"value":{}}`)(r)
 		}
 		return give(noValue)(r)
-	})
-}
-
-func themes(r *request) (wire.Raw, error) { return r.home.Themes(r.ctx, r.caller) }
-
-func categories(r *request) (wire.Raw, error) { return r.home.Categories(r.ctx, r.caller, r.params) }
-
-func translations(r *request) (wire.Raw, error) {
-	return r.home.Translations(r.ctx, r.caller, textsOf(r.params, "integration"), r.params)
-}
-
-func icons(r *request) (wire.Raw, error) {
-	return r.home.Icons(r.ctx, r.caller, textsOf(r.params, "integration"), r.params)
-}
-
-func manifests(r *request) (wire.Raw, error) {
-	return r.home.Manifests(r.ctx, r.caller, textsOf(r.params, "integrations"))
-}
-
-func manifest(r *request) (wire.Raw, error) {
-	found, err := r.home.Manifests(r.ctx, r.caller, textsOf(r.params, "integration"))
-	if err != nil {
-		return nil, err
 	}
-	for first := range wire.Items(found) {
-		return first, nil
-	}
-	return nil, &home.CoreError{Code: codeNotFound, Message: "There is no such integration."}
-}
-
-func todoItems(r *request) (wire.Raw, error) {
-	return r.home.TodoItems(r.ctx, r.caller, valueOf[string](r.params, "entity_id"))
-}
-
-func subscribeTodo(r *request) error { return r.followEntity("todo", r.home.TodoUpdates) }
-
-func subscribeForecast(r *request) error {
-	return r.followEntity("weather", func(id string) home.Source { return r.home.Forecast(id, r.params) })
-}
-
-func (r *request) followEntity(domain string, source func(id string) home.Source) error {
-	id, ok := policy.ParseEntityID(valueOf[string](r.params, "entity_id"))
-	if !ok || policy.Domain(id) != domain {
-		return policy.Invalidf("entity_id must be the id of a %s entity.", domain)
-	}
-	return r.follow(source(id))
-}
-
-func (r *request) follow(source home.Source) error {
-	return r.keep(home.Watch{OnEvent: r.sendEvent, OnEnd: func(err error) { r.fail(r.id, err) }}, func(watch home.Watch) (subscription, error) {
-		stop, err := r.followers.Follow(r.ctx, r.caller, source, watch)
-		return subscription{func() {}, stop}, err
-	})
 }

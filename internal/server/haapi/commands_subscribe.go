@@ -5,10 +5,21 @@ import (
 	"maps"
 	"slices"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/feed"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/render"
 	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )
+
+var subscribeCommands = []command{
+	handle("subscribe_events", read, params{"event_type": text}, subscribeEvents),
+	handle("subscribe_entities", read, filteringParams, subscribeEntities),
+	handle("render_template", read, params{
+		"template": required(text), "variables": object, "entity_ids": textOrTexts,
+		"timeout": number, "strict": boolean, "report_errors": boolean,
+	}, renderTemplate),
+}
 
 const maxSubscriptions = 1024
 
@@ -19,7 +30,7 @@ func subscribeEvents(r *request) error {
 	all := !ok || wanted == "*"
 	watch := eventWatch(func(eventType string) bool { return all || eventType == wanted }, r.sendEvent)
 	if !all {
-		r.home.NoteUnheard(r.caller, wanted)
+		r.feed.NoteUnheard(r.caller, wanted)
 	}
 	return r.subscribe(watch)
 }
@@ -33,7 +44,7 @@ func subscribeEntities(r *request) error {
 	if err != nil {
 		return err
 	}
-	return r.subscribe(home.Watch{
+	return r.subscribe(feed.Watch{
 		Entities: ids,
 		OnSnapshot: func(states []*wire.State) {
 			r.sendEvent(wire.Additions(slices.DeleteFunc(states, func(state *wire.State) bool { return !filter.keeps(state.ID) })))
@@ -46,28 +57,28 @@ func subscribeEntities(r *request) error {
 	})
 }
 
-func (r *request) subscribe(watch home.Watch) error {
-	return r.keep(watch, func(watch home.Watch) (subscription, error) {
-		started := r.home.Subscribe(r.caller, watch)
+func (r *request) subscribe(watch feed.Watch) error {
+	return r.keep(watch, func(watch feed.Watch) (subscription, error) {
+		started := r.feed.Subscribe(r.caller, watch)
 		return subscription{started.Refresh, started.Close}, nil
 	})
 }
 
 func renderTemplate(r *request) error {
-	template := home.Template{
+	template := render.Template{
 		Text: valueOf[string](r.params, "template"), Variables: valueOf[map[string]any](r.params, "variables"),
 		Strict: valueOf[bool](r.params, "strict"), ReportErrors: valueOf[bool](r.params, "report_errors"),
 	}
-	return r.keep(home.Watch{OnEvent: r.sendEvent}, func(watch home.Watch) (subscription, error) {
-		stop, err := r.home.WatchTemplate(r.ctx, r.caller, template, watch)
+	return r.keep(feed.Watch{OnEvent: r.sendEvent}, func(watch feed.Watch) (subscription, error) {
+		stop, err := r.renderer.WatchTemplate(r.ctx, r.caller, template, watch)
 		return subscription{func() {}, stop}, err
 	})
 }
 
 // keep starts a subscription, whose result goes out before its first event, and holds on to it.
-func (r *request) keep(watch home.Watch, start func(home.Watch) (subscription, error)) error {
+func (r *request) keep(watch feed.Watch, start func(feed.Watch) (subscription, error)) error {
 	if len(r.subscribed()) >= maxSubscriptions {
-		return &home.CoreError{Code: codeNotAllowed, Message: fmt.Sprintf("A socket may have %d subscriptions.", maxSubscriptions)}
+		return &homeerr.CoreError{Code: codeNotAllowed, Message: fmt.Sprintf("A socket may have %d subscriptions.", maxSubscriptions)}
 	}
 	claim, err := r.pass.Claim(server.Subscriptions)
 	if err != nil {
@@ -99,7 +110,7 @@ func unsubscribe(r *request) error {
 	delete(r.subscriptions, id)
 	r.mu.Unlock()
 	if !found {
-		return &home.CoreError{Code: codeNotFound, Message: "This socket has no subscription with that id."}
+		return &homeerr.CoreError{Code: codeNotFound, Message: "This socket has no subscription with that id."}
 	}
 	ended.stop()
 	return r.answer(wire.Null(), nil)

@@ -6,7 +6,7 @@ import (
 	"io"
 	"net/http"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/call"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
@@ -39,7 +39,7 @@ func (d *door) relay(w http.ResponseWriter, r *http.Request, caller policy.Calle
 	if err != nil {
 		return err
 	}
-	reply, err := d.home.Relay(r.Context(), caller, endpoints, home.Relayed{
+	reply, err := d.calls.Relay(r.Context(), caller, endpoints, call.Relayed{
 		Method: r.Method, Path: r.URL.Path, Query: r.URL.Query(), ContentType: r.Header.Get("Content-Type"), Body: body,
 	})
 	if refusal, ok := errors.AsType[*policy.Refusal](err); ok && refusal.Code == policy.CodeNotGranted && caller.Source == policy.SourceAnonymous {

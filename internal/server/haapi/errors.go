@@ -8,7 +8,7 @@ import (
 	"net/http"
 	"strings"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
@@ -48,10 +48,10 @@ func (d *door) problemOf(err error) problem {
 	if invalid, ok := errors.AsType[*policy.Invalid](err); ok {
 		return problem{http.StatusBadRequest, codeInvalidFormat, invalid.Message}
 	}
-	if refused, ok := errors.AsType[*home.CoreStatus](err); ok {
+	if refused, ok := errors.AsType[*homeerr.CoreStatus](err); ok {
 		return problem{refused.Status, codeFailed, refused.Message}
 	}
-	if refused, ok := errors.AsType[*home.CoreError](err); ok {
+	if refused, ok := errors.AsType[*homeerr.CoreError](err); ok {
 		return d.problemOfCall(refused)
 	}
 	if failed, ok := errors.AsType[*server.Unauthenticated](err); ok {
@@ -73,19 +73,19 @@ func (d *door) problemOf(err error) problem {
 		return problem{plain.Code, codeUnknown, ""}
 	}
 	switch {
-	case errors.Is(err, home.ErrNotFound):
+	case errors.Is(err, homeerr.ErrNotFound):
 		return problem{http.StatusNotFound, codeNotFound, "Entity not found."}
 	case errors.Is(err, policy.ErrNoSuchService):
 		return problem{http.StatusBadRequest, codeNotFound, ""}
-	case errors.Is(err, home.ErrNoResponse):
+	case errors.Is(err, homeerr.ErrNoResponse):
 		return problem{http.StatusBadRequest, codeValidation, noResponse}
-	case errors.Is(err, home.ErrResponseNeeded):
+	case errors.Is(err, homeerr.ErrResponseNeeded):
 		return problem{http.StatusBadRequest, codeValidation, responseNeeded}
-	case errors.Is(err, home.ErrTooLarge):
+	case errors.Is(err, homeerr.ErrTooLarge):
 		return problem{http.StatusRequestEntityTooLarge, codeFailed, "The request or its reply is too large. Ask for less."}
-	case errors.Is(err, home.ErrUnrecorded):
+	case errors.Is(err, homeerr.ErrUnrecorded):
 		return problem{http.StatusInsufficientStorage, codeFailed, "Nothing was done, because Latchkey cannot write its audit log."}
-	case errors.Is(err, home.ErrUnavailable), errors.Is(err, context.Canceled):
+	case errors.Is(err, homeerr.ErrUnavailable), errors.Is(err, context.Canceled):
 		return problem{http.StatusServiceUnavailable, codeFailed, "Home Assistant is not reachable. Try again shortly."}
 	}
 	d.logger.Error("a request failed", "error", err)
@@ -95,13 +95,13 @@ func (d *door) problemOf(err error) problem {
 // coreIsOldest reports whether Core is known to be of the oldest supported release, 2026.2.
 func (d *door) coreIsOldest() bool {
 	var year, month int
-	version, _ := d.home.Version()
+	version, _ := d.reader.Version()
 	_, err := fmt.Sscanf(version, "%d.%d", &year, &month)
 	return err == nil && year*100+month <= 202602
 }
 
 // problemOfCall answers a failed service call as the REST API of this release of Core does.
-func (d *door) problemOfCall(refused *home.CoreError) problem {
+func (d *door) problemOfCall(refused *homeerr.CoreError) problem {
 	switch {
 	case refused.Code == codeNotFound || refused.Code == codeInvalidFormat || refused.TranslationKey == "child_service_not_found":
 		return problem{status: http.StatusBadRequest}
@@ -127,17 +127,17 @@ func (d *door) renderError(w http.ResponseWriter, _ *http.Request, err error) {
 }
 
 // socketError returns the error object of a failed command.
-func (d *door) socketError(err error) *home.CoreError {
-	if refused, ok := errors.AsType[*home.CoreError](err); ok {
+func (d *door) socketError(err error) *homeerr.CoreError {
+	if refused, ok := errors.AsType[*homeerr.CoreError](err); ok {
 		return refused
 	}
 	p := d.problemOf(err)
-	return &home.CoreError{Code: p.code, Message: cmp.Or(p.message, http.StatusText(p.status))}
+	return &homeerr.CoreError{Code: p.code, Message: cmp.Or(p.message, http.StatusText(p.status))}
 }
 
 // plainly turns ErrNotFound into Core's plain-text reply with that status.
 func plainly(status int, err error) error {
-	if errors.Is(err, home.ErrNotFound) {
+	if errors.Is(err, homeerr.ErrNotFound) {
 		return server.Status(status)
 	}
 	return err

@@ -6,10 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 )
 
-// params lists all that a command takes.
+// params lists all that a command or a route takes.
 type params map[string]parameter
 
 type parameter struct {
@@ -17,6 +18,8 @@ type parameter struct {
 	wants    string
 	fits     func(value any) bool
 	required bool
+	// parse, if set, gives a question the value in the form that its need takes. It is called for an absent one too.
+	parse func(given map[string]any, name string) (any, error)
 }
 
 func is[T any](value any) bool {
@@ -51,6 +54,27 @@ func oneOf(words string) parameter {
 	}}
 }
 
+// ofEntities is p where each string must be an entity id.
+func ofEntities(p parameter) parameter {
+	return p.parsedBy(func(given map[string]any, name string) (any, error) { return entityIDs(given, name) })
+}
+
+// entityOf is the id of an entity of one domain.
+func entityOf(domain string) parameter {
+	return text.parsedBy(func(given map[string]any, name string) (any, error) {
+		id, ok := policy.ParseEntityID(valueOf[string](given, name))
+		if !ok || policy.Domain(id) != domain {
+			return nil, policy.Invalidf("%s must be the id of a %s entity.", name, domain)
+		}
+		return id, nil
+	})
+}
+
+func (p parameter) parsedBy(parse func(given map[string]any, name string) (any, error)) parameter {
+	p.parse = parse
+	return p
+}
+
 func required(p parameter) parameter {
 	p.required = true
 	return p
@@ -74,6 +98,18 @@ func (p params) check(given map[string]any) error {
 	return nil
 }
 
+// parse replaces the values that have a parser.
+func (p params) parse(given map[string]any) (err error) {
+	for _, name := range slices.Sorted(maps.Keys(p)) {
+		if parse := p[name].parse; parse != nil {
+			if given[name], err = parse(given, name); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // valueOf returns a parameter, or the zero value when it is absent.
 func valueOf[T any](given map[string]any, name string) T {
 	value, _ := given[name].(T)
@@ -81,17 +117,7 @@ func valueOf[T any](given map[string]any, name string) T {
 }
 
 // textsOf returns a parameter that is a string or a list of strings.
-func textsOf(given map[string]any, name string) []string {
-	if one, ok := given[name].(string); ok {
-		return []string{one}
-	}
-	var all []string
-	for _, item := range valueOf[[]any](given, name) {
-		one, _ := item.(string)
-		all = append(all, one)
-	}
-	return all
-}
+func textsOf(given query.Params, name string) []string { return given.Texts(name) }
 
 // entityIDs returns a parameter that names entities, or none when it is absent.
 func entityIDs(given map[string]any, name string) ([]string, error) {

@@ -75,21 +75,17 @@ func readObject(r *http.Request) (map[string]any, policy.Caller, error) {
 }
 
 func (d *door) status(w http.ResponseWriter, _ *http.Request, _ policy.Caller) error {
-	if _, err := d.home.Version(); err != nil {
+	if _, err := d.reader.Version(); err != nil {
 		return err
 	}
 	return sendMessage(w, http.StatusOK, "API running.")
 }
 
 func (d *door) config(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
-	return answer(w)(d.home.Config(caller))
+	return answer(w)(d.reader.Config(caller))
 }
 
 func (d *door) components(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
-	config, err := d.home.Config(caller)
+	config, err := d.reader.Config(caller)
 	return answer(w)(wire.Member(config, "components"), err)
-}
-
-func (d *door) coreState(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
-	return answer(w)(d.home.CoreState(r.Context(), caller))
 }

@@ -3,14 +3,15 @@ package haapi
 import (
 	"net/http"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/call"
+	"latchkey/internal/home/render"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )
 
 func (d *door) services(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
-	byDomain, err := d.home.Services(caller)
+	byDomain, err := d.reader.Services(caller)
 	var list []wire.Raw
 	for domain, services := range wire.Members(byDomain) {
 		list = append(list, wire.Marshal(map[string]any{"domain": domain, "services": services}))
@@ -23,21 +24,17 @@ func (d *door) callService(w http.ResponseWriter, r *http.Request, _ policy.Call
 	if err != nil {
 		return err
 	}
-	call := home.Call{
+	wanted := call.Call{
 		Call:           policy.Call{Domain: server.PathValue(r, "domain"), Service: server.PathValue(r, "service"), Data: data},
 		ReturnResponse: r.URL.Query().Has("return_response"),
 	}
-	result, changed, err := d.home.CallAndCollect(r.Context(), caller, call)
-	if err != nil || !call.ReturnResponse {
+	result, changed, err := d.calls.CallAndCollect(r.Context(), caller, wanted)
+	if err != nil || !wanted.ReturnResponse {
 		return answer(w)(statesJSON(changed), err)
 	}
 	return sendJSON(w, http.StatusOK, wire.Marshal(map[string]wire.Raw{
 		"changed_states": statesJSON(changed), "service_response": result.Response,
 	}))
-}
-
-func (d *door) eventListeners(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
-	return answer(w)(d.home.EventListeners(r.Context(), caller))
 }
 
 func (d *door) fireEvent(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
@@ -46,7 +43,7 @@ func (d *door) fireEvent(w http.ResponseWriter, r *http.Request, _ policy.Caller
 		return err
 	}
 	eventType := server.PathValue(r, "type")
-	sent, err := d.home.SendEvent(r.Context(), caller, eventType, data)
+	sent, err := d.calls.SendEvent(r.Context(), caller, eventType, data)
 	if err != nil {
 		return err
 	}
@@ -66,7 +63,7 @@ func (d *door) template(w http.ResponseWriter, r *http.Request, _ policy.Caller)
 	if !ok || !isObject && body["variables"] != nil {
 		return policy.Invalidf("template must be a string, and variables an object.")
 	}
-	rendered, err := d.home.Render(r.Context(), caller, home.Template{Text: text, Variables: variables})
+	rendered, err := d.renderer.Render(r.Context(), caller, render.Template{Text: text, Variables: variables})
 	if err != nil {
 		return err
 	}

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
@@ -17,9 +17,9 @@ import (
 // The time between the stills of a stream. The least is Core's too, and the default.
 const minFrameInterval, maxFrameInterval = 500 * time.Millisecond, time.Hour
 
-func (d *door) picture(domain string) server.Handler {
-	return func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
-		picture, err := d.home.Picture(r.Context(), caller, domain, server.PathValue(r, "id"), r.URL.Query())
+func picture(domain string) handler {
+	return func(d *door, w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+		picture, err := d.reader.Picture(r.Context(), caller, domain, server.PathValue(r, "id"), r.URL.Query())
 		if err != nil {
 			return plainly(http.StatusNotFound, err)
 		}
@@ -29,8 +29,8 @@ func (d *door) picture(domain string) server.Handler {
 
 // pictureStream makes a stream of stills, since the Supervisor's proxy cannot
 // pass Core's own. The grant is checked again for each frame.
-func (d *door) pictureStream(domain string) server.Handler {
-	return func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+func pictureStream(domain string) handler {
+	return func(d *door, w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
 		interval, ok := frameInterval(r.URL.Query().Get("interval"))
 		if !ok {
 			return server.Status(http.StatusBadRequest)
@@ -44,7 +44,7 @@ func (d *door) pictureStream(domain string) server.Handler {
 		var last []byte
 		for first := true; ; first = false {
 			caller.Access = access()
-			picture, err := d.home.Picture(ctx, caller, domain, server.PathValue(r, "id"), r.URL.Query())
+			picture, err := d.reader.Picture(ctx, caller, domain, server.PathValue(r, "id"), r.URL.Query())
 			if err != nil {
 				return plainly(http.StatusNotFound, err)
 			}
@@ -67,7 +67,7 @@ func (d *door) pictureStream(domain string) server.Handler {
 
 // streamFrames encodes a still as Core's stream for that domain does. Chrome shows
 // a frame only when the next has come, so one that may stay for long is sent twice.
-func streamFrames(domain string, picture home.Picture, first bool) (contentType string, frames []byte) {
+func streamFrames(domain string, picture query.Picture, first bool) (contentType string, frames []byte) {
 	const multipart = "multipart/x-mixed-replace; boundary="
 	part := fmt.Appendf(nil, "Content-Type: %s\r\nContent-Length: %d\r\n\r\n%s", picture.ContentType, len(picture.Bytes), picture.Bytes)
 	if domain == "image" {

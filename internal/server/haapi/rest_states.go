@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"sync"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/call"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/wire"
@@ -15,7 +15,7 @@ import (
 var listWriters = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 256<<10) }}
 
 func (d *door) states(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
-	states, err := d.home.States(caller)
+	states, err := d.reader.States(caller)
 	if err != nil {
 		return err
 	}
@@ -49,7 +49,7 @@ func statesJSON(states []*wire.State) wire.Raw {
 }
 
 func (d *door) state(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
-	state, err := d.home.State(caller, server.PathValue(r, "id"))
+	state, err := d.reader.State(caller, server.PathValue(r, "id"))
 	if err != nil {
 		return err
 	}
@@ -65,7 +65,7 @@ func (d *door) setState(w http.ResponseWriter, r *http.Request, _ policy.Caller)
 	if err != nil {
 		return err
 	}
-	state, created, err := d.home.SetState(r.Context(), caller, server.PathValue(r, "id"), record)
+	state, created, err := d.calls.SetState(r.Context(), caller, server.PathValue(r, "id"), record)
 	if err != nil {
 		return err
 	}
@@ -77,8 +77,8 @@ func (d *door) setState(w http.ResponseWriter, r *http.Request, _ policy.Caller)
 }
 
 // parseRecord ignores other keys, as Core does: clients post back the whole state that they read.
-func parseRecord(body map[string]any) (home.Record, error) {
-	record := home.Record{State: body["state"]}
+func parseRecord(body map[string]any) (call.Record, error) {
+	record := call.Record{State: body["state"]}
 	switch record.State.(type) {
 	case nil, map[string]any, []any:
 		return record, policy.Invalidf("The body needs a state: a string, a number, true or false.")
@@ -115,7 +115,7 @@ func parseAttributes(value any) (map[string]any, bool) {
 }
 
 func (d *door) deleteState(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
-	if err := d.home.DeleteState(r.Context(), caller, server.PathValue(r, "id")); err != nil {
+	if err := d.calls.DeleteState(r.Context(), caller, server.PathValue(r, "id")); err != nil {
 		return err
 	}
 	return sendMessage(w, http.StatusOK, "Entity removed.")

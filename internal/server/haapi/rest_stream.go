@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/feed"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
@@ -16,7 +16,7 @@ import (
 // eventStream is Core's stream of server-sent events. Like a socket, it
 // outlasts an outage and then tells what changed.
 func (d *door) eventStream(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
-	if _, err := d.home.Version(); err != nil {
+	if _, err := d.reader.Version(); err != nil {
 		return err
 	}
 	restrict := r.URL.Query().Get("restrict")
@@ -28,7 +28,7 @@ func (d *door) eventStream(w http.ResponseWriter, r *http.Request, caller policy
 	watch := eventWatch(func(eventType string) bool { return restrict == "" || slices.Contains(types, eventType) },
 		func(event wire.Raw) { out.Put(message{body: event}) })
 	watch.Access, watch.OnStart = d.accessOf(server.PassOf(r)), func() { out.Put(ping) }
-	subscription := d.home.Subscribe(caller, watch)
+	subscription := d.feed.Subscribe(caller, watch)
 	defer subscription.Close()
 	stream.Watch(ctx, end, d.server, server.PassOf(r), func(policy.Caller) { subscription.Refresh() })
 	return stream.Events[message]{
@@ -40,8 +40,8 @@ func (d *door) eventStream(w http.ResponseWriter, r *http.Request, caller policy
 }
 
 // eventWatch sends the events that hears accepts, changes of state among them.
-func eventWatch(hears func(eventType string) bool, send func(event wire.Raw)) home.Watch {
-	watch := home.Watch{Hears: hears, OnEvent: send}
+func eventWatch(hears func(eventType string) bool, send func(event wire.Raw)) feed.Watch {
+	watch := feed.Watch{Hears: hears, OnEvent: send}
 	if hears(wire.StateChanged) {
 		watch.OnChange = func(change *wire.Change) { send(change.Event()) }
 	}

@@ -48,7 +48,7 @@ type socket struct {
 // websocket returns once the caller is known, and leaves the socket running.
 func (d *door) websocket(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 	// A refused upgrade is what clients see of Core itself when it is down, and they retry.
-	version, err := d.home.Version()
+	version, err := d.reader.Version()
 	if err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func (d *door) websocket(w http.ResponseWriter, r *http.Request, _ policy.Caller
 	s.out = stream.NewOutbox[message](func() { s.end(stream.TooSlow(0)) })
 	stream.EndWithServer(s.ctx, s.end, d.server)
 	finish := stream.Socket[message]{
-		Conn: s.conn, Out: s.out, Schedule: d.home.AfterBatch,
+		Conn: s.conn, Out: s.out, Schedule: d.feed.AfterBatch,
 		AppendFrame: func(frame []byte, messages []message) ([]byte, []message) {
 			return appendFrame(frame, messages, s.coalesce.Load())
 		},

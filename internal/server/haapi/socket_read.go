@@ -9,7 +9,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
@@ -77,7 +77,7 @@ func (s *socket) handle(input wire.Raw) {
 	case !hasID || name == "":
 		s.fail(params["id"], policy.Invalidf("A command needs a type, and an id that is a whole number above 0."))
 	case id <= s.lastID:
-		s.fail(id, &home.CoreError{Code: codeIDReuse, Message: "Each id must be greater than the one before."})
+		s.fail(id, &homeerr.CoreError{Code: codeIDReuse, Message: "Each id must be greater than the one before."})
 	default:
 		delete(params, "id")
 		delete(params, "type")
@@ -96,16 +96,16 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 	command, known := commands[name]
 	if !known {
 		const notOffered = "Latchkey does not offer this command."
-		_ = s.home.Refuse(caller, "command", name, &policy.Refusal{Code: policy.CodeUnsupported, Message: notOffered})
-		return &home.CoreError{Code: codeUnknownCommand, Message: notOffered}
+		_ = s.reader.Refuse(caller, "command", name, &policy.Refusal{Code: policy.CodeUnsupported, Message: notOffered})
+		return &homeerr.CoreError{Code: codeUnknownCommand, Message: notOffered}
 	}
-	if command.recent && s.coreIsOldest() {
-		return &home.CoreError{Code: codeUnknownCommand, Message: "This release of Home Assistant does not have this command."}
+	if command.isRecent && s.coreIsOldest() {
+		return &homeerr.CoreError{Code: codeUnknownCommand, Message: "This release of Home Assistant does not have this command."}
 	}
 	s.lastID = id
 	r := &request{socket: s, id: id, name: name, caller: caller, params: params}
 	defer r.inProgress.Release()
-	if !command.free {
+	if !command.isFree {
 		if err := s.pass.Spend(); err != nil {
 			return err
 		}
@@ -114,13 +114,13 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 		}
 	}
 	if err := caller.Need(command.scope); err != nil {
-		return s.home.Refuse(caller, "command", name, err)
+		return s.reader.Refuse(caller, "command", name, err)
 	}
 	if err := command.params.check(params); err != nil {
 		return err
 	}
 	if command.scope == policy.DevicesRead {
-		s.home.CountRead(caller)
+		s.reader.CountRead(caller)
 		s.settle()
 	}
 	return command.run(r)
@@ -129,7 +129,7 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 // settle lets what follows a call see its effects, as it would on Core's own socket.
 func (s *socket) settle() {
 	if s.unsettled.Swap(false) {
-		s.home.Settle(s.ctx)
+		s.reader.Settle(s.ctx)
 	}
 }
 

@@ -4,15 +4,15 @@ import (
 	"reflect"
 	"testing"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
 
-func targetOf(text string, keywords bool) (home.Target, error) {
+func targetOf(text string, keywords bool) (query.Target, error) {
 	value, err := wire.DecodeInput([]byte(text))
 	if err != nil {
-		return home.Target{}, err
+		return query.Target{}, err
 	}
 	given, _ := value.(map[string]any)
 	return parseTarget(given, keywords)
@@ -22,16 +22,16 @@ func TestTargetKeywordsCountOnlyWhereCoreTakesThem(t *testing.T) {
 	for _, c := range []struct {
 		target   string
 		keywords bool
-		kind     home.RegistryKind
+		kind     query.RegistryKind
 		want     []string
 		invalid  bool
 	}{
-		{`{"entity_id":"ALL"}`, true, home.EntityRegistry, []string{"all"}, false},
-		{`{"entity_id":"none"}`, true, home.EntityRegistry, nil, false},
-		{`{"entity_id":"Light.A, light.b"}`, false, home.EntityRegistry, []string{"light.a", "light.b"}, false},
-		{`{"area_id":"none"}`, true, home.AreaRegistry, nil, false},
-		{`{"area_id":"none"}`, false, home.AreaRegistry, []string{"none"}, false},
-		{`{"area_id":"all"}`, true, home.AreaRegistry, []string{"all"}, false},
+		{`{"entity_id":"ALL"}`, true, query.EntityRegistry, []string{"all"}, false},
+		{`{"entity_id":"none"}`, true, query.EntityRegistry, nil, false},
+		{`{"entity_id":"Light.A, light.b"}`, false, query.EntityRegistry, []string{"light.a", "light.b"}, false},
+		{`{"area_id":"none"}`, true, query.AreaRegistry, nil, false},
+		{`{"area_id":"none"}`, false, query.AreaRegistry, []string{"none"}, false},
+		{`{"area_id":"all"}`, true, query.AreaRegistry, []string{"all"}, false},
 		{target: `{"entity_id":"all"}`, invalid: true},
 		{target: `{"entity_id":["all"]}`, keywords: true, invalid: true},
 		{target: `{"exclude":{"entity_id":"all"}}`, keywords: true, invalid: true},
@@ -53,7 +53,7 @@ func FuzzTarget(f *testing.F) {
 			return
 		}
 		for part, depth := &target, 0; part != nil; part, depth = part.Exclude, depth+1 {
-			for _, id := range part.IDs[home.EntityRegistry] {
+			for _, id := range part.IDs[query.EntityRegistry] {
 				if !policy.IsEntityID(id) {
 					t.Errorf("%s gave the entity %q", text, id)
 				}

@@ -1,0 +1,12 @@
+package haapi
+
+var stateCommands = []command{
+	handle("get_states", read, nil, getStates),
+	handle("get_config", read, nil, func(r *request) error { return r.answer(r.reader.Config(r.caller)) }),
+	handle("get_services", read, nil, func(r *request) error { return r.answer(r.reader.Services(r.caller)) }),
+}
+
+func getStates(r *request) error {
+	states, err := r.reader.States(r.caller)
+	return r.answer(statesJSON(states), err)
+}
