@@ -19,17 +19,19 @@ func (g *Gateway) openDoors(h house, s services, endpoints []policy.Endpoint) er
 	g.server = server.New(g.gateOptions(h.users))
 	issuer, consentOff := g.server.RootURL(g.cfg.PublicURL), !g.cfg.OAuthServer
 
-	haapi.Register(g.server, h.home, endpoints, g.logger)
+	haapi.Register(g.server, haapi.Parts{
+		Reader: h.Reader, Calls: h.Calls, Feed: h.Feed, Followers: h.Followers, Renderer: h.Renderer,
+	}, endpoints, g.logger)
 	g.openAPI = api.Register(g.server, api.Options{
 		Accounts: g.Accounts, Sessions: g.Sessions, Tenants: g.Tenants, Tokens: g.Tokens, Audit: g.Audit,
 		SignIn: s.signIn, Enroll: s.enroll, Providers: s.providers, Consent: s.consent,
-		Home: h.home, Manager: h.manager, Webhooks: h.webhooks,
+		Reader: h.Reader, Calls: h.Calls, Feed: h.Feed, Manager: h.Manager, Surveyor: h.Surveyor, Webhooks: h.Webhooks,
 		Strategy: g.cfg.AuthStrategy, ConsentOff: consentOff, Issuer: issuer,
 		Zone: g.Directory.Location, Warnings: g.Warnings, Address: g.addressFor, Logger: g.logger, Version: Version(),
 	})
-	mcp.Register(g.server, h.home, g.logger, Version(), oauth.MCPChallenge(issuer, consentOff))
+	mcp.Register(g.server, h.Reader, h.Calls, g.logger, Version(), oauth.MCPChallenge(issuer, consentOff))
 	oauth.Register(g.server, oauth.Options{Consent: s.consent, Issuer: issuer, Off: consentOff, Logger: g.logger})
-	metrics.Register(g.server, metrics.Options{Home: h.home, Tokens: g.Tokens, Audit: g.Audit, Version: Version()})
+	metrics.Register(g.server, metrics.Options{Feed: h.Feed, Tokens: g.Tokens, Audit: g.Audit, Version: Version()})
 
 	build, err := fs.Sub(web.Dist, "dist")
 	if err != nil {

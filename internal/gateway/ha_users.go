@@ -8,7 +8,8 @@ import (
 	"sync"
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/users"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/signin"
 	"latchkey/internal/server"
@@ -19,7 +20,7 @@ const haUsersRetry = 5 * time.Second
 // haUsers keeps the accounts of Home Assistant's users in step with Core, so
 // that a demotion there reaches their sessions and tokens here.
 type haUsers struct {
-	house    *home.Home
+	house    *users.Lookup
 	accounts *account.Store
 	logger   *slog.Logger
 	// syncing keeps an older list from overtaking a newer one.
@@ -36,7 +37,7 @@ func (u *haUsers) follow(ctx context.Context) {
 		case <-retry:
 		}
 		retry = nil
-		if _, err := u.sync(ctx, ""); err != nil && !errors.Is(err, home.ErrUnavailable) && ctx.Err() == nil {
+		if _, err := u.sync(ctx, ""); err != nil && !errors.Is(err, homeerr.ErrUnavailable) && ctx.Err() == nil {
 			u.logger.Error("cannot follow Home Assistant's users; will keep trying", "error", err)
 			retry = time.After(haUsersRetry)
 		}
@@ -71,7 +72,7 @@ func (u *haUsers) accountOf(ctx context.Context, haUserID string) (string, error
 	}
 	userID, err := u.sync(ctx, haUserID)
 	switch {
-	case errors.Is(err, home.ErrUnavailable):
+	case errors.Is(err, homeerr.ErrUnavailable):
 		return "", &server.Unavailable{Message: "Home Assistant cannot be asked who this user is. Try again shortly.", RetryAfter: haUsersRetry}
 	case err == nil && userID == "":
 		return "", server.ErrUnknownHAUser
@@ -86,7 +87,7 @@ func (u *haUsers) accountOfToken(ctx context.Context, token string) (userID stri
 	if err == nil {
 		userID, err = u.sync(ctx, user.ID)
 	}
-	if errors.Is(err, home.ErrBadHAToken) || err == nil && userID == "" {
+	if errors.Is(err, homeerr.ErrBadHAToken) || err == nil && userID == "" {
 		return "", signin.ErrBadHAToken
 	}
 	return userID, err

@@ -10,10 +10,8 @@ import (
 
 // house is the way to the home, for each of its jobs.
 type house struct {
-	home     *home.Home
-	manager  *home.Manager
-	webhooks *home.Webhooks
-	users    *haUsers
+	*home.Home
+	users *haUsers
 }
 
 func (g *Gateway) openHouse(ctx context.Context) (house, error) {
@@ -21,11 +19,12 @@ func (g *Gateway) openHouse(ctx context.Context) (house, error) {
 	if err != nil {
 		return house{}, err
 	}
-	h := home.New(g.mirror, g.Audit, g.logger)
-	h.ReachCoreBy(g.cfg.HADirect)
-	// Only the Supervisor has Core's socket at an address of its own.
-	webhooks := home.NewWebhooks(h, listed, g.cfg.HASocketURL != "")
-	users := &haUsers{house: h, accounts: g.Accounts, logger: g.logger}
-	g.tasks = append(g.tasks, webhooks.Run, users.follow)
-	return house{h, home.NewManager(h, automationgroup.New(g.db, g.Audit)), webhooks, users}, nil
+	h := home.New(home.Options{
+		Mirror: g.mirror, Audit: g.Audit, Groups: automationgroup.New(g.db, g.Audit), Webhooks: listed, Logger: g.logger,
+		// Only the Supervisor has Core's socket at an address of its own.
+		ViaSupervisor: g.cfg.HASocketURL != "", Direct: g.cfg.HADirect,
+	})
+	users := &haUsers{house: h.Users, accounts: g.Accounts, logger: g.logger}
+	g.tasks = append(g.tasks, h.Webhooks.Run, users.follow)
+	return house{h, users}, nil
 }

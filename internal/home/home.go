@@ -5,45 +5,69 @@
 package home
 
 import (
+	"context"
 	"log/slog"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/home/automationgroup"
 	"latchkey/internal/home/call"
 	"latchkey/internal/home/feed"
 	"latchkey/internal/home/follow"
 	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
+	"latchkey/internal/home/manage"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/home/query"
 	"latchkey/internal/home/render"
 	"latchkey/internal/home/survey"
 	"latchkey/internal/home/users"
+	"latchkey/internal/home/webhook"
 	"latchkey/internal/wire"
 )
 
-// Home is the parts of one home. A door is given those that it uses.
+// Home is the parts of one home. A door is given only those that it uses.
 type Home struct {
-	*query.Reader
-	*call.Sender
-	*feed.Feed
-	*render.Renderer
-	*survey.Surveyor
-	*users.Lookup
+	Reader    *query.Reader
+	Calls     *call.Sender
+	Feed      *feed.Feed
 	Followers *follow.Followers
-
-	guard  *guard.Guard
-	logger *slog.Logger
+	Renderer  *render.Renderer
+	Manager   *manage.Manager
+	Surveyor  *survey.Surveyor
+	Users     *users.Lookup
+	Webhooks  *webhook.Inbox
 }
 
-// New returns the home that m mirrors, and becomes its listener.
-func New(m *mirror.Mirror, log *audit.Log, logger *slog.Logger) *Home {
-	g := guard.New(m, log, logger)
+// Options are what the parts are made from.
+type Options struct {
+	Mirror   *mirror.Mirror
+	Audit    *audit.Log
+	Groups   *automationgroup.Store
+	Webhooks *webhook.Store
+	Logger   *slog.Logger
+	// ViaSupervisor is true when Core is reached through the Supervisor's proxy.
+	ViaSupervisor bool
+	// Direct, if set, finds Core's own address behind that proxy.
+	Direct func(context.Context) (baseURL string, err error)
+}
+
+// New returns the home that the mirror holds, and becomes its listener.
+func New(o Options) *Home {
+	g := guard.New(o.Mirror, o.Audit, o.Logger)
+	reader, changes := query.New(g), feed.New(g, guard.NewTap(o.Mirror))
+	calls := call.New(g, reader, changes)
 	h := &Home{
-		Reader: query.New(g), Feed: feed.New(g, guard.NewTap(m)), Renderer: render.New(g), Surveyor: survey.New(g), Lookup: users.New(g),
-		guard: g, logger: logger,
+		Reader:    reader,
+		Calls:     calls,
+		Feed:      changes,
+		Followers: follow.New(g, changes),
+		Renderer:  render.New(g),
+		Manager:   manage.New(g, reader, calls, o.Groups, o.Logger),
+		Surveyor:  survey.New(g),
+		Users:     users.New(g, o.Direct),
+		Webhooks:  webhook.NewInbox(g, o.Logger, o.Webhooks, o.ViaSupervisor),
 	}
-	h.Sender, h.Followers = call.New(g, h.Reader, h.Feed), follow.New(g, h.Feed)
-	m.Listen(h.listener())
+	o.Mirror.Listen(h.listener())
 	return h
 }
 
@@ -51,12 +75,12 @@ func (h *Home) listener() mirror.Listener {
 	toFeed := h.Feed.Listener()
 	listener := toFeed
 	listener.OnEvent = func(house *mirror.House, event wire.Event) {
-		h.Lookup.OnEvent(event)
+		h.Users.OnEvent(event)
 		toFeed.OnEvent(house, event)
 	}
 	listener.OnConnection = func(socket *hass.Socket) {
 		h.Feed.OnConnection(socket != nil)
-		h.Lookup.NoteChange()
+		h.Users.NoteChange()
 		h.Renderer.OnConnection(guard.LineOf(socket))
 	}
 	return listener

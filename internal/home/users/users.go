@@ -23,8 +23,11 @@ type Lookup struct {
 	usersChanged chan struct{}
 }
 
-// New returns the lookup of a home's users.
-func New(g *guard.Guard) *Lookup { return &Lookup{guard: g, usersChanged: make(chan struct{}, 1)} }
+// New returns the lookup of a home's users. direct finds Core's own address where ours
+// leads through the Supervisor's proxy, and is otherwise nil.
+func New(g *guard.Guard, direct func(context.Context) (baseURL string, err error)) *Lookup {
+	return &Lookup{guard: g, direct: direct, usersChanged: make(chan struct{}, 1)}
+}
 
 const userLookupTimeout = 15 * time.Second
 
@@ -32,12 +35,6 @@ const userLookupTimeout = 15 * time.Second
 type HAUser struct {
 	ID, Name      string
 	Admin, Active bool
-}
-
-// ReachCoreBy sets how to find Core's own address, where ours leads through the
-// Supervisor's proxy. Call it before the first request.
-func (l *Lookup) ReachCoreBy(direct func(context.Context) (baseURL string, err error)) {
-	l.direct = direct
 }
 
 // IdentifyHAToken asks Core whose token this is. Core raises an alarm for each

@@ -11,7 +11,12 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/home"
+	"latchkey/internal/home/call"
+	"latchkey/internal/home/feed"
+	"latchkey/internal/home/manage"
+	"latchkey/internal/home/query"
+	"latchkey/internal/home/survey"
+	"latchkey/internal/home/webhook"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/consent"
 	"latchkey/internal/identity/enroll"
@@ -38,9 +43,12 @@ type Options struct {
 	Consent   *consent.Service
 	Audit     *audit.Log
 
-	Home     *home.Home
-	Manager  *home.Manager
-	Webhooks *home.Webhooks
+	Reader   *query.Reader
+	Calls    *call.Sender
+	Feed     *feed.Feed
+	Surveyor *survey.Surveyor
+	Manager  *manage.Manager
+	Webhooks *webhook.Inbox
 
 	// Strategy is the setting auth_strategy.
 	Strategy string

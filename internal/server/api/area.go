@@ -1,6 +1,9 @@
 package api
 
-import "latchkey/internal/home"
+import (
+	"latchkey/internal/home/manage"
+	"latchkey/internal/home/query"
+)
 
 // Area is a room, or another part of the home.
 type Area struct {
@@ -13,12 +16,12 @@ type Area struct {
 	DeviceIDs []string `json:"device_ids" nullable:"false" doc:"The devices in it that the grant covers"`
 }
 
-func showArea(a home.Area) Area {
+func showArea(a query.Area) Area {
 	return Area{a.ID, a.Name, orNull(a.Icon), orNull(a.Floor), orNull(a.FloorName), orEmpty(a.Labels), orEmpty(a.Devices)}
 }
 
 func (h *handlers) listAreas(r request, in *Paging) (*page[Area], error) {
-	return paging(*in, showArea)(h.Manager.Areas(r.caller))
+	return paging(*in, showArea)(h.Reader.Areas(r.caller))
 }
 
 // NewArea asks for an area.
@@ -29,7 +32,7 @@ type NewArea struct {
 }
 
 func (h *handlers) createArea(r request, in *struct{ Body NewArea }) (*reply[Area], error) {
-	return showing(showArea)(h.Manager.CreateArea(r.ctx, r.caller, home.NewArea(in.Body)))
+	return showing(showArea)(h.Manager.CreateArea(r.ctx, r.caller, manage.NewArea(in.Body)))
 }
 
 // AreaDevices are all the devices that an area is to hold.
@@ -44,7 +47,7 @@ type MovedDevice struct {
 	To   *string `json:"to" doc:"The id of the area that it is in"`
 }
 
-func showMoved(m home.Moved) MovedDevice { return MovedDevice{m.ID, orNull(m.From), orNull(m.To)} }
+func showMoved(m manage.Moved) MovedDevice { return MovedDevice{m.ID, orNull(m.From), orNull(m.To)} }
 
 // FilledArea is an area whose devices have been set.
 type FilledArea struct {
@@ -53,7 +56,7 @@ type FilledArea struct {
 }
 
 func (h *handlers) setAreaDevices(r request, in *itemInput[AreaDevices]) (*reply[FilledArea], error) {
-	return showing(func(a home.FilledArea) FilledArea {
+	return showing(func(a manage.FilledArea) FilledArea {
 		return FilledArea{showArea(a.Area), each(a.Also, showMoved)}
 	})(h.Manager.SetAreaDevices(r.ctx, r.caller, in.ID, in.Body.IDs))
 }

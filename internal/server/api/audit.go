@@ -99,7 +99,7 @@ func (in *AuditFilter) filter(caller policy.Caller) audit.Filter {
 
 // hides is true when a match would tell that a hidden entity exists.
 func (o Options) hides(caller policy.Caller, filter audit.Filter) bool {
-	return filter.EntityID != "" && !o.Home.CanRead(caller, filter.EntityID)
+	return filter.EntityID != "" && !o.Reader.CanRead(caller, filter.EntityID)
 }
 
 // auditReader returns the caller of a long reply as it is now, if it may still read the log.
@@ -125,7 +125,7 @@ func (h *handlers) listAudit(r request, in *auditInput) (*page[AuditRow], error)
 	}
 	rows, total, err := h.Audit.Query(r.ctx, filter)
 	for _, row := range rows {
-		out.Body = append(out.Body, showRow(h.Home.RedactAuditRow(r.caller, row)))
+		out.Body = append(out.Body, showRow(h.Surveyor.RedactAuditRow(r.caller, row)))
 	}
 	out.Total = total
 	return out, err
@@ -150,7 +150,7 @@ func (h *handlers) exportAudit(r request, filter audit.Filter, hidden bool) {
 				yield(audit.Row{}, err)
 				return
 			}
-			if !yield(h.Home.RedactAuditRow(caller, row), nil) {
+			if !yield(h.Surveyor.RedactAuditRow(caller, row), nil) {
 				return
 			}
 		}

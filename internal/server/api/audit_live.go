@@ -128,7 +128,7 @@ func (h *handlers) followAudit(ctx context.Context, pass *server.Pass, tail *aud
 			continue
 		}
 		for _, row := range rows {
-			out.Put(rowMessage(wire.Marshal(showRow(h.Home.RedactAuditRow(caller, row)))))
+			out.Put(rowMessage(wire.Marshal(showRow(h.Surveyor.RedactAuditRow(caller, row)))))
 		}
 	}
 }

@@ -3,8 +3,8 @@ package api
 import (
 	"slices"
 
-	"latchkey/internal/home"
 	"latchkey/internal/home/automation"
+	"latchkey/internal/home/manage"
 	"latchkey/internal/wire"
 )
 
@@ -21,11 +21,11 @@ func (h *handlers) listAutomations(r request, in *automationsInput) (*page[verba
 	if err != nil {
 		return nil, err
 	}
-	all = slices.DeleteFunc(all, func(a home.Automation) bool {
+	all = slices.DeleteFunc(all, func(a manage.Automation) bool {
 		return in.Enabled != "" && a.Enabled != (in.Enabled == "true") || in.Group != "" && !slices.Contains(a.Groups, in.Group)
 	})
 	// Each config is a question to Core, so only those of this page are fetched.
-	chosen := pageOf(all, in.Paging, func(a home.Automation) home.Automation { return a })
+	chosen := pageOf(all, in.Paging, func(a manage.Automation) manage.Automation { return a })
 	whole, err := h.Manager.WithConfigs(r.ctx, r.caller, chosen.Body)
 	return &page[verbatim[Automation]]{chosen.Total, each(whole, showAutomation)}, err
 }
@@ -39,19 +39,19 @@ type newAutomationInput struct {
 }
 
 func (h *handlers) createAutomation(r request, in *newAutomationInput) (*automationReply, error) {
-	return withDraft(in.Body, func(draft automation.Draft) (home.Automation, error) {
+	return withDraft(in.Body, func(draft automation.Draft) (manage.Automation, error) {
 		return h.Manager.CreateAutomation(r.ctx, r.caller, draft)
 	})
 }
 
 func (h *handlers) replaceAutomation(r request, in *itemInput[verbatim[AutomationConfig]]) (*automationReply, error) {
-	return withDraft(in.Body, func(draft automation.Draft) (home.Automation, error) {
+	return withDraft(in.Body, func(draft automation.Draft) (manage.Automation, error) {
 		return h.Manager.ReplaceAutomation(r.ctx, r.caller, in.ID, draft)
 	})
 }
 
 func (h *handlers) patchAutomation(r request, in *itemInput[verbatim[AutomationConfig]]) (*automationReply, error) {
-	return withDraft(in.Body, func(patch automation.Draft) (home.Automation, error) {
+	return withDraft(in.Body, func(patch automation.Draft) (manage.Automation, error) {
 		return h.Manager.PatchAutomation(r.ctx, r.caller, in.ID, patch)
 	})
 }

@@ -3,8 +3,8 @@ package api
 import (
 	"time"
 
-	"latchkey/internal/home"
 	"latchkey/internal/home/automation"
+	"latchkey/internal/home/manage"
 	"latchkey/internal/wire"
 )
 
@@ -54,7 +54,7 @@ type Automation struct {
 	AutomationStatus
 }
 
-func showAutomation(a home.Automation) verbatim[Automation] {
+func showAutomation(a manage.Automation) verbatim[Automation] {
 	shown := a.Config.WithID(a.ID)
 	status := AutomationStatus{a.EntityID, a.Enabled, a.Available, timeOrNull(a.LastTriggered), a.Running, orEmpty(a.Groups)}
 	for key, value := range wire.Members(wire.Marshal(status)) {
@@ -64,7 +64,7 @@ func showAutomation(a home.Automation) verbatim[Automation] {
 }
 
 // withDraft parses a body, and shows what save makes of it.
-func withDraft(body verbatim[AutomationConfig], save func(automation.Draft) (home.Automation, error)) (*reply[verbatim[Automation]], error) {
+func withDraft(body verbatim[AutomationConfig], save func(automation.Draft) (manage.Automation, error)) (*reply[verbatim[Automation]], error) {
 	draft, err := automation.ParseDraft(body.json)
 	if err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ type AutomationRun struct {
 	Error      *string    `json:"error"`
 }
 
-func showRun(run home.Run) AutomationRun {
+func showRun(run manage.Run) AutomationRun {
 	return AutomationRun{run.ID, run.Started, timeOrNull(run.Finished), run.Outcome, orNull(run.Trigger), orNull(run.LastStep), orNull(run.Error)}
 }
 
@@ -113,11 +113,11 @@ type TriedCondition struct {
 	Error     *string       `json:"error"`
 }
 
-func showTrial(t home.Trial) Trial {
+func showTrial(t manage.Trial) Trial {
 	return Trial{
 		Passed: t.Passed, Enabled: t.Enabled,
 		Actions: each(t.Actions, asIs),
-		Conditions: each(t.Conditions, func(c home.TriedCondition) TriedCondition {
+		Conditions: each(t.Conditions, func(c manage.TriedCondition) TriedCondition {
 			return TriedCondition{asIs(c.Config), c.Result, orNull(c.Error)}
 		}),
 	}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"latchkey/internal/home"
 	"latchkey/internal/home/automation"
+	"latchkey/internal/home/manage"
 	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )
@@ -40,7 +40,7 @@ func (h *handlers) exportAutomations(r request, in *exportInput) (*exportReply, 
 		header.Set("Content-Disposition", `attachment; filename="automations.json"`)
 		return &exportReply{each(all, exported)}, nil
 	}
-	file, err := automation.WriteYAML(each(all, func(a home.Automation) automation.Config { return a.Config }))
+	file, err := automation.WriteYAML(each(all, func(a manage.Automation) automation.Config { return a.Config }))
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +49,7 @@ func (h *handlers) exportAutomations(r request, in *exportInput) (*exportReply, 
 }
 
 // exported marks a disabled automation, so that importing the file does not set it off.
-func exported(a home.Automation) verbatim[AutomationConfig] {
+func exported(a manage.Automation) verbatim[AutomationConfig] {
 	if a.Available && !a.Enabled && a.Config.Get("initial_state") == nil {
 		a.Config = a.Config.With("enabled", wire.Raw("false"))
 	}
@@ -108,10 +108,10 @@ func (h *handlers) importAutomations(r request) (result ImportResult, _ error) {
 	if err != nil {
 		return result, err
 	}
-	imported, err := h.Manager.ImportAutomations(r.ctx, r.caller, file, home.ImportOptions{
+	imported, err := h.Manager.ImportAutomations(r.ctx, r.caller, file, manage.ImportOptions{
 		Replace: query.Get("replace") == "true", SkipInvalid: query.Get("skip_invalid") == "true",
 	})
-	result.Automations = each(imported.Saved, func(a home.Imported) ImportedAutomation {
+	result.Automations = each(imported.Saved, func(a manage.Imported) ImportedAutomation {
 		if a.Replaced {
 			result.Replaced++
 		}
@@ -121,7 +121,7 @@ func (h *handlers) importAutomations(r request) (result ImportResult, _ error) {
 		return ImportedAutomation{a.ID, a.EntityID, a.Name, a.Enabled, a.Replaced, a.Unchanged}
 	})
 	result.Created = len(imported.Saved) - result.Replaced
-	result.Skipped = each(imported.Skipped, func(s home.Skipped) SkippedAutomation {
+	result.Skipped = each(imported.Skipped, func(s manage.Skipped) SkippedAutomation {
 		return SkippedAutomation{s.Index, s.Line, orNull(s.ID), orNull(s.Alias), detailsOf(s.Faults, "INVALID")}
 	})
 	return result, err

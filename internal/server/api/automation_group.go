@@ -3,7 +3,7 @@ package api
 import (
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/manage"
 )
 
 // AutomationGroup is a named set of automations that can be enabled and disabled together.
@@ -16,7 +16,7 @@ type AutomationGroup struct {
 	CreatedAt     time.Time `json:"created_at"`
 }
 
-func showGroup(g home.Group) AutomationGroup {
+func showGroup(g manage.Group) AutomationGroup {
 	return AutomationGroup{g.ID, g.Name, g.Description, orEmpty(g.Members), g.Enabled, g.CreatedAt}
 }
 
@@ -31,8 +31,8 @@ type NewAutomationGroup struct {
 	CreatedAt    *time.Time `json:"created_at,omitempty" readOnly:"true"`
 }
 
-func (g *NewAutomationGroup) change() home.GroupChange {
-	return home.GroupChange{Name: &g.Name, Description: &g.Description, Members: &g.AutomationIDs}
+func (g *NewAutomationGroup) change() manage.GroupChange {
+	return manage.GroupChange{Name: &g.Name, Description: &g.Description, Members: &g.AutomationIDs}
 }
 
 // AutomationGroupChange changes the fields of a group that it has.
@@ -59,7 +59,7 @@ func (h *handlers) replaceGroup(r request, in *itemInput[NewAutomationGroup]) (*
 }
 
 func (h *handlers) changeGroup(r request, in *itemInput[AutomationGroupChange]) (*reply[AutomationGroup], error) {
-	return showing(showGroup)(h.Manager.ChangeGroup(r.ctx, r.caller, in.ID, home.GroupChange(in.Body)))
+	return showing(showGroup)(h.Manager.ChangeGroup(r.ctx, r.caller, in.ID, manage.GroupChange(in.Body)))
 }
 
 func (h *handlers) deleteGroup(r request, in *ItemPath) (*struct{}, error) {

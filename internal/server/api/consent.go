@@ -71,7 +71,7 @@ func (h *handlers) approveConsent(r request, in *approvalInput) (*reply[ConsentA
 	if err != nil {
 		return nil, err
 	}
-	spec, err := in.Body.spec(h.Home.Resolver(r.caller), h.Tokens)
+	spec, err := in.Body.spec(h.Reader.Resolver(r.caller), h.Tokens)
 	if err != nil {
 		return nil, err
 	}

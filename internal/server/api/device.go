@@ -7,7 +7,8 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/manage"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 )
 
@@ -29,7 +30,7 @@ type Device struct {
 	LastUpdated  time.Time `json:"last_updated" doc:"When the state or an attribute last changed"`
 }
 
-func showDevice(d home.Device) Device {
+func showDevice(d query.Device) Device {
 	return Device{
 		ID: d.ID, Name: d.Name, Domain: d.Domain, Area: orNull(d.Area), AreaName: orNull(d.AreaName), Floor: orNull(d.Floor),
 		Labels: orEmpty(d.Labels), Available: d.Available, Controllable: d.Controllable, Guarded: d.Guarded,
@@ -50,15 +51,15 @@ type devicesInput struct {
 }
 
 func (h *handlers) listDevices(r request, in *devicesInput) (*page[Device], error) {
-	filter := home.DeviceFilter{Domain: in.Domain, Area: in.Area, Floor: in.Floor, Label: in.Label, State: in.State, Search: in.Search}
+	filter := query.DeviceFilter{Domain: in.Domain, Area: in.Area, Floor: in.Floor, Label: in.Label, State: in.State, Search: in.Search}
 	if in.Available != "" {
 		filter.Available = new(in.Available == "true")
 	}
-	return paging(in.Paging, showDevice)(h.Manager.Devices(r.caller, filter))
+	return paging(in.Paging, showDevice)(h.Reader.Devices(r.caller, filter))
 }
 
 func (h *handlers) getDevice(r request, in *ItemPath) (*reply[Device], error) {
-	return showing(showDevice)(h.Manager.Device(r.caller, in.ID))
+	return showing(showDevice)(h.Reader.Device(r.caller, in.ID))
 }
 
 // PastState is what a device's state was from one moment on.
@@ -78,11 +79,11 @@ type deviceHistoryInput struct {
 }
 
 func (h *handlers) listDeviceHistory(r request, in *deviceHistoryInput) (*page[PastState], error) {
-	states, err := h.Manager.DeviceHistory(r.ctx, r.caller, in.ID, in.Since, in.Until)
+	states, err := h.Reader.DeviceHistory(r.ctx, r.caller, in.ID, in.Since, in.Until)
 	if in.Order == "desc" {
 		slices.Reverse(states)
 	}
-	return paging(in.Paging, func(s home.PastState) PastState {
+	return paging(in.Paging, func(s query.PastState) PastState {
 		return PastState{s.State, anyObject{s.Attributes}, s.Changed, s.Updated}
 	})(states, err)
 }
@@ -118,7 +119,7 @@ func (h *handlers) setDeviceState(r request, in *deviceStateInput) (*deviceState
 	if err != nil {
 		return nil, err
 	}
-	device, err := h.Manager.SetDevice(r.ctx, r.caller, in.ID, values)
+	device, err := h.Calls.SetDevice(r.ctx, r.caller, in.ID, values)
 	switch {
 	case err != nil:
 		return nil, err
@@ -145,7 +146,7 @@ func (h *handlers) moveDevices(r request, in *struct{ Body DeviceMove }) (*reply
 	if in.Body.Area != nil {
 		area = *in.Body.Area
 	}
-	return showing(func(moves home.Moves) MoveReport {
+	return showing(func(moves manage.Moves) MoveReport {
 		return MoveReport{h.report(r, moves.Outcomes), each(moves.Also, showMoved)}
 	})(h.Manager.MoveDevices(r.ctx, r.caller, in.Body.IDs, area))
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
@@ -89,7 +89,7 @@ func (h *handlers) renderError(w http.ResponseWriter, r *http.Request, err error
 
 // failure is the one place where an error becomes a reply, with its headers.
 func (h *handlers) failure(w http.ResponseWriter, r *http.Request, err error) *Error {
-	if errors.Is(err, home.ErrUnavailable) {
+	if errors.Is(err, homeerr.ErrUnavailable) {
 		err = &server.Unavailable{Message: "This needs Home Assistant, which is not connected.", RetryAfter: 5 * time.Second}
 	}
 	header, failure := w.Header(), h.explain(r, err)
@@ -160,7 +160,7 @@ func knownFailure(err error) *Error {
 		return newError(http.StatusUnprocessableEntity, "VALIDATION_FAILED", e.Message)
 	}
 	switch {
-	case errors.Is(err, home.ErrUnrecorded):
+	case errors.Is(err, homeerr.ErrUnrecorded):
 		return newError(http.StatusInsufficientStorage, "STORAGE_FAILED", "Nothing was done: Latchkey cannot write its audit log.")
 	case errors.Is(err, token.ErrNotFound):
 		return newError(http.StatusNotFound, "NOT_FOUND", "No token has this key id.")

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/signin"
 	"latchkey/internal/server"
@@ -20,7 +20,7 @@ func TestAnErrorBringsItsHeaders(t *testing.T) {
 		retryAfter, challenge string
 	}{
 		{account.ErrBusy, "5", ""},
-		{home.ErrUnavailable, "5", ""},
+		{homeerr.ErrUnavailable, "5", ""},
 		{&account.Locked{Left: 1500 * time.Millisecond}, "2", ""},
 		{&signin.Limited{RetryAfter: time.Minute}, "60", ""},
 		{account.ErrWrongPassword, "", "Bearer"},

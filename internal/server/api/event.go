@@ -8,7 +8,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/feed"
 	"latchkey/internal/policy"
 	"latchkey/internal/server/stream"
 )
@@ -26,10 +26,10 @@ func describeEventStream(op *huma.Operation, schemas huma.Registry) {
 }
 
 // Event is something that happened in the home.
-type Event home.EventBody
+type Event feed.EventBody
 
 // encodedEvent puts an event's shared bytes in a reply.
-type encodedEvent struct{ event *home.Event }
+type encodedEvent struct{ event *feed.Event }
 
 // MarshalJSON implements [encoding/json.Marshaler].
 func (e encodedEvent) MarshalJSON() ([]byte, error) { return e.event.JSON(), nil }
@@ -45,11 +45,11 @@ type EventQuery struct {
 	Devices []string `query:"device_id,explode" nullable:"false" doc:"Only about these entities, in the same way"`
 }
 
-func (q EventQuery) filter() (home.EventFilter, error) {
-	filter, details := home.EventFilter{Types: itemsOf(q.Types), Devices: itemsOf(q.Devices)}, []Detail(nil)
+func (q EventQuery) filter() (feed.EventFilter, error) {
+	filter, details := feed.EventFilter{Types: itemsOf(q.Types), Devices: itemsOf(q.Devices)}, []Detail(nil)
 	for _, eventType := range filter.Types {
-		if !slices.Contains(home.EventTypes(), eventType) {
-			details = append(details, Detail{"type", "the types are " + strings.Join(home.EventTypes(), ", "), "INVALID"})
+		if !slices.Contains(feed.EventTypes(), eventType) {
+			details = append(details, Detail{"type", "the types are " + strings.Join(feed.EventTypes(), ", "), "INVALID"})
 			break
 		}
 	}
@@ -84,9 +84,9 @@ func (h *handlers) listEvents(r request, in *eventsInput) (*page[encodedEvent], 
 	if err != nil {
 		return nil, err
 	}
-	events, err := h.Home.RecentEvents(r.caller, filter, in.Since)
+	events, err := h.Feed.RecentEvents(r.caller, filter, in.Since)
 	if err != nil {
 		return nil, err
 	}
-	return pageOf(events, in.Paging, func(event *home.Event) encodedEvent { return encodedEvent{event} }), nil
+	return pageOf(events, in.Paging, func(event *feed.Event) encodedEvent { return encodedEvent{event} }), nil
 }

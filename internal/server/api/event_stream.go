@@ -10,7 +10,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/gorilla/websocket"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/feed"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
@@ -54,8 +54,8 @@ func (h *handlers) streamEvents(r request, in *streamInput) (*huma.StreamRespons
 		defer end(nil)
 		// Following comes first, so that a client whose stream has opened misses nothing.
 		pass := server.PassOf(r.http)
-		out := stream.NewOutbox[*home.Event](func() { end(stream.TooSlow(slowReaderPatience)) })
-		reader := h.Home.FollowEvents(r.caller, home.EventWatch{
+		out := stream.NewOutbox[*feed.Event](func() { end(stream.TooSlow(slowReaderPatience)) })
+		reader := h.Feed.FollowEvents(r.caller, feed.EventWatch{
 			Access: pass.AccessNow, Filter: filter, Since: in.since(r.http), OnEvent: out.Put,
 		})
 		defer reader.Close()
@@ -70,12 +70,12 @@ func (h *handlers) streamEvents(r request, in *streamInput) (*huma.StreamRespons
 		format := eventFormat{heartbeats: in.Heartbeat}
 		if !websocket.IsWebSocketUpgrade(r.http) {
 			// An error only says that the client has gone.
-			_ = stream.Events[*home.Event]{
+			_ = stream.Events[*feed.Event]{
 				Out: out, AppendEvent: format.appendEvent, OnHeartbeat: reader.Heartbeat, Farewell: farewell,
 			}.Run(ctx, r.writer)
 		} else if conn := upgrade(r); conn != nil {
-			socket := stream.Socket[*home.Event]{
-				Conn: conn, Out: out, AppendFrame: format.appendFrame, OnHeartbeat: reader.Heartbeat, Schedule: h.Home.AfterBatch,
+			socket := stream.Socket[*feed.Event]{
+				Conn: conn, Out: out, AppendFrame: format.appendFrame, OnHeartbeat: reader.Heartbeat, Schedule: h.Feed.AfterBatch,
 			}
 			socket.Run(ctx, end, socket.Discard)
 		}
@@ -104,11 +104,11 @@ func upgrade(r request) *websocket.Conn {
 // eventFormat puts events on the wire. Heartbeats are messages only for those who ask.
 type eventFormat struct{ heartbeats bool }
 
-func (f eventFormat) isMessage(event *home.Event) bool {
-	return f.heartbeats || event.Type != home.EventHeartbeat
+func (f eventFormat) isMessage(event *feed.Event) bool {
+	return f.heartbeats || event.Type != feed.EventHeartbeat
 }
 
-func (f eventFormat) appendFrame(frame []byte, events []*home.Event) ([]byte, []*home.Event) {
+func (f eventFormat) appendFrame(frame []byte, events []*feed.Event) ([]byte, []*feed.Event) {
 	if f.isMessage(events[0]) {
 		frame = append(frame, events[0].JSON()...)
 	}
@@ -117,7 +117,7 @@ func (f eventFormat) appendFrame(frame []byte, events []*home.Event) ([]byte, []
 
 // appendEvent names no event, so that an EventSource's onmessage gets them all.
 // An id without data moves its position, and it tells nobody.
-func (f eventFormat) appendEvent(text []byte, event *home.Event) []byte {
+func (f eventFormat) appendEvent(text []byte, event *feed.Event) []byte {
 	if !f.isMessage(event) {
 		return append(strconv.AppendInt(append(text, ": heartbeat\nid: "...), event.Seq, 10), "\n\n"...)
 	}

@@ -1,7 +1,7 @@
 package api
 
 import (
-	"latchkey/internal/home"
+	"latchkey/internal/home/survey"
 	"latchkey/internal/policy"
 )
 
@@ -31,13 +31,13 @@ type Places struct {
 }
 
 func (h *handlers) listPlaces(r request, _ *struct{}) (*reply[Places], error) {
-	return showing(func(survey *home.Survey) Places {
-		p, show := survey.Places(), func(place home.Place) Place { return Place(place) }
+	return showing(func(seen *survey.Survey) Places {
+		p, show := seen.Places(), func(place survey.Place) Place { return Place(place) }
 		return Places{
 			each(p.Floors, show), each(p.Areas, show), each(p.Labels, show), each(p.Devices, show),
-			each(p.Entities, func(e home.PlacedEntity) PlacedEntity { return PlacedEntity(e) }),
+			each(p.Entities, func(e survey.PlacedEntity) PlacedEntity { return PlacedEntity(e) }),
 		}
-	})(h.Home.Survey(r.caller))
+	})(h.Surveyor.Survey(r.caller))
 }
 
 // GrantDraft is a grant to try out.
@@ -78,7 +78,7 @@ type FlaggedEntity struct {
 }
 
 func (h *handlers) previewGrant(r request, in *struct{ Body GrantDraft }) (*reply[GrantPreview], error) {
-	grant, err := resolveGrant(in.Body.Grant, h.Home.Resolver(r.caller))
+	grant, err := resolveGrant(in.Body.Grant, h.Reader.Resolver(r.caller))
 	if err != nil {
 		return nil, err
 	}
@@ -86,11 +86,11 @@ func (h *handlers) previewGrant(r request, in *struct{ Body GrantDraft }) (*repl
 	if err != nil {
 		return nil, err
 	}
-	return showing(func(survey *home.Survey) GrantPreview {
-		p, flagged := survey.Preview(draft.Access), func(e home.Flagged) FlaggedEntity { return FlaggedEntity(e) }
+	return showing(func(seen *survey.Survey) GrantPreview {
+		p, flagged := seen.Preview(draft.Access), func(e survey.Flagged) FlaggedEntity { return FlaggedEntity(e) }
 		shown := GrantPreview{
 			See: len(p.See), Control: len(p.Control), Guarded: each(p.Guarded, flagged), Withheld: each(p.Withheld, flagged),
-			Counts: each(p.Counts, func(c home.Count) ReachCount {
+			Counts: each(p.Counts, func(c survey.Count) ReachCount {
 				return ReachCount{orNull(c.Area), orNull(c.AreaName), c.Domain, c.See, c.Control}
 			}),
 			Exceeds: detailsOf(draft.Exceeds, "EXCEEDS_MAKER"),
@@ -99,5 +99,5 @@ func (h *handlers) previewGrant(r request, in *struct{ Body GrantDraft }) (*repl
 			shown.SeeIDs, shown.ControlIDs = p.See, p.Control
 		}
 		return shown
-	})(h.Home.Survey(r.caller))
+	})(h.Surveyor.Survey(r.caller))
 }

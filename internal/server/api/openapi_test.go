@@ -14,7 +14,7 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
-	"latchkey/internal/home"
+	"latchkey/internal/home/feed"
 	"latchkey/internal/server/api"
 )
 
@@ -80,7 +80,7 @@ func TestEventsMatchTheirSchema(t *testing.T) {
 			types = append(types, event["type"].(string))
 		}
 	}
-	for _, want := range append(home.EventTypes(), home.EventResync) {
+	for _, want := range append(feed.EventTypes(), feed.EventResync) {
 		if !slices.Contains(types, want) {
 			t.Errorf("no %s among %q", want, types)
 		}

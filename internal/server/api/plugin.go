@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/manage"
 	"latchkey/internal/home/optionform"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -26,7 +26,7 @@ type Plugin struct {
 	RestartRequired    bool    `json:"restart_required,omitempty" doc:"True in the reply to a change that takes effect only when Home Assistant restarts"`
 }
 
-func showPlugin(p home.Plugin) Plugin {
+func showPlugin(p manage.Plugin) Plugin {
 	return Plugin{
 		ID: p.ID, Domain: p.Domain, Name: p.Name, Enabled: p.DisabledBy == "", State: p.State, Reason: orNull(p.Reason), Source: p.Source,
 		Configurable: p.HasOptions, DisablePolling: p.DisablePolling, DisableNewEntities: p.DisableNewEntities, RestartRequired: p.NeedsRestart,
@@ -41,12 +41,12 @@ type pluginsInput struct {
 
 func (h *handlers) listPlugins(r request, in *pluginsInput) (*page[Plugin], error) {
 	plugins, err := h.Manager.Plugins(r.ctx, r.caller)
-	return paging(in.Paging, showPlugin)(slices.DeleteFunc(plugins, func(p home.Plugin) bool {
+	return paging(in.Paging, showPlugin)(slices.DeleteFunc(plugins, func(p manage.Plugin) bool {
 		return in.Domain != "" && p.Domain != in.Domain || in.State != "" && p.State != in.State
 	}), err)
 }
 
-func onPlugin(act func(context.Context, policy.Caller, string) (home.Plugin, error)) func(request, *ItemPath) (*reply[Plugin], error) {
+func onPlugin(act func(context.Context, policy.Caller, string) (manage.Plugin, error)) func(request, *ItemPath) (*reply[Plugin], error) {
 	return func(r request, in *ItemPath) (*reply[Plugin], error) {
 		return showing(showPlugin)(act(r.ctx, r.caller, in.ID))
 	}
@@ -61,7 +61,7 @@ type PluginChange struct {
 }
 
 func (h *handlers) changePlugin(r request, in *itemInput[PluginChange]) (*reply[Plugin], error) {
-	return showing(showPlugin)(h.Manager.ChangePlugin(r.ctx, r.caller, in.ID, home.PluginChange(in.Body)))
+	return showing(showPlugin)(h.Manager.ChangePlugin(r.ctx, r.caller, in.ID, manage.PluginChange(in.Body)))
 }
 
 // PluginConfig is a plugin's options. The reply of GET can be changed and sent back with PUT.
@@ -87,8 +87,8 @@ func showOptionField(f optionform.Field) OptionField {
 	return OptionField{f.Name, f.Type, f.Required, f.Secret, each(f.Choices, asIs), each(f.Fields, showOptionField)}
 }
 
-func showingConfig(menu []string) func(home.PluginOptions, error) (*reply[PluginConfig], error) {
-	return showing(func(o home.PluginOptions) PluginConfig {
+func showingConfig(menu []string) func(manage.PluginOptions, error) (*reply[PluginConfig], error) {
+	return showing(func(o manage.PluginOptions) PluginConfig {
 		return PluginConfig{anyObject{wire.Marshal(o.Values)}, menu, each(o.Fields, showOptionField), o.Choices, o.Complete}
 	})
 }

@@ -1,7 +1,7 @@
 package api
 
 import (
-	"latchkey/internal/home"
+	"latchkey/internal/home/manage"
 )
 
 // Report says what came of each id of a request.
@@ -20,12 +20,12 @@ type ReportLine struct {
 	Details []Detail `json:"details,omitempty" nullable:"false" doc:"The fields at fault, if any are"`
 }
 
-func (h *handlers) reporting(r request) func([]home.Outcome, error) (*reply[Report], error) {
-	return showing(func(outcomes []home.Outcome) Report { return h.report(r, outcomes) })
+func (h *handlers) reporting(r request) func([]manage.Outcome, error) (*reply[Report], error) {
+	return showing(func(outcomes []manage.Outcome) Report { return h.report(r, outcomes) })
 }
 
-func (h *handlers) report(r request, outcomes []home.Outcome) (report Report) {
-	report.Results = each(outcomes, func(outcome home.Outcome) ReportLine {
+func (h *handlers) report(r request, outcomes []manage.Outcome) (report Report) {
+	report.Results = each(outcomes, func(outcome manage.Outcome) ReportLine {
 		if outcome.Err == nil {
 			report.Succeeded++
 			return ReportLine{ID: outcome.ID, OK: true}

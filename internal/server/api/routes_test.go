@@ -3,12 +3,12 @@ package api
 import (
 	"testing"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/manage"
 )
 
 func TestEachDescriptionHasItsRoute(t *testing.T) {
 	left := descriptions()
-	for _, op := range (&handlers{Options: Options{Manager: new(home.Manager)}}).routes() {
+	for _, op := range (&handlers{Options: Options{Manager: new(manage.Manager)}}).routes() {
 		delete(left, op.id)
 	}
 	for id := range left {

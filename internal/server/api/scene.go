@@ -3,7 +3,8 @@ package api
 import (
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/manage"
+	"latchkey/internal/home/query"
 )
 
 // Scene is a set of states that can be brought about at once.
@@ -18,12 +19,12 @@ type Scene struct {
 	LastActivated *time.Time `json:"last_activated"`
 }
 
-func showScene(s home.Scene) Scene {
+func showScene(s query.Scene) Scene {
 	return Scene{s.ID, s.Name, orNull(s.Icon), orNull(s.Area), orEmpty(s.Devices), s.Available, s.Controllable, timeOrNull(s.LastActivated)}
 }
 
 func (h *handlers) listScenes(r request, in *Paging) (*page[Scene], error) {
-	return paging(*in, showScene)(h.Manager.Scenes(r.caller))
+	return paging(*in, showScene)(h.Reader.Scenes(r.caller))
 }
 
 // NewScene asks for a scene.
@@ -39,7 +40,7 @@ func (h *handlers) createScene(r request, in *struct{ Body NewScene }) (*reply[S
 	if err != nil {
 		return nil, err
 	}
-	wanted := home.NewScene{Name: in.Body.Name, Icon: in.Body.Icon, Entities: entities, Snapshot: in.Body.Snapshot}
+	wanted := manage.NewScene{Name: in.Body.Name, Icon: in.Body.Icon, Entities: entities, Snapshot: in.Body.Snapshot}
 	return showing(showScene)(h.Manager.CreateScene(r.ctx, r.caller, wanted))
 }
 
@@ -53,5 +54,5 @@ func (h *handlers) activateScene(r request, in *itemInput[*Activation]) (*reply[
 	if in.Body != nil {
 		transition = in.Body.Transition
 	}
-	return showing(showScene)(h.Manager.ActivateScene(r.ctx, r.caller, in.ID, transition))
+	return showing(showScene)(h.Calls.ActivateScene(r.ctx, r.caller, in.ID, transition))
 }

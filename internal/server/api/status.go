@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/query"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -64,12 +64,12 @@ func (h *handlers) getStatus(r request, _ *struct{}) (*reply[Status], error) {
 		}),
 		Warnings: each(h.Warnings(), func(message string) Warning { return Warning{Code: "setting", Message: message} }),
 	}
-	version, away := h.Home.Version()
-	if survey, err := h.Home.Survey(r.caller); err == nil && away == nil {
+	version, away := h.Reader.Version()
+	if survey, err := h.Surveyor.Survey(r.caller); err == nil && away == nil {
 		status.HomeAssistant = CoreStatus{Connected: true, Version: &version, Entities: new(survey.Count())}
 	}
-	lacks, trouble := h.Home.Troubles()
-	status.HomeAssistant.Missing = each(lacks, func(lack home.Lack) Missing { return Missing(lack) })
+	lacks, trouble := h.Reader.Troubles()
+	status.HomeAssistant.Missing = each(lacks, func(lack query.Lack) Missing { return Missing(lack) })
 	if trouble != nil && !status.HomeAssistant.Connected {
 		status.HomeAssistant.Problem = new(trouble.Error())
 	}

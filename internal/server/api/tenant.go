@@ -29,7 +29,7 @@ func explainTenant(err error) *Error {
 func (h *handlers) showTenant(to policy.Caller, st tenant.Standing) Tenant {
 	return Tenant{
 		Membership: membershipOf(to, st), CreatedAt: st.CreatedAt, CanManage: st.Manages,
-		Grant: h.Home.RevealGrant(to, st.Grant),
+		Grant: h.Surveyor.RevealGrant(to, st.Grant),
 	}
 }
 
@@ -54,7 +54,7 @@ func (h *handlers) resolveTenantGrant(r request, action, slug string, given opti
 	if err := h.Tenants.MayGrant(r.caller, action, slug); err != nil {
 		return policy.Grant{}, err
 	}
-	return resolveGrant(given.value, h.Home.Resolver(r.caller))
+	return resolveGrant(given.value, h.Reader.Resolver(r.caller))
 }
 
 func (h *handlers) createTenant(r request, in *struct{ Body NewTenant }) (_ *reply[Tenant], err error) {

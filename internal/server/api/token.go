@@ -14,7 +14,7 @@ type TokenPath struct {
 }
 
 func (h *handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[IssuedToken], error) {
-	spec, err := in.Body.spec(h.Home.Resolver(r.caller), h.Tokens)
+	spec, err := in.Body.spec(h.Reader.Resolver(r.caller), h.Tokens)
 	if err != nil {
 		return nil, err
 	}
@@ -24,7 +24,7 @@ func (h *handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[I
 func (h *handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporaryToken }) (*reply[IssuedToken], error) {
 	var wanted token.Temporary
 	if body := in.Body; body != nil {
-		faults, err := body.resolve(h.Home.Resolver(r.caller))
+		faults, err := body.resolve(h.Reader.Resolver(r.caller))
 		if err != nil {
 			return nil, err
 		}
@@ -56,7 +56,7 @@ func (h *handlers) getToken(r request, in *TokenPath) (*reply[Token], error) {
 // revealed gives a tenant's admin as much of another's grant as tells of nothing hidden.
 func (h *handlers) revealed(to policy.Caller, t token.Token) token.Token {
 	if t.Withheld != nil {
-		t.Grant = h.Home.RevealGrant(to, *t.Withheld)
+		t.Grant = h.Surveyor.RevealGrant(to, *t.Withheld)
 	}
 	return t
 }
@@ -68,7 +68,7 @@ type changeInput struct {
 
 func (h *handlers) changeToken(r request, in *changeInput) (*reply[Token], error) {
 	// Places are resolved first: the mirror must not be asked inside a transaction.
-	faults, err := in.Body.resolve(h.Home.Resolver(r.caller))
+	faults, err := in.Body.resolve(h.Reader.Resolver(r.caller))
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 )
@@ -137,7 +137,7 @@ type Rotation struct {
 func (h *Holdings) resolve(resolver policy.Resolver) (faults []policy.Fault, unavailable error) {
 	h.Grant.value, faults = h.Grant.value.Normalize(func(kind policy.PlaceKind, idOrName string) (string, error) {
 		id, err := resolver(kind, idOrName)
-		if errors.Is(err, home.ErrUnavailable) {
+		if errors.Is(err, homeerr.ErrUnavailable) {
 			unavailable = err
 		}
 		return id, err

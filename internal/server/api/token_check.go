@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 )
@@ -47,7 +47,7 @@ func (h *handlers) checkToken(r request, in *checkInput) (*reply[TokenCheck], er
 	if err != nil {
 		return nil, err
 	}
-	survey, err := h.Home.Survey(r.caller)
+	survey, err := h.Surveyor.Survey(r.caller)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +58,7 @@ func (h *handlers) checkToken(r request, in *checkInput) (*reply[TokenCheck], er
 	}
 	obstacle, by, err := t.Obstacle(from, h.Zone())
 	if errors.Is(err, policy.ErrZoneUnknown) {
-		return nil, home.ErrUnavailable
+		return nil, homeerr.ErrUnavailable
 	}
 	show := func(action policy.List) Verdict {
 		v := verdicts[action]

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/home"
+	"latchkey/internal/home/survey"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -52,7 +52,7 @@ func (h *handlers) listRefusals(r request, in *refusalsInput) (*page[Refusal], e
 	if err != nil {
 		return nil, err
 	}
-	survey, err := h.Home.Survey(r.caller)
+	seen, err := h.Surveyor.Survey(r.caller)
 	if err != nil {
 		return nil, err
 	}
@@ -67,8 +67,8 @@ func (h *handlers) listRefusals(r request, in *refusalsInput) (*page[Refusal], e
 			return nil, err
 		}
 		rows = slices.DeleteFunc(rows, func(row audit.Row) bool { return isBygone(row.Code, t.Status) })
-		for _, unmet := range survey.Unmet(t.Standing(), rows) {
-			refusals = append(refusals, showRefusal(survey, t, unmet))
+		for _, unmet := range seen.Unmet(t.Standing(), rows) {
+			refusals = append(refusals, showRefusal(seen, t, unmet))
 		}
 	}
 	slices.SortStableFunc(refusals, func(a, b Refusal) int { return cmp.Or(b.LastTime.Compare(a.LastTime), cmp.Compare(a.KeyID, b.KeyID)) })
@@ -85,10 +85,10 @@ func isBygone(code string, status token.Status) bool {
 		slices.Contains([]string{server.CodeInvalidToken, server.CodeExpired, server.CodeNoAccount, "unavailable"}, code)
 }
 
-func showRefusal(survey *home.Survey, t token.Inspected, u home.Unmet) Refusal {
-	name := survey.Name(u.MissingValue)
+func showRefusal(seen *survey.Survey, t token.Inspected, u survey.Unmet) Refusal {
+	name := seen.Name(u.MissingValue)
 	if u.MissingKind == "" && len(u.Entities) == 1 {
-		name = survey.Name(u.Entities[0])
+		name = seen.Name(u.Entities[0])
 	}
 	return Refusal{
 		KeyID: t.KeyID, TokenName: t.Name, MissingKind: orNull(u.MissingKind), MissingValue: orNull(u.MissingValue),

@@ -8,7 +8,7 @@ import (
 
 	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
@@ -81,21 +81,21 @@ func (d *door) problemOf(err error) *problem {
 	if invalid, ok := errors.AsType[*policy.Invalid](err); ok {
 		return &problem{Code: "invalid", Message: invalid.Message}
 	}
-	if refused, ok := errors.AsType[*home.CoreError](err); ok {
+	if refused, ok := errors.AsType[*homeerr.CoreError](err); ok {
 		return &problem{"failed", shorten(refused.Message), "Home Assistant said this. list_actions gives the fields and their values."}
 	}
 	switch {
-	case errors.Is(err, home.ErrNotFound):
+	case errors.Is(err, homeerr.ErrNotFound):
 		return &problem{"not_found", "That entity does not exist or is outside this key's grant.", searchHint}
 	case errors.Is(err, policy.ErrNoSuchService):
 		return &problem{"not_found", "There is no such action.", "list_actions gives an entity's actions."}
-	case errors.Is(err, home.ErrNotReadOnly):
+	case errors.Is(err, homeerr.ErrNotReadOnly):
 		return &problem{"invalid", "This tool takes only actions that list_actions marks read_only.", "Others need perform_action and the scope devices:write."}
-	case errors.Is(err, home.ErrTooLarge):
+	case errors.Is(err, homeerr.ErrTooLarge):
 		return &problem{Code: "too_large", Message: "The request or its reply is too large. Ask for less."}
-	case errors.Is(err, home.ErrUnrecorded):
+	case errors.Is(err, homeerr.ErrUnrecorded):
 		return &problem{Code: "unavailable", Message: "Nothing was done, because Latchkey cannot write its audit log."}
-	case errors.Is(err, home.ErrUnavailable), errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+	case errors.Is(err, homeerr.ErrUnavailable), errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 		return &problem{"unavailable", "Home Assistant is not answering.", "Try again shortly. Before you repeat an action, read whether it took effect."}
 	}
 	d.logger.Error("an MCP tool failed", "error", err)

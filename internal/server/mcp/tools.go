@@ -56,7 +56,7 @@ func addTool[In, Out any](d *door, s *sdk.Server, run func(request, In) (Out, er
 	sdk.AddTool(s, tool, func(ctx context.Context, call *sdk.CallToolRequest, in In) (*sdk.CallToolResult, Out, error) {
 		r := request{ctx, callerOf(ctx), wire.Raw(call.Params.Arguments)}
 		if tool.Annotations.ReadOnlyHint {
-			d.home.CountRead(r.caller)
+			d.reader.CountRead(r.caller)
 		}
 		out, err := run(r, in)
 		if err != nil {

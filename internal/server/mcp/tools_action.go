@@ -3,7 +3,7 @@ package mcp
 import (
 	"slices"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/call"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -40,11 +40,11 @@ type actionsOutput struct {
 }
 
 func (d *door) actions(r request, in actionsInput) (out actionsOutput, err error) {
-	actions, err := d.home.Actions(r.caller, in.ID)
+	actions, err := d.calls.Actions(r.caller, in.ID)
 	if err != nil {
 		return out, err
 	}
-	out.Actions, out.Page = pageOf(actions, in.Paging, func(a home.Action) action {
+	out.Actions, out.Page = pageOf(actions, in.Paging, func(a call.Action) action {
 		shown := action{Name: a.Name, ReadOnly: a.ReadOnly}
 		for _, f := range a.Fields {
 			shown.Fields = append(shown.Fields, fieldOf(f))
@@ -58,13 +58,13 @@ func (d *door) actions(r request, in actionsInput) (out actionsOutput, err error
 		out.Note = "This key only reads. " + err.Error()
 	} else if in.ID == "" {
 		out.Note = "This key's services list names no action. Give an entity_id to see what it can do with that."
-	} else if device, _ := d.home.Device(r.caller, in.ID); !device.Controllable {
+	} else if device, _ := d.reader.Device(r.caller, in.ID); !device.Controllable {
 		out.Note = "This key may see the entity but not control it. The key's owner can add it to its control list."
 	}
 	return out, nil
 }
 
-func fieldOf(f home.ActionField) field {
+func fieldOf(f call.ActionField) field {
 	shown := field{Name: shorten(f.Name), Required: f.Required, Kind: f.Kind, Min: f.Min, Max: f.Max, Unit: shorten(f.Unit)}
 	for _, option := range f.Options[:min(len(f.Options), maxOptions)] {
 		shown.Options = append(shown.Options, shorten(option))
@@ -89,7 +89,7 @@ type Answer struct {
 	Note     string         `json:"note,omitempty"`
 }
 
-func answerOf(result home.Result) (answer Answer) {
+func answerOf(result call.Result) (answer Answer) {
 	if len(result.Response) > maxResponseBytes {
 		answer.Note = "The action ran, but its response is too large to show. Ask for less, such as a shorter period."
 	} else {
@@ -105,7 +105,7 @@ type queryInput struct {
 }
 
 func (d *door) query(r request, in queryInput) (Answer, error) {
-	result, _, err := d.home.Perform(r.ctx, r.caller, home.Performance{
+	result, _, err := d.calls.Perform(r.ctx, r.caller, call.Performance{
 		Action: in.Action, Entities: []string{in.ID}, Data: dataOf(r), ReadOnly: true,
 	})
 	return answerOf(result), err
@@ -126,13 +126,13 @@ type performOutput struct {
 }
 
 func (d *door) perform(r request, in performInput) (out performOutput, err error) {
-	performance := home.Performance{Action: in.Action, Entities: in.IDs, Data: dataOf(r)}
+	performance := call.Performance{Action: in.Action, Entities: in.IDs, Data: dataOf(r)}
 	if in.Area != "" {
 		if performance.Area, err = d.areaID(r, in.Area); err != nil {
 			return out, err
 		}
 	}
-	result, states, err := d.home.Perform(r.ctx, r.caller, performance)
+	result, states, err := d.calls.Perform(r.ctx, r.caller, performance)
 	if err != nil {
 		return out, err
 	}
@@ -152,7 +152,7 @@ func (d *door) perform(r request, in performInput) (out performOutput, err error
 func (d *door) entitiesOf(r request, ids []string) []Entity {
 	entities := []Entity{}
 	for _, id := range ids {
-		if device, err := d.home.Device(r.caller, id); err == nil {
+		if device, err := d.reader.Device(r.caller, id); err == nil {
 			entities = append(entities, entityOf(device))
 		}
 	}

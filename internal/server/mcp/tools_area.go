@@ -5,7 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -36,28 +37,28 @@ type overviewOutput struct {
 }
 
 func (d *door) overview(r request, in Paging) (out overviewOutput, err error) {
-	config, err := d.home.Config(r.caller)
+	config, err := d.reader.Config(r.caller)
 	if err != nil {
 		return out, err
 	}
-	areas, err := d.home.Areas(r.caller)
+	areas, err := d.reader.Areas(r.caller)
 	if err != nil {
 		return out, err
 	}
-	devices, err := d.home.Devices(r.caller, home.DeviceFilter{})
-	byArea := map[string][]home.Device{}
+	devices, err := d.reader.Devices(r.caller, query.DeviceFilter{})
+	byArea := map[string][]query.Device{}
 	for _, device := range devices {
 		byArea[device.Area] = append(byArea[device.Area], device)
 	}
 	if len(byArea[""]) > 0 {
-		areas = append(areas, home.Area{Name: "No area"})
+		areas = append(areas, query.Area{Name: "No area"})
 	}
 	out.Now, out.TimeZone = timeText(time.Now()), wire.Text(wire.Member(config, "time_zone"))
-	out.Areas, out.Page = pageOf(areas, in, func(area home.Area) areaSummary { return summarize(area, byArea[area.ID]) })
+	out.Areas, out.Page = pageOf(areas, in, func(area query.Area) areaSummary { return summarize(area, byArea[area.ID]) })
 	return out, err
 }
 
-func summarize(area home.Area, devices []home.Device) areaSummary {
+func summarize(area query.Area, devices []query.Device) areaSummary {
 	s := areaSummary{ID: area.ID, Name: shorten(area.Name), Floor: shorten(area.FloorName), Counts: map[string]int{}, Active: map[string]string{}}
 	for _, device := range devices {
 		s.Counts[device.Domain]++
@@ -76,8 +77,8 @@ func summarize(area home.Area, devices []home.Device) areaSummary {
 
 // areaID finds an area among those that the caller may know of. Its error does not repeat the name.
 func (d *door) areaID(r request, idOrName string) (string, error) {
-	id, err := d.home.Resolver(r.caller)(policy.Area, idOrName)
-	if err != nil && !errors.Is(err, home.ErrUnavailable) {
+	id, err := d.reader.Resolver(r.caller)(policy.Area, idOrName)
+	if err != nil && !errors.Is(err, homeerr.ErrUnavailable) {
 		return "", &problem{"not_found", "That area does not exist or is outside this key's grant.", "get_overview lists the areas."}
 	}
 	return id, err

@@ -4,7 +4,8 @@ import (
 	"errors"
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
@@ -19,7 +20,7 @@ type Entity struct {
 	Controllable bool   `json:"controllable" jsonschema:"Whether this key may act on it"`
 }
 
-func entityOf(d home.Device) Entity {
+func entityOf(d query.Device) Entity {
 	return Entity{
 		ID: d.ID, Name: shorten(d.Name), Area: shorten(d.AreaName), State: shorten(d.State.Value),
 		Unit: shorten(wire.Text(wire.Member(d.State.Attributes, "unit_of_measurement"))), Controllable: d.Controllable,
@@ -34,7 +35,7 @@ type EntityState struct {
 	Omitted     []string       `json:"omitted_attributes,omitempty" jsonschema:"Attributes that were too large to show"`
 }
 
-func stateOf(d home.Device) EntityState {
+func stateOf(d query.Device) EntityState {
 	state := EntityState{Entity: entityOf(d), LastChanged: timeText(time.UnixMicro(d.State.Changed))}
 	state.Attributes, state.Omitted = fewAttributes(d.State.Attributes)
 	return state
@@ -58,7 +59,7 @@ type findOutput struct {
 }
 
 func (d *door) find(r request, in findInput) (out findOutput, err error) {
-	devices, err := d.home.Devices(r.caller, home.DeviceFilter{
+	devices, err := d.reader.Devices(r.caller, query.DeviceFilter{
 		Search: in.Query, Domain: in.Domain, Area: in.Area, Floor: in.Floor, Label: in.Label, State: in.State,
 	})
 	if err == nil && len(devices) == 0 && in.Area != "" {
@@ -82,8 +83,8 @@ func (d *door) state(r request, in stateInput) (out stateOutput, err error) {
 		return out, policy.Invalidf("entity_ids needs at least one entity id.")
 	}
 	for i, id := range in.IDs {
-		switch device, err := d.home.Device(r.caller, id); {
-		case errors.Is(err, home.ErrNotFound):
+		switch device, err := d.reader.Device(r.caller, id); {
+		case errors.Is(err, homeerr.ErrNotFound):
 			out.NotFound = append(out.NotFound, i)
 		case err != nil:
 			return out, err
@@ -92,7 +93,7 @@ func (d *door) state(r request, in stateInput) (out stateOutput, err error) {
 		}
 	}
 	if len(out.Entities) == 0 {
-		return out, home.ErrNotFound
+		return out, homeerr.ErrNotFound
 	}
 	return out, nil
 }

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"latchkey/internal/home"
+	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 )
 
@@ -46,9 +46,9 @@ func (d *door) history(r request, in historyInput) (out historyOutput, err error
 	if until.Sub(since) > maxPeriod {
 		return out, policy.Invalidf("Ask for at most 31 days at a time.")
 	}
-	past, err := d.home.DeviceHistory(r.ctx, r.caller, in.ID, since, until)
+	past, err := d.reader.DeviceHistory(r.ctx, r.caller, in.ID, since, until)
 	// Rows in which only an attribute changed say nothing here.
-	past = slices.CompactFunc(past, func(a, b home.PastState) bool { return a.State == b.State })
+	past = slices.CompactFunc(past, func(a, b query.PastState) bool { return a.State == b.State })
 	slices.Reverse(past)
 
 	out.Since, out.Until = timeText(since), timeText(until)
@@ -62,7 +62,7 @@ func (d *door) history(r request, in historyInput) (out historyOutput, err error
 		}
 		*out.Min, *out.Max = min(*out.Min, number), max(*out.Max, number)
 	}
-	out.States, out.Page = pageOf(past, in.Paging, func(p home.PastState) pastState { return pastState{shorten(p.State), timeText(p.Changed)} })
+	out.States, out.Page = pageOf(past, in.Paging, func(p query.PastState) pastState { return pastState{shorten(p.State), timeText(p.Changed)} })
 	return out, err
 }
 

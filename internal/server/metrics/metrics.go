@@ -10,7 +10,7 @@ import (
 	"github.com/prometheus/common/expfmt"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/home"
+	"latchkey/internal/home/feed"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -18,7 +18,7 @@ import (
 
 // Options say where the figures come from.
 type Options struct {
-	Home    *home.Home
+	Feed    *feed.Feed
 	Tokens  *token.Store
 	Audit   *audit.Log
 	Version string
@@ -38,7 +38,7 @@ func Register(s *server.Server, opts Options) {
 
 // serve gathers anew for each caller, so nothing is kept between scrapes.
 func (d door) serve(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
-	registry, activity := prometheus.NewRegistry(), d.Home.Activity(caller)
+	registry, activity := prometheus.NewRegistry(), d.Feed.Activity(caller)
 	registry.MustRegister(collect(func(s series) { d.health(s, activity) }))
 	// The rest adds up what all tenants do.
 	if caller.Tenant == "" {
@@ -60,7 +60,7 @@ func (d door) serve(w http.ResponseWriter, r *http.Request, caller policy.Caller
 	return nil
 }
 
-func (d door) health(s series, activity home.Activity) {
+func (d door) health(s series, activity feed.Activity) {
 	connected := 0
 	if activity.Connected {
 		connected = 1
@@ -69,7 +69,7 @@ func (d door) health(s series, activity home.Activity) {
 	s.gauge("home_assistant_connected", "1 while the mirror of Home Assistant is whole and live.", connected)
 }
 
-func (d door) use(s series, activity home.Activity) {
+func (d door) use(s series, activity feed.Activity) {
 	if activity.Whole {
 		s.gauge("entities", "States in the mirror.", activity.Entities)
 		s.counter("state_changes_total", "Changes of state that have come from Home Assistant.", activity.Changes)

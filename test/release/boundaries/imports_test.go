@@ -33,6 +33,8 @@ func TestImports(t *testing.T) {
 		"latchkey/test":          {"latchkey/internal/gateway/gatewaytest", "latchkey/internal/identity/identitytest"},
 		"modernc.org/sqlite":     {"latchkey/internal/store"},
 	}
+	// A door is given the parts of home that it uses, and never the whole.
+	const whole, wiring = "latchkey/internal/home", "latchkey/internal/gateway"
 	// forbidden says what a package, and those under it, may not import.
 	forbidden := map[string][]string{
 		// Rule 3: nothing is relayed, so there is no proxy.
@@ -48,6 +50,9 @@ func TestImports(t *testing.T) {
 	for line := range strings.Lines(string(output)) {
 		fields := strings.Fields(line)
 		for _, imported := range fields[1:] {
+			if imported == whole && fields[0] != wiring {
+				t.Errorf("%s imports all of home, which only %s may", fields[0], wiring)
+			}
 			for root, banned := range forbidden {
 				if under(fields[0], root) && under(imported, banned...) && !under(imported, "latchkey/internal/policy") {
 					t.Errorf("%s imports %s", fields[0], imported)
