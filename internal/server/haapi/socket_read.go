@@ -103,7 +103,7 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 		return &homeerr.CoreError{Code: codeUnknownCommand, Message: "This release of Home Assistant does not have this command."}
 	}
 	s.lastID = id
-	r := &request{socket: s, id: id, name: name, caller: caller, params: params}
+	r := &request{socket: s, id: id, caller: caller, params: params}
 	defer r.inProgress.Release()
 	if !command.isFree {
 		if err := s.pass.Spend(); err != nil {
@@ -142,7 +142,6 @@ func (s *socket) fail(id any, err error) {
 type request struct {
 	*socket
 	id     int64
-	name   string
 	caller policy.Caller
 	params map[string]any
 	// inProgress is released when the command returns, unless later has taken it.
