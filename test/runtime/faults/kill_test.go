@@ -14,10 +14,9 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/quick"
 	"latchkey/test/harness/verify"
 )
-
-const kills = 100
 
 // ledger is what the server acknowledged. Each writer has fields of its own.
 type ledger struct {
@@ -31,6 +30,10 @@ func lightOf(round int) string { return fmt.Sprint("light.round_", round) }
 
 func TestWhatWasAcknowledgedSurvivesSIGKILL(t *testing.T) {
 	t.Parallel()
+	kills := 100
+	if quick.On {
+		kills = 10 // Each is the same trial, at another random moment.
+	}
 	home := demo.New(demo.Options{Empty: true})
 	for round := range kills {
 		home.PutEntity(demo.Entity{ID: lightOf(round), State: "off"})
