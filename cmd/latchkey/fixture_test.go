@@ -19,15 +19,7 @@ import (
 // binary is the real program, which TestMain builds.
 var binary string
 
-func TestMain(m *testing.M) {
-	path, remove, err := executable.Build()
-	if err != nil {
-		panic(err)
-	}
-	defer remove()
-	binary = path
-	m.Run()
-}
+func TestMain(m *testing.M) { executable.Main(m, &binary) }
 
 // machine is a user's account: an empty home directory, and nothing else in the environment.
 type machine struct {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"latchkey/internal/policy"
+	"latchkey/test/harness/grants"
 )
 
 // TestEntityRules gives, for each grant, the entities that get each verdict.
@@ -162,7 +163,7 @@ func TestOnlyEqualReadersShareAReadKey(t *testing.T) {
 }
 
 func TestLacks(t *testing.T) {
-	wanted := grantOf("read whole_home, light.*; control whole_home, lock.*; set sensor.*; fire ring")
+	wanted := grants.Of("read whole_home, light.*; control whole_home, lock.*; set sensor.*; fire ring")
 	for holder, want := range map[string]string{
 		"control whole_home; set a.b; fire ring": "",
 		"control *":                              "control[0] fire[0] set[0]",

@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"latchkey/internal/policy"
+	"latchkey/test/harness/grants"
 )
 
 func resolveInTestHouse(kind policy.PlaceKind, text string) (string, error) {
@@ -81,7 +82,7 @@ func TestBadEntriesAreFaults(t *testing.T) {
 		{"templates  ", "a template has"},
 		{"read " + strings.Repeat("a.b, ", 5000) + "a.b", "5000 entries"},
 	} {
-		got, faults := grantOf(tc.grant).Normalize(resolveInTestHouse)
+		got, faults := grants.Of(tc.grant).Normalize(resolveInTestHouse)
 		if len(faults) != 1 || !strings.Contains(faults[0].Reason, tc.reason) || !cmp.Equal(got, policy.Grant{}) {
 			t.Errorf("%.60q gave %.200v, %v; want only a fault with %q", tc.grant, got, faults, tc.reason)
 		}
@@ -89,9 +90,9 @@ func TestBadEntriesAreFaults(t *testing.T) {
 }
 
 func TestNormalizeDropsRepeatsAndReportsEveryFault(t *testing.T) {
-	got, faults := grantOf("read light.a, LIGHT.A, bad; services Notify.Phone, remote.send_command; events Ring , *; templates  {{ 1 }}").
+	got, faults := grants.Of("read light.a, LIGHT.A, bad; services Notify.Phone, remote.send_command; events Ring , *; templates  {{ 1 }}").
 		Normalize(resolveInTestHouse)
-	want := grantOf("read light.a; services notify.phone, remote.send_command; events Ring; templates  {{ 1 }}")
+	want := grants.Of("read light.a; services notify.phone, remote.send_command; events Ring; templates  {{ 1 }}")
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
@@ -117,12 +118,12 @@ func TestRename(t *testing.T) {
 		"control lock.c*, lock.cc, label:lock.c":               "control lock.c*, lock.cc, label:lock.c",
 		"services lock.c; templates lock.c":                    "services lock.c; templates lock.c",
 	} {
-		original := grantOf(before)
+		original := grants.Of(before)
 		got, changed := original.Rename(renames)
-		if !cmp.Equal(got, grantOf(after)) || changed != (before != after) {
+		if !cmp.Equal(got, grants.Of(after)) || changed != (before != after) {
 			t.Errorf("%s gave %v, %v; want %s", before, got, changed, after)
 		}
-		if !cmp.Equal(original, grantOf(before)) {
+		if !cmp.Equal(original, grants.Of(before)) {
 			t.Errorf("%s was changed in place", before)
 		}
 	}
@@ -134,7 +135,7 @@ func TestScopesThatAGrantNeeds(t *testing.T) {
 		"": reads, "read *; deny a.b; events ring; templates x": reads,
 		"control a.b": writes, "set a.b": writes, "services a.b": writes, "fire ring": writes,
 	} {
-		if got := grantOf(grant).Scopes().String(); got != want {
+		if got := grants.Of(grant).Scopes().String(); got != want {
 			t.Errorf("%q needs %s, want %s", grant, got, want)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"latchkey/internal/policy"
+	"latchkey/test/harness/grants"
 )
 
 // testHouse has one of each awkward kind of entity. Private things are in the study.
@@ -70,28 +71,13 @@ func testHouse() *policy.House {
 	return h
 }
 
-// grantOf reads "control light.*, lock.door; deny area:study".
-func grantOf(text string) policy.Grant {
-	var g policy.Grant
-	lists := map[string]*[]string{
-		"read": &g.Read, "control": &g.Control, "deny": &g.Deny, "set": &g.Set,
-		"services": &g.Services, "events": &g.Events, "fire": &g.Fire, "templates": &g.Templates,
-	}
-	for part := range strings.SplitSeq(text, "; ") {
-		if name, entries, ok := strings.Cut(part, " "); ok {
-			*lists[name] = strings.Split(entries, ", ")
-		}
-	}
-	return g
-}
-
 // accessOf reads a grant, followed by those of its makers after " < ".
 func accessOf(text string) *policy.Access {
 	own, makers, bounded := strings.Cut(text, " < ")
 	if bounded {
-		return policy.Compile(grantOf(own)).Within(accessOf(makers))
+		return policy.Compile(grants.Of(own)).Within(accessOf(makers))
 	}
-	return policy.Compile(grantOf(own))
+	return policy.Compile(grants.Of(own))
 }
 
 const allowed = "allowed"

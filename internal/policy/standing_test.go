@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"latchkey/internal/policy"
+	"latchkey/test/harness/grants"
 	"latchkey/test/harness/verify"
 )
 
@@ -81,7 +82,7 @@ func TestAnEntryGainsOnlyWhatNothingElseRefuses(t *testing.T) {
 		verify.Same(t, fmt.Sprint(c.grant, " gains ", need), s.Gains(testHouse(), need), c.want)
 		if c.want && need.IsEntry() {
 			own, _, _ := strings.Cut(c.grant, " < ")
-			after := policy.Standing{Access: policy.Compile(grantOf(own).With(need))}
+			after := policy.Standing{Access: policy.Compile(grants.Of(own).With(need))}
 			verify.Same(t, fmt.Sprint(need, " is held before and after"), []bool{s.Check(testHouse(), need) == nil, after.Check(testHouse(), need) == nil}, []bool{false, true})
 		}
 	}

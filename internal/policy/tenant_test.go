@@ -7,6 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"latchkey/internal/policy"
+	"latchkey/test/harness/grants"
 )
 
 func TestOrAllowsWhatEitherDoes(t *testing.T) {
@@ -40,9 +41,9 @@ func TestOrAllowsWhatEitherDoes(t *testing.T) {
 }
 
 func TestReadOnly(t *testing.T) {
-	all := grantOf("read a.a; control b.b; set c.c; deny d.d; services e.e; events f; fire g; templates h")
+	all := grants.Of("read a.a; control b.b; set c.c; deny d.d; services e.e; events f; fire g; templates h")
 	all.Endpoints = []string{"/api/pool"}
-	if diff := cmp.Diff(grantOf("read a.a, b.b, c.c; deny d.d; events f; templates h"), all.ReadOnly()); diff != "" {
+	if diff := cmp.Diff(grants.Of("read a.a, b.b, c.c; deny d.d; events f; templates h"), all.ReadOnly()); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -55,7 +56,7 @@ func TestReveal(t *testing.T) {
 		"read whole_home; events ring; deny *":                                                                            "events ring",
 		"read light.hall; templates {{ states.light.hall }}, {{ states.light.study.state }}, {{ states('light.study') }}": "read light.hall; templates {{ states.light.hall }}",
 	} {
-		if diff := cmp.Diff(grantOf(want), accessOf(grant).Reveal(testHouse(), grantOf(grant))); diff != "" {
+		if diff := cmp.Diff(grants.Of(want), accessOf(grant).Reveal(testHouse(), grants.Of(grant))); diff != "" {
 			t.Errorf("%s:\n%s", grant, strings.TrimSpace(diff))
 		}
 	}

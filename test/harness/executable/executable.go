@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"testing"
 )
 
 // Build puts the program in a temporary folder, which remove deletes.
@@ -20,4 +21,15 @@ func Build() (path string, remove func(), err error) {
 		return "", nil, fmt.Errorf("build latchkey: %w\n%s", err, output)
 	}
 	return path, remove, nil
+}
+
+// Main is the body of a TestMain whose tests find the program at *path.
+func Main(m *testing.M, path *string) {
+	built, remove, err := Build()
+	if err != nil {
+		panic(err)
+	}
+	defer remove()
+	*path = built
+	m.Run()
 }

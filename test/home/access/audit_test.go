@@ -10,6 +10,7 @@ import (
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/grants"
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/verify"
 )
@@ -55,7 +56,7 @@ func TestAuditRows(t *testing.T) {
 		{`fire_event "event_type":"knock"`, refused("fire_event", "knock", "", "not_granted", "fire", "knock"), "fire list", ""},
 		{`execute_script`, refused("command", "execute_script", "", "unsupported", "", ""), "command", ""},
 	} {
-		key := s.keyFor(t, token.Spec{Name: "Hall tablet", Grant: grantOf(grant)})
+		key := s.keyFor(t, token.Spec{Name: "Hall tablet", Grant: grants.Of(grant)})
 		key.ask(t, tc.line)
 		rows := s.rows(t, audit.Filter{ActorID: key.keyID})
 		if len(rows) != 1 || !strings.Contains(rows[0].Reason, tc.reason) {
@@ -90,7 +91,7 @@ func TestAuditRows(t *testing.T) {
 	})
 	t.Run("the log shows a narrow auditor nothing hidden", func(t *testing.T) {
 		for grant, leaks := range map[string]bool{"read *; deny area:" + fixture.MarkerArea: false, "read *": true} {
-			auditor := s.keyFor(t, token.Spec{Grant: grantOf(grant), Scopes: policy.AuditRead})
+			auditor := s.keyFor(t, token.Spec{Grant: grants.Of(grant), Scopes: policy.AuditRead})
 			log := auditor.request(t, "GET /api/v1/audit?limit=500").Body
 			if leak := fixture.Leak(log); (leak != "") != leaks || !strings.Contains(string(log), fixture.WrapperLock) || strings.Contains(string(log), `"9753`) {
 				t.Errorf("under %q the log has the marker at %q: %.300s", grant, leak, log)

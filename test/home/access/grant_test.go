@@ -11,6 +11,7 @@ import (
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/grants"
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/verify"
 )
@@ -150,7 +151,7 @@ func TestATemplateStopsWhenItLeavesTheGrant(t *testing.T) {
 
 func TestScopes(t *testing.T) {
 	s := onCore(t)
-	grant := grantOf("control whole_home; set sensor.scoped; fire ring; services notify.household; templates {{ 1 }}")
+	grant := grants.Of("control whole_home; set sensor.scoped; fire ring; services notify.household; templates {{ 1 }}")
 	const read, write = policy.DevicesRead, policy.DevicesWrite
 	keys := map[policy.Scopes]*client{}
 	for _, scopes := range []policy.Scopes{read, write, policy.AllScopes &^ (read | write)} {

@@ -12,6 +12,7 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/identity/token"
 	"latchkey/test/harness/fixture"
+	"latchkey/test/harness/grants"
 	"latchkey/test/harness/verify"
 )
 
@@ -70,7 +71,7 @@ func TestMembershipIsLive(t *testing.T) {
 func TestAChangeOfGrantReachesOpenConnections(t *testing.T) {
 	s := onCore(t)
 	l := s.listen(t, "control light.bed_light")
-	s.Regrant(t, l.keyID, grantOf("control cover.kitchen_window; services notify.household"))
+	s.Regrant(t, l.keyID, grants.Of("control cover.kitchen_window; services notify.household"))
 	l.expect(t, "remove light.bed_light", "add cover.kitchen_window", "component_loaded cover",
 		"service_removed light", "service_registered cover", "service_registered notify",
 		"area_registry_updated remove bedroom", "area_registry_updated create kitchen",
@@ -78,15 +79,15 @@ func TestAChangeOfGrantReachesOpenConnections(t *testing.T) {
 	l.reaches(t, fixture.BedLight, false)
 	l.reaches(t, fixture.KitchenWindow, true)
 
-	s.Regrant(t, l.keyID, grantOf("read cover.kitchen_window"))
+	s.Regrant(t, l.keyID, grants.Of("read cover.kitchen_window"))
 	l.expect(t, "service_removed cover", "service_removed notify")
 }
 
 func TestNarrowingAMakerNarrowsItsTokens(t *testing.T) {
 	s := onCore(t)
-	made, maker := s.keyMadeByAToken(t, grantOf("control light.*"))
+	made, maker := s.keyMadeByAToken(t, grants.Of("control light.*"))
 	l := listenAs(t, made)
-	s.Regrant(t, maker, grantOf(kitchen))
+	s.Regrant(t, maker, grants.Of(kitchen))
 	l.expect(t, "remove "+fixture.BedLight)
 	l.reaches(t, fixture.BedLight, false)
 	l.reaches(t, fixture.KitchenSwitch, false)
@@ -118,8 +119,8 @@ func TestAnIDFollowsARename(t *testing.T) {
 func TestAnIDFollowsARenameMadeWhileStopped(t *testing.T) {
 	const old, renamed = fixture.GarageLight, "light.lathe"
 	first := gatewaytest.Start(t, core.URL, core.Token)
-	allows := first.Issue(t, token.Spec{Grant: grantOf("control " + old)})
-	denies := first.Issue(t, token.Spec{Grant: grantOf("control light.*; deny " + old)})
+	allows := first.Issue(t, token.Spec{Grant: grants.Of("control " + old)})
+	denies := first.Issue(t, token.Spec{Grant: grants.Of("control light.*; deny " + old)})
 	first.Stop()
 
 	owner := connect(t, core.URL, core.Token)

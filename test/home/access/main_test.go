@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
+	"latchkey/test/harness/grants"
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/verify"
 )
@@ -58,20 +59,6 @@ func members(t *testing.T, text string) (parsed object) {
 func jsonOf(value any) string {
 	text, _ := json.Marshal(value)
 	return string(text)
-}
-
-// grantOf reads "control light.*, lock.door; deny area:study". A list may come twice.
-func grantOf(text string) (g policy.Grant) {
-	lists := map[string]*[]string{
-		"read": &g.Read, "control": &g.Control, "deny": &g.Deny, "set": &g.Set,
-		"services": &g.Services, "events": &g.Events, "fire": &g.Fire, "templates": &g.Templates,
-	}
-	for part := range strings.SplitSeq(text, "; ") {
-		if name, entries, ok := strings.Cut(part, " "); ok {
-			*lists[name] = append(*lists[name], strings.Split(entries, ", ")...)
-		}
-	}
-	return g
 }
 
 // client is a REST client with an open socket.
@@ -162,7 +149,7 @@ func onSimulated(t *testing.T, home *demo.Home) *stage {
 // key makes a token with the scopes to read and write, so that its grant alone decides.
 func (s *stage) key(t *testing.T, grant string) *client {
 	t.Helper()
-	return s.keyFor(t, token.Spec{Grant: grantOf(grant), Scopes: policy.DevicesRead | policy.DevicesWrite})
+	return s.keyFor(t, token.Spec{Grant: grants.Of(grant), Scopes: policy.DevicesRead | policy.DevicesWrite})
 }
 
 func (s *stage) keyFor(t *testing.T, spec token.Spec) *client {
@@ -177,7 +164,7 @@ func (s *stage) keyFor(t *testing.T, spec token.Spec) *client {
 func (s *stage) keyMadeByAToken(t *testing.T, grant policy.Grant) (made *client, maker string) {
 	t.Helper()
 	const scopes = policy.DevicesRead | policy.DevicesWrite
-	maker = s.Issue(t, token.Spec{Grant: grantOf("control whole_home"), Scopes: scopes | policy.TokensWrite}).Token.KeyID
+	maker = s.Issue(t, token.Spec{Grant: grants.Of("control whole_home"), Scopes: scopes | policy.TokensWrite}).Token.KeyID
 	issued, err := s.Tokens.Create(t.Context(), policy.Caller{Source: policy.SourceToken, ID: maker},
 		token.Spec{Name: "Made", Grant: grant, Scopes: scopes})
 	verify.NoError(t, err)

@@ -208,16 +208,3 @@ func TestMarkerLinesAreWellFormed(t *testing.T) {
 		}
 	}
 }
-
-func TestMarkerLinesUseEveryRoute(t *testing.T) {
-	routes := onCore(t).Routes()
-	for _, d := range doors {
-		for _, route := range routes {
-			pattern := regexp.MustCompile("^" + route.Method + " " + regexp.MustCompile(`:\w+|\{\w+\}`).ReplaceAllString(route.Path, "[^/]+") + "$")
-			uses := func(line string) bool { return pattern.MatchString(d.routeOf(line)) }
-			if route.Door == d.name && !slices.ContainsFunc(linesOf(d.open, d.naming, d.other), uses) {
-				t.Errorf("no line of the door %s uses %s %s", d.name, route.Method, route.Path)
-			}
-		}
-	}
-}

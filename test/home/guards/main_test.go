@@ -14,6 +14,7 @@ import (
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
+	"latchkey/test/harness/grants"
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/hacore"
 	"latchkey/test/harness/verify"
@@ -74,13 +75,7 @@ func (s *stage) key(grant string) *key {
 
 func (s *stage) keyWith(grant string, scopes policy.Scopes) *key {
 	s.t.Helper()
-	var g policy.Grant
-	lists := map[string]*[]string{"read": &g.Read, "control": &g.Control, "deny": &g.Deny, "set": &g.Set, "events": &g.Events}
-	for part := range strings.SplitSeq(grant, "; ") {
-		name, entries, _ := strings.Cut(part, " ")
-		*lists[name] = strings.Split(entries, ", ")
-	}
-	issued := s.Issue(s.t, token.Spec{Grant: g, Scopes: scopes})
+	issued := s.Issue(s.t, token.Spec{Grant: grants.Of(grant), Scopes: scopes})
 	return &key{haclient.New(s.URL, issued.Wire), s.t, issued.Token.KeyID}
 }
 

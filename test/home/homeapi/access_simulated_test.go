@@ -3,9 +3,12 @@ package homeapi
 import (
 	"net/http"
 	"net/http/httptest"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"latchkey/internal/demo"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
 	"latchkey/test/harness/haclient"
@@ -90,4 +93,19 @@ func TestRoutesSayThatCoreIsAway(t *testing.T) {
 	for _, id := range []string{listed, "unlisted"} {
 		client{t, haclient.New(s.gateway.URL, "")}.do("POST /webhooks/"+id, nil, http.StatusServiceUnavailable)
 	}
+}
+
+func TestTheTableHasEveryRoute(t *testing.T) {
+	ours := regexp.MustCompile(`^/api/v1/(devices|areas|scenes|automations|plugins|webhook-ids)\b`)
+	house, url := gatewaytest.Simulate(t, demo.Options{Empty: true})
+	var want, got []string
+	for _, route := range gatewaytest.Start(t, url, house.Token()).Routes() {
+		if ours.MatchString(route.Path) {
+			want = append(want, route.Method+" "+strings.TrimPrefix(route.Path, "/api/v1"))
+		}
+	}
+	for _, g := range guarded {
+		got = append(got, g.route)
+	}
+	same(t, "the routes", slices.Sorted(slices.Values(want)), slices.Sorted(slices.Values(got)))
 }

@@ -4,7 +4,6 @@ package homeapi
 
 import (
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -14,20 +13,6 @@ import (
 	"latchkey/test/harness/fixture"
 	"latchkey/test/harness/verify"
 )
-
-func TestTheTableHasEveryRoute(t *testing.T) {
-	ours := regexp.MustCompile(`^/api/v1/(devices|areas|scenes|automations|plugins|webhook-ids)\b`)
-	var want, got []string
-	for _, route := range newSite(t).gateway.Routes() {
-		if ours.MatchString(route.Path) {
-			want = append(want, route.Method+" "+strings.TrimPrefix(route.Path, "/api/v1"))
-		}
-	}
-	for _, g := range guarded {
-		got = append(got, g.route)
-	}
-	same(t, "the routes", slices.Sorted(slices.Values(want)), slices.Sorted(slices.Values(got)))
-}
 
 func TestEachRouteNeedsItsScopeAndReach(t *testing.T) {
 	s := newSite(t)

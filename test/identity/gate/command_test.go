@@ -1,5 +1,3 @@
-//go:build !quick
-
 package gate
 
 import (
@@ -10,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"latchkey/internal/demo"
+	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/test/harness/executable"
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/transcript"
@@ -29,8 +29,9 @@ func serveProgram(t *testing.T) program {
 	path, remove, err := executable.Build()
 	verify.NoError(t, err)
 	t.Cleanup(remove)
+	home, homeURL := gatewaytest.Simulate(t, demo.Options{})
 	p := program{t: t, path: path, env: []string{
-		"LATCHKEY_DATA_DIR=" + t.TempDir(), "LATCHKEY_HA_URL=" + core.URL, "LATCHKEY_HA_TOKEN=" + core.Token, "LATCHKEY_LISTEN=127.0.0.1:0",
+		"LATCHKEY_DATA_DIR=" + t.TempDir(), "LATCHKEY_HA_URL=" + homeURL, "LATCHKEY_HA_TOKEN=" + home.Token(), "LATCHKEY_LISTEN=127.0.0.1:0",
 	}}
 	var log transcript.Buffer
 	server := exec.CommandContext(t.Context(), path, "serve")
@@ -79,10 +80,10 @@ func (p program) signIn(password string) string {
 
 func TestWhatACommandChangesHoldsFromTheNextRequest(t *testing.T) {
 	p := serveProgram(t)
-	const create = "token create --name Tablet --control light.bed_light --expires 90d"
+	const create = "token create --name Tablet --control light.hall --expires 90d"
 	for range 5 {
 		key := p.run("", create)
-		p.expect(key, "/api/states", http.StatusOK, "light.bed_light")
+		p.expect(key, "/api/states", http.StatusOK, "light.hall")
 		p.run("", "token revoke "+key)
 		p.expect(key, "/api/states", http.StatusUnauthorized, "")
 

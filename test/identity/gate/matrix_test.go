@@ -136,8 +136,6 @@ func verdictOf(r reply, need string) string {
 	}
 }
 
-var pathParameter = regexp.MustCompile(`:[a-z_]+|\*`)
-
 func TestEveryRouteWithEveryKindOfCaller(t *testing.T) {
 	h := startOnCore(t)
 	needs := map[string]string{}

@@ -3,8 +3,10 @@ package gate
 import (
 	"fmt"
 	"io"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -12,6 +14,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/config"
 	"latchkey/internal/demo"
+	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/gatewaytest"
 	"latchkey/internal/policy"
 	"latchkey/test/harness/haclient"
@@ -86,5 +89,24 @@ func TestEndpointsPassOnlyWhatIsListed(t *testing.T) {
 	rows, _, err := h.Audit.Query(t.Context(), audit.Filter{Action: "endpoint", Outcome: audit.Allowed})
 	if h.must(err); len(rows) != 1 || rows[0].Subject != "POST /api/pool" {
 		t.Errorf("the rows are %+v", rows)
+	}
+}
+
+var pathParameter = regexp.MustCompile(`:[a-z_]+|\*`)
+
+func TestNoEndpointCanShadowARouteOrReachCredentials(t *testing.T) {
+	prefixes := []string{"/", "/api", "/api/", "/auth/token", "/api/hassio", "/api/hassio_ingress/x", "/api/x/../states", "/api/States", "/api/onboarding", "/api/backup/download"}
+	for _, route := range start(t).Routes() {
+		prefixes = append(prefixes, pathParameter.ReplaceAllString(route.Path, "x"))
+	}
+	for _, prefix := range prefixes {
+		cfg, err := gateway.DefaultConfig(t.TempDir(), "http://127.0.0.1:1", "unused")
+		if err != nil {
+			t.Fatal(err)
+		}
+		cfg.EndpointAccess = []config.Endpoint{endpoint("GET", prefix, policy.RoleAdmin)}
+		if _, err := gateway.New(t.Context(), cfg, slog.New(slog.DiscardHandler)); err == nil || !strings.Contains(err.Error(), "endpoint_access") {
+			t.Errorf("%s: %v", prefix, err)
+		}
 	}
 }

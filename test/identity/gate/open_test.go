@@ -4,13 +4,11 @@ package gate
 
 import (
 	"errors"
-	"log/slog"
 	"net/http"
 	"strings"
 	"testing"
 
 	"latchkey/internal/config"
-	"latchkey/internal/gateway"
 	"latchkey/internal/policy"
 	"latchkey/test/harness/haclient"
 )
@@ -74,23 +72,6 @@ func TestAnEndpointReachesRealCoreForThoseWhoHoldIt(t *testing.T) {
 	} {
 		if r := h.send(c.caller, request); r.status != c.want || c.want == 200 && !strings.HasPrefix(r.header.Get("Content-Security-Policy"), "sandbox") {
 			t.Errorf("%s: %d %v, want %d", name, r.status, r.header, c.want)
-		}
-	}
-}
-
-func TestNoEndpointCanShadowARouteOrReachCredentials(t *testing.T) {
-	prefixes := []string{"/", "/api", "/api/", "/auth/token", "/api/hassio", "/api/hassio_ingress/x", "/api/x/../states", "/api/States", "/api/onboarding", "/api/backup/download"}
-	for _, route := range startOnCore(t).Routes() {
-		prefixes = append(prefixes, pathParameter.ReplaceAllString(route.Path, "x"))
-	}
-	for _, prefix := range prefixes {
-		cfg, err := gateway.DefaultConfig(t.TempDir(), core.URL, core.Token)
-		if err != nil {
-			t.Fatal(err)
-		}
-		cfg.EndpointAccess = []config.Endpoint{endpoint("GET", prefix, policy.RoleAdmin)}
-		if _, err := gateway.New(t.Context(), cfg, slog.New(slog.DiscardHandler)); err == nil || !strings.Contains(err.Error(), "endpoint_access") {
-			t.Errorf("%s: %v", prefix, err)
 		}
 	}
 }

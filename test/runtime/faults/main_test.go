@@ -18,15 +18,7 @@ const tokensPath, usersPath = "/api/v1/api-tokens", "/api/v1/auth/users"
 
 var binary string
 
-func TestMain(m *testing.M) {
-	path, remove, err := executable.Build()
-	if err != nil {
-		panic(err)
-	}
-	defer remove()
-	binary = path
-	m.Run()
-}
+func TestMain(m *testing.M) { executable.Main(m, &binary) }
 
 // simulated serves a simulated home, and returns the variables that lead to it.
 func simulated(t *testing.T, home *demo.Home) map[string]string {

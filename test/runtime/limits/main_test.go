@@ -25,15 +25,7 @@ const lamp, camera = "light.lamp", "camera.door"
 
 var binary string
 
-func TestMain(m *testing.M) {
-	path, remove, err := executable.Build()
-	if err != nil {
-		panic(err)
-	}
-	defer remove()
-	binary = path
-	m.Run()
-}
+func TestMain(m *testing.M) { executable.Main(m, &binary) }
 
 // core is a simulated home. While paused is locked, it leaves new requests waiting.
 type core struct {

@@ -1,8 +1,12 @@
 package access
 
 import (
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"latchkey/internal/demo"
 )
 
 // A door lists every way to use one protocol, as lines of text in a notation of
@@ -35,4 +39,17 @@ func linesOf(texts ...string) (lines []string) {
 		}
 	}
 	return lines
+}
+
+func TestMarkerLinesUseEveryRoute(t *testing.T) {
+	routes := onSimulated(t, demo.New(demo.Options{Empty: true})).Routes()
+	for _, d := range doors {
+		for _, route := range routes {
+			pattern := regexp.MustCompile("^" + route.Method + " " + regexp.MustCompile(`:\w+|\{\w+\}`).ReplaceAllString(route.Path, "[^/]+") + "$")
+			uses := func(line string) bool { return pattern.MatchString(d.routeOf(line)) }
+			if route.Door == d.name && !slices.ContainsFunc(linesOf(d.open, d.naming, d.other), uses) {
+				t.Errorf("no line of the door %s uses %s %s", d.name, route.Method, route.Path)
+			}
+		}
+	}
 }
