@@ -30,7 +30,7 @@ func (c *userAddCommand) Run(ctx context.Context) error {
 		}
 		// Nobody should type a password for a command that is bound to fail.
 		if faults := profile.Faults(); faults != nil {
-			return &account.Invalid{Faults: faults}
+			return account.Invalid(faults...)
 		}
 		if u, err := data.Accounts.Find(c.Username); err == nil {
 			return fmt.Errorf("the user %s exists already; latchkey user-reset sets a new password", u.Username)

@@ -63,7 +63,7 @@ func askTwice(readLine func() (string, error)) (string, error) {
 		return "", err
 	}
 	if faults := account.PasswordFaults("password", password); faults != nil {
-		return "", &account.Invalid{Faults: faults}
+		return "", account.Invalid(faults...)
 	}
 	again, err := ask("The same again: ")
 	if err == nil && again != password {

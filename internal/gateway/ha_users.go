@@ -10,6 +10,8 @@ import (
 
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/users"
+	"latchkey/internal/problem"
+
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/signin"
 	"latchkey/internal/server"
@@ -73,7 +75,7 @@ func (u *haUsers) accountOf(ctx context.Context, haUserID string) (string, error
 	userID, err := u.sync(ctx, haUserID)
 	switch {
 	case errors.Is(err, homeerr.ErrUnavailable):
-		return "", &server.Unavailable{Message: "Home Assistant cannot be asked who this user is. Try again shortly.", RetryAfter: haUsersRetry}
+		return "", problem.New(problem.Unavailable, "ha_user_unchecked", "Home Assistant cannot be asked who this user is. Try again shortly.").RetryIn(haUsersRetry)
 	case err == nil && userID == "":
 		return "", server.ErrUnknownHAUser
 	default:

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/policy"
 	"latchkey/test/harness/grants"
 )
@@ -90,7 +92,7 @@ func codeOf(r *policy.Refusal) string {
 }
 
 func verdictOf(err error) string {
-	if _, invalid := errors.AsType[*policy.Invalid](err); invalid {
+	if problem.Is(err, problem.Invalid) {
 		return "invalid"
 	}
 	if refusal, refused := errors.AsType[*policy.Refusal](err); refused || err == nil {

@@ -1,9 +1,10 @@
 package policy
 
 import (
-	"errors"
 	"maps"
 	"slices"
+
+	"latchkey/internal/problem"
 )
 
 // Call is a service call as a client sent it. Values are decoded JSON.
@@ -31,7 +32,7 @@ type Plan struct {
 }
 
 // ErrNoSuchService says that Core has no such service, to a caller who may know that.
-var ErrNoSuchService = errors.New("no such service")
+var ErrNoSuchService = problem.New(problem.Conflict, "no_such_service", "Home Assistant has no service for that.").Because("no such service")
 
 // Name returns the service's name as Core reads it, "domain.service".
 func (c Call) Name() string { return LowerASCII(c.Domain + "." + c.Service) }

@@ -3,6 +3,8 @@ package policy
 import (
 	"fmt"
 	"time"
+
+	"latchkey/internal/problem"
 )
 
 // Stable codes that say why something was refused.
@@ -17,6 +19,15 @@ const (
 	CodeEmptyTarget    = "empty_target"
 	CodeUnsupported    = "unsupported"
 	CodeTemplateSyntax = "template_syntax"
+	CodeTooMany        = "too_many"
+	CodeTooManyTokens  = "too_many_tokens"
+	CodeOtherOrigin    = "other_origin"
+	CodeCSRF           = "csrf_failed"
+	CodeUnknownHost    = "unknown_host"
+	CodeNeedsPerson    = "needs_person"
+
+	// CodeForbidden is what a client is told in place of a code that could reveal something.
+	CodeForbidden = "forbidden"
 )
 
 // Refusal is the error for something that a caller may not do. Only Message
@@ -50,14 +61,33 @@ func (r *Refusal) Reason() string {
 	return r.Message
 }
 
-// Invalid is the error for input that is malformed, whoever sends it.
-type Invalid struct{ Message string }
+// Problem implements [problem.Teller]. It gives only the codes that cannot tell a hidden entity from a missing one.
+func (r *Refusal) Problem() *problem.Error {
+	told := &problem.Error{Kind: problem.Forbidden, Code: CodeForbidden, Message: r.Message}
+	switch r.Code {
+	case CodeMissingScope, CodeNotYetValid, CodeOffSchedule, CodeWrongNetwork, CodeTooMany, CodeTooManyTokens, CodeOtherOrigin, CodeCSRF, CodeUnknownHost:
+		told.Code, told.NotBefore = r.Code, r.NotBefore
+	}
+	return told
+}
 
-func (e *Invalid) Error() string { return e.Message }
-
-// Invalidf returns an *Invalid with a formatted message.
+// Invalidf returns the error for input that is malformed, whoever sends it.
 func Invalidf(format string, args ...any) error {
-	return &Invalid{fmt.Sprintf(format, args...)}
+	return problem.New(problem.Invalid, "invalid", fmt.Sprintf(format, args...))
+}
+
+// InvalidFields returns the error for fields that nobody could ask for.
+func InvalidFields(faults []Fault) *problem.Error {
+	return problem.Fields(Details(faults, problem.FieldInvalid)...).Because(JoinFaults(faults))
+}
+
+// Details gives each fault a code.
+func Details(faults []Fault, code string) []problem.Detail {
+	details := make([]problem.Detail, len(faults))
+	for i, fault := range faults {
+		details[i] = problem.Detail{Field: fault.Field, Reason: fault.Reason, Code: code}
+	}
+	return details
 }
 
 // NotGranted returns a refusal that names no entity and no missing entry.

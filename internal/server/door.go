@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/policy"
 )
 
@@ -35,9 +37,8 @@ type fallback struct {
 	door   *Door
 }
 
-// Door returns a door whose name becomes [policy.Caller.Door]. Besides the errors
-// of its own handlers, renderError gets *Unauthenticated, *policy.Refusal,
-// *RateLimited, *Unavailable, and *StatusError with 404, 405, 413 or 500.
+// Door returns a door whose name becomes [policy.Caller.Door]. renderError gets the
+// errors of the gate and of the door's handlers. It may show only what [Explain] makes of them.
 func (s *Server) Door(name string, renderError func(_ http.ResponseWriter, _ *http.Request, err error)) *Door {
 	return &Door{server: s, name: name, renderError: renderError, meter: meter{all: s.durations, door: name}}
 }
@@ -99,12 +100,12 @@ func (d *Door) fail(x *exchange, err error) {
 		return
 	}
 	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		err = errTooLarge()
+		err = ErrBodyTooLarge
 	}
 	if d.server.redirectToLogin(w, r, err) {
 		return
 	}
-	SetErrorHeaders(w.Header(), err)
+	SetErrorHeaders(w.Header(), problem.Of(err))
 	d.renderError(w, r, err)
 }
 
@@ -122,7 +123,7 @@ func (x *exchange) serve(guard Guard, h Handler) (err error) {
 		if cause == http.ErrAbortHandler || w.begun { //nolint:errorlint // As above.
 			panic(http.ErrAbortHandler) // Half a reply must not pass for a whole one.
 		}
-		err = Status(http.StatusInternalServerError)
+		err = ErrPanicked
 	}()
 	caller, err := pass.check(w, r, guard)
 	if err != nil {
@@ -131,7 +132,7 @@ func (x *exchange) serve(guard Guard, h Handler) (err error) {
 		return refuseUnread(w, r, err)
 	}
 	if r.ContentLength > MaxBodyBytes {
-		return refuseUnread(w, r, errTooLarge())
+		return refuseUnread(w, r, ErrBodyTooLarge)
 	}
 	first, second, err := pass.claimRoute(guard, r.ContentLength)
 	defer first.Release()

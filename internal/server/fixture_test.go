@@ -2,7 +2,6 @@ package server_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -14,6 +13,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/token"
@@ -82,22 +83,16 @@ func newFixture(t testing.TB, adjust ...func(*server.Options)) *fixture {
 }
 
 func classify(err error) (status int, code string) {
-	if e, ok := errors.AsType[*server.Unauthenticated](err); ok {
-		return http.StatusUnauthorized, e.Code
-	}
-	if e, ok := errors.AsType[*policy.Refusal](err); ok {
-		return http.StatusForbidden, e.Code
-	}
-	if _, ok := errors.AsType[*server.RateLimited](err); ok {
-		return http.StatusTooManyRequests, "rate_limited"
-	}
-	if _, ok := errors.AsType[*server.Unavailable](err); ok {
+	switch p := problem.Of(err); {
+	case p == server.ErrNoRoute, p == server.ErrWrongMethod, p == server.ErrBodyTooLarge, p == server.ErrPanicked:
+		return server.StatusOf(p.Kind), "door"
+	case p.Kind == problem.Unavailable:
 		return http.StatusServiceUnavailable, "unavailable"
+	case p.Kind == problem.Internal:
+		return http.StatusInternalServerError, fmt.Sprint(err)
+	default:
+		return server.StatusOf(p.Kind), p.Code
 	}
-	if e, ok := errors.AsType[*server.StatusError](err); ok {
-		return e.Code, "door"
-	}
-	return http.StatusInternalServerError, fmt.Sprint(err)
 }
 
 func (f *fixture) issue(spec token.Spec) token.Issued {

@@ -7,8 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
-	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 )
 
@@ -59,8 +60,8 @@ func (p *Pass) check(w http.ResponseWriter, r *http.Request, guard Guard) (polic
 
 // turnAway deals with a request whose credential is missing or does not work.
 func (p *Pass) turnAway(w http.ResponseWriter, r *http.Request, guard Guard, anonymous policy.Caller, err error) (policy.Caller, error) {
-	failed, unauthenticated := errors.AsType[*Unauthenticated](err)
-	if unauthenticated && failed.Code == CodeMissingCredential && !guard.NeedsCredential() {
+	unauthenticated := problem.Is(err, problem.Unauthenticated)
+	if errors.Is(err, errNoCredential) && !guard.NeedsCredential() {
 		if guard.rationed {
 			return anonymous, p.spendAnonymous(p.server.opts.Now())
 		}
@@ -126,7 +127,7 @@ func (p *Pass) recognize(secret string, now time.Time) (err error) {
 	}
 	p.source = policy.SourceToken
 	p.credential, err = p.server.opts.Tokens.Recognize(secret)
-	return gateError(err)
+	return err
 }
 
 // recognizeAmbient looks for what a browser sends by itself, for whichever page asks it to.
@@ -141,7 +142,7 @@ func (p *Pass) recognizeAmbient(r *http.Request, now time.Time) error {
 	} else if role, ok := s.networkRole(r, p.address); ok {
 		p.source, p.role, recognize = policy.SourceNetwork, role, func() error { return s.checkHost(r) }
 	} else {
-		return errNoCredential()
+		return errNoCredential
 	}
 	if !s.sameOrigin(r) {
 		return errOtherOrigin()
@@ -152,25 +153,24 @@ func (p *Pass) recognizeAmbient(r *http.Request, now time.Time) error {
 // refuse audits err and returns it. The row names the route and not the path,
 // so that repeats fold and no secret in a path is kept.
 func (p *Pass) refuse(action string, err error) error {
-	entry := audit.Entry{Door: p.door, Action: action, Subject: p.route, Reason: err.Error()}
+	entry := audit.Entry{Door: p.door, Action: action, Subject: p.route}
 	entry.Actor = audit.Actor{Source: string(cmp.Or(p.source, policy.SourceAnonymous)), Address: p.address.String()}
 	if entry.Actor.ID, entry.Actor.Name = p.credential.Identity(); p.userID != "" {
 		entry.Actor.ID, entry.Actor.Name = p.userID, p.admitted.Name
 	}
 	entry.Actor.Tenant = cmp.Or(p.admitted.Tenant, p.credential.Tenant())
 
-	if failed, ok := errors.AsType[*Unauthenticated](err); ok {
-		entry.Code = failed.Code
-	} else if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
+	told := problem.Of(err)
+	entry.Code, entry.Reason = told.Code, told.Message
+	switch refusal, refused := errors.AsType[*policy.Refusal](err); {
+	case refused:
 		entry = entry.Refusing(refusal)
-	} else if errors.Is(err, tenant.ErrNotFound) {
-		entry.Code = tenant.ErrNotFound.Code
-	} else if limited, ok := errors.AsType[*RateLimited](err); ok && limited.Full != "" {
-		entry.Code = "limit_reached"
-	} else if ok {
-		entry.Code, entry.Reason = "rate_limited", "This key has reached its rate limit."
-	} else {
+	case told.Kind == problem.Limited && told.Code != codeQuotaFull:
+		entry.Reason = "This key has reached its rate limit." // Without the wait, so that repeats fold.
+	case told.Kind == problem.Unavailable:
 		entry.Code = "unavailable"
+	case told.Kind == problem.Internal, told.Kind == problem.Storage:
+		entry.Code, entry.Reason = "unavailable", err.Error()
 	}
 	p.server.opts.Audit.Refuse(entry)
 	return err

@@ -85,7 +85,7 @@ func (g Guard) NeedsCredential() bool { return g.kind >= guardSignedIn }
 func (g Guard) admit(caller policy.Caller) error {
 	switch {
 	case g.kind == guardPerson && !caller.IsPerson():
-		return &policy.Refusal{Code: CodeNeedsPerson, Message: "This is for a person who has signed in, not for a token or a trusted network."}
+		return &policy.Refusal{Code: policy.CodeNeedsPerson, Message: "This is for a person who has signed in, not for a token or a trusted network."}
 	case g.orPerson && caller.IsPerson():
 		return nil
 	default:

@@ -3,16 +3,12 @@ package server
 import (
 	"bytes"
 	"context"
-	"errors"
 	"net"
 	"net/http"
 	"regexp"
 	"slices"
 	"sync/atomic"
 )
-
-// ErrUnknownHAUser says that Core has no such user, or has deactivated them.
-var ErrUnknownHAUser = errors.New("the user is not known to Home Assistant")
 
 const remoteUserHeader = "X-Remote-User-Id"
 
@@ -106,11 +102,8 @@ func IngressPath(r *http.Request) string {
 func (p *Pass) recognizeIngress(r *http.Request) (err error) {
 	values := r.Header[remoteUserHeader]
 	if len(values) != 1 || values[0] == "" || !ingressConnOf(r).exactHeader.Load() {
-		return &Unauthenticated{CodeUnknownHAUser, "Home Assistant did not say which user this is."}
+		return Unauthenticated(ErrUnknownHAUser.Code, "Home Assistant did not say which user this is.")
 	}
 	p.userID, err = p.server.opts.IngressUser(r.Context(), values[0])
-	if errors.Is(err, ErrUnknownHAUser) {
-		return &Unauthenticated{CodeUnknownHAUser, "Home Assistant does not know this user, or has deactivated them."}
-	}
 	return err
 }

@@ -1,7 +1,6 @@
 package server
 
 import (
-	"fmt"
 	"net/http"
 	"net/netip"
 	"slices"
@@ -32,7 +31,7 @@ type seat struct {
 // the request that a [Handler] was given. When all places are taken, the address
 // that has most loses its oldest, so a few addresses cannot shut out the rest:
 // that socket's evict is called, and must not block. Both a refusal and the
-// reason given to evict are a *RateLimited, and are audited.
+// reason given to evict are [problem.Limited], and are audited.
 func (s *Server) AwaitAuth(r *http.Request, evict func(why error)) (leave func(), err error) {
 	pass := &exchangeOf(r).pass
 	own := &seat{ration.NetworkOf(pass.address), func() { evict(pass.refuse(actionRequest, errLobbyFull())) }}
@@ -51,15 +50,14 @@ func (s *Server) AwaitAuth(r *http.Request, evict func(why error)) (leave func()
 }
 
 func errLobbyFull() error {
-	return &RateLimited{RetryAfter: retryAfterQuota, Full: fmt.Sprintf("At most %d sockets may be waiting to authenticate.", lobbySeats)}
+	return quotaFull("At most %d sockets may be waiting to authenticate.", lobbySeats)
 }
 
 func (l *lobby) enter(own *seat) (evicted *seat, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.taken[own.network] >= lobbySeatsPerAddress {
-		full := fmt.Sprintf("An address may have %d sockets waiting to authenticate.", lobbySeatsPerAddress)
-		return nil, &RateLimited{RetryAfter: retryAfterQuota, Full: full}
+		return nil, quotaFull("An address may have %d sockets waiting to authenticate.", lobbySeatsPerAddress)
 	}
 	if len(l.seats) >= lobbySeats {
 		// Of several equals, MaxFunc returns the first, which is the oldest.

@@ -50,7 +50,7 @@ func (s *Server) checkHost(r *http.Request) error {
 	}
 	if slices.ContainsFunc(hosts, func(host string) bool { return !s.isOwnHost(host) }) {
 		return &policy.Refusal{
-			Code:    CodeUnknownHost,
+			Code:    policy.CodeUnknownHost,
 			Message: "A request with no credential is not trusted under this host name. Add the name to allowed_hosts, or send a token.",
 		}
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 func errOtherOrigin() error {
-	return &policy.Refusal{Code: CodeOtherOrigin, Message: "This request came from another site's page, and has no token of its own."}
+	return &policy.Refusal{Code: policy.CodeOtherOrigin, Message: "This request came from another site's page, and has no token of its own."}
 }
 
 // sameOrigin is false when a browser says that another origin's page made the

@@ -37,7 +37,7 @@ func PassOf(r *http.Request) *Pass {
 }
 
 // Caller returns the caller as of now, without I/O or an audit row. Its error
-// is an *Unauthenticated, a *policy.Refusal for the terms, an *Unavailable, or
+// is [problem.Unauthenticated], one of [policy.Terms.Admit], or
 // [tenant.ErrNotFound] on a route inside a tenant.
 func (p *Pass) Caller() (policy.Caller, error) { return p.callerAt(p.server.opts.Now()) }
 
@@ -54,7 +54,7 @@ func (p *Pass) callerAt(now time.Time) (caller policy.Caller, err error) {
 		caller, err = p.person(now)
 	}
 	if err != nil {
-		return policy.Caller{}, gateError(err)
+		return policy.Caller{}, err
 	}
 	caller.Door, caller.Pass = p.door, p
 	if p.narrowing != nil {
@@ -77,7 +77,7 @@ func (p *Pass) person(now time.Time) (policy.Caller, error) {
 	}
 	holding, ok := p.server.opts.Holding(p.userID)
 	if !ok {
-		return policy.Caller{}, &Unauthenticated{CodeNoAccount, "This account is disabled or gone."}
+		return policy.Caller{}, errNoAccount
 	}
 	return p.callerHolding(holding), nil
 }
@@ -99,7 +99,7 @@ func (p *Pass) Recheck() (policy.Caller, error) {
 }
 
 // Spend charges one request to the rate limit, and counts as a use of the token.
-// It audits a refusal, which is a *RateLimited.
+// It audits a refusal, which is [problem.Limited].
 func (p *Pass) Spend() error { return p.spend(p.server.opts.Now()) }
 
 func (p *Pass) spend(now time.Time) error {
@@ -111,7 +111,7 @@ func (p *Pass) spend(now time.Time) error {
 	}
 	p.credential.MarkUsed(now)
 	if wait := p.credential.Spend(now); wait > 0 {
-		return p.refuse(actionRequest, &RateLimited{RetryAfter: wait})
+		return p.refuse(actionRequest, rateLimited(wait))
 	}
 	return nil
 }

@@ -15,14 +15,14 @@ const (
 
 func (p *Pass) spendAnonymous(now time.Time) error {
 	if wait := p.server.strangers.Take(p.address, now); wait > 0 {
-		return p.refuse(actionRequest, &RateLimited{RetryAfter: wait})
+		return p.refuse(actionRequest, rateLimited(wait))
 	}
 	return nil
 }
 
 // orPublic admits a request that had no credential at all, if that is allowed and there is a public grant.
 func (p *Pass) orPublic(allowed bool, err error, now time.Time) error {
-	if failed, ok := errors.AsType[*Unauthenticated](err); !ok || !allowed || failed.Code != CodeMissingCredential {
+	if !allowed || !errors.Is(err, errNoCredential) {
 		return err
 	}
 	p.source = policy.SourceAnonymous
@@ -38,5 +38,5 @@ func (p *Pass) public() (policy.Caller, error) {
 			return caller, nil
 		}
 	}
-	return policy.Caller{}, errNoCredential()
+	return policy.Caller{}, errNoCredential
 }

@@ -1,10 +1,8 @@
 package server
 
 import (
-	"fmt"
 	"net/netip"
 	"sync"
-	"time"
 
 	"latchkey/internal/identity/ration"
 	"latchkey/internal/policy"
@@ -24,9 +22,6 @@ const (
 	bodyBytes
 	idleConnections
 )
-
-// retryAfterQuota is a guess, since room is made by the caller's other work ending.
-const retryAfterQuota = 5 * time.Second
 
 // limit returns how much one caller may hold.
 func (q Quota) limit(anonymous bool) int {
@@ -54,7 +49,7 @@ func (q Quota) exceeded(limit int) error {
 		bodyBytes:       "MiB of request bodies in progress",
 		idleConnections: "idle connections",
 	}[q]
-	return &RateLimited{RetryAfter: retryAfterQuota, Full: fmt.Sprintf("A caller may have %d %s at once.", limit, what)}
+	return quotaFull("A caller may have %d %s at once.", limit, what)
 }
 
 // account is whom a quota is counted for: a family of tokens, a user, or else an address.
@@ -104,7 +99,7 @@ type Claim struct {
 	amount  int
 }
 
-// Claim takes one of a quota until the claim is released. It audits a refusal, which is a *RateLimited.
+// Claim takes one of a quota until the claim is released. It audits a refusal, which is [problem.Limited].
 func (p *Pass) Claim(q Quota) (Claim, error) { return p.claim(q, 1) }
 
 func (p *Pass) claim(q Quota, amount int) (Claim, error) {

@@ -2,7 +2,6 @@ package server
 
 import (
 	"errors"
-	"net/http"
 
 	"github.com/labstack/echo/v4"
 )
@@ -14,11 +13,11 @@ type router struct{ *echo.Echo }
 func newRouter(unrouted func(*exchange, error)) router {
 	e := echo.New()
 	e.HTTPErrorHandler = func(err error, c echo.Context) {
-		status := http.StatusNotFound
+		why := ErrNoRoute
 		if errors.Is(err, echo.ErrMethodNotAllowed) {
-			status = http.StatusMethodNotAllowed
+			why = ErrWrongMethod
 		}
-		unrouted(exchangeFor(c), Status(status))
+		unrouted(exchangeFor(c), why)
 	}
 	return router{e}
 }

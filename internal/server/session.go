@@ -8,7 +8,10 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/identity/session"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 )
 
@@ -23,8 +26,14 @@ const (
 
 func (p *Pass) recognizeSession(jwt string, now time.Time) (err error) {
 	p.source = policy.SourceSession
-	if p.claims, err = p.server.opts.Sessions.Verify(jwt, now); err != nil {
-		return gateError(err)
+	// A session's own errors are worded for a refresh, and here a JWT has been shown.
+	switch p.claims, err = p.server.opts.Sessions.Verify(jwt, now); {
+	case errors.Is(err, session.ErrExpired):
+		return errSignInExpired
+	case errors.Is(err, session.ErrEnded):
+		return errSessionEnded
+	case err != nil:
+		return token.ErrUnknown
 	}
 	p.userID = p.claims.UserID
 	return nil
@@ -37,9 +46,9 @@ func (p *Pass) checkSession(now time.Time) error {
 	case p.source != policy.SourceSession:
 		return nil
 	case !p.server.opts.Sessions.Live(p.claims.SessionID, now):
-		return session.ErrEnded
+		return errSessionEnded
 	case !p.byCookie && !now.Before(p.claims.ExpiresAt):
-		return session.ErrExpired
+		return errSignInExpired
 	default:
 		return nil
 	}
@@ -51,7 +60,7 @@ func (p *Pass) checkCSRF(r *http.Request) error {
 		return nil
 	}
 	return &policy.Refusal{
-		Code: CodeCSRF, Message: "A change made by cookie needs the header " + CSRFHeader + ", with the value of the cookie " + CSRFCookie + ".",
+		Code: policy.CodeCSRF, Message: "A change made by cookie needs the header " + CSRFHeader + ", with the value of the cookie " + CSRFCookie + ".",
 	}
 }
 
@@ -77,7 +86,7 @@ func (s *Server) clearSessionCookie(w http.ResponseWriter, r *http.Request) {
 
 // redirectToLogin sends a browser that needs to sign in to the login page, and reports whether it did.
 func (s *Server) redirectToLogin(w http.ResponseWriter, r *http.Request, err error) bool {
-	if _, unauthenticated := errors.AsType[*Unauthenticated](err); !unauthenticated || r.Method != http.MethodGet {
+	if !problem.Is(err, problem.Unauthenticated) || r.Method != http.MethodGet {
 		return false
 	}
 	mode := r.Header.Get("Sec-Fetch-Mode")

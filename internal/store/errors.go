@@ -6,13 +6,16 @@ import (
 	"io/fs"
 	"syscall"
 
+	"latchkey/internal/problem"
+
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
 var (
 	// ErrUnwritable matches a write that the disk did not take.
-	ErrUnwritable = errors.New("the data directory cannot be written: its disk is full, read-only or failing, or permission is missing")
+	ErrUnwritable = problem.New(problem.Storage, "unwritable", "Nothing was changed: Latchkey cannot write to its disk.").
+			Because("the data directory cannot be written: its disk is full, read-only or failing, or permission is missing")
 	// ErrDamaged matches a file that is corrupt, or is not Latchkey's.
 	ErrDamaged = errors.New("the database is damaged")
 	// ErrNewer matches a database whose schema this version does not know.

@@ -131,7 +131,7 @@ func find(groups []Group, id string) (Group, error) {
 func put(tx *sql.Tx, groups []Group, g Group) error {
 	before, _ := find(groups, g.ID) // A new group had no name.
 	if faults := account.NameFaults(g.Name, before.Name, maxNameLength); faults != nil {
-		return &account.Invalid{Faults: faults}
+		return account.Invalid(faults...)
 	}
 	if slices.ContainsFunc(groups, func(other Group) bool { return other.ID != g.ID && strings.EqualFold(other.Name, g.Name) }) {
 		return ErrNameTaken

@@ -2,11 +2,11 @@ package automationgroup
 
 import (
 	"database/sql"
-	"errors"
 	"testing"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
-	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/store/storetest"
 	"latchkey/test/harness/verify"
@@ -20,7 +20,7 @@ func TestADirectionMarkIsRefusedInANewNameAndKeptInAStoredOne(t *testing.T) {
 	groups, entry := New(db, log), audit.EntryFor(policy.Caller{Source: policy.SourceCLI}, "group", "", "")
 
 	_, err = groups.Create(ctx, entry, Group{Name: turned})
-	if _, invalid := errors.AsType[*account.Invalid](err); !invalid {
+	if !problem.Is(err, problem.Invalid) {
 		t.Errorf("got %v", err)
 	}
 	made, err := groups.Create(ctx, entry, Group{Name: "חופשה"})

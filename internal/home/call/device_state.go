@@ -57,7 +57,7 @@ func (s *Sender) planSteps(house *mirror.House, c policy.Caller, id string, valu
 		return nil, err
 	}
 	if len(steps) == 0 {
-		return nil, &homeerr.InvalidFields{Faults: faults.Invalid, Unknown: faults.Unknown}
+		return nil, homeerr.InvalidFields(faults.Invalid, faults.Unknown)
 	}
 	for _, step := range steps {
 		if _, err := c.Access.Plan(&house.House, step.Call); err != nil {

@@ -1,10 +1,15 @@
 // Package homeerr has the errors that the parts of home return, beside policy's
-// *Refusal, *Invalid and ErrNoSuchService.
+// refusals, invalid input and ErrNoSuchService.
 package homeerr
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"net/http"
+	"slices"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
@@ -16,14 +21,17 @@ var (
 	// ErrTooLarge says that a request or its reply is more than Core's link carries.
 	ErrTooLarge = hass.ErrTooLarge
 	// ErrNotFound is the answer for an entity that is missing, and for one that is hidden.
-	ErrNotFound = errors.New("entity not found")
+	ErrNotFound = problem.New(problem.NotFound, "no_such_device", "No device has this id.").Because("entity not found")
 	// ErrNoResponse and ErrResponseNeeded say that a call asked for a response wrongly, or wrongly did not.
-	ErrNoResponse     = errors.New("the service gives no response")
-	ErrResponseNeeded = errors.New("the service has to be asked for its response")
+	ErrNoResponse = problem.New(problem.Invalid, "no_response", "This service gives no response, so call it without return_response.").
+			Because("the service gives no response")
+	ErrResponseNeeded = problem.New(problem.Invalid, "response_needed", "This service only gives a response, so call it with return_response.").
+				Because("the service has to be asked for its response")
 	// ErrUnrecorded says that a change was not made because it could not be put on record.
-	ErrUnrecorded = errors.New("the audit log cannot be written")
+	ErrUnrecorded = problem.New(problem.Storage, "unrecorded", "Nothing was done: Latchkey cannot write its audit log.").
+			Because("the audit log cannot be written")
 	// ErrNotReadOnly says that an action was to be read only, and is not.
-	ErrNotReadOnly = errors.New("the action is not one that only answers")
+	ErrNotReadOnly = problem.New(problem.Invalid, "not_read_only", "The action is not one that only answers.")
 	// ErrBadHAToken says that Core does not accept a user's token.
 	ErrBadHAToken = errors.New("the token is not one that Home Assistant accepts")
 )
@@ -39,23 +47,23 @@ type CoreStatus struct {
 
 func (e *CoreStatus) Error() string { return "Home Assistant refused the request: " + e.Message }
 
+// Problem implements [problem.Teller], for a door that does not speak Core's protocol.
+func (e *CoreStatus) Problem() *problem.Error {
+	return hass.Refused(cmp.Or(e.Message, http.StatusText(e.Status)), e.Status == http.StatusBadRequest)
+}
+
 // NewCoreStatus returns a *CoreStatus.
 func NewCoreStatus(status int, message string) error { return &CoreStatus{status, message} }
 
-// InvalidFields lists all that is wrong with a request. Nothing has been changed.
-type InvalidFields struct {
-	Faults []policy.Fault
-	// Unknown are the fields that do not exist.
-	Unknown []policy.Fault
-}
-
-func (e *InvalidFields) Error() string {
-	return fmt.Sprintf("the request has %d invalid fields", len(e.Faults)+len(e.Unknown))
+// InvalidFields lists all that is wrong with a request, and the fields that do not exist. Nothing has been changed.
+func InvalidFields(faults, unknown []policy.Fault) error {
+	details := slices.Concat(policy.Details(unknown, problem.FieldUnknown), policy.Details(faults, problem.FieldInvalid))
+	return problem.Fields(details...).Because(fmt.Sprintf("the request has %d invalid fields", len(details)))
 }
 
 // InvalidField blames one field.
 func InvalidField(field, reason string) error {
-	return &InvalidFields{Faults: []policy.Fault{{Field: field, Reason: reason}}}
+	return InvalidFields([]policy.Fault{{Field: field, Reason: reason}}, nil)
 }
 
 // Faulty returns nil for no faults.
@@ -63,26 +71,23 @@ func Faulty(faults []policy.Fault) error {
 	if len(faults) == 0 {
 		return nil
 	}
-	return &InvalidFields{Faults: faults}
+	return InvalidFields(faults, nil)
 }
 
-// Missing says that nothing of a kind, such as "area", has the id, or that what has it is hidden.
-type Missing struct{ Kind string }
+const codeMissing = "missing"
 
-func (e *Missing) Error() string { return "No " + e.Kind + " has this id." }
+// NewMissing says that nothing of a kind, such as "area", has the id, or that what has it is hidden.
+func NewMissing(kind string) error {
+	return problem.New(problem.NotFound, codeMissing, "No "+kind+" has this id.")
+}
 
-// NewMissing returns a *Missing.
-func NewMissing(kind string) error { return &Missing{kind} }
+// IsMissing reports whether err is one of [NewMissing].
+func IsMissing(err error) bool { return problem.HasCode(err, codeMissing) }
 
-// Conflict says why a sound request cannot be carried out as things stand.
-type Conflict struct{ Code, Message string }
+// NewConflict says why a sound request cannot be carried out as things stand.
+func NewConflict(code, message string) error { return problem.New(problem.Conflict, code, message) }
 
-func (e *Conflict) Error() string { return e.Message }
-
-// NewConflict returns a *Conflict.
-func NewConflict(code, message string) error { return &Conflict{code, message} }
-
-// The codes of a [Conflict].
+// The codes of [NewConflict].
 const (
 	CodeExists       = "already_exists"
 	CodeOffline      = "device_unavailable"
@@ -92,20 +97,17 @@ const (
 	CodeTooMany      = "too_many"
 )
 
-// Unfinished is the error of a change that failed part way, and left something changed.
-type Unfinished struct {
-	// Left says what that is, in a sentence.
-	Left  string
-	Cause error
+// NewUnfinished is the error of a change that failed part way. left says in a sentence what stays changed.
+// It does not wrap its cause, so that nothing takes it for that and says that nothing was done.
+func NewUnfinished(left string, cause error) error {
+	why := problem.Of(cause)
+	if why.Kind == problem.Internal || why.Kind == problem.Unavailable {
+		why = &problem.Error{Message: "Home Assistant stopped answering."}
+	}
+	return problem.New(problem.Upstream, "partly_done", why.Message+" "+left, why.Details...).Because(cause.Error() + " " + left)
 }
-
-// NewUnfinished returns an *Unfinished.
-func NewUnfinished(left string, cause error) error { return &Unfinished{left, cause} }
-
-// Error does not unwrap, so that nothing takes it for its cause and says that nothing was done.
-func (e *Unfinished) Error() string { return e.Cause.Error() + " " + e.Left }
 
 // Offline refuses a call that Core would skip, and report as a success.
 func Offline() error {
-	return &Conflict{CodeOffline, "Home Assistant has it as unavailable, so nothing was sent."}
+	return NewConflict(CodeOffline, "Home Assistant has it as unavailable, so nothing was sent.")
 }

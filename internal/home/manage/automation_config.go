@@ -20,7 +20,7 @@ func (m *Manager) WithConfigs(ctx context.Context, c policy.Caller, automations 
 	var whole []Automation
 	for _, a := range automations {
 		config, err := m.configOf(ctx, c, a)
-		if _, gone := errors.AsType[*homeerr.Missing](err); gone {
+		if homeerr.IsMissing(err) {
 			continue
 		}
 		if err != nil {

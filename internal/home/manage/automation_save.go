@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"slices"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/home/automation"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
@@ -152,7 +154,7 @@ func (m *Manager) store(ctx context.Context, c policy.Caller, change *guard.Chan
 		err = isLoaded()
 	}
 	_, refused := errors.AsType[*homeerr.CoreError](err)
-	_, missing := errors.AsType[*homeerr.Missing](err)
+	missing := homeerr.IsMissing(err)
 	// The oldest Core says nothing when a reload fails, and runs on as before.
 	stale := err == nil && config.Get("use_blueprint") == nil && !m.runs(ctx, c, config) && m.yamlFault(ctx, c) != ""
 	if refused || missing || stale {
@@ -204,7 +206,7 @@ func (m *Manager) restore(ctx context.Context, c policy.Caller, w write) error {
 		back.Enabled = &w.before.Enabled
 	}
 	err = m.save(ctx, c, change, back)
-	if conflict, ok := errors.AsType[*homeerr.Conflict](err); ok && conflict.Code == homeerr.CodeNotLoaded && m.runs(ctx, c, w.old) {
+	if problem.HasCode(err, homeerr.CodeNotLoaded) && m.runs(ctx, c, w.old) {
 		// The file is as it was, and Core never loaded the change.
 		return nil
 	}

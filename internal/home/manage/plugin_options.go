@@ -96,11 +96,11 @@ type filling struct {
 }
 
 func (f filling) refusal() error {
-	refusal := &homeerr.InvalidFields{}
+	var unknown []policy.Fault
 	for _, name := range f.unused {
-		refusal.Unknown = append(refusal.Unknown, policy.Fault{Field: "options." + name, Reason: "the plugin has no such option"})
+		unknown = append(unknown, policy.Fault{Field: "options." + name, Reason: "the plugin has no such option"})
 	}
-	return refusal
+	return homeerr.InvalidFields(nil, unknown)
 }
 
 func (m *Manager) fillForms(ctx context.Context, change *guard.Change, p Plugin, menu []string, given optionform.Values) (filling, error) {

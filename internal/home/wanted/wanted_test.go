@@ -1,13 +1,14 @@
 package wanted
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -103,7 +104,7 @@ func TestFaults(t *testing.T) {
 	}
 	for id, body := range map[string]string{"sensor.a": `{"state":"1"}`, "light.a": `{}`} {
 		_, _, err := stepsOf(t, id, `{}`, body, 0)
-		if _, ok := errors.AsType[*policy.Invalid](err); !ok {
+		if !problem.Is(err, problem.Invalid) {
 			t.Errorf("%s %s: got %v", id, body, err)
 		}
 	}

@@ -79,7 +79,7 @@ func (a *Attempt) Try(ctx context.Context, password string) (right bool, err err
 func (a *Attempt) Settle(ctx context.Context, by policy.Caller, then func(*sql.Tx, User) error) error {
 	ctx = context.WithoutCancel(ctx) // Hanging up must not make a guess free.
 	if !a.right {
-		return cmp.Or(a.store.db.WriteFast(ctx, func(tx *sql.Tx) error { return a.countFailure(ctx, tx, by) }), ErrWrongPassword)
+		return cmp.Or[error](a.store.db.WriteFast(ctx, func(tx *sql.Tx) error { return a.countFailure(ctx, tx, by) }), ErrWrongPassword)
 	}
 	return a.store.Write(ctx, func(tx *sql.Tx) error {
 		if _, err := a.failures(ctx, tx); err != nil {
@@ -109,7 +109,7 @@ func (a *Attempt) failures(ctx context.Context, from store.Querier) (count int, 
 		`SELECT count, last_at FROM password_failures WHERE target = ? AND purpose = ? AND last_at > ? AND last_at < ?`,
 		a.target, a.purpose, now.Add(-lockTime).UnixMicro(), now.Add(lockTime).UnixMicro())
 	if err == nil && count >= maxFailures {
-		return count, &Locked{time.UnixMicro(last).Add(lockTime).Sub(now)}
+		return count, Locked(time.UnixMicro(last).Add(lockTime).Sub(now))
 	}
 	return count, err
 }

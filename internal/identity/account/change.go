@@ -111,9 +111,9 @@ func (u *User) check(tx *sql.Tx) error {
 	case len(rivals) == 0:
 		return err
 	case u.Username != "" && rivals[0].Username == u.Username:
-		return &Taken{"username"}
+		return taken("username")
 	}
-	return &Taken{"email"}
+	return taken("email")
 }
 
 // checkDispensable returns an error if u is an admin who must remain one.

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 )
@@ -110,7 +112,6 @@ func MayManage(by policy.Caller) error {
 // auditRefusal records err if it is a matter of rights, and not of bad input or the disk.
 func (s *Store) auditRefusal(by policy.Caller, action, subject string, err error) {
 	entry := audit.EntryFor(by, action, subject, "")
-	_, locked := errors.AsType[*Locked](err)
 	switch refusal, refused := errors.AsType[*policy.Refusal](err); {
 	case refused:
 		entry = entry.Refusing(refusal)
@@ -120,7 +121,7 @@ func (s *Store) auditRefusal(by policy.Caller, action, subject string, err error
 		entry.Code, entry.Reason = "ha_administrator", "This user is an administrator of Home Assistant."
 	case errors.Is(err, ErrWrongPassword):
 		entry.Code, entry.Reason = "wrong_password", "The current password is wrong."
-	case locked:
+	case problem.Is(err, problem.Locked):
 		entry.Code, entry.Reason = "account_locked", "There have been too many wrong passwords."
 	default:
 		return

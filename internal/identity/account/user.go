@@ -94,7 +94,7 @@ func selectUsers(ctx context.Context, from store.Querier, condition string, args
 func selectUser(ctx context.Context, from store.Querier, condition string, args ...any) (User, error) {
 	found, err := selectUsers(ctx, from, condition, args...)
 	if len(found) == 0 {
-		return User{}, cmp.Or(err, ErrNotFound)
+		return User{}, cmp.Or[error](err, ErrNotFound)
 	}
 	return found[0], err
 }

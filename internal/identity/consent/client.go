@@ -12,6 +12,8 @@ import (
 	"time"
 	"unicode"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/policy"
 )
 
@@ -57,8 +59,8 @@ func (s *Service) Register(ctx context.Context, from policy.Caller, c Client) (C
 	}
 	now := s.opts.Now()
 	if wait := s.registrations.Take(from.Address, now); wait > 0 {
-		limited := &Limited{wait}
-		s.auditRefusal(from, "consent.register", "", refusal("rate_limited", limited.Error()))
+		limited := problem.New(problem.Limited, "rate_limited", "This address has registered too many apps.").RetryIn(wait)
+		s.auditRefusal(from, "consent.register", "", refusal(limited.Code, limited.Message))
 		return Client{}, limited
 	}
 	c.ID, c.Name, c.RegisteredAt = registeredPrefix+randomHex(), plainName(c.Name), now

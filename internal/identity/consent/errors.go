@@ -2,7 +2,8 @@ package consent
 
 import (
 	"errors"
-	"time"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
@@ -22,7 +23,10 @@ const (
 )
 
 // ErrBusy is the error for an approval while too many others wait for their apps.
-var ErrBusy = errors.New("too many approvals are waiting for their apps")
+var ErrBusy = problem.New(problem.Unavailable, "approvals_busy", "Too many approvals are waiting for their apps. Try again in a few minutes.")
+
+// ErrOff is the error for all but a revocation while apps may not ask.
+var ErrOff = problem.New(problem.NotFound, "oauth_off", "Apps cannot ask for a key here: the setting oauth_server is off.")
 
 // Error is a refusal in OAuth's terms.
 type Error struct {
@@ -37,6 +41,11 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Code + ": " + e.Description }
 
+// Problem implements [problem.Teller], for a door that does not speak OAuth.
+func (e *Error) Problem() *problem.Error {
+	return problem.New(problem.Malformed, "consent_invalid", e.Description)
+}
+
 func refusal(code, description string) *Error {
 	return &Error{Code: code, Description: description, cause: description}
 }
@@ -48,11 +57,6 @@ func (e *Error) orAsCore(clientID, code, description string) *Error {
 	}
 	return &Error{Code: code, Description: description, cause: e.cause}
 }
-
-// Limited is the error for a registration that must wait.
-type Limited struct{ RetryAfter time.Duration }
-
-func (e *Limited) Error() string { return "This address has registered too many apps." }
 
 // auditRefusal records err if it is an *Error. The subject must not be of the client's choosing, or repeats would not fold.
 func (s *Service) auditRefusal(from policy.Caller, action, subject string, err error) {

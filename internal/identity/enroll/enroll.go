@@ -12,6 +12,8 @@ import (
 	"log/slog"
 	"time"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/mail"
@@ -33,14 +35,16 @@ const (
 
 // Why a request is refused.
 var (
-	ErrOff            = errors.New("registration is turned off")
-	ErrNeedInvitation = errors.New("registration needs an invitation to a part of the home")
-	ErrFull           = errors.New("no more accounts can be registered")
-	ErrBadLink        = errors.New("the link is unknown, used or expired")
-	ErrNoMail         = errors.New("no mail server is set up")
-	ErrNoAddress      = errors.New("the account has no address that needs verifying")
+	ErrOff            = problem.New(problem.Forbidden, "registration_off", "Registration is off. Ask an admin for an account.")
+	ErrNeedInvitation = problem.New(problem.Forbidden, "invitation_required", "Registration needs an invitation to a part of the home.")
+	ErrFull           = problem.New(problem.Forbidden, "registration_full", "No more accounts can be registered. Ask an admin for one.")
+	ErrBadLink        = problem.New(problem.Malformed, "invalid_link",
+		"This link is not valid. It may have been used, or have expired. Ask for a new one.")
+	ErrNoMail    = problem.New(problem.Conflict, "mail_off", "Latchkey has no mail server. An admin can mark your address as verified.")
+	ErrNoAddress = problem.New(problem.Conflict, "nothing_to_verify", "Your account has no address, or it is verified already.")
 	// ErrNotSent wraps the failure of a mail server.
-	ErrNotSent = errors.New("the mail was not sent")
+	ErrNotSent = problem.New(problem.Upstream, "mail_failed", "The mail server did not take the mail. Latchkey's log and audit log have the cause.").
+			Because("the mail was not sent")
 )
 
 // Options are what a [Service] works with. All but Mail and PublicURL are required.

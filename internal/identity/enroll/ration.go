@@ -63,7 +63,7 @@ func (r *rations) spend(buckets ...bucket) error {
 		}
 	}
 	if wait > 0 {
-		return &signin.Limited{Why: "Too much mail has been asked for.", RetryAfter: wait}
+		return signin.Limited("Too much mail has been asked for.", wait)
 	}
 	for _, b := range buckets {
 		if r.limiters[b] == nil {

@@ -3,6 +3,8 @@ package enroll
 import (
 	"errors"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/signin"
 	"latchkey/internal/identity/tenant"
@@ -20,13 +22,13 @@ const (
 
 // describe returns no code for an error that is not a refusal.
 func describe(err error) (code, reason string) {
-	if limited, ok := errors.AsType[*signin.Limited](err); ok {
-		return "rate_limited", limited.Why
+	if p := problem.Of(err); p.Kind == problem.Limited {
+		return p.Code, p.Error()
 	}
-	if refused, ok := errors.AsType[*tenant.Error](err); ok {
+	if refused, ok := tenant.Refused(err); ok {
 		return refused.Code, refused.Message
 	}
-	if _, ok := errors.AsType[*account.Taken](err); ok {
+	if problem.HasCode(err, account.CodeTaken) {
 		return codeTaken, reasonTaken
 	}
 	switch {

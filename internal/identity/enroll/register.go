@@ -107,7 +107,7 @@ func (s *Service) check(ctx context.Context, a Application, inv tenant.Invitatio
 	// A profile without an address would be faulted for its lack of a username.
 	faults := account.Profile{Email: cmp.Or(r.email, "none"), DisplayName: a.DisplayName, GivenRole: policy.RoleGuest}.Faults()
 	if faults = append(faults, account.PasswordFaults("password", a.Password)...); len(faults) > 0 {
-		return r, &account.Invalid{Faults: faults}
+		return r, account.Invalid(faults...)
 	}
 	if inv.Email != "" && inv.Email != r.email {
 		return r, tenant.ErrOtherAddress

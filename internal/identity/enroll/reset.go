@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"time"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/link"
@@ -23,7 +25,7 @@ func (s *Service) RequestReset(by policy.Caller, address string) error {
 	}
 	email, ok := account.ParseEmail(address)
 	if !ok {
-		return &account.Invalid{Faults: []policy.Fault{account.EmailFault()}}
+		return account.Invalid(account.EmailFault())
 	}
 	if s.SendsMail() {
 		s.later(func(ctx context.Context) { s.mailReset(ctx, by, email) })
@@ -54,7 +56,7 @@ func (s *Service) mailReset(ctx context.Context, by policy.Caller, email string)
 		}
 		return s.opts.Audit.RecordTx(tx, audit.EntryFor(by, actionResetRequest, u.ID, fmt.Sprintf("Asked for a reset link for %q.", u.Name())))
 	})
-	switch _, limited := errors.AsType[*signin.Limited](err); {
+	switch limited := problem.Is(err, problem.Limited); {
 	case err == nil:
 		_ = s.send(ctx, by, s.resetMail(u, secret))
 	case limited:
@@ -126,7 +128,7 @@ func (s *Service) Reset(ctx context.Context, by policy.Caller, secret link.Secre
 		return signin.ErrPasswordsOff
 	}
 	if faults := account.PasswordFaults("new_password", password); faults != nil {
-		return &account.Invalid{Faults: faults}
+		return account.Invalid(faults...)
 	}
 	// A guess costs no hash.
 	if _, err := s.find(s.opts.DB.Reader(), resetting(), secret); err != nil {

@@ -4,21 +4,26 @@ import (
 	"errors"
 	"fmt"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
-	"latchkey/internal/identity/signin"
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 )
 
 // Why a provider or an identity cannot be changed.
 var (
-	ErrNoProvider  = errors.New("no identity provider has this slug")
-	ErrSlugTaken   = errors.New("another identity provider has this slug")
-	ErrReadOnly    = errors.New("this identity provider comes from the settings")
-	ErrLastAdmin   = errors.New("every admin depends on this identity provider")
-	ErrNoIdentity  = errors.New("the user has no identity with this id")
-	ErrMadeAccount = errors.New("the identity that made an account can be unlinked only by an admin")
-	ErrLastWayIn   = errors.New("the account has no other way to sign in")
+	ErrNoProvider = problem.New(problem.NotFound, "no_such_provider", "No identity provider has this slug.")
+	ErrSlugTaken  = problem.New(problem.Conflict, "slug_taken",
+		"Another identity provider has this slug.",
+		problem.Detail{Field: "slug", Reason: "another identity provider has this slug", Code: problem.FieldTaken})
+	ErrReadOnly  = problem.New(problem.Conflict, "read_only", "This identity provider comes from the oidc_ settings. Change it there.")
+	ErrLastAdmin = problem.New(problem.Conflict, "last_admin",
+		"Every admin has their account from this identity provider. Make another admin first.")
+	ErrNoIdentity  = problem.New(problem.NotFound, "no_such_identity", "The account has no identity with this id.")
+	ErrMadeAccount = problem.New(problem.Conflict, "made_account", "This identity made the account and sets its role, so it stays.")
+	ErrLastWayIn   = problem.New(problem.Conflict, "last_way_in",
+		"The account has no other way to sign in. Give it a password, or link another identity, first.")
 )
 
 // The codes of a [Failure].
@@ -44,6 +49,11 @@ type Failure struct{ Code, Reason string }
 
 func (f *Failure) Error() string { return f.Reason }
 
+// Problem implements [problem.Teller].
+func (*Failure) Problem() *problem.Error {
+	return problem.New(problem.Upstream, CodeUnavailable, "The identity provider cannot be used now. The audit log has the cause.")
+}
+
 func failure(code, format string, args ...any) error {
 	return &Failure{code, fmt.Sprintf(format, args...)}
 }
@@ -53,7 +63,7 @@ func CodeOf(err error) string {
 	if failed, ok := errors.AsType[*Failure](err); ok {
 		return failed.Code
 	}
-	if _, ok := errors.AsType[*signin.Limited](err); ok {
+	if problem.Is(err, problem.Limited) {
 		return CodeRateLimited
 	}
 	if errors.Is(err, ErrNoProvider) {
@@ -74,7 +84,7 @@ func (s *Service) auditFailure(by policy.Caller, action, slug string, err error)
 	case CodeUnknownProvider:
 		entry.Subject, entry.Reason = "", "No identity provider that is turned on has this slug."
 	case CodeInternal:
-		entry.Reason = "Something went wrong. Latchkey's log has the cause."
+		entry.Reason = problem.InternalMessage
 		s.opts.Logger.Error("a sign-in through an identity provider failed", "error", err)
 	}
 	s.opts.Audit.Refuse(entry)

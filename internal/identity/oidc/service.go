@@ -65,7 +65,7 @@ func Open(ctx context.Context, opts Options) (*Service, error) {
 		p.Slug, p.Kind, p.FromSettings = SettingsSlug, KindOIDC, true
 		s.complete(&p)
 		if faults := p.faults(""); faults != nil {
-			return nil, fmt.Errorf("the oidc_ settings: %w", &account.Invalid{Faults: faults})
+			return nil, fmt.Errorf("the oidc_ settings: %w", account.Invalid(faults...))
 		}
 		s.opts.Configured = &p
 	}

@@ -3,8 +3,9 @@ package session
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"time"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
@@ -16,8 +17,9 @@ const reuseGrace = 30 * time.Second
 
 // Why a refresh fails, besides [ErrInvalid], [ErrExpired] and [ErrEnded].
 var (
-	ErrReused = errors.New("the refresh token had been replaced, so the session has been ended")
-	ErrCSRF   = errors.New("the CSRF value is not this session's")
+	ErrReused = problem.New(problem.SignInFailed, "unauthorized",
+		"The refresh cookie was used twice, so the session has been ended. Sign in again.")
+	ErrCSRF = problem.New(problem.Forbidden, "csrf_failed", "Send the value of the cookie lk_csrf in the header X-CSRF-Token.")
 )
 
 // Refresh trades a refresh token and its session's CSRF value for new proofs. The

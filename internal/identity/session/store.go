@@ -15,6 +15,8 @@ import (
 	"log/slog"
 	"time"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
 	"latchkey/internal/store"
 	"latchkey/internal/store/follow"
@@ -22,12 +24,12 @@ import (
 
 // Why a JWT or a refresh token does not work, and why a session cannot be ended.
 var (
-	ErrInvalid = errors.New("the token is not valid")
-	ErrExpired = errors.New("the token has expired")
-	ErrEnded   = errors.New("the session has ended")
+	ErrInvalid = problem.New(problem.SignInFailed, "unauthorized", "The refresh cookie is missing or not valid. Sign in again.")
+	ErrExpired = problem.New(problem.SignInFailed, "unauthorized", "The session has expired. Sign in again.")
+	ErrEnded   = problem.New(problem.SignInFailed, "unauthorized", "The session has ended. Sign in again.")
 
 	// ErrNotFound is also the answer for another user's session.
-	ErrNotFound = errors.New("no session has this id")
+	ErrNotFound = problem.New(problem.NotFound, "no_such_session", "You have no session with this id.")
 )
 
 // Options configure a [Store].

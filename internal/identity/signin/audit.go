@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
@@ -34,10 +36,10 @@ func (s *Service) auditFailure(by policy.Caller, action string, target account.U
 // describe returns no code for an error that is not a refusal. Its sentences hold
 // no time left, so that repeats fold into one row.
 func describe(err error) (code, reason string) {
-	if limited, ok := errors.AsType[*Limited](err); ok {
-		return "rate_limited", limited.Why
+	if p := problem.Of(err); p.Kind == problem.Limited {
+		return p.Code, p.Error()
 	}
-	if _, ok := errors.AsType[*account.Locked](err); ok {
+	if problem.Is(err, problem.Locked) {
 		return "account_locked", "There have been too many wrong passwords."
 	}
 	for _, known := range []struct {

@@ -12,6 +12,8 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
@@ -19,8 +21,8 @@ import (
 
 // Why a Home Assistant token signs nobody in.
 var (
-	ErrBadHAToken = errors.New("the Home Assistant token is not valid")
-	ErrCoreSlow   = errors.New("no answer came from Home Assistant in time")
+	ErrBadHAToken = problem.New(problem.SignInFailed, "invalid_credentials", "The Home Assistant token is not valid.")
+	ErrCoreSlow   = problem.New(problem.Unavailable, "core_slow", "Home Assistant did not answer in time.").RetryIn(5 * time.Second)
 )
 
 const (
@@ -126,7 +128,7 @@ func (l *coreLimit) ask(ctx context.Context, token string, identify func(context
 		return "", ErrBadHAToken
 	}
 	if len(l.refused) >= maxBadAtCore {
-		return "", &Limited{"Home Assistant has refused too many tokens.", l.refused[0].at.Add(window).Sub(now)}
+		return "", Limited("Home Assistant has refused too many tokens.", l.refused[0].at.Add(window).Sub(now))
 	}
 	// A client that hangs up must not keep Core's refusal from being counted.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), coreTimeout)

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/ration"
 )
@@ -20,14 +22,10 @@ const (
 	maxAddresses = 4096
 )
 
-// Limited is the error for an attempt that must wait.
-type Limited struct {
-	// Why is a sentence for the client.
-	Why        string
-	RetryAfter time.Duration
+// Limited returns the error for an attempt that must wait. why is a sentence for the client.
+func Limited(why string, wait time.Duration) error {
+	return problem.Wait(problem.Limited, "rate_limited", why, wait)
 }
-
-func (e *Limited) Error() string { return e.Why }
 
 // moment is nanoseconds since 1970, which take a third of the room of a time.
 type moment int64
@@ -68,7 +66,7 @@ func newAddressLimits(now func() time.Time) *addressLimits {
 func (l *addressLimits) charge(address netip.Addr) error {
 	return l.with(address, func(t *tally, now time.Time) error {
 		if len(t.requests) >= maxRequests {
-			return &Limited{"This address has made too many sign-in requests.", t.requests[0].lapsesIn(now)}
+			return Limited("This address has made too many sign-in requests.", t.requests[0].lapsesIn(now))
 		}
 		t.requests = append(t.requests, moment(now.UnixNano()))
 		return nil
@@ -87,7 +85,7 @@ func (l *addressLimits) settle(address netip.Addr, target account.Target, right 
 		// Whoever forgot a password must be able to use the new one at once.
 		t.failures = slices.DeleteFunc(t.failures, func(f failure) bool { return target.Replaces(f.target) })
 		if t.locked() {
-			return &Limited{"Sign-in has failed too often from this address.", t.failures[maxFailures-1].at.lapsesIn(now)}
+			return Limited("Sign-in has failed too often from this address.", t.failures[maxFailures-1].at.lapsesIn(now))
 		}
 		if !right {
 			t.failures = append(t.failures, failure{moment(now.UnixNano()), target})

@@ -12,6 +12,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
@@ -24,8 +26,9 @@ const SetupFile = "setup.token"
 
 // Why setup cannot be completed.
 var (
-	ErrSetupDone     = errors.New("the first account has already been made")
-	ErrBadSetupToken = errors.New("the setup token is wrong")
+	ErrSetupDone     = problem.New(problem.Conflict, "setup_done", "The first account has already been made.")
+	ErrBadSetupToken = problem.New(problem.SignInFailed, "invalid_credentials",
+		"The setup token is wrong. The file setup.token and the log have the present one.")
 )
 
 func (s *Service) setupPath() string { return filepath.Join(s.opts.DataDir, SetupFile) }
@@ -93,7 +96,7 @@ func (s *Service) CompleteSetup(
 	}
 	profile.GivenRole, origin.Method = policy.RoleAdmin, session.MethodPassword
 	if faults := append(profile.Faults(), account.PasswordFaults("password", password)...); len(faults) > 0 {
-		return proofs, &account.Invalid{Faults: faults}
+		return proofs, account.Invalid(faults...)
 	}
 	accounts := s.opts.Accounts
 	hash, err := accounts.HashPassword(ctx, password)

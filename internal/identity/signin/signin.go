@@ -8,11 +8,12 @@ package signin
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"log/slog"
 	"sync/atomic"
 	"time"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
@@ -21,10 +22,11 @@ import (
 )
 
 // ErrPasswordsOff is the error for a password while the settings allow none.
-var ErrPasswordsOff = errors.New("sign-in with a password is turned off")
+var ErrPasswordsOff = problem.New(problem.Forbidden, "passwords_off", "Sign-in with a password is off. The setting local_accounts turns it on.")
 
 // ErrUnverified is the error for the right password of a registered account that must first prove its address.
-var ErrUnverified = errors.New("the account's address is not verified")
+var ErrUnverified = problem.New(problem.Forbidden, "email_not_verified",
+	"Verify your email address first. The link of a password reset does that too.")
 
 // Options are what a [Service] works with. All are required.
 type Options struct {

@@ -83,7 +83,7 @@ func (s *Store) draftInvitation(by policy.Caller, t *Tenant, offer Offer) (Invit
 		faults = append(faults, account.EmailFault())
 	}
 	if faults != nil {
-		return Invitation{}, &account.Invalid{Faults: faults}
+		return Invitation{}, account.Invalid(faults...)
 	}
 	now := s.now()
 	return Invitation{
@@ -99,7 +99,7 @@ func (s *Store) checkRoom(tx *sql.Tx, t *Tenant) error {
 	}
 	open, err := s.selectInvitations(tx, `tenant_id = ?`, string(t.ID))
 	if err == nil && len(open) >= maxInvitations {
-		return &policy.Refusal{Code: CodeTooMany, Message: fmt.Sprintf("A tenant may have %d open invitations. Withdraw some first.", maxInvitations)}
+		return &policy.Refusal{Code: policy.CodeTooMany, Message: fmt.Sprintf("A tenant may have %d open invitations. Withdraw some first.", maxInvitations)}
 	}
 	return err
 }

@@ -51,7 +51,7 @@ func (s *Store) Create(ctx context.Context, by policy.Caller, draft Draft) (Stan
 			}
 		}
 		if faults := append(nameFaults(t.Name), slugFaults(draft.Slug)...); faults != nil {
-			return &account.Invalid{Faults: faults}
+			return account.Invalid(faults...)
 		}
 		return s.insert(tx, by, t, draft.Slug, by.UserID)
 	})
@@ -76,7 +76,7 @@ func mayFound(tx *sql.Tx, by policy.Caller, t *Tenant, slug string) error {
 		return err
 	}
 	if founded >= maxFounded {
-		return &policy.Refusal{Code: CodeTooMany, Message: fmt.Sprintf("You may make %d tenants. Delete one first.", maxFounded)}
+		return &policy.Refusal{Code: policy.CodeTooMany, Message: fmt.Sprintf("You may make %d tenants. Delete one first.", maxFounded)}
 	}
 	return nil
 }
@@ -130,7 +130,7 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, slug string, chang
 			st.Grant, changed = *change.Grant, append(changed, "grant")
 		}
 		if faults := nameFaults(st.Name); faults != nil {
-			return &account.Invalid{Faults: faults}
+			return account.Invalid(faults...)
 		}
 		if changed == nil {
 			return nil

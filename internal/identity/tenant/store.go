@@ -109,7 +109,7 @@ func (s *Store) auditRefusal(by policy.Caller, t *Tenant, action, subject string
 	entry := audit.EntryFor(by, action, subject, "")
 	if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
 		s.audit.Refuse(entry.Refusing(refusal))
-	} else if known, ok := errors.AsType[*Error](err); ok {
+	} else if known, ok := Refused(err); ok {
 		entry.Code, entry.Reason = known.Code, known.Message
 		s.audit.Refuse(entry)
 	}

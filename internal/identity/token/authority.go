@@ -17,7 +17,7 @@ const (
 )
 
 // CodeTooMany is the code of a refusal to make a token beyond those limits.
-const CodeTooMany = "too_many_tokens"
+const CodeTooMany = policy.CodeTooManyTokens
 
 // limit is the most that a token may be given.
 type limit struct {

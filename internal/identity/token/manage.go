@@ -52,7 +52,7 @@ func (s *Store) visible(a authority, keyID string) (*state, error) {
 func (s *Store) changeable(a authority, keyID string) (*state, error) {
 	t, err := s.visible(a, keyID)
 	if err == nil && !t.RevokedAt.IsZero() {
-		return nil, ErrRevoked
+		return nil, errFrozen
 	}
 	return t, err
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -39,7 +41,7 @@ func (h *handlers) countAudit(r request, in *auditCountsInput) (*page[AuditCount
 	filter.Until = cmp.Or(filter.Until, h.Tokens.Now().Add(time.Microsecond))
 	filter.Since = cmp.Or(filter.Since, filter.Until.Add(-24*time.Hour))
 	if filter.Until.Unix()-filter.Since.Unix() > maxSteps*int64(in.Step) {
-		return nil, invalid([]Detail{{"step", fmt.Sprintf("that is more than %d steps; choose longer ones, or less time", maxSteps), "INVALID"}})
+		return nil, invalid([]Detail{{"step", fmt.Sprintf("that is more than %d steps; choose longer ones, or less time", maxSteps), problem.FieldInvalid}})
 	}
 	var err error
 	tallies := audit.Steps(filter.Since, filter.Until, step)

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/identity/session"
 	"latchkey/internal/server"
 )
@@ -35,16 +37,16 @@ func (l *Login) faults() []Detail {
 	var details []Detail
 	switch named := strings.TrimSpace(l.Username+l.Email) != ""; {
 	case l.HAToken != "" && (named || l.Password != ""):
-		return []Detail{{"ha_token", "send either this, or a name and a password", "INVALID"}}
+		return []Detail{{"ha_token", "send either this, or a name and a password", problem.FieldInvalid}}
 	case l.HAToken != "":
 		return nil
 	case !named:
-		details = append(details, Detail{"username", "a username, an email or an ha_token is required", "REQUIRED"})
+		details = append(details, Detail{"username", "a username, an email or an ha_token is required", problem.FieldRequired})
 	case l.Username != "" && l.Email != "" && l.Username != l.Email:
-		details = append(details, Detail{"email", "send either this or username", "INVALID"})
+		details = append(details, Detail{"email", "send either this or username", problem.FieldInvalid})
 	}
 	if l.Password == "" {
-		details = append(details, Detail{"password", "this field is required", "REQUIRED"})
+		details = append(details, Detail{"password", "this field is required", problem.FieldRequired})
 	}
 	return details
 }

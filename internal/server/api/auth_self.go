@@ -2,7 +2,8 @@ package api
 
 import (
 	"errors"
-	"net/http"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
@@ -45,8 +46,8 @@ func (h *handlers) changePassword(r request, in *struct{ Body PasswordChange }) 
 	err := h.Accounts.ChangePassword(r.ctx, r.caller, in.Body.CurrentPassword, in.Body.NewPassword)
 	if errors.Is(err, account.ErrWrongPassword) {
 		// A 401 would tell the client that its session is over.
-		return nil, newError(http.StatusForbidden, "WRONG_PASSWORD", "The current password is wrong.",
-			Detail{"current_password", "this is not the current password", "INVALID"})
+		return nil, problem.New(problem.Forbidden, "wrong_password", "The current password is wrong.",
+			problem.Detail{Field: "current_password", Reason: "this is not the current password", Code: problem.FieldInvalid})
 	}
 	return &struct{}{}, err
 }

@@ -5,6 +5,9 @@ import (
 	"net/http"
 	"slices"
 
+	"latchkey/internal/policy"
+	"latchkey/internal/problem"
+
 	"github.com/danielgtaylor/huma/v2"
 
 	"latchkey/internal/home/automation"
@@ -98,10 +101,10 @@ func (h *handlers) importAutomations(r request) (result ImportResult, _ error) {
 	query := r.http.URL.Query()
 	for _, name := range slices.Sorted(maps.Keys(query)) {
 		if name != "replace" && name != "skip_invalid" {
-			return result, invalid([]Detail{{name, "there is no such field", "UNKNOWN_FIELD"}})
+			return result, invalid([]Detail{{name, "there is no such field", problem.FieldUnknown}})
 		}
 		if value := query.Get(name); value != "true" && value != "false" {
-			return result, invalid([]Detail{{name, "must be true or false", "INVALID"}})
+			return result, invalid([]Detail{{name, "must be true or false", problem.FieldInvalid}})
 		}
 	}
 	file, err := readBody(r.http)
@@ -122,7 +125,7 @@ func (h *handlers) importAutomations(r request) (result ImportResult, _ error) {
 	})
 	result.Created = len(imported.Saved) - result.Replaced
 	result.Skipped = each(imported.Skipped, func(s manage.Skipped) SkippedAutomation {
-		return SkippedAutomation{s.Index, s.Line, orNull(s.ID), orNull(s.Alias), detailsOf(s.Faults, "INVALID")}
+		return SkippedAutomation{s.Index, s.Line, orNull(s.ID), orNull(s.Alias), showDetails(policy.Details(s.Faults, problem.FieldInvalid))}
 	})
 	return result, err
 }

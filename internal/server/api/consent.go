@@ -2,8 +2,6 @@ package api
 
 import (
 	"cmp"
-	"errors"
-	"net/http"
 
 	"latchkey/internal/identity/consent"
 )
@@ -40,7 +38,7 @@ func showAnswer(url string) ConsentAnswer { return ConsentAnswer{url} }
 
 func (h *handlers) decodeConsent(r request, in ConsentPath) (consent.Request, error) {
 	if h.ConsentOff {
-		return consent.Request{}, newError(http.StatusNotFound, "NOT_FOUND", "Apps cannot ask for a key here: the setting oauth_server is off.")
+		return consent.Request{}, consent.ErrOff
 	}
 	return h.Consent.Decode(r.ctx, h.Issuer(r.http), in.Request)
 }
@@ -84,14 +82,4 @@ func (h *handlers) denyConsent(r request, in *ConsentPath) (*reply[ConsentAnswer
 		return nil, err
 	}
 	return showing(showAnswer)(h.Consent.Deny(r.ctx, r.caller, asked))
-}
-
-func explainConsent(err error) *Error {
-	if refused, ok := errors.AsType[*consent.Error](err); ok {
-		return newError(http.StatusBadRequest, "CONSENT_INVALID", refused.Description)
-	}
-	if errors.Is(err, consent.ErrBusy) {
-		return newError(http.StatusServiceUnavailable, "UNAVAILABLE", "Too many approvals are waiting for their apps. Try again in a few minutes.")
-	}
-	return nil
 }

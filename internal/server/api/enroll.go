@@ -9,19 +9,6 @@ import (
 	"latchkey/internal/identity/link"
 )
 
-// explainEnrollment gives the replies for the errors of registration, links and mail.
-func explainEnrollment(err error) *Error {
-	return replyFor(err, []fixedReply{
-		{enroll.ErrOff, http.StatusForbidden, "REGISTRATION_OFF", "Registration is off. Ask an admin for an account."},
-		{enroll.ErrNeedInvitation, http.StatusForbidden, "INVITATION_REQUIRED", "Registration needs an invitation to a part of the home."},
-		{enroll.ErrFull, http.StatusForbidden, "REGISTRATION_FULL", "No more accounts can be registered. Ask an admin for one."},
-		{enroll.ErrBadLink, http.StatusBadRequest, "INVALID_LINK", "This link is not valid. It may have been used, or have expired. Ask for a new one."},
-		{enroll.ErrNoMail, http.StatusConflict, "MAIL_OFF", "Latchkey has no mail server. An admin can mark your address as verified."},
-		{enroll.ErrNoAddress, http.StatusConflict, "NOTHING_TO_VERIFY", "Your account has no address, or it is verified already."},
-		{enroll.ErrNotSent, http.StatusBadGateway, "MAIL_FAILED", "The mail server did not take the mail. Latchkey's log and audit log have the cause."},
-	})
-}
-
 // Registration asks for one's own account.
 type Registration struct {
 	Email       string      `json:"email"`

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/server"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -26,21 +28,21 @@ func reshapeError(ctx huma.Context, _ string, body any) (any, error) {
 	slices.SortStableFunc(details, func(a, b Detail) int { return strings.Compare(a.Field, b.Field) })
 	switch {
 	case model.Status == http.StatusUnprocessableEntity:
-		return invalid(details), nil
+		return bodyOf(invalid(details)), nil
 	case len(details) == 0:
-		return malformed("This route needs a JSON body."), nil
+		return bodyOf(malformed("This route needs a JSON body.")), nil
 	}
-	return malformed("The request body cannot be read: " + details[0].Reason), nil
+	return bodyOf(malformed("The request body cannot be read: " + details[0].Reason)), nil
 }
 
 func detailOf(found *huma.ErrorDetail) Detail {
 	_, field, _ := strings.Cut(found.Location, ".") // Drop "body." or "query.".
 	var missing string
 	if _, err := fmt.Sscanf(found.Message, validation.MsgExpectedRequiredProperty, &missing); err == nil {
-		return Detail{strings.TrimPrefix(field+"."+missing, "."), "this field is required", "REQUIRED"}
+		return Detail{strings.TrimPrefix(field+"."+missing, "."), "this field is required", problem.FieldRequired}
 	}
 	if found.Message == validation.MsgUnexpectedProperty || found.Message == "unknown query parameter" {
-		return Detail{field, "there is no such field", "UNKNOWN_FIELD"}
+		return Detail{field, "there is no such field", problem.FieldUnknown}
 	}
-	return Detail{field, found.Message, "INVALID"}
+	return Detail{field, found.Message, problem.FieldInvalid}
 }

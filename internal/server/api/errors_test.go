@@ -21,10 +21,10 @@ func TestAnErrorBringsItsHeaders(t *testing.T) {
 	}{
 		{account.ErrBusy, "5", ""},
 		{homeerr.ErrUnavailable, "5", ""},
-		{&account.Locked{Left: 1500 * time.Millisecond}, "2", ""},
-		{&signin.Limited{RetryAfter: time.Minute}, "60", ""},
+		{account.Locked(1500 * time.Millisecond), "2", ""},
+		{signin.Limited("Too often.", time.Minute), "60", ""},
 		{account.ErrWrongPassword, "", "Bearer"},
-		{&server.Unauthenticated{Code: server.CodeExpired}, "", `Bearer error="invalid_token"`},
+		{server.Unauthenticated("expired", "It has expired."), "", `Bearer error="invalid_token"`},
 		{account.ErrNotFound, "", ""},
 	} {
 		reply := httptest.NewRecorder()

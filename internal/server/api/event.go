@@ -9,6 +9,8 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"latchkey/internal/home/feed"
+	"latchkey/internal/problem"
+
 	"latchkey/internal/policy"
 	"latchkey/internal/server/stream"
 )
@@ -49,14 +51,14 @@ func (q EventQuery) filter() (feed.EventFilter, error) {
 	filter, details := feed.EventFilter{Types: itemsOf(q.Types), Devices: itemsOf(q.Devices)}, []Detail(nil)
 	for _, eventType := range filter.Types {
 		if !slices.Contains(feed.EventTypes(), eventType) {
-			details = append(details, Detail{"type", "the types are " + strings.Join(feed.EventTypes(), ", "), "INVALID"})
+			details = append(details, Detail{"type", "the types are " + strings.Join(feed.EventTypes(), ", "), problem.FieldInvalid})
 			break
 		}
 	}
 	for i, text := range filter.Devices {
 		var ok bool
 		if filter.Devices[i], ok = policy.ParseEntityID(text); !ok || i >= maxFilteredDevices {
-			details = append(details, Detail{"device_id", fmt.Sprintf("give up to %d entity ids, such as light.hall", maxFilteredDevices), "INVALID"})
+			details = append(details, Detail{"device_id", fmt.Sprintf("give up to %d entity ids, such as light.hall", maxFilteredDevices), problem.FieldInvalid})
 			break
 		}
 	}

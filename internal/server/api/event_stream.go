@@ -89,7 +89,7 @@ func upgrade(r request) *websocket.Conn {
 		// The gate has checked the origin of callers that a browser vouches for by itself.
 		CheckOrigin: func(*http.Request) bool { return true },
 		Error: func(_ http.ResponseWriter, _ *http.Request, _ int, reason error) {
-			_ = server.SendJSON(r.writer, r.http, http.StatusBadRequest, malformed("The upgrade is refused: "+reason.Error()))
+			_ = server.SendJSON(r.writer, r.http, http.StatusBadRequest, bodyOf(malformed("The upgrade is refused: "+reason.Error())))
 		},
 	}
 	// The gate may have renewed a session's cookie.

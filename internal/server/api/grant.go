@@ -3,6 +3,7 @@ package api
 import (
 	"latchkey/internal/home/survey"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // Place is a floor, an area, a label or a piece of hardware.
@@ -93,7 +94,7 @@ func (h *handlers) previewGrant(r request, in *struct{ Body GrantDraft }) (*repl
 			Counts: each(p.Counts, func(c survey.Count) ReachCount {
 				return ReachCount{orNull(c.Area), orNull(c.AreaName), c.Domain, c.See, c.Control}
 			}),
-			Exceeds: detailsOf(draft.Exceeds, "EXCEEDS_MAKER"),
+			Exceeds: showDetails(policy.Details(draft.Exceeds, problem.FieldExceeds)),
 		}
 		if in.Body.ListEntities {
 			shown.SeeIDs, shown.ControlIDs = p.See, p.Control

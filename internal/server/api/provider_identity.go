@@ -2,8 +2,9 @@ package api
 
 import (
 	"cmp"
-	"net/http"
 	"time"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/identity/oidc"
 	"latchkey/internal/server"
@@ -54,7 +55,7 @@ func (h *handlers) startLink(r request, in *struct{ Body NewLink }) (*reply[Star
 		return nil, err
 	}
 	if r.caller.SessionID == "" || !cameTo(r.http, p.Origin()) {
-		return nil, newError(http.StatusConflict, "WRONG_ORIGIN", "Sign in at "+cmp.Or(p.Origin(), "the public URL")+", and link the provider there.")
+		return nil, problem.New(problem.Conflict, "wrong_origin", "Sign in at "+cmp.Or(p.Origin(), "the public URL")+", and link the provider there.")
 	}
 	departure, err := h.Providers.Start(r.ctx, r.caller, p, oidc.Intent{Next: server.LocalPath(in.Body.Next), Link: true})
 	if err != nil {

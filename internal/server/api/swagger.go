@@ -77,7 +77,7 @@ func swaggerFile(w http.ResponseWriter, r *http.Request, _ policy.Caller) error 
 			content, err = gunzip(content)
 		}
 	default:
-		return server.Status(http.StatusNotFound)
+		return server.ErrNoRoute
 	}
 	if err != nil {
 		return err

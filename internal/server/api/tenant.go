@@ -1,30 +1,9 @@
 package api
 
 import (
-	"errors"
-	"net/http"
-	"strings"
-
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 )
-
-// explainTenant gives the replies for the errors of tenants.
-func explainTenant(err error) *Error {
-	e, ok := errors.AsType[*tenant.Error](err)
-	if !ok {
-		return nil
-	}
-	switch e {
-	case tenant.ErrNotFound, tenant.ErrNoMember, tenant.ErrNoInvitation:
-		return newError(http.StatusNotFound, "NOT_FOUND", e.Message)
-	case tenant.ErrSlugTaken:
-		return newError(http.StatusConflict, "CONFLICT", e.Message, Detail{"slug", "another tenant has this slug", "TAKEN"})
-	case tenant.ErrOtherAddress, tenant.ErrUnverified:
-		return newError(http.StatusForbidden, strings.ToUpper(e.Code), e.Message)
-	}
-	return newError(http.StatusConflict, strings.ToUpper(e.Code), e.Message)
-}
 
 func (h *handlers) showTenant(to policy.Caller, st tenant.Standing) Tenant {
 	return Tenant{

@@ -7,6 +7,8 @@ import (
 	"net/netip"
 
 	"latchkey/internal/home/homeerr"
+	"latchkey/internal/problem"
+
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 )
@@ -41,7 +43,7 @@ func (h *handlers) checkToken(r request, in *checkInput) (*reply[TokenCheck], er
 	}
 	from, err := netip.ParseAddr(in.Address)
 	if err != nil && in.Address != "" {
-		return nil, invalid([]Detail{{"address", "this is not an IP address", "INVALID"}})
+		return nil, invalid([]Detail{{"address", "this is not an IP address", problem.FieldInvalid}})
 	}
 	t, err := h.Tokens.Inspect(r.caller, in.KeyID)
 	if err != nil {

@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"maps"
-	"net/http"
 	"strings"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/home/webhook"
 	"latchkey/internal/server"
@@ -73,7 +74,7 @@ func describeWebhookCall(op *huma.Operation, schemas huma.Registry) {
 // callWebhook looks at the id last, so that no refusal depends on it.
 func (h *handlers) callWebhook(r request) (none WebhookReceipt, _ error) {
 	if h.senders.Take(r.caller.Address, time.Now()) > 0 {
-		return none, newError(http.StatusTooManyRequests, "RATE_LIMITED", "This address has called too many webhooks. Try again in 1 s.").retryIn(time.Second)
+		return none, problem.Wait(problem.Limited, "rate_limited", "This address has called too many webhooks.", time.Second)
 	}
 	body, err := readBody(r.http)
 	if err != nil {
@@ -82,7 +83,7 @@ func (h *handlers) callWebhook(r request) (none WebhookReceipt, _ error) {
 	call := r.http
 	payload, err := webhook.Rebuild(call.Header.Get("Content-Type"), body, call.URL.RawQuery)
 	if errors.Is(err, webhook.ErrTooLarge) {
-		return none, newError(http.StatusRequestEntityTooLarge, "TOO_LARGE", "The request is too large: "+err.Error()+".")
+		return none, problem.New(problem.TooLarge, "webhook_too_large", "The request is too large: "+err.Error()+".")
 	}
 	if err != nil {
 		return none, malformed("The request body cannot be read: " + err.Error() + ".")

@@ -43,7 +43,7 @@ func (d *door) relay(w http.ResponseWriter, r *http.Request, caller policy.Calle
 		Method: r.Method, Path: r.URL.Path, Query: r.URL.Query(), ContentType: r.Header.Get("Content-Type"), Body: body,
 	})
 	if refusal, ok := errors.AsType[*policy.Refusal](err); ok && refusal.Code == policy.CodeNotGranted && caller.Source == policy.SourceAnonymous {
-		return &server.Unauthenticated{Code: server.CodeMissingCredential, Message: refusal.Message}
+		return server.Unauthenticated(server.CodeMissingCredential, refusal.Message)
 	}
 	if err != nil {
 		return err

@@ -9,6 +9,10 @@ import (
 	"strings"
 
 	"latchkey/internal/home/homeerr"
+	"latchkey/internal/problem"
+
+	"latchkey/internal/home/homeerr"
+	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
@@ -26,70 +30,62 @@ const (
 	codeUnknown        = "unknown_error"
 )
 
-const (
-	retryAfterOutage = "5"
-
-	noResponse     = "This service gives no response, so call it without return_response."
-	responseNeeded = "This service only gives a response, so call it with return_response."
-)
+var noResponse, responseNeeded = homeerr.ErrNoResponse.Message, homeerr.ErrResponseNeeded.Message
 
 func invalidJSON(cause error) error { return policy.Invalidf("The JSON is refused: %v.", cause) }
 
-// A problem is an error as each protocol tells it. REST has Core's plain text when message is empty.
-type problem struct {
+// words are an error as each protocol tells it. REST has Core's plain text when message is empty.
+type words struct {
 	status        int
 	code, message string
 }
 
-func (d *door) problemOf(err error) problem {
-	if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
-		return problem{http.StatusForbidden, codeUnauthorized, refusal.Message}
-	}
-	if invalid, ok := errors.AsType[*policy.Invalid](err); ok {
-		return problem{http.StatusBadRequest, codeInvalidFormat, invalid.Message}
-	}
+// coreWords are for the codes that Core tells in its own way.
+var coreWords = map[string]words{
+	server.CodeMissingCredential:   {http.StatusUnauthorized, codeUnauthorized, ""},
+	token.ErrUnknown.Code:          {http.StatusUnauthorized, codeUnauthorized, ""},
+	server.ErrNoRoute.Code:         {http.StatusNotFound, codeUnknown, ""},
+	server.ErrWrongMethod.Code:     {http.StatusMethodNotAllowed, codeUnknown, ""},
+	server.ErrPanicked.Code:        {http.StatusInternalServerError, codeUnknown, ""},
+	policy.ErrNoSuchService.Code:   {http.StatusBadRequest, codeNotFound, ""},
+	homeerr.ErrNotFound.Code:       {http.StatusNotFound, codeNotFound, "Entity not found."},
+	homeerr.ErrNoResponse.Code:     {http.StatusBadRequest, codeValidation, noResponse},
+	homeerr.ErrResponseNeeded.Code: {http.StatusBadRequest, codeValidation, responseNeeded},
+	homeerr.ErrTooLarge.Code:       {http.StatusRequestEntityTooLarge, codeFailed, "The request or its reply is too large. Ask for less."},
+	homeerr.ErrUnrecorded.Code:     {http.StatusInsufficientStorage, codeFailed, "Nothing was done, because Latchkey cannot write its audit log."},
+	homeerr.ErrUnavailable.Code:    {http.StatusServiceUnavailable, codeFailed, "Home Assistant is not reachable. Try again shortly."},
+}
+
+// wordsFor is the one place where an error becomes a reply, on either protocol.
+func (d *door) wordsFor(err error) words {
 	if refused, ok := errors.AsType[*homeerr.CoreStatus](err); ok {
-		return problem{refused.Status, codeFailed, refused.Message}
+		return words{refused.Status, codeFailed, refused.Message}
 	}
 	if refused, ok := errors.AsType[*homeerr.CoreError](err); ok {
-		return d.problemOfCall(refused)
+		return d.wordsForCall(refused)
 	}
-	if failed, ok := errors.AsType[*server.Unauthenticated](err); ok {
-		if failed.Code == server.CodeMissingCredential || failed.Code == server.CodeInvalidToken {
-			return problem{http.StatusUnauthorized, codeUnauthorized, ""}
-		}
-		return problem{http.StatusUnauthorized, codeUnauthorized, failed.Message}
+	if problem.Is(err, problem.Internal) && errors.Is(err, context.Canceled) {
+		err = homeerr.ErrUnavailable
 	}
-	if limited, ok := errors.AsType[*server.RateLimited](err); ok {
-		return problem{http.StatusTooManyRequests, codeNotAllowed, limited.Error()}
+	p := server.Explain(context.Background(), d.logger, err)
+	if own, ok := coreWords[p.Code]; ok {
+		return own
 	}
-	if unavailable, ok := errors.AsType[*server.Unavailable](err); ok {
-		return problem{http.StatusServiceUnavailable, codeFailed, unavailable.Message}
+	told := words{server.StatusOf(p.Kind), codeFailed, p.Message}
+	switch p.Kind {
+	case problem.Internal:
+		told.code, told.message = codeUnknown, "Latchkey could not answer. Its log has the cause."
+	case problem.Malformed, problem.Invalid:
+		told.status, told.code = http.StatusBadRequest, codeInvalidFormat
+	case problem.Unauthenticated, problem.Forbidden:
+		told.code = codeUnauthorized
+	case problem.NotFound:
+		told.code = codeNotFound
+	case problem.Limited:
+		told.code = codeNotAllowed
+	default:
 	}
-	if plain, ok := errors.AsType[*server.StatusError](err); ok {
-		if plain.Code == http.StatusRequestEntityTooLarge {
-			return problem{plain.Code, codeInvalidFormat, plain.Message}
-		}
-		return problem{plain.Code, codeUnknown, ""}
-	}
-	switch {
-	case errors.Is(err, homeerr.ErrNotFound):
-		return problem{http.StatusNotFound, codeNotFound, "Entity not found."}
-	case errors.Is(err, policy.ErrNoSuchService):
-		return problem{http.StatusBadRequest, codeNotFound, ""}
-	case errors.Is(err, homeerr.ErrNoResponse):
-		return problem{http.StatusBadRequest, codeValidation, noResponse}
-	case errors.Is(err, homeerr.ErrResponseNeeded):
-		return problem{http.StatusBadRequest, codeValidation, responseNeeded}
-	case errors.Is(err, homeerr.ErrTooLarge):
-		return problem{http.StatusRequestEntityTooLarge, codeFailed, "The request or its reply is too large. Ask for less."}
-	case errors.Is(err, homeerr.ErrUnrecorded):
-		return problem{http.StatusInsufficientStorage, codeFailed, "Nothing was done, because Latchkey cannot write its audit log."}
-	case errors.Is(err, homeerr.ErrUnavailable), errors.Is(err, context.Canceled):
-		return problem{http.StatusServiceUnavailable, codeFailed, "Home Assistant is not reachable. Try again shortly."}
-	}
-	d.logger.Error("a request failed", "error", err)
-	return problem{http.StatusInternalServerError, codeUnknown, "Latchkey could not answer. Its log has the cause."}
+	return told
 }
 
 // coreIsOldest reports whether Core is known to be of the oldest supported release, 2026.2.
@@ -100,24 +96,24 @@ func (d *door) coreIsOldest() bool {
 	return err == nil && year*100+month <= 202602
 }
 
-// problemOfCall answers a failed service call as the REST API of this release of Core does.
-func (d *door) problemOfCall(refused *homeerr.CoreError) problem {
+// wordsForCall answers a failed service call as the REST API of this release of Core does.
+func (d *door) wordsForCall(refused *homeerr.CoreError) words {
 	switch {
 	case refused.Code == codeNotFound || refused.Code == codeInvalidFormat || refused.TranslationKey == "child_service_not_found":
-		return problem{status: http.StatusBadRequest}
+		return words{status: http.StatusBadRequest}
 	case d.coreIsOldest() || refused.Code == codeUnknown:
-		return problem{status: http.StatusInternalServerError}
+		return words{status: http.StatusInternalServerError}
 	case refused.Code == codeValidation:
-		return problem{status: http.StatusBadRequest, message: strings.TrimPrefix(refused.Message, "Validation error: ")}
+		return words{status: http.StatusBadRequest, message: strings.TrimPrefix(refused.Message, "Validation error: ")}
 	default:
-		return problem{status: http.StatusInternalServerError, message: refused.Message}
+		return words{status: http.StatusInternalServerError, message: refused.Message}
 	}
 }
 
 func (d *door) renderError(w http.ResponseWriter, _ *http.Request, err error) {
-	p := d.problemOf(err)
-	if header := w.Header(); p.status == http.StatusServiceUnavailable {
-		header.Set("Retry-After", cmp.Or(header.Get("Retry-After"), retryAfterOutage))
+	p := d.wordsFor(err)
+	if header := w.Header(); p.status == http.StatusServiceUnavailable && header.Get("Retry-After") == "" {
+		server.SetErrorHeaders(header, homeerr.ErrUnavailable)
 	}
 	if p.message != "" {
 		_ = sendMessage(w, p.status, p.message)
@@ -131,14 +127,17 @@ func (d *door) socketError(err error) *homeerr.CoreError {
 	if refused, ok := errors.AsType[*homeerr.CoreError](err); ok {
 		return refused
 	}
-	p := d.problemOf(err)
+	p := d.wordsFor(err)
 	return &homeerr.CoreError{Code: p.code, Message: cmp.Or(p.message, http.StatusText(p.status))}
 }
+
+// plainStatus is told as Core tells a status that it has no more to say about.
+func plainStatus(status int) error { return homeerr.NewCoreStatus(status, "") }
 
 // plainly turns ErrNotFound into Core's plain-text reply with that status.
 func plainly(status int, err error) error {
 	if errors.Is(err, homeerr.ErrNotFound) {
-		return server.Status(status)
+		return plainStatus(status)
 	}
 	return err
 }

@@ -33,7 +33,7 @@ func pictureStream(domain string) handler {
 	return func(d *door, w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
 		interval, ok := frameInterval(r.URL.Query().Get("interval"))
 		if !ok {
-			return server.Status(http.StatusBadRequest)
+			return plainStatus(http.StatusBadRequest)
 		}
 		ctx, end := context.WithCancelCause(r.Context())
 		defer end(nil)

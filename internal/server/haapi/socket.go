@@ -10,6 +10,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
@@ -123,8 +125,8 @@ func (s *socket) authenticate(r *http.Request, version string) bool {
 		return false
 	}
 	s.pass, err = s.server.Admit(r, socketDoor, secret)
-	if failed, ok := errors.AsType[*server.Unauthenticated](err); ok {
-		s.send(map[string]any{"type": "auth_invalid", "message": failed.Message})
+	if problem.Is(err, problem.Unauthenticated) {
+		s.send(map[string]any{"type": "auth_invalid", "message": problem.Of(err).Message})
 		return false
 	}
 	// Clients give up for good on auth_invalid, so a key that is only early or off schedule does not get it.

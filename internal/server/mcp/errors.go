@@ -1,6 +1,7 @@
 package mcp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,40 +9,29 @@ import (
 
 	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
 
-const (
-	internalError = "Something went wrong. Latchkey's log has the cause."
-	// codeTurnedAway is in the range that JSON-RPC leaves to servers. The HTTP status says why.
-	codeTurnedAway = -32000
-)
+// codeTurnedAway is in the range that JSON-RPC leaves to servers. The HTTP status says why.
+const codeTurnedAway = -32000
 
 // renderError answers a request that reached no tool.
 func (d *door) renderError(w http.ResponseWriter, r *http.Request, err error) {
-	var status int
-	failure := &jsonrpc.Error{Code: codeTurnedAway, Message: err.Error()}
-	if malformed, ok := errors.AsType[*jsonrpc.Error](err); ok {
-		status, failure = http.StatusBadRequest, malformed
-	} else if _, ok := errors.AsType[*server.Unauthenticated](err); ok {
-		status = http.StatusUnauthorized
+	status := http.StatusBadRequest
+	failure, malformed := errors.AsType[*jsonrpc.Error](err)
+	if !malformed {
+		p := server.Explain(r.Context(), d.logger, err, "route", r.Pattern)
+		status, failure = server.StatusOf(p.Kind), &jsonrpc.Error{Code: codeTurnedAway, Message: p.Message}
+	}
+	if refusal, ok := errors.AsType[*policy.Refusal](err); ok && refusal.Code == policy.CodeMissingScope {
+		w.Header().Set("WWW-Authenticate", fmt.Sprintf(`Bearer error="insufficient_scope", scope=%q`, refusal.Missing.Value))
+	}
+	if w.Header().Get("WWW-Authenticate") != "" {
 		d.offerSignIn(w, r)
-	} else if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
-		if status = http.StatusForbidden; refusal.Code == policy.CodeMissingScope {
-			w.Header().Set("WWW-Authenticate", fmt.Sprintf(`Bearer error="insufficient_scope", scope=%q`, refusal.Missing.Value))
-			d.offerSignIn(w, r)
-		}
-	} else if _, ok := errors.AsType[*server.RateLimited](err); ok {
-		status = http.StatusTooManyRequests
-	} else if _, ok := errors.AsType[*server.Unavailable](err); ok {
-		status = http.StatusServiceUnavailable
-	} else if plain, ok := errors.AsType[*server.StatusError](err); ok {
-		status, failure.Message = plain.Code, plain.Message
-	} else {
-		d.logger.Debug("an MCP request did not arrive whole", "error", err)
-		status, failure.Message = http.StatusBadRequest, "The request did not arrive whole."
 	}
 	_ = server.SendJSON(w, r, status, map[string]any{"jsonrpc": "2.0", "id": nil, "error": failure})
 }
@@ -59,47 +49,50 @@ func (d *door) offerSignIn(w http.ResponseWriter, r *http.Request) {
 	header.Set("WWW-Authenticate", header.Get("WWW-Authenticate")+joint+offer)
 }
 
-// problem is a tool's failure. It is JSON like any result, since Core's words may quote the home.
-type problem struct {
+// toolError is a tool's failure. It is JSON like any result, since Core's words may quote the home.
+type toolError struct {
 	Code    string `json:"error"`
 	Message string `json:"message"`
 	// Hint says what the agent or its user can do about it.
 	Hint string `json:"hint,omitempty"`
 }
 
-func (p *problem) Error() string { return asData(p) }
+func (e *toolError) Error() string { return asData(e) }
 
 const searchHint = "find_entities lists what this key can see. The key's owner can add more to its grant."
 
-func (d *door) problemOf(err error) *problem {
-	if known, ok := errors.AsType[*problem](err); ok {
-		return known
+// agentWords are for the codes on which an agent needs other advice than a person.
+var agentWords = map[string]*toolError{
+	homeerr.ErrNotFound.Code:     {"not_found", "That entity does not exist or is outside this key's grant.", searchHint},
+	policy.ErrNoSuchService.Code: {"not_found", "There is no such action.", "list_actions gives an entity's actions."},
+	homeerr.ErrNotReadOnly.Code:  {"invalid", "This tool takes only actions that list_actions marks read_only.", "Others need perform_action and the scope devices:write."},
+	homeerr.ErrTooLarge.Code:     {"too_large", "The request or its reply is too large. Ask for less.", ""},
+	homeerr.ErrUnrecorded.Code:   {"unavailable", "Nothing was done, because Latchkey cannot write its audit log.", ""},
+	homeerr.ErrUnavailable.Code:  {"unavailable", "Home Assistant is not answering.", "Try again shortly. Before you repeat an action, read whether it took effect."},
+}
+
+// kindCodes name a kind to an agent. One that is not here is "failed".
+var kindCodes = map[problem.Kind]string{
+	problem.Internal: "internal", problem.Malformed: "invalid", problem.Invalid: "invalid", problem.NotFound: "not_found",
+	problem.TooLarge: "too_large", problem.Unavailable: "unavailable", problem.Storage: "unavailable",
+}
+
+// toolErrorOf is the one place where a tool's error becomes its result.
+func (d *door) toolErrorOf(err error) *toolError {
+	if own, ok := errors.AsType[*toolError](err); ok {
+		return own
 	}
 	if refusal, ok := errors.AsType[*policy.Refusal](err); ok {
-		return &problem{"refused", refusal.Message, hintFor(refusal)}
-	}
-	if invalid, ok := errors.AsType[*policy.Invalid](err); ok {
-		return &problem{Code: "invalid", Message: invalid.Message}
+		return &toolError{"refused", refusal.Message, hintFor(refusal)}
 	}
 	if refused, ok := errors.AsType[*homeerr.CoreError](err); ok {
-		return &problem{"failed", shorten(refused.Message), "Home Assistant said this. list_actions gives the fields and their values."}
+		return &toolError{"failed", shorten(refused.Message), "Home Assistant said this. list_actions gives the fields and their values."}
 	}
-	switch {
-	case errors.Is(err, homeerr.ErrNotFound):
-		return &problem{"not_found", "That entity does not exist or is outside this key's grant.", searchHint}
-	case errors.Is(err, policy.ErrNoSuchService):
-		return &problem{"not_found", "There is no such action.", "list_actions gives an entity's actions."}
-	case errors.Is(err, homeerr.ErrNotReadOnly):
-		return &problem{"invalid", "This tool takes only actions that list_actions marks read_only.", "Others need perform_action and the scope devices:write."}
-	case errors.Is(err, homeerr.ErrTooLarge):
-		return &problem{Code: "too_large", Message: "The request or its reply is too large. Ask for less."}
-	case errors.Is(err, homeerr.ErrUnrecorded):
-		return &problem{Code: "unavailable", Message: "Nothing was done, because Latchkey cannot write its audit log."}
-	case errors.Is(err, homeerr.ErrUnavailable), errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
-		return &problem{"unavailable", "Home Assistant is not answering.", "Try again shortly. Before you repeat an action, read whether it took effect."}
+	if problem.Is(err, problem.Internal) && (errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)) {
+		err = homeerr.ErrUnavailable
 	}
-	d.logger.Error("an MCP tool failed", "error", err)
-	return &problem{Code: "internal", Message: internalError}
+	p := server.Explain(context.Background(), d.logger, err, "door", "mcp")
+	return cmp.Or(agentWords[p.Code], &toolError{Code: cmp.Or(kindCodes[p.Kind], "failed"), Message: p.Message})
 }
 
 // hintFor names what is missing only when the message is the whole truth. Otherwise it could tell hidden from missing.

@@ -20,6 +20,8 @@ import (
 
 	"latchkey/internal/home/call"
 	"latchkey/internal/home/query"
+	"latchkey/internal/problem"
+
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/wire"
@@ -89,7 +91,7 @@ func checkBody(r *http.Request) error {
 	}
 	body, err := io.ReadAll(r.Body)
 	if err != nil {
-		return err
+		return problem.New(problem.Malformed, "body_cut", "The request did not arrive whole.").Wrapping(err)
 	}
 	message, err := wire.DecodeInput(body)
 	if err != nil {
@@ -120,7 +122,7 @@ func (d *door) recovering(next sdk.MethodHandler) sdk.MethodHandler {
 		defer func() {
 			if cause := recover(); cause != nil {
 				d.logger.Error("an MCP request panicked", "panic", cause, "stack", string(debug.Stack()))
-				result, err = nil, &jsonrpc.Error{Code: jsonrpc.CodeInternalError, Message: internalError}
+				result, err = nil, &jsonrpc.Error{Code: jsonrpc.CodeInternalError, Message: problem.InternalMessage}
 			}
 		}()
 		return next(ctx, method, request)

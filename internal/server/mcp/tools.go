@@ -60,7 +60,7 @@ func addTool[In, Out any](d *door, s *sdk.Server, run func(request, In) (Out, er
 		}
 		out, err := run(r, in)
 		if err != nil {
-			return nil, out, d.problemOf(err)
+			return nil, out, d.toolErrorOf(err)
 		}
 		return &sdk.CallToolResult{Content: []sdk.Content{&sdk.TextContent{Text: asData(out)}}}, out, nil
 	})

@@ -63,7 +63,7 @@ func Register(s *server.Server, opts Options) {
 
 func (d door) unlessOff(h server.Handler) server.Handler {
 	if d.Off {
-		return func(http.ResponseWriter, *http.Request, policy.Caller) error { return errOff() }
+		return func(http.ResponseWriter, *http.Request, policy.Caller) error { return consent.ErrOff }
 	}
 	return h
 }

@@ -29,7 +29,7 @@ func (d door) token(w http.ResponseWriter, r *http.Request, from policy.Caller) 
 		return d.revoke(w, r, from)
 	}
 	if d.Off {
-		return errOff()
+		return consent.ErrOff
 	}
 	// Some libraries name even a public client by Basic authentication.
 	if user, _, ok := r.BasicAuth(); ok && !form.Has("client_id") {

@@ -70,14 +70,14 @@ func (d *door) page(w http.ResponseWriter, r *http.Request, _ policy.Caller) err
 func (d *door) asset(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 	file, ok := d.assets[server.RawPathValue(r, "name")]
 	if !ok {
-		return server.Status(http.StatusNotFound)
+		return server.ErrNoRoute
 	}
 	return file.serve(w, r)
 }
 
 // renderError lets the app answer for its own pages, which only it knows.
 func (d *door) renderError(w http.ResponseWriter, r *http.Request, err error) {
-	if known, ok := errors.AsType[*server.StatusError](err); ok && known.Code == http.StatusNotFound && wantsPage(r) {
+	if errors.Is(err, server.ErrNoRoute) && wantsPage(r) {
 		_ = d.page(w, r, policy.Caller{})
 		return
 	}

@@ -12,6 +12,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
@@ -50,12 +52,12 @@ func TooSlow(patience time.Duration) *Closing {
 
 // Dismissed closes a stream whose credential does not allow it.
 func Dismissed(why error) *Closing {
-	return &Closing{Code: websocket.ClosePolicyViolation, Reason: why.Error()}
+	return &Closing{Code: websocket.ClosePolicyViolation, Reason: problem.Of(why).Message}
 }
 
 // Crowded closes a stream for which there is no room.
 func Crowded(why error) *Closing {
-	return &Closing{Code: websocket.CloseTryAgainLater, Reason: why.Error()}
+	return &Closing{Code: websocket.CloseTryAgainLater, Reason: problem.Of(why).Message}
 }
 
 // Stopping closes a stream because the server stops.

@@ -35,6 +35,8 @@ func TestImports(t *testing.T) {
 	}
 	// A door is given the parts of home that it uses, and never the whole.
 	const whole, wiring = "latchkey/internal/home", "latchkey/internal/gateway"
+	pure := []string{"latchkey/internal/policy", "latchkey/internal/problem"}
+	impure := []string{"latchkey", "os", "io", "net/http", "database", "log", "math/rand", "crypto/rand"}
 	// forbidden says what a package, and those under it, may not import.
 	forbidden := map[string][]string{
 		// Rule 3: nothing is relayed, so there is no proxy.
@@ -43,7 +45,8 @@ func TestImports(t *testing.T) {
 		"latchkey/internal/home/mirror": {"database", "latchkey/internal/store"},
 		"latchkey/internal/server":      {"database"},
 		// Rule 5: the rules are pure, so that no failed lookup can be taken for a yes.
-		"latchkey/internal/policy": {"latchkey", "os", "io", "net/http", "database", "log", "math/rand", "crypto/rand"},
+		"latchkey/internal/policy": impure,
+"latchkey/internal/problem": impure,
 	}
 
 	seen := map[string]bool{}
@@ -54,7 +57,7 @@ func TestImports(t *testing.T) {
 				t.Errorf("%s imports all of home, which only %s may", fields[0], wiring)
 			}
 			for root, banned := range forbidden {
-				if under(fields[0], root) && under(imported, banned...) && !under(imported, "latchkey/internal/policy") {
+				if under(fields[0], root) && under(imported, banned...) && !under(imported, pure...) {
 					t.Errorf("%s imports %s", fields[0], imported)
 				}
 			}

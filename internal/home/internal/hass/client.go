@@ -18,6 +18,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/problem"
+
 	"latchkey/internal/wire"
 )
 
@@ -32,11 +34,13 @@ const (
 
 var (
 	// ErrUnavailable says that Core cannot be reached, or will not serve us.
-	ErrUnavailable = errors.New("Home Assistant is not reachable") //nolint:staticcheck // A proper name.
+	ErrUnavailable = problem.New(problem.Unavailable, "core_unavailable", "This needs Home Assistant, which is not connected.").RetryIn(5 * time.Second).
+			Because("Home Assistant is not reachable")
 	// ErrTokenRefused says that Core does not accept our own token.
 	ErrTokenRefused = errors.New("Home Assistant refused ha_token") //nolint:staticcheck // A proper name.
 	// ErrTooLarge says that a request or its reply is more than Core's socket carries.
-	ErrTooLarge = errors.New("the request or its reply is too large")
+	ErrTooLarge = problem.New(problem.TooLarge, "too_large", "The request, or Home Assistant's reply to it, is too large. Ask for less.").
+			Because("the request or its reply is too large")
 )
 
 // Options say where Core is.

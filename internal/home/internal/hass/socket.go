@@ -5,10 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/gorilla/websocket"
+
+	"latchkey/internal/problem"
 
 	"latchkey/internal/wire"
 )
@@ -35,6 +38,20 @@ type Error struct {
 }
 
 func (e *Error) Error() string { return e.Code + ": " + e.Message }
+
+// Problem implements [problem.Teller], for a door that does not speak Core's protocol.
+func (e *Error) Problem() *problem.Error {
+	return Refused(e.Message, e.Code == "invalid_format" || e.Code == "invalid_info" || e.Code == "service_validation_error")
+}
+
+// Refused quotes Core, which has found fault with the input, or else has failed.
+func Refused(message string, inputAtFault bool) *problem.Error {
+	message = strings.TrimSuffix(message, ".") + "."
+	if inputAtFault {
+		return problem.New(problem.Invalid, "home_assistant_refused", "Home Assistant refused it: "+message)
+	}
+	return problem.New(problem.Upstream, "home_assistant_failed", "Home Assistant failed: "+message)
+}
 
 // Socket is one signed-in connection. Nothing is ever sent twice: once it is
 // lost, all that was waiting fails with ErrUnavailable.
