@@ -10,10 +10,9 @@ import (
 
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/users"
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/signin"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
 

@@ -5,9 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/test/harness/grants"
 )
 

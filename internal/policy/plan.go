@@ -56,7 +56,7 @@ type planner struct {
 	plan    Plan
 }
 
-// Plan checks a call and rebuilds it. The error is a *Refusal, an *Invalid or ErrNoSuchService.
+// Plan checks a call and rebuilds it. The error is a *Refusal, [problem.Invalid] or ErrNoSuchService.
 func (a *Access) Plan(h *House, call Call) (Plan, error) {
 	name := call.Name()
 	if !isDottedName(name) || a.readsAll && h.Services[name] == nil {

@@ -9,9 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // Handler answers a request that has passed its guard. Its error goes to the

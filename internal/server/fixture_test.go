@@ -14,11 +14,10 @@ import (
 	"testing"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 	"latchkey/internal/store/storetest"
 	"latchkey/test/harness/transcript"

@@ -7,10 +7,9 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // The actions of the gate's audit rows.

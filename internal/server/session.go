@@ -8,11 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/session"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // The cookies of a session, and the headers that go with one.

@@ -6,10 +6,10 @@ import (
 	"io/fs"
 	"syscall"
 
-	"latchkey/internal/problem"
-
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
+
+	"latchkey/internal/problem"
 )
 
 var (

@@ -18,7 +18,7 @@ type Draft struct {
 	Line int
 }
 
-// ParseDraft reads a client's JSON. Its error is a *policy.Invalid.
+// ParseDraft reads a client's JSON. Its error is [problem.Invalid].
 func ParseDraft(data []byte) (Draft, error) {
 	draft, err := parseDraft(data)
 	if err != nil {

@@ -21,7 +21,7 @@ const MaxPerFile = 1000
 // ReadFile reads automations from JSON or YAML in any Unicode encoding: a list,
 // one automation, or either under a key such as "automation". The faults are
 // those of its text, under fields such as "[2]", and leave that draft empty.
-// The error, for a file that cannot be read at all, is a *policy.Invalid.
+// The error, for a file that cannot be read at all, is [problem.Invalid].
 func ReadFile(data []byte) ([]Draft, []policy.Fault, error) {
 	var f file
 	text, err := textfile.Decode(data)

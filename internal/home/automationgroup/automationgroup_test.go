@@ -4,10 +4,9 @@ import (
 	"database/sql"
 	"testing"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/store/storetest"
 	"latchkey/test/harness/verify"
 )

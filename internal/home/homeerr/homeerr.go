@@ -9,10 +9,9 @@ import (
 	"net/http"
 	"slices"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 var (

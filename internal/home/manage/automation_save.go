@@ -6,13 +6,12 @@ import (
 	"net/http"
 	"slices"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/home/automation"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/wire"
 )
 

@@ -50,7 +50,7 @@ func (s Source) Command(c policy.Caller) (hass.Command, error) {
 	}
 	if err != nil || a.answer != nil {
 		// A need that would answer in Core's place has found that Core must not be asked.
-		return nil, cmp.Or(err, homeerr.ErrNotFound)
+		return nil, cmp.Or[error](err, homeerr.ErrNotFound)
 	}
 	command := a.command()
 	if s.stream.at.resume(command) {

@@ -51,7 +51,7 @@ type request struct {
 
 // Steps returns the calls to make, in order, or else every fault. Values are
 // decoded JSON with numbers as json.Number. A domain that cannot be set at all
-// gives a *policy.Invalid.
+// gives [problem.Invalid].
 func Steps(device Device, values map[string]any) ([]Step, Faults, error) {
 	d, ok := domains[policy.Domain(device.ID)]
 	if !ok {

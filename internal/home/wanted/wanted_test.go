@@ -8,9 +8,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/wire"
 )
 

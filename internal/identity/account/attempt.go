@@ -39,7 +39,7 @@ type Attempt struct {
 	right           bool
 }
 
-// Attempt begins a sign-in by username or email. With a *Locked, it still returns the attempt.
+// Attempt begins a sign-in by username or email. With [problem.Locked], it still returns the attempt.
 func (s *Store) Attempt(ctx context.Context, name string) (*Attempt, error) {
 	name = fold(name)
 	u, err := selectUser(ctx, s.db.Reader(), `username = ?1 OR email = ?1`, name)
@@ -75,7 +75,7 @@ func (a *Attempt) Try(ctx context.Context, password string) (right bool, err err
 }
 
 // Settle counts a wrong password, or calls then for a right one, in a transaction
-// in which it is still right. Its own errors are [ErrWrongPassword], a *Locked and [ErrDisabled].
+// in which it is still right. Its own errors are [ErrWrongPassword], [problem.Locked] and [ErrDisabled].
 func (a *Attempt) Settle(ctx context.Context, by policy.Caller, then func(*sql.Tx, User) error) error {
 	ctx = context.WithoutCancel(ctx) // Hanging up must not make a guess free.
 	if !a.right {
@@ -101,7 +101,7 @@ func (a *Attempt) Settle(ctx context.Context, by policy.Caller, then func(*sql.T
 	})
 }
 
-// failures returns how many count now, or a *Locked.
+// failures returns how many count now, or [problem.Locked].
 func (a *Attempt) failures(ctx context.Context, from store.Querier) (count int, err error) {
 	var last int64
 	now := a.store.opts.Now()
@@ -136,7 +136,7 @@ func (a *Attempt) countFailure(ctx context.Context, tx *sql.Tx, by policy.Caller
 }
 
 // ChangePassword replaces the caller's own password, and ends their other sessions.
-// Its errors are those of [Attempt.Settle], an *Invalid, [ErrNoPassword] and [ErrBusy].
+// Its errors are those of [Attempt.Settle], [problem.Invalid], [ErrNoPassword] and [ErrBusy].
 func (s *Store) ChangePassword(ctx context.Context, by policy.Caller, current, next string) (err error) {
 	defer func() { s.auditRefusal(by, "user.password", by.UserID, err) }()
 	u, err := s.Find(by.UserID)

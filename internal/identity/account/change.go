@@ -96,7 +96,7 @@ func (s *Store) SetPasswordTx(tx *sql.Tx, by policy.Caller, userID string, passw
 	return s.audit.RecordTx(tx, audit.EntryFor(by, "user.password", u.ID, what))
 }
 
-// check tidies the profile, and returns an *Invalid or a *Taken.
+// check tidies the profile, and returns [problem.Invalid] or [CodeTaken].
 func (u *User) check(tx *sql.Tx) error {
 	tidy, faults := u.tidied()
 	if u.HasPassword() {

@@ -3,9 +3,8 @@ package account
 import (
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // Why an account cannot be changed or used.

@@ -6,14 +6,13 @@ import (
 	"errors"
 	"fmt"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // Create makes an account with a password. Its error is a *policy.Refusal, an
-// *Invalid, a *Taken, [ErrBusy], or a fault of the database.
+// [problem.Invalid], [CodeTaken], [ErrBusy], or a fault of the database.
 func (s *Store) Create(ctx context.Context, by policy.Caller, profile Profile, password string) (made User, err error) {
 	defer func() { s.auditRefusal(by, "user.create", "", err) }()
 	if err := MayManage(by); err != nil {

@@ -49,7 +49,7 @@ func PasswordFaults(field, password string) []policy.Fault {
 	return nil
 }
 
-// HashPassword is slow, so call it before a transaction. Its error is an *Invalid or [ErrBusy].
+// HashPassword is slow, so call it before a transaction. Its error is [problem.Invalid] or [ErrBusy].
 func (s *Store) HashPassword(ctx context.Context, password string) (PasswordHash, error) {
 	if err := InvalidIfAny(PasswordFaults("password", password)); err != nil {
 		return PasswordHash{}, err

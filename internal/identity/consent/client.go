@@ -12,9 +12,8 @@ import (
 	"time"
 	"unicode"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 const registeredPrefix = "lkc_"
@@ -48,7 +47,7 @@ func (c Client) Registered() bool { return isRegisteredID(c.ID) }
 
 func isRegisteredID(id string) bool { return strings.HasPrefix(id, registeredPrefix) }
 
-// Register gives a client its ID. The error is an *Error, a *Limited, or a fault of the database.
+// Register gives a client its ID. The error is an *Error, [problem.Limited], or a fault of the database.
 func (s *Service) Register(ctx context.Context, from policy.Caller, c Client) (Client, error) {
 	if n := len(c.RedirectURIs); n == 0 || n > maxRedirectURIs {
 		return Client{}, refusal(InvalidRedirectURI, fmt.Sprintf("Give 1 to %d redirect_uris.", maxRedirectURIs))

@@ -3,10 +3,9 @@ package consent
 import (
 	"errors"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // The error codes of OAuth.

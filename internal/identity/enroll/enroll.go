@@ -12,14 +12,13 @@ import (
 	"log/slog"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/mail"
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/store"
 )
 

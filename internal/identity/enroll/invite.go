@@ -14,7 +14,7 @@ const purposeInvite = "invite"
 
 // Invite makes an invitation. With an address and a mail server it mails the link,
 // and returns none: only then does holding the link prove the address. Its error
-// is one of [tenant.Store.Invite], a *signin.Limited, or [ErrNotSent].
+// is one of [tenant.Store.Invite], [problem.Limited], or [ErrNotSent].
 func (s *Service) Invite(ctx context.Context, by policy.Caller, slug, role, email string) (tenant.Invitation, Link, error) {
 	inv, secret, err := s.opts.Tenants.Invite(ctx, by, slug, tenant.Offer{
 		Role: role, Email: email, Mailed: s.SendsMail(),

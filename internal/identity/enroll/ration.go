@@ -46,7 +46,7 @@ func newRations(now func() time.Time) *rations {
 	return &rations{now: now, limiters: map[bucket]*rate.Limiter{}}
 }
 
-// spend takes one mail from all of the buckets, or from none and returns a *signin.Limited.
+// spend takes one mail from all of the buckets, or from none and returns [problem.Limited].
 func (r *rations) spend(buckets ...bucket) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -3,11 +3,10 @@ package enroll
 import (
 	"errors"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/signin"
 	"latchkey/internal/identity/tenant"
+	"latchkey/internal/problem"
 )
 
 // The actions of audit rows.

@@ -41,8 +41,8 @@ type registration struct {
 
 // Register makes a guest's account with an empty personal tenant, now or when its
 // address is proved. Its error is [ErrOff], [ErrNeedInvitation], [ErrFull], a
-// *tenant.Error, a *signin.Limited, or one of [account.Store.Create]. It is an
-// *account.Taken only without mail, or for one who has proved the address.
+// one that [tenant.Refused] knows, [problem.Limited], or one of [account.Store.Create]. It has
+// [account.CodeTaken] only without mail, or for one who has proved the address.
 func (s *Service) Register(ctx context.Context, by policy.Caller, a Application) (_ Outcome, err error) {
 	inv, err := s.invitationOf(by, a)
 	if errors.Is(err, tenant.ErrNoInvitation) {

@@ -7,18 +7,17 @@ import (
 	"fmt"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/link"
 	"latchkey/internal/identity/signin"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // RequestReset mails a reset link, if the address has an account with a password.
 // It looks only after it has returned, so that neither its result nor its time can
-// tell. Its error is an *account.Invalid or [signin.ErrPasswordsOff].
+// tell. Its error is [problem.Invalid] or [signin.ErrPasswordsOff].
 func (s *Service) RequestReset(by policy.Caller, address string) error {
 	if !s.opts.Passwords {
 		return signin.ErrPasswordsOff
@@ -121,7 +120,7 @@ func (s *Service) ResetLink(ctx context.Context, by policy.Caller, idOrUsername 
 }
 
 // Reset sets a password by a link, and ends every session of the account. Its error
-// is [ErrBadLink], [signin.ErrPasswordsOff], an *account.Invalid or [account.ErrBusy].
+// is [ErrBadLink], [signin.ErrPasswordsOff], [problem.Invalid] or [account.ErrBusy].
 func (s *Service) Reset(ctx context.Context, by policy.Caller, secret link.Secret, password string) (err error) {
 	defer func() { s.auditRefusal(by, actionReset, "", err) }()
 	if !s.opts.Passwords {

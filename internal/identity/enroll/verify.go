@@ -82,7 +82,7 @@ func (s *Service) complete(tx *sql.Tx, by policy.Caller, secret link.Secret) (ac
 }
 
 // RequestVerification mails the caller a link that proves their address. Its
-// error is [ErrNoMail], [ErrNoAddress], [ErrNotSent] or a *signin.Limited.
+// error is [ErrNoMail], [ErrNoAddress], [ErrNotSent] or [problem.Limited].
 func (s *Service) RequestVerification(ctx context.Context, by policy.Caller) (err error) {
 	defer func() { s.auditRefusal(by, actionVerify, by.UserID, err) }()
 	if !s.SendsMail() {

@@ -4,11 +4,10 @@ import (
 	"errors"
 	"fmt"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // Why a provider or an identity cannot be changed.

@@ -95,7 +95,7 @@ func (s *Service) unlink(ctx context.Context, by policy.Caller, idOrUsername, id
 		all, err := selectIdentities(context.WithoutCancel(ctx), tx, `user_id = ?`, u.ID)
 		i := slices.IndexFunc(all, func(id Identity) bool { return id.ID == identityID })
 		if i < 0 {
-			return cmp.Or(err, ErrNoIdentity)
+			return cmp.Or[error](err, ErrNoIdentity)
 		}
 		id := all[i]
 		if id.MadeAccount && !manages {

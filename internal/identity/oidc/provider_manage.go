@@ -16,7 +16,7 @@ import (
 )
 
 // The methods in this file need users:write and a grant that controls the whole
-// home. Their errors are a *policy.Refusal, an *account.Invalid and this package's.
+// home. Their errors are a *policy.Refusal, [problem.Invalid] and this package's.
 
 // List returns every provider, turned on or not.
 func (s *Service) List(ctx context.Context, by policy.Caller) ([]Provider, error) {
@@ -49,7 +49,7 @@ func (s *Service) Create(ctx context.Context, by policy.Caller, slug string, spe
 	}
 	return p, s.write(ctx, func(tx *sql.Tx) error {
 		if _, err := s.find(context.WithoutCancel(ctx), tx, p.Slug); !errors.Is(err, ErrNoProvider) {
-			return cmp.Or(err, ErrSlugTaken)
+			return cmp.Or[error](err, ErrSlugTaken)
 		}
 		if err := s.save(tx, p); err != nil {
 			return err

@@ -5,10 +5,9 @@ import (
 	"database/sql"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/store"
 )
 

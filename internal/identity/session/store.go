@@ -15,9 +15,8 @@ import (
 	"log/slog"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
+	"latchkey/internal/problem"
 	"latchkey/internal/store"
 	"latchkey/internal/store/follow"
 )

@@ -4,12 +4,11 @@ import (
 	"errors"
 	"fmt"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 const (

@@ -12,11 +12,10 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // Why a Home Assistant token signs nobody in.
@@ -36,7 +35,7 @@ const (
 var haIssuerPattern = regexp.MustCompile(`^[0-9a-f]{32}$`)
 
 // HAToken signs in the Home Assistant user whose token this is. Its error is
-// [ErrBadHAToken], a *Limited, [account.ErrDisabled], or that Core is away,
+// [ErrBadHAToken], [problem.Limited], [account.ErrDisabled], or that Core is away,
 // which counts as no failure.
 func (s *Service) HAToken(ctx context.Context, by policy.Caller, token string, origin session.Origin) (session.Proofs, error) {
 	userID, err := s.identify(ctx, by, strings.TrimSpace(token))

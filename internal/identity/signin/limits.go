@@ -6,10 +6,9 @@ import (
 	"sync"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/ration"
+	"latchkey/internal/problem"
 )
 
 // What one address may do in a window. The failures lock it out for another.
@@ -73,7 +72,7 @@ func (l *addressLimits) charge(address netip.Addr) error {
 	})
 }
 
-// check returns a *Limited while the address is locked out of a guess at target.
+// check returns [problem.Limited] while the address is locked out of a guess at target.
 func (l *addressLimits) check(address netip.Addr, target account.Target) error {
 	return l.settle(address, target, true)
 }

@@ -12,12 +12,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/store/follow"
 )
 
@@ -86,7 +85,7 @@ func (s *Service) closeSetup() {
 func (s *Service) SetupOpen() bool { return s.setup.Load() != nil && !s.opts.Accounts.HasOwnUsers() }
 
 // CompleteSetup makes the first account, an admin, and signs it in. Its error is
-// [ErrSetupDone], [ErrBadSetupToken], [ErrPasswordsOff], a *Limited, or one of [account.Store.Create].
+// [ErrSetupDone], [ErrBadSetupToken], [ErrPasswordsOff], [problem.Limited], or one of [account.Store.Create].
 func (s *Service) CompleteSetup(
 	ctx context.Context, by policy.Caller, token string, profile account.Profile, password string, origin session.Origin,
 ) (proofs session.Proofs, err error) {

@@ -13,12 +13,11 @@ import (
 	"sync/atomic"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // ErrPasswordsOff is the error for a password while the settings allow none.
@@ -70,14 +69,14 @@ func Open(ctx context.Context, opts Options) (*Service, error) {
 func (s *Service) Passwords() bool { return s.opts.Passwords }
 
 // Charge counts a request to a sign-in route against its address. Call it once
-// for each, before the method that judges it. Its error is a *Limited.
+// for each, before the method that judges it. Its error is [problem.Limited].
 func (s *Service) Charge(by policy.Caller) error {
 	err := s.addresses.charge(by.Address)
 	s.auditFailure(by, actionLogin, account.User{}, err)
 	return err
 }
 
-// Password signs in by username or email. Its error is a *Limited,
+// Password signs in by username or email. Its error is [problem.Limited],
 // [ErrPasswordsOff], [ErrUnverified], [account.ErrBusy] or one of [account.Attempt.Settle].
 func (s *Service) Password(ctx context.Context, by policy.Caller, name, password string, origin session.Origin) (proofs session.Proofs, err error) {
 	var target account.User

@@ -43,7 +43,7 @@ type Offer struct {
 }
 
 // Invite makes an invitation, and returns its secret, which cannot be had again.
-// Its error is a *policy.Refusal, an *account.Invalid, [ErrNotFound], or that of offer.Allow.
+// Its error is a *policy.Refusal, [problem.Invalid], [ErrNotFound], or that of offer.Allow.
 func (s *Store) Invite(ctx context.Context, by policy.Caller, slug string, offer Offer) (inv Invitation, secret link.Secret, err error) {
 	secret = link.New()
 	err = s.change(ctx, by, "invitation.create", slug, func(tx *sql.Tx, st Standing) (err error) {

@@ -40,7 +40,7 @@ func (s *Store) MayGrant(by policy.Caller, action, slug string) error {
 func errGrant() error { return policy.NotGranted("Only a platform admin sets a tenant's grant.") }
 
 // Create makes a tenant, with the user who calls as its admin. Its error is a
-// *policy.Refusal, an *account.Invalid, [ErrSlugTaken], or a fault of the database.
+// *policy.Refusal, [problem.Invalid], [ErrSlugTaken], or a fault of the database.
 func (s *Store) Create(ctx context.Context, by policy.Caller, draft Draft) (Standing, error) {
 	t := &Tenant{Name: strings.TrimSpace(draft.Name), Grant: draft.Grant}
 	err := s.Write(ctx, func(tx *sql.Tx) error {

@@ -24,7 +24,7 @@ func (s *Store) Members(by policy.Caller, slug string) (Standing, []Member, erro
 }
 
 // SetMember gives a member a role. A platform admin can also add any user so. Its
-// error is a *policy.Refusal, an *account.Invalid or an *Error.
+// error is a *policy.Refusal, [problem.Invalid] or one that [Refused] knows.
 func (s *Store) SetMember(ctx context.Context, by policy.Caller, slug, user, roleName string) (set Member, err error) {
 	err = s.change(ctx, by, "member.set", slug, func(tx *sql.Tx, st Standing) error {
 		if err := st.mayManage(); err != nil {

@@ -1,9 +1,8 @@
 package token
 
 import (
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // Why a secret does not work, and why a token cannot be changed.

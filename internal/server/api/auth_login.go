@@ -7,9 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/session"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
 

@@ -3,10 +3,9 @@ package api
 import (
 	"errors"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // Whoami says how the caller was recognised.

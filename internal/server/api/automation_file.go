@@ -5,13 +5,12 @@ import (
 	"net/http"
 	"slices"
 
-	"latchkey/internal/policy"
-	"latchkey/internal/problem"
-
 	"github.com/danielgtaylor/huma/v2"
 
 	"latchkey/internal/home/automation"
 	"latchkey/internal/home/manage"
+	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )

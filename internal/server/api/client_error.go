@@ -2,7 +2,6 @@ package api
 
 import (
 	"log/slog"
-	"net/http"
 	"regexp"
 	"strings"
 	"time"
@@ -11,6 +10,7 @@ import (
 
 	"latchkey/internal/gateway/logging"
 	"latchkey/internal/identity/ration"
+	"latchkey/internal/problem"
 )
 
 // Anyone may report, and each report is a line on an SD card.
@@ -52,7 +52,7 @@ func newErrorReports(logger *slog.Logger, now func() time.Time) errorReports {
 
 func (e errorReports) take(r request, in *struct{ Body ClientError }) (*struct{}, error) {
 	if now := e.now(); e.senders.Take(r.caller.Address, now) > 0 || !e.all.AllowN(now, 1) {
-		return nil, newError(http.StatusTooManyRequests, "RATE_LIMITED", "Too many errors have been reported. Try again later.").retryIn(time.Minute / reportsPerMinute)
+		return nil, problem.New(problem.Limited, "rate_limited", "Too many errors have been reported. Try again later.").RetryIn(time.Minute / reportsPerMinute)
 	}
 	e.logger.Warn("a browser reported an error", "address", r.caller.Address,
 		"error", fitToLog(in.Body.Message, maxReportText), "url", fitToLog(in.Body.URL, maxReportText), "stack", fitToLog(in.Body.Stack, maxReportStack))

@@ -7,12 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"latchkey/internal/home/homeerr"
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
 

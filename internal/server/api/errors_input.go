@@ -6,12 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"latchkey/internal/problem"
-
-	"latchkey/internal/server"
-
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/validation"
+
+	"latchkey/internal/problem"
+	"latchkey/internal/server"
 )
 
 // reshapeError gives huma's own errors, which are about input, this API's shape.

@@ -9,9 +9,8 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"latchkey/internal/home/feed"
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server/stream"
 )
 

@@ -92,8 +92,7 @@ func upgrade(r request) *websocket.Conn {
 			_ = server.SendJSON(r.writer, r.http, http.StatusBadRequest, bodyOf(malformed("The upgrade is refused: "+reason.Error())))
 		},
 	}
-	// The gate may have renewed a session's cookie.
-	conn, err := upgrader.Upgrade(r.writer, r.http, http.Header{"Set-Cookie": r.writer.Header()["Set-Cookie"]})
+	conn, err := upgrader.Upgrade(r.writer, r.http, nil)
 	if err != nil {
 		return nil
 	}

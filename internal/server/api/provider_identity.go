@@ -4,9 +4,8 @@ import (
 	"cmp"
 	"time"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/oidc"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
 

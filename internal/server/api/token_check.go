@@ -7,10 +7,9 @@ import (
 	"net/netip"
 
 	"latchkey/internal/home/homeerr"
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 )
 
 // TokenCheck says what a token may do with one entity.

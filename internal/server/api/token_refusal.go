@@ -9,7 +9,6 @@ import (
 	"latchkey/internal/home/survey"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
-	"latchkey/internal/server"
 )
 
 const refusalsSpan = 30 * 24 * time.Hour
@@ -82,7 +81,7 @@ func keyIDs(tokens []token.Token) []string {
 // isBygone is true of what a working token has got over, and of wrong secrets, which its holder did not send.
 func isBygone(code string, status token.Status) bool {
 	return code == policy.CodeNotYetValid && status != token.Pending ||
-		slices.Contains([]string{server.CodeInvalidToken, server.CodeExpired, server.CodeNoAccount, "unavailable"}, code)
+		slices.Contains([]string{token.ErrUnknown.Code, token.ErrExpired.Code, token.ErrSuspended.Code, "unavailable"}, code)
 }
 
 func showRefusal(seen *survey.Survey, t token.Inspected, u survey.Unmet) Refusal {

@@ -9,9 +9,8 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/home/webhook"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
 

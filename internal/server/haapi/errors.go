@@ -9,11 +9,9 @@ import (
 	"strings"
 
 	"latchkey/internal/home/homeerr"
-	"latchkey/internal/problem"
-
-	"latchkey/internal/home/homeerr"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
 

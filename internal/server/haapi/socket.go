@@ -10,9 +10,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
 	"latchkey/internal/wire"

@@ -9,10 +9,9 @@ import (
 
 	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
 

@@ -20,9 +20,8 @@ import (
 
 	"latchkey/internal/home/call"
 	"latchkey/internal/home/query"
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 	"latchkey/internal/wire"
 )

@@ -77,7 +77,7 @@ func summarize(area query.Area, devices []query.Device) areaSummary {
 
 // areaID finds an area among those that the caller may know of. Its error does not repeat the name.
 func (d *door) areaID(r request, idOrName string) (string, error) {
-	id, err := d.home.Resolver(r.caller)(policy.Area, idOrName)
+	id, err := d.reader.Resolver(r.caller)(policy.Area, idOrName)
 	if err != nil && !errors.Is(err, homeerr.ErrUnavailable) {
 		return "", &toolError{"not_found", "That area does not exist or is outside this key's grant.", "get_overview lists the areas."}
 	}

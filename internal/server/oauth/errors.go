@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"net/http"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/identity/consent"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
 

@@ -12,9 +12,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/internal/problem"
-
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
 

@@ -45,8 +45,8 @@ func TestImports(t *testing.T) {
 		"latchkey/internal/home/mirror": {"database", "latchkey/internal/store"},
 		"latchkey/internal/server":      {"database"},
 		// Rule 5: the rules are pure, so that no failed lookup can be taken for a yes.
-		"latchkey/internal/policy": impure,
-"latchkey/internal/problem": impure,
+		"latchkey/internal/policy":  impure,
+		"latchkey/internal/problem": impure,
 	}
 
 	seen := map[string]bool{}

@@ -19,7 +19,6 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/problem"
-
 	"latchkey/internal/wire"
 )
 

@@ -12,7 +12,6 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/problem"
-
 	"latchkey/internal/wire"
 )
 
