@@ -26,6 +26,7 @@ const (
 	NotFound                    // missing, or hidden from this caller
 	WrongMethod                 // the route is there, for other methods
 	Conflict                    // not as things stand
+	Stale                       // the client's copy is not the latest
 	TooLarge                    // the request, or its reply
 	Locked                      // the account, for a while
 	Limited                     // too often, or too much at once

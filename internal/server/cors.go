@@ -11,14 +11,15 @@ import (
 // allowed credentials, and [Server.sameOrigin] still takes it for another site's.
 const (
 	corsMethods = "GET, HEAD, POST, PUT, PATCH, DELETE"
-	corsExposed = "Content-Disposition, Location, Retry-After, WWW-Authenticate, " + RenewalHeader
+	corsExposed = "Content-Disposition, ETag, Location, Retry-After, WWW-Authenticate, " + RenewalHeader
 	corsMaxAge  = "600"
 )
 
 // corsHeaders are those that a page may send, besides MCP's. A proxy may pass a
 // forwarding header on, by which the page would pose as our own, so none is here.
 var corsHeaders = []string{
-	"accept", "accept-language", "authorization", "cache-control", "content-type", "last-event-id", "pragma", "x-requested-with",
+	"accept", "accept-language", "authorization", "cache-control", "content-type", "idempotency-key", "if-match",
+	"last-event-id", "pragma", "x-requested-with",
 }
 
 // listedOrigin returns the origin of the page that made r, if it is listed.

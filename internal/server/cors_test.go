@@ -67,7 +67,7 @@ func TestPreflight(t *testing.T) {
 	reply := ask(wall)
 	for name, want := range map[string]string{
 		"Origin": wall, "Credentials": "", "Private-Network": "true", "Methods": "GET, HEAD, POST, PUT, PATCH, DELETE",
-		"Headers": "accept, accept-language, authorization, cache-control, content-type, last-event-id, pragma, x-requested-with, mcp-param-room",
+		"Headers": "accept, accept-language, authorization, cache-control, content-type, idempotency-key, if-match, last-event-id, pragma, x-requested-with, mcp-param-room",
 	} {
 		if got := reply.Header().Get("Access-Control-Allow-" + name); got != want {
 			t.Errorf("%s: got %q, want %q", name, got, want)

@@ -21,6 +21,7 @@ func StatusOf(kind problem.Kind) int {
 		problem.NotFound:        http.StatusNotFound,
 		problem.WrongMethod:     http.StatusMethodNotAllowed,
 		problem.Conflict:        http.StatusConflict,
+		problem.Stale:           http.StatusPreconditionFailed,
 		problem.TooLarge:        http.StatusRequestEntityTooLarge,
 		problem.Locked:          http.StatusLocked,
 		problem.Limited:         http.StatusTooManyRequests,

@@ -74,12 +74,14 @@ func (s *Store) Create(ctx context.Context, entry audit.Entry, g Group) (Group, 
 }
 
 // Update changes a group's name, description or members.
-func (s *Store) Update(ctx context.Context, entry audit.Entry, id string, edit func(*Group)) (g Group, err error) {
+func (s *Store) Update(ctx context.Context, entry audit.Entry, id string, edit func(*Group) error) (g Group, err error) {
 	err = s.change(ctx, entry, func(tx *sql.Tx, groups []Group) (Group, error) {
 		if g, err = find(groups, id); err != nil {
 			return g, err
 		}
-		edit(&g)
+		if err := edit(&g); err != nil {
+			return g, err
+		}
 		return g, put(tx, groups, g)
 	})
 	return g, err

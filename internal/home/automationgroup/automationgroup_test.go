@@ -28,7 +28,7 @@ func TestADirectionMarkIsRefusedInANewNameAndKeptInAStoredOne(t *testing.T) {
 		_, err := tx.ExecContext(ctx, `UPDATE automation_groups SET name = ?`, turned)
 		return err
 	}))
-	if changed, err := groups.Update(ctx, entry, made.ID, func(g *Group) { g.Description = "Away" }); err != nil || changed.Name != turned {
+	if changed, err := groups.Update(ctx, entry, made.ID, func(g *Group) error { g.Description = "Away"; return nil }); err != nil || changed.Name != turned {
 		t.Errorf("got %+v, %v", changed, err)
 	}
 }

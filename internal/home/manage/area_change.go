@@ -1,12 +1,14 @@
 package manage
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"latchkey/internal/etag"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
@@ -50,7 +52,7 @@ func (m *Manager) CreateArea(ctx context.Context, c policy.Caller, wanted NewAre
 		if err != nil {
 			return query.Area{}, err
 		}
-		return m.area(c, wire.Text(wire.Member(created, "area_id")))
+		return m.reader.Area(c, wire.Text(wire.Member(created, "area_id")))
 	})
 }
 
@@ -61,22 +63,6 @@ func (m *Manager) findPlace(c policy.Caller, kind policy.PlaceKind, text string)
 		return "", homeerr.InvalidField(string(kind), err.Error())
 	}
 	return id, err
-}
-
-// area finds an area by its id, or else by its name.
-func (m *Manager) area(c policy.Caller, text string) (query.Area, error) {
-	areas, err := m.reader.Areas(c)
-	if err != nil {
-		return query.Area{}, err
-	}
-	i := slices.IndexFunc(areas, func(a query.Area) bool { return a.ID == text })
-	if i < 0 {
-		i = slices.IndexFunc(areas, func(a query.Area) bool { return query.SameText(a.Name, text) })
-	}
-	if i < 0 {
-		return query.Area{}, homeerr.NewMissing("area")
-	}
-	return areas[i], nil
 }
 
 // Moves is what came of a request to move devices.
@@ -121,11 +107,11 @@ type FilledArea struct {
 // hardware allows: others in it are left with no area. It moves none unless all can be moved.
 func (m *Manager) SetAreaDevices(ctx context.Context, c policy.Caller, areaID string, ids []string) (FilledArea, error) {
 	return edit(ctx, m, c, guard.ActionMove, func(ctx context.Context) (filled FilledArea, _ error) {
-		area, err := m.area(c, areaID)
+		area, err := m.reader.Area(c, areaID)
 		if err != nil {
 			return filled, err
 		}
-		if err := m.needMovable(c, ids); err != nil {
+		if err := cmp.Or(etag.Check(ctx, area.ETag()), m.needMovable(c, ids)); err != nil {
 			return filled, err
 		}
 		ids = entityIDs(ids)
@@ -141,7 +127,7 @@ func (m *Manager) SetAreaDevices(ctx context.Context, c policy.Caller, areaID st
 			filled.Also = append(filled.Also, along...)
 		}
 		filled.Also = slices.DeleteFunc(filled.Also, func(other Moved) bool { return other.To == "" || slices.Contains(ids, other.ID) })
-		filled.Area, err = m.area(c, area.ID)
+		filled.Area, err = m.reader.Area(c, area.ID)
 		return filled, err
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"latchkey/internal/etag"
 	"latchkey/internal/home/automation"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
@@ -34,6 +35,9 @@ type Automation struct {
 
 	state *wire.State
 }
+
+// ETag changes with its config and its switch, and not when it runs.
+func (a Automation) ETag() string { return etag.Of(a.ID, a.Config.Fingerprint(), a.Enabled) }
 
 func (a Automation) hasID() bool { return a.ID != a.EntityID }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 
+	"latchkey/internal/etag"
 	"latchkey/internal/home/automation"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
@@ -55,14 +56,26 @@ func (m *Manager) create(ctx context.Context, c policy.Caller, draft automation.
 
 // ReplaceAutomation gives an automation a whole new config.
 func (m *Manager) ReplaceAutomation(ctx context.Context, c policy.Caller, id string, draft automation.Draft) (Automation, error) {
-	return edit(ctx, m, c, actionChangeAutomation, func(ctx context.Context) (Automation, error) {
+	return m.editAutomation(ctx, c, id, func(ctx context.Context) (Automation, error) {
 		return m.rewrite(ctx, c, id, draft, func(automation.Config) automation.Config { return draft.Config })
 	})
 }
 
 // PatchAutomation replaces the keys that the patch has, and removes those that it has as null.
 func (m *Manager) PatchAutomation(ctx context.Context, c policy.Caller, id string, patch automation.Draft) (Automation, error) {
-	return edit(ctx, m, c, actionChangeAutomation, func(ctx context.Context) (Automation, error) { return m.patch(ctx, c, id, patch) })
+	return m.editAutomation(ctx, c, id, func(ctx context.Context) (Automation, error) { return m.patch(ctx, c, id, patch) })
+}
+
+func (m *Manager) editAutomation(ctx context.Context, c policy.Caller, id string, change func(context.Context) (Automation, error)) (Automation, error) {
+	return edit(ctx, m, c, actionChangeAutomation, func(ctx context.Context) (Automation, error) {
+		if etag.Expected(ctx) {
+			a, err := m.Automation(ctx, c, id)
+			if err := cmp.Or(err, etag.Check(ctx, a.ETag())); err != nil {
+				return Automation{}, err
+			}
+		}
+		return change(ctx)
+	})
 }
 
 // PatchAutomations is [Manager.PatchAutomation] for each id.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/etag"
 	"latchkey/internal/home/automationgroup"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
@@ -19,6 +20,9 @@ type Group struct {
 	// Enabled counts the members that are.
 	Enabled int
 }
+
+// ETag changes with what a [GroupChange] sets.
+func (g Group) ETag() string { return etag.Of(g.ID, g.Name, g.Description, g.Members) }
 
 // GroupChange sets the fields of a group that are not nil. Members are ids or entity ids.
 type GroupChange struct {
@@ -68,9 +72,11 @@ func groupOf(stored automationgroup.Group, all []Automation) Group {
 // CreateGroup makes a group. The change must have a name.
 func (m *Manager) CreateGroup(ctx context.Context, c policy.Caller, change GroupChange) (Group, error) {
 	const action = "automation_group.create"
-	return m.saveGroup(c, action, change, func(apply func(*automationgroup.Group)) (automationgroup.Group, error) {
+	return m.saveGroup(ctx, c, action, change, func(apply func(*automationgroup.Group) error) (automationgroup.Group, error) {
 		var group automationgroup.Group
-		apply(&group)
+		if err := apply(&group); err != nil {
+			return group, err
+		}
 		return m.groups.Create(ctx, audit.EntryFor(c, action, "", ""), group)
 	})
 }
@@ -78,12 +84,12 @@ func (m *Manager) CreateGroup(ctx context.Context, c policy.Caller, change Group
 // ChangeGroup changes a group, and none of its automations.
 func (m *Manager) ChangeGroup(ctx context.Context, c policy.Caller, id string, change GroupChange) (Group, error) {
 	const action = "automation_group.change"
-	return m.saveGroup(c, action, change, func(apply func(*automationgroup.Group)) (automationgroup.Group, error) {
+	return m.saveGroup(ctx, c, action, change, func(apply func(*automationgroup.Group) error) (automationgroup.Group, error) {
 		return m.groups.Update(ctx, audit.EntryFor(c, action, "", ""), id, apply)
 	})
 }
 
-func (m *Manager) saveGroup(c policy.Caller, action string, change GroupChange, save func(func(*automationgroup.Group)) (automationgroup.Group, error)) (Group, error) {
+func (m *Manager) saveGroup(ctx context.Context, c policy.Caller, action string, change GroupChange, save func(func(*automationgroup.Group) error) (automationgroup.Group, error)) (Group, error) {
 	if err := m.guard.NeedWholeHome(c, action); err != nil {
 		return Group{}, err
 	}
@@ -95,7 +101,10 @@ func (m *Manager) saveGroup(c policy.Caller, action string, change GroupChange, 
 	if err != nil {
 		return Group{}, err
 	}
-	group, err := save(func(group *automationgroup.Group) {
+	group, err := save(func(group *automationgroup.Group) error {
+		if err := etag.Check(ctx, groupOf(*group, all).ETag()); err != nil {
+			return err
+		}
 		if change.Name != nil {
 			group.Name = strings.TrimSpace(*change.Name)
 		}
@@ -105,6 +114,7 @@ func (m *Manager) saveGroup(c policy.Caller, action string, change GroupChange, 
 		if change.Members != nil {
 			group.Members = members
 		}
+		return nil
 	})
 	return groupOf(group, all), explainGroupError(err)
 }

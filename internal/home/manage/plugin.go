@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/etag"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
@@ -35,6 +36,11 @@ type Plugin struct {
 	DisableNewEntities bool   `json:"pref_disable_new_entities"`
 	// NeedsRestart is true after a change that takes effect only when Core next starts.
 	NeedsRestart bool `json:"-"`
+}
+
+// ETag changes with what a [PluginChange] sets.
+func (p Plugin) ETag() string {
+	return etag.Of(p.ID, p.Name, p.DisabledBy, p.DisablePolling, p.DisableNewEntities)
 }
 
 // Plugins returns every plugin, by domain and name.
@@ -78,6 +84,9 @@ type PluginChange struct {
 // ChangePlugin changes a plugin's name and switches.
 func (m *Manager) ChangePlugin(ctx context.Context, c policy.Caller, id string, change PluginChange) (Plugin, error) {
 	return m.onPlugin(ctx, c, "plugin.change", id, func(p Plugin) ([]pluginStep, error) {
+		if err := etag.Check(ctx, p.ETag()); err != nil {
+			return nil, err
+		}
 		update := hass.Command{}
 		if change.Name != nil {
 			if update["title"] = strings.TrimSpace(*change.Name); update["title"] == "" {
@@ -88,6 +97,10 @@ func (m *Manager) ChangePlugin(ctx context.Context, c policy.Caller, id string, 
 			if value != nil {
 				update[key] = *value
 			}
+		}
+		// The name that was read may have a link masked, and is not to be saved so.
+		if update["title"] == p.Name && len(update) > 1 {
+			delete(update, "title")
 		}
 		var steps []pluginStep
 		if len(update) > 0 {

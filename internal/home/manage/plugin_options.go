@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"latchkey/internal/etag"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/optionform"
@@ -22,6 +23,14 @@ type PluginOptions struct {
 	Choices []string
 	// Complete is false when Core may have further forms.
 	Complete bool
+
+	// first are the values of the first form, which is all that can be read without saving.
+	first optionform.Values
+}
+
+// ETag changes with the options of the first form, but for secrets.
+func (o PluginOptions) ETag() string {
+	return etag.Of(o.first)
 }
 
 // PluginOptions returns the first form of a plugin's options, after the choices
@@ -38,6 +47,7 @@ func (m *Manager) PluginOptions(ctx context.Context, c policy.Caller, id string,
 				return err
 			}
 			options = PluginOptions{Values: f.form.Masked(f.form.Current()), Fields: f.form, Choices: f.choices, Complete: f.isLast}
+			options.first = options.Values
 			return f.needMenuUsed()
 		})
 	}
@@ -77,7 +87,7 @@ func (m *Manager) SetPluginOptions(ctx context.Context, c policy.Caller, id stri
 				return err
 			}
 			// Only now is it known that no form takes these. The request is refused whole, so the rest is put back.
-			if _, err := m.fillForms(ctx, change, p, menu, filled.before); err != nil {
+			if _, err := m.fillForms(etag.Expecting(ctx, ""), change, p, menu, filled.before); err != nil {
 				return homeerr.NewUnfinished("The other options were saved, and could not be put back.", filled.refusal())
 			}
 			return filled.refusal()
@@ -119,6 +129,12 @@ func (m *Manager) fillForms(ctx context.Context, change *guard.Change, p Plugin,
 			answer, faults := f.form.Fill(given)
 			if len(faults) > 0 {
 				return invalidOptions(faults)
+			}
+			if filled.first == nil {
+				if err := etag.Check(ctx, PluginOptions{first: f.form.Masked(f.form.Current())}.ETag()); err != nil {
+					return err
+				}
+				filled.first = f.form.Masked(answer)
 			}
 			if filled.unused = slices.DeleteFunc(filled.unused, f.form.Has); f.isLast && len(filled.unused) > 0 {
 				return filled.refusal()

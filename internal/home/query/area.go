@@ -1,6 +1,10 @@
 package query
 
 import (
+	"slices"
+
+	"latchkey/internal/etag"
+	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
@@ -36,6 +40,25 @@ func (r *Reader) Areas(c policy.Caller) ([]Area, error) {
 		return areas, nil
 	})
 }
+
+// Area finds one of them by its id, or else by its name.
+func (r *Reader) Area(c policy.Caller, text string) (Area, error) {
+	areas, err := r.Areas(c)
+	if err != nil {
+		return Area{}, err
+	}
+	i := slices.IndexFunc(areas, func(a Area) bool { return a.ID == text })
+	if i < 0 {
+		i = slices.IndexFunc(areas, func(a Area) bool { return sameText(a.Name, text) })
+	}
+	if i < 0 {
+		return Area{}, homeerr.NewMissing("area")
+	}
+	return areas[i], nil
+}
+
+// ETag changes with the area's devices.
+func (a Area) ETag() string { return etag.Of(a.ID, slices.Sorted(slices.Values(a.Devices))) }
 
 func areaOf(house *mirror.House, row *mirror.Row, devices []string) Area {
 	area := Area{ID: row.ID, Name: row.Name, Icon: wire.Text(wire.Member(row.JSON, "icon")), Devices: devices}

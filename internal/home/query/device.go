@@ -97,16 +97,16 @@ func (f DeviceFilter) admits(house *mirror.House, e *policy.Entity) bool {
 	isAmong := func(kind mirror.Kind, wanted string, ids ...string) bool {
 		return wanted == "" || slices.ContainsFunc(ids, func(id string) bool {
 			row := house.Registries.Row(kind, id)
-			return row != nil && (SameText(wanted, row.ID) || SameText(wanted, row.Name))
+			return row != nil && (sameText(wanted, row.ID) || sameText(wanted, row.Name))
 		})
 	}
-	return (f.Domain == "" || SameText(f.Domain, policy.Domain(e.ID))) &&
+	return (f.Domain == "" || sameText(f.Domain, policy.Domain(e.ID))) &&
 		isAmong(mirror.Areas, f.Area, e.Area) && isAmong(mirror.Floors, f.Floor, e.Floor) &&
 		(isAmong(mirror.Labels, f.Label, e.Labels...) || isAmong(mirror.Labels, f.Label, e.InheritedLabels...))
 }
 
 func (f DeviceFilter) matches(d Device, words []string) bool {
-	if f.State != "" && !SameText(f.State, d.State.Value) || f.Available != nil && *f.Available != d.Available {
+	if f.State != "" && !sameText(f.State, d.State.Value) || f.Available != nil && *f.Available != d.Available {
 		return false
 	}
 	if len(words) == 0 {
@@ -116,5 +116,5 @@ func (f DeviceFilter) matches(d Device, words []string) bool {
 	return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(text, word) })
 }
 
-// SameText reports whether two names differ only in letter case and surrounding space.
-func SameText(a, b string) bool { return strings.EqualFold(strings.TrimSpace(a), strings.TrimSpace(b)) }
+// sameText reports whether two names differ only in letter case and surrounding space.
+func sameText(a, b string) bool { return strings.EqualFold(strings.TrimSpace(a), strings.TrimSpace(b)) }

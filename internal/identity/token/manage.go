@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/etag"
 	"latchkey/internal/policy"
 )
 
@@ -75,6 +76,9 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, keyID string, edit
 		}
 		if !c.commands(t, t.Spec) {
 			return c.notInCommand("change only")
+		}
+		if err := etag.Check(ctx, t.Spec.ETag()); err != nil {
+			return err
 		}
 		r := *t.record
 		faults := edit(&r.Spec)

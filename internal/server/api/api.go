@@ -74,6 +74,7 @@ type handlers struct {
 	started      time.Time
 	senders      *ration.ByAddress // of webhooks
 	errorReports errorReports
+	replies      replies
 	openAPI      func() ([]byte, error)
 }
 

@@ -40,6 +40,10 @@ type AreaDevices struct {
 	IDs []string `json:"ids" nullable:"false" maxItems:"1000" doc:"Entity ids. An empty list empties the area"`
 }
 
+func (h *handlers) getAreaDevices(r request, in *ItemPath) (*tagged[AreaDevices], error) {
+	return tagging(func(a query.Area) AreaDevices { return AreaDevices{orEmpty(a.Devices)} })(h.Reader.Area(r.caller, in.ID))
+}
+
 // MovedDevice is a device that a request did not name, and that moved with its hardware.
 type MovedDevice struct {
 	ID   string  `json:"id" example:"sensor.kettle_power"`
@@ -55,8 +59,8 @@ type FilledArea struct {
 	AlsoMoved []MovedDevice `json:"also_moved" nullable:"false" doc:"The devices that were not listed, and came to this area or another with their hardware"`
 }
 
-func (h *handlers) setAreaDevices(r request, in *itemInput[AreaDevices]) (*reply[FilledArea], error) {
-	return showing(func(a manage.FilledArea) FilledArea {
+func (h *handlers) setAreaDevices(r request, in *itemInput[AreaDevices]) (*tagged[FilledArea], error) {
+	return tagging(func(a manage.FilledArea) FilledArea {
 		return FilledArea{showArea(a.Area), each(a.Also, showMoved)}
 	})(h.Manager.SetAreaDevices(r.ctx, r.caller, in.ID, in.Body.IDs))
 }

@@ -8,7 +8,7 @@ import (
 	"latchkey/internal/wire"
 )
 
-type automationReply = reply[verbatim[Automation]]
+type automationReply = tagged[verbatim[Automation]]
 
 type automationsInput struct {
 	Enabled string `query:"enabled" enum:"true,false"`
@@ -31,7 +31,7 @@ func (h *handlers) listAutomations(r request, in *automationsInput) (*page[verba
 }
 
 func (h *handlers) getAutomation(r request, in *ItemPath) (*automationReply, error) {
-	return showing(showAutomation)(h.Manager.Automation(r.ctx, r.caller, in.ID))
+	return tagging(showAutomation)(h.Manager.Automation(r.ctx, r.caller, in.ID))
 }
 
 type newAutomationInput struct {
@@ -75,7 +75,7 @@ func (h *handlers) cloneAutomation(r request, in *itemInput[*AutomationCopy]) (*
 	if in.Body != nil {
 		wanted = *in.Body
 	}
-	return showing(showAutomation)(h.Manager.CloneAutomation(r.ctx, r.caller, in.ID, wanted.ID, wanted.Alias))
+	return tagging(showAutomation)(h.Manager.CloneAutomation(r.ctx, r.caller, in.ID, wanted.ID, wanted.Alias))
 }
 
 type runsInput struct {

@@ -64,12 +64,12 @@ func showAutomation(a manage.Automation) verbatim[Automation] {
 }
 
 // withDraft parses a body, and shows what save makes of it.
-func withDraft(body verbatim[AutomationConfig], save func(automation.Draft) (manage.Automation, error)) (*reply[verbatim[Automation]], error) {
+func withDraft(body verbatim[AutomationConfig], save func(automation.Draft) (manage.Automation, error)) (*automationReply, error) {
 	draft, err := automation.ParseDraft(body.json)
 	if err != nil {
 		return nil, err
 	}
-	return showing(showAutomation)(save(draft))
+	return tagging(showAutomation)(save(draft))
 }
 
 // AutomationCopy says how a copy differs from its source.

@@ -46,20 +46,20 @@ func (h *handlers) listGroups(r request, in *Paging) (*page[AutomationGroup], er
 	return paging(*in, showGroup)(h.Manager.Groups(r.ctx, r.caller))
 }
 
-func (h *handlers) getGroup(r request, in *ItemPath) (*reply[AutomationGroup], error) {
-	return showing(showGroup)(h.Manager.Group(r.ctx, r.caller, in.ID))
+func (h *handlers) getGroup(r request, in *ItemPath) (*tagged[AutomationGroup], error) {
+	return tagging(showGroup)(h.Manager.Group(r.ctx, r.caller, in.ID))
 }
 
-func (h *handlers) createGroup(r request, in *struct{ Body NewAutomationGroup }) (*reply[AutomationGroup], error) {
-	return showing(showGroup)(h.Manager.CreateGroup(r.ctx, r.caller, in.Body.change()))
+func (h *handlers) createGroup(r request, in *struct{ Body NewAutomationGroup }) (*tagged[AutomationGroup], error) {
+	return tagging(showGroup)(h.Manager.CreateGroup(r.ctx, r.caller, in.Body.change()))
 }
 
-func (h *handlers) replaceGroup(r request, in *itemInput[NewAutomationGroup]) (*reply[AutomationGroup], error) {
-	return showing(showGroup)(h.Manager.ChangeGroup(r.ctx, r.caller, in.ID, in.Body.change()))
+func (h *handlers) replaceGroup(r request, in *itemInput[NewAutomationGroup]) (*tagged[AutomationGroup], error) {
+	return tagging(showGroup)(h.Manager.ChangeGroup(r.ctx, r.caller, in.ID, in.Body.change()))
 }
 
-func (h *handlers) changeGroup(r request, in *itemInput[AutomationGroupChange]) (*reply[AutomationGroup], error) {
-	return showing(showGroup)(h.Manager.ChangeGroup(r.ctx, r.caller, in.ID, manage.GroupChange(in.Body)))
+func (h *handlers) changeGroup(r request, in *itemInput[AutomationGroupChange]) (*tagged[AutomationGroup], error) {
+	return tagging(showGroup)(h.Manager.ChangeGroup(r.ctx, r.caller, in.ID, manage.GroupChange(in.Body)))
 }
 
 func (h *handlers) deleteGroup(r request, in *ItemPath) (*struct{}, error) {

@@ -21,24 +21,23 @@ func readBody(r *http.Request) ([]byte, error) {
 	return body, err
 }
 
-// checkBody refuses what is not one JSON value. That includes a repeated name,
+// checkBody reads the body, and refuses what is not one JSON value. That includes a repeated name,
 // which would quietly drop one of two "deny" lists. Any Content-Type will do,
 // as on Home Assistant's own API.
-func checkBody(r *http.Request) error {
+func checkBody(r *http.Request) ([]byte, error) {
 	if r.ContentLength == 0 {
-		return nil
+		return nil, nil
 	}
 	body, err := readBody(r)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF")))
 	if len(body) > 0 {
 		if err := json.Unmarshal(body, new(jsontext.Value)); err != nil {
-			return malformed("The request body is not valid JSON: " + strings.TrimPrefix(err.Error(), "jsontext: "))
+			return nil, malformed("The request body is not valid JSON: " + strings.TrimPrefix(err.Error(), "jsontext: "))
 		}
 	}
-	r.Body = io.NopCloser(bytes.NewReader(body))
 	r.Header.Set("Content-Type", server.JSONType)
-	return nil
+	return body, nil
 }

@@ -27,10 +27,13 @@ func (o *operation) addTo(api huma.API) (added *huma.Operation) {
 }
 
 // handler gives each operation its own schemas, since huma reads them without a lock.
-func (o *operation) handler() http.HandlerFunc {
+func (o *operation) handler() (serve http.HandlerFunc, passedOver readOnly) {
 	var caught adapter
-	o.addTo(newHuma(&caught, &huma.OpenAPI{}))
-	return caught.ServeHTTP
+	document := &huma.OpenAPI{}
+	if added := o.addTo(newHuma(&caught, document)); o.isEdit() {
+		passedOver = readOnlyOf(added, document.Components.Schemas)
+	}
+	return caught.ServeHTTP, passedOver
 }
 
 // adapter keeps the one operation that huma gives it. The server does the routing.

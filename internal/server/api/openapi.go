@@ -119,6 +119,12 @@ func describe(operations []*operation, version string) ([]byte, error) {
 		if o.guard == o.guard.InTenant() {
 			describeSlug(op)
 		}
+		if o.isEdit() {
+			describeEdit(op, schemas)
+		}
+		if o.isOnce {
+			describeOnce(op)
+		}
 		if said.amend != nil {
 			said.amend(op, schemas)
 		}

@@ -1,7 +1,9 @@
 package api
 
 import (
+	"bytes"
 	"context"
+	"io"
 	"net/http"
 	"slices"
 	"strconv"
@@ -25,6 +27,9 @@ type operation struct {
 	register func(huma.API, huma.Operation)
 	bind     func(*operation, *handlers) server.Handler
 
+	// givesTag is true when the reply is [tagged], and isOnce when the operation takes an Idempotency-Key.
+	givesTag, isOnce bool
+
 	hasTenantCopy bool
 	// original is what a copy under /t/{slug} was made from.
 	original *operation
@@ -36,12 +41,15 @@ type request struct {
 	caller policy.Caller
 	writer http.ResponseWriter
 	http   *http.Request
+	// sentBack is true when the body is a whole reply, whose fields the client need not have chosen.
+	sentBack bool
 }
 
 // served carries a request, and the door that renders its error, through huma.
 type served struct {
 	request
 	door *handlers
+	body []byte
 }
 
 type servedKey struct{}
@@ -58,11 +66,20 @@ func unlisted(route string, guard server.Guard, h server.Handler) *operation {
 func typed[In, Out any](route string, guard server.Guard, id string, status int, h func(request, *In) (*Out, error)) *operation {
 	op := unlisted(route, guard, nil)
 	op.id, op.status, op.bind = id, status, throughHuma
+	_, op.givesTag = any((*Out)(nil)).(interface{ isTagged() })
+	op.isOnce = status == http.StatusCreated && guard.NeedsCredential()
+	call := func(r served, in *In) (*Out, error) {
+		if op.isOnce {
+			return atMostOnce(r, func(r request) (*Out, error) { return h(r, in) })
+		}
+		return h(r.request, in)
+	}
 	op.register = func(api huma.API, outline huma.Operation) {
 		huma.Register(api, outline, func(ctx context.Context, in *In) (*Out, error) {
 			r := servedIn(ctx)
-			out, err := h(r.request, in)
+			out, err := call(r, in)
 			if err != nil {
+				r.door.auditIfStale(r.request, err)
 				return nil, r.door.failure(r.writer, r.http, err)
 			}
 			return out, nil
@@ -73,13 +90,22 @@ func typed[In, Out any](route string, guard server.Guard, id string, status int,
 
 func throughHuma(op *operation, door *handlers) server.Handler {
 	// The schemas of all operations would take megabytes, and most homes use few of them.
-	handler := sync.OnceValue(op.handler)
+	build := sync.OnceValues(op.handler)
 	return func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
-		if err := checkBody(r); err != nil {
+		body, err := checkBody(r)
+		if err != nil {
 			return err
 		}
-		ctx := context.WithValue(r.Context(), servedKey{}, served{request{r.Context(), caller, w, r}, door})
-		handler()(w, r.WithContext(ctx))
+		ctx, err := op.expecting(r)
+		if err != nil {
+			return err
+		}
+		handler, readOnly := build()
+		rest, sentBack := readOnly.passOver(body)
+		if r.ContentLength != 0 {
+			r.Body = io.NopCloser(bytes.NewReader(rest))
+		}
+		handler(w, r.WithContext(context.WithValue(ctx, servedKey{}, served{request{ctx, caller, w, r, sentBack}, door, body})))
 		return nil
 	}
 }
@@ -95,7 +121,7 @@ func plain(route string, guard server.Guard, id string, status int, h server.Han
 // upload is [plain] for an operation that answers with JSON.
 func upload[Out any](route string, guard server.Guard, id string, h func(request) (Out, error)) *operation {
 	op := plain(route, guard, id, http.StatusOK, func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
-		out, err := h(request{r.Context(), caller, w, r})
+		out, err := h(request{ctx: r.Context(), caller: caller, writer: w, http: r})
 		if err != nil {
 			return err
 		}

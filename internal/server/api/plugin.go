@@ -46,9 +46,9 @@ func (h *handlers) listPlugins(r request, in *pluginsInput) (*page[Plugin], erro
 	}), err)
 }
 
-func onPlugin(act func(context.Context, policy.Caller, string) (manage.Plugin, error)) func(request, *ItemPath) (*reply[Plugin], error) {
-	return func(r request, in *ItemPath) (*reply[Plugin], error) {
-		return showing(showPlugin)(act(r.ctx, r.caller, in.ID))
+func onPlugin(act func(context.Context, policy.Caller, string) (manage.Plugin, error)) func(request, *ItemPath) (*tagged[Plugin], error) {
+	return func(r request, in *ItemPath) (*tagged[Plugin], error) {
+		return tagging(showPlugin)(act(r.ctx, r.caller, in.ID))
 	}
 }
 
@@ -60,8 +60,8 @@ type PluginChange struct {
 	DisableNewEntities *bool   `json:"disable_new_entities,omitempty"`
 }
 
-func (h *handlers) changePlugin(r request, in *itemInput[PluginChange]) (*reply[Plugin], error) {
-	return showing(showPlugin)(h.Manager.ChangePlugin(r.ctx, r.caller, in.ID, manage.PluginChange(in.Body)))
+func (h *handlers) changePlugin(r request, in *itemInput[PluginChange]) (*tagged[Plugin], error) {
+	return tagging(showPlugin)(h.Manager.ChangePlugin(r.ctx, r.caller, in.ID, manage.PluginChange(in.Body)))
 }
 
 // PluginConfig is a plugin's options. The reply of GET can be changed and sent back with PUT.
@@ -87,8 +87,8 @@ func showOptionField(f optionform.Field) OptionField {
 	return OptionField{f.Name, f.Type, f.Required, f.Secret, each(f.Choices, asIs), each(f.Fields, showOptionField)}
 }
 
-func showingConfig(menu []string) func(manage.PluginOptions, error) (*reply[PluginConfig], error) {
-	return showing(func(o manage.PluginOptions) PluginConfig {
+func showingConfig(menu []string) func(manage.PluginOptions, error) (*tagged[PluginConfig], error) {
+	return tagging(func(o manage.PluginOptions) PluginConfig {
 		return PluginConfig{anyObject{wire.Marshal(o.Values)}, menu, each(o.Fields, showOptionField), o.Choices, o.Complete}
 	})
 }
@@ -98,11 +98,11 @@ type pluginConfigInput struct {
 	Menu []string `query:"menu" maxItems:"20" doc:"What to choose at each menu on the way, with commas between. A choice can act at once, so this needs plugins:write"`
 }
 
-func (h *handlers) getPluginConfig(r request, in *pluginConfigInput) (*reply[PluginConfig], error) {
+func (h *handlers) getPluginConfig(r request, in *pluginConfigInput) (*tagged[PluginConfig], error) {
 	return showingConfig(in.Menu)(h.Manager.PluginOptions(r.ctx, r.caller, in.ID, in.Menu))
 }
 
-func (h *handlers) setPluginConfig(r request, in *itemInput[PluginConfig]) (*reply[PluginConfig], error) {
+func (h *handlers) setPluginConfig(r request, in *itemInput[PluginConfig]) (*tagged[PluginConfig], error) {
 	if _, err := in.Body.Options.decoded(); err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"slices"
 	"time"
 
 	"latchkey/internal/identity/token"
@@ -13,15 +14,15 @@ type TokenPath struct {
 	KeyID string `path:"key_id"`
 }
 
-func (h *handlers) createToken(r request, in *struct{ Body NewToken }) (*reply[IssuedToken], error) {
+func (h *handlers) createToken(r request, in *struct{ Body NewToken }) (*issuedReply, error) {
 	spec, err := in.Body.spec(h.Reader.Resolver(r.caller), h.Tokens)
 	if err != nil {
 		return nil, err
 	}
-	return showing(showIssued)(h.Tokens.Create(r.ctx, r.caller, spec))
+	return issuing(h.Tokens.Create(r.ctx, r.caller, spec))
 }
 
-func (h *handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporaryToken }) (*reply[IssuedToken], error) {
+func (h *handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporaryToken }) (*issuedReply, error) {
 	var wanted token.Temporary
 	if body := in.Body; body != nil {
 		faults, err := body.resolve(h.Reader.Resolver(r.caller))
@@ -37,7 +38,7 @@ func (h *handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporar
 			wanted.Grant = &spec.Grant
 		}
 	}
-	return showing(showIssued)(h.Tokens.CreateTemporary(r.ctx, r.caller, wanted))
+	return issuing(h.Tokens.CreateTemporary(r.ctx, r.caller, wanted))
 }
 
 func (h *handlers) listTokens(r request, in *Paging) (*page[Token], error) {
@@ -48,9 +49,9 @@ func (h *handlers) listTokens(r request, in *Paging) (*page[Token], error) {
 	return pageOf(tokens, *in, func(t token.Token) Token { return ShowToken(h.revealed(r.caller, t)) }), nil
 }
 
-func (h *handlers) getToken(r request, in *TokenPath) (*reply[Token], error) {
+func (h *handlers) getToken(r request, in *TokenPath) (*tagged[Token], error) {
 	t, err := h.Tokens.Get(r.caller, in.KeyID)
-	return showing(ShowToken)(h.revealed(r.caller, t), err)
+	return tagging(ShowToken)(h.revealed(r.caller, t), err)
 }
 
 // revealed gives a tenant's admin as much of another's grant as tells of nothing hidden.
@@ -66,15 +67,21 @@ type changeInput struct {
 	Body TokenChange
 }
 
-func (h *handlers) changeToken(r request, in *changeInput) (*reply[Token], error) {
+func (h *handlers) changeToken(r request, in *changeInput) (*tagged[Token], error) {
 	// Places are resolved first: the mirror must not be asked inside a transaction.
 	faults, err := in.Body.resolve(h.Reader.Resolver(r.caller))
 	if err != nil {
 		return nil, err
 	}
-	return showing(ShowToken)(h.Tokens.Update(r.ctx, r.caller, in.KeyID, func(spec *token.Spec) []policy.Fault {
+	return tagging(ShowToken)(h.Tokens.Update(r.ctx, r.caller, in.KeyID, func(spec *token.Spec) []policy.Fault {
 		in.Body.Name.applyTo(&spec.Name)
-		return append(faults, in.Body.applyTo(spec)...)
+		followed, held := spec.Scopes == 0, spec.HeldScopes()
+		found := in.Body.applyTo(spec)
+		// GET spells the default scopes out, and sending them back is no wish to fix them.
+		if r.sentBack && followed && spec.Scopes == held && held.Has(spec.Grant.Scopes()) {
+			spec.Scopes = 0
+		}
+		return slices.Concat(faults, found)
 	}))
 }
 
@@ -88,7 +95,7 @@ type rotateInput struct {
 	Body *Rotation
 }
 
-func (h *handlers) rotateToken(r request, in *rotateInput) (*reply[IssuedToken], error) {
+func (h *handlers) rotateToken(r request, in *rotateInput) (*issuedReply, error) {
 	// Otherwise whoever holds the old secret could outlast its grace.
 	if pass := server.PassOf(r.http); pass.Replaced() {
 		return nil, pass.Refuse("token.rotate", policy.NotGranted("A secret that has been replaced cannot rotate a token. Use the new one."))
@@ -97,5 +104,17 @@ func (h *handlers) rotateToken(r request, in *rotateInput) (*reply[IssuedToken],
 	if in.Body != nil {
 		grace = time.Duration(in.Body.GraceSeconds) * time.Second
 	}
-	return showing(showIssued)(h.Tokens.Rotate(r.ctx, r.caller, in.KeyID, grace))
+	return issuing(h.Tokens.Rotate(r.ctx, r.caller, in.KeyID, grace))
 }
+
+// issuedReply shows a new secret.
+type issuedReply struct{ Body IssuedToken }
+
+func issuing(t token.Issued, err error) (*issuedReply, error) {
+	if err != nil {
+		return nil, err
+	}
+	return &issuedReply{showIssued(t)}, nil
+}
+
+func (r *issuedReply) holds(h *handlers) bool { return h.Tokens.IsCurrent(r.Body.Wire) }

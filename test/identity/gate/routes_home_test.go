@@ -8,7 +8,7 @@ var homeRoutes = map[string][]string{
 	"devices:write": {
 		"PATCH /api/v1/devices/:id/state", "PATCH /api/v1/devices", "DELETE /api/v1/devices/:id", "DELETE /api/v1/devices",
 	},
-	"areas:read":   {"GET /api/v1/areas"},
+	"areas:read":   {"GET /api/v1/areas", "GET /api/v1/areas/:id/devices"},
 	"areas:write":  {"POST /api/v1/areas", "PUT /api/v1/areas/:id/devices"},
 	"scenes:read":  {"GET /api/v1/scenes"},
 	"scenes:write": {"POST /api/v1/scenes", "POST /api/v1/scenes/:id/activate"},

@@ -23,7 +23,7 @@ var sharingRoutes = map[string][]string{
 		"GET /api/v1/t/:slug/devices", "GET /api/v1/t/:slug/devices/:id", "GET /api/v1/t/:slug/devices/:id/history",
 		"PATCH /api/v1/t/:slug/devices/:id/state", "PATCH /api/v1/t/:slug/devices",
 		"DELETE /api/v1/t/:slug/devices/:id", "DELETE /api/v1/t/:slug/devices",
-		"GET /api/v1/t/:slug/areas", "POST /api/v1/t/:slug/areas", "PUT /api/v1/t/:slug/areas/:id/devices",
+		"GET /api/v1/t/:slug/areas", "POST /api/v1/t/:slug/areas", "GET /api/v1/t/:slug/areas/:id/devices", "PUT /api/v1/t/:slug/areas/:id/devices",
 		"GET /api/v1/t/:slug/scenes", "POST /api/v1/t/:slug/scenes", "POST /api/v1/t/:slug/scenes/:id/activate",
 		"GET /api/v1/t/:slug/events", "GET /api/v1/t/:slug/events/stream",
 	},
