@@ -1,4 +1,5 @@
 import { apiURL, type Query } from "./base";
+import { forgetUnanswered, once } from "./once";
 import type { components, paths } from "./schema";
 import { send } from "./transport";
 
@@ -14,7 +15,8 @@ type BodyOption<Op> = Op extends { requestBody: infer Body }
   ? { body: JSONOf<Body> }
   : { body?: Op extends { requestBody?: infer Body } ? JSONOf<Body> : never };
 type Options<Op> = (Op extends { parameters: infer P } ? Omit<P, "header" | "cookie"> : never) &
-  BodyOption<Op> & { signal?: AbortSignal };
+  BodyOption<Op> &
+  Pick<AnyOptions, "signal" | "ifMatch">;
 type Rest<Op> = object extends Options<Op> ? [options?: Options<Op>] : [options: Options<Op>];
 
 interface AnyOptions {
@@ -22,6 +24,14 @@ interface AnyOptions {
   query?: Query;
   body?: unknown;
   signal?: AbortSignal;
+  /** The tag of the copy that a change was made to. */
+  ifMatch?: string;
+}
+
+/** Something editable, and its ETag. */
+export interface Tagged<Thing> {
+  data: Thing;
+  tag: string;
 }
 
 /** One part of a list, and how long the whole list is. */
@@ -32,16 +42,30 @@ export interface Paged<Items> {
 
 const largestPage = 1000;
 
-function request(method: Method, route: string, { path, query, body, signal }: AnyOptions = {}): Promise<Response> {
+function request(method: Method, route: string, options: AnyOptions = {}, key?: string): Promise<Response> {
+  const { path, query, body, signal, ifMatch } = options;
   const filled = route.replace(/\{(\w+)\}/g, (_, name: string) => encodeURIComponent(path?.[name] ?? ""));
-  return send(apiURL(filled, query), { method: method.toUpperCase(), body, signal });
+  const extra = { "If-Match": ifMatch, "Idempotency-Key": key };
+  return send(apiURL(filled, query), { method: method.toUpperCase(), body, signal, extra });
+}
+
+async function anyCall(method: Method, route: string, options: AnyOptions = {}): Promise<unknown> {
+  const ask = async (key?: string): Promise<string> => (await request(method, route, options, key)).text();
+  // A request that can be aborted only asks something.
+  const mayMake = method === "post" && !options.signal;
+  const text = await (mayMake ? once(JSON.stringify([route, options]), ask) : ask());
+  if (method === "delete") forgetUnanswered();
+  return text ? JSON.parse(text) : undefined;
 }
 
 function verb<M extends Method>(method: M) {
-  return async <P extends PathOf<M>>(route: P, ...[options]: Rest<Routes[P][M]>): Promise<Reply<Routes[P][M]>> => {
-    const text = await (await request(method, route, options)).text();
-    return (text ? JSON.parse(text) : undefined) as Reply<Routes[P][M]>;
-  };
+  return <P extends PathOf<M>>(route: P, ...[options]: Rest<Routes[P][M]>) =>
+    anyCall(method, route, options) as Promise<Reply<Routes[P][M]>>;
+}
+
+async function anyTagged(route: string, options?: AnyOptions): Promise<Tagged<unknown>> {
+  const response = await request("get", route, options);
+  return { data: await response.json(), tag: response.headers.get("ETag") ?? "" };
 }
 
 async function anyPage(route: string, options?: AnyOptions): Promise<Paged<unknown[]>> {
@@ -67,6 +91,10 @@ export const api = {
   put: verb("put"),
   patch: verb("patch"),
   delete: verb("delete"),
+
+  /** Gets something in order to edit it. */
+  tagged: <P extends PathOf<"get">>(route: P, ...[options]: Rest<Routes[P]["get"]>) =>
+    anyTagged(route, options) as Promise<Tagged<NonNullable<Reply<Routes[P]["get"]>>>>,
 
   /** Gets one page of a list. */
   page: <P extends PathOf<"get">>(route: P, ...[options]: Rest<Routes[P]["get"]>) =>

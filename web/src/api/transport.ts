@@ -15,6 +15,8 @@ export interface Sending {
   method: string;
   body?: unknown;
   signal?: AbortSignal;
+  /** Further headers. An empty one is left out. */
+  extra?: Record<string, string | undefined>;
 }
 
 let refreshing: Promise<boolean> | undefined;
@@ -24,13 +26,14 @@ function csrfToken(): string | undefined {
   return /(?:^|; )lk_csrf=([^;]+)/.exec(document.cookie)?.[1];
 }
 
-async function sendOnce(url: string, { method, body, signal }: Sending): Promise<Response> {
+async function sendOnce(url: string, { method, body, signal, extra = {} }: Sending): Promise<Response> {
   const headers = new Headers({ Accept: "application/json" });
   const pass = guestPass.peek();
   const csrf = csrfToken();
   if (pass) headers.set("Authorization", `Bearer ${pass}`);
   else if (csrf && method !== "GET") headers.set("X-CSRF-Token", csrf);
   if (body !== undefined) headers.set("Content-Type", "application/json");
+  for (const [name, value] of Object.entries(extra)) if (value) headers.set(name, value);
 
   let response: Response;
   try {
