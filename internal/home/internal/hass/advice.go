@@ -35,7 +35,7 @@ func advice(address *url.URL, err error) string {
 		other.Scheme = "http"
 		return fmt.Sprintf("That port does not speak HTTPS. Try ha_url %s.", &other)
 	}
-	other.Host = strings.TrimSuffix(address.Host, ":"+address.Port())
+	other.Host, other.Path = strings.TrimSuffix(address.Host, ":"+address.Port()), ""
 	usual := other.String()
 	other.Host += ":8123"
 	tries := usual + " or " + other.String()
