@@ -93,5 +93,6 @@ schema:
   oauth_server: bool?
   audit_retention: str?
   audit_max_size: str?
+  token_retention: str?
   log_level: list(debug|info|warn|error)
   log_format: list(text|json)?

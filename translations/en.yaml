@@ -125,6 +125,9 @@ configuration:
   audit_max_size:
     name: Audit log size limit
     description: The oldest records are deleted to stay under it. The default is 100MB.
+  token_retention:
+    name: Keep ended tokens for at least
+    description: A revoked or expired token is deleted once the audit log no longer refers to it. Give a time, such as 52w, to keep it longer.
   log_level:
     name: Log level
     description: The least severe messages to show in the log.

@@ -30,11 +30,12 @@ type commands struct {
 		List   tokenListCommand   `cmd:"" help:"List the tokens."`
 		Revoke tokenRevokeCommand `cmd:"" help:"End a token, and every token that it made."`
 	} `cmd:"" help:"Make, list and revoke tokens."`
-	UserAdd   userAddCommand   `cmd:"" help:"Make an account that signs in with a password."`
-	UserReset userResetCommand `cmd:"" help:"Set a user's password, unlock the account and end its sessions."`
-	Backup    backupCommand    `cmd:"" help:"Copy all data into one file, even while the server runs."`
-	Restore   restoreCommand   `cmd:"" help:"Replace all data by a backup. The server must be stopped."`
-	Version   versionCommand   `cmd:"" help:"Print the version."`
+	UserAdd     userAddCommand     `cmd:"" help:"Make an account that signs in with a password."`
+	UserReset   userResetCommand   `cmd:"" help:"Set a user's password, unlock the account and end its sessions."`
+	Backup      backupCommand      `cmd:"" help:"Copy all data into one file, even while the server runs."`
+	Restore     restoreCommand     `cmd:"" help:"Replace all data by a backup. The server must be stopped."`
+	ClockAccept clockAcceptCommand `cmd:"" help:"Say that this machine's clock is right, when Latchkey doubts it."`
+	Version     versionCommand     `cmd:"" help:"Print the version."`
 }
 
 type versionCommand struct{}
@@ -61,6 +62,7 @@ func run(args []string) (exitCode int) {
 	cli.Token.Revoke.Flags = config.NewFlags("data_dir")
 	cli.UserAdd.Flags = config.NewFlags("data_dir")
 	cli.UserReset.Flags = config.NewFlags("data_dir")
+	cli.ClockAccept.Flags = config.NewFlags("data_dir")
 	cli.Backup.Flags = config.NewFlags("data_dir")
 	cli.Restore.Flags = config.NewFlags("data_dir")
 	parser := kong.Must(&cli,

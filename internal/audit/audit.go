@@ -18,6 +18,8 @@ import (
 	"time"
 
 	"latchkey/internal/store"
+	"latchkey/internal/store/chore"
+	"latchkey/internal/store/follow"
 )
 
 const (
@@ -35,6 +37,12 @@ type Options struct {
 	MaxBytes int64            // the log's room in the database; 0 is no limit
 	Now      func() time.Time // default: time.Now
 	Logger   *slog.Logger     // default: none
+	// Sure is the time by which records are old. Default: Now.
+	Sure func() time.Time
+	// Behind reports that the true time may be far later than Now. Default: never.
+	Behind func() bool
+	// Pruned is called when records have been deleted.
+	Pruned func()
 }
 
 // Log is the audit log. It is safe for concurrent use.
@@ -54,6 +62,9 @@ type Log struct {
 	flushing sync.Mutex
 	// grown is roughly how many bytes were added since the last pruning.
 	grown atomic.Int64
+
+	flushChore, readsChore, pruneChore *chore.Chore
+	changed                            follow.Signal
 }
 
 // Open returns the log in db. Only [Log.Begin] and [Log.RecordTx] write by
@@ -63,7 +74,14 @@ func Open(ctx context.Context, db *store.DB, opts Options) (l *Log, err error) {
 		opts.Now = time.Now
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
-	l = &Log{db: db, opts: opts}
+	if opts.Sure == nil {
+		opts.Sure = opts.Now
+	}
+	if opts.Behind == nil {
+		opts.Behind = func() bool { return false }
+	}
+	l = &Log{db: db, opts: opts, flushChore: chore.New(flushInterval), readsChore: chore.New(readsInterval), pruneChore: chore.New(pruneInterval)}
+	db.AfterCommit(l.changed.Raise)
 	if l.insertRow, err = db.Prepare(ctx, insertRow); err == nil {
 		l.insertEntity, err = db.Prepare(ctx, insertEntity)
 	}
@@ -75,39 +93,31 @@ func Open(ctx context.Context, db *store.DB, opts Options) (l *Log, err error) {
 
 // Run writes what is queued and prunes the log until ctx ends, and then writes
 // what is left. Close the database only after it returns. With nothing queued
-// and nothing to prune, it does not write to the disk.
+// and nothing to prune, it does nothing.
 func (l *Log) Run(ctx context.Context) {
-	ticker := time.NewTicker(flushInterval)
-	defer ticker.Stop()
-
-	var lastPrune, lastComplaint time.Time
-	lastReads := time.Now()
-	for {
-		err := l.flush(ctx)
-		if time.Since(lastReads) >= readsInterval {
-			lastReads = time.Now()
-			err = errors.Join(err, l.flushReads(ctx))
-		}
-		if time.Since(lastPrune) >= pruneInterval || l.growsFast() {
-			lastPrune = time.Now()
-			err = errors.Join(err, l.prune(ctx))
-		}
-		if err != nil && ctx.Err() == nil && time.Since(lastComplaint) >= time.Minute {
-			lastComplaint = time.Now()
-			l.opts.Logger.Error("cannot update the audit log; will keep trying", "error", err)
-		}
-
-		select {
-		case <-ticker.C:
-		case <-ctx.Done():
-			last := context.WithoutCancel(ctx)
-			if err := errors.Join(l.flush(last), l.flushReads(last)); err != nil {
-				l.opts.Logger.Error("the last audit records are lost", "error", err)
-			}
-			return
-		}
+	const complaint = "cannot update the audit log"
+	var running sync.WaitGroup
+	running.Go(func() { l.flushChore.Run(ctx, l.opts.Logger, complaint, chore.WhenAsked(l.flush)) })
+	running.Go(func() { l.readsChore.Run(ctx, l.opts.Logger, complaint, chore.WhenAsked(l.flushReads)) })
+	running.Go(func() { l.pruneChore.Run(ctx, l.opts.Logger, complaint, l.pruneAndPlan) })
+	running.Wait()
+	last := context.WithoutCancel(ctx)
+	if err := errors.Join(l.flush(last), l.flushReads(last)); err != nil {
+		l.opts.Logger.Error("the last audit records are lost", "error", err)
 	}
 }
+
+// MaxAge returns how long a record is kept, or 0 for no limit.
+func (l *Log) MaxAge() time.Duration { return l.opts.MaxAge }
+
+// Review has the log see soon what there is to prune: another process has written to it, or the clock has jumped.
+func (l *Log) Review() {
+	l.pruneChore.Ask()
+	l.changed.Raise()
+}
+
+// Changed returns a channel that is closed when the database may next have a new or changed row.
+func (l *Log) Changed() <-chan struct{} { return l.changed.Next() }
 
 // flush writes the queued results and refusals. What fails stays queued.
 func (l *Log) flush(ctx context.Context) error {

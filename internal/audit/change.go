@@ -53,8 +53,8 @@ func (l *Log) changeRow(entry Entry) Row {
 
 const (
 	insertRow = `INSERT INTO audit (time, last_time, count, refusal_size, source, actor_id, actor_name, address, door, action,
-		subject, entities, outcome, code, reason, missing_kind, missing_value, context_id, tenant)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
+		subject, entities, outcome, code, reason, missing_kind, missing_value, context_id, tenant, ages_from)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
 	insertEntity = `INSERT OR IGNORE INTO audit_entities (entity_id, time, audit_id) VALUES (?, ?, ?)`
 )
 
@@ -73,7 +73,7 @@ func (l *Log) insert(ctx context.Context, tx *sql.Tx, row Row, refusal bool) (id
 		row.Time.UnixMicro(), row.LastTime.UnixMicro(), row.Count, sql.NullInt64{Int64: size, Valid: refusal},
 		row.Actor.Source, row.Actor.ID, row.Actor.Name, row.Actor.Address, row.Door, row.Action,
 		row.Subject, string(entities), string(row.Outcome), row.Code, row.Reason, row.MissingKind, row.MissingValue, row.ContextID,
-		string(row.Actor.Tenant))
+		string(row.Actor.Tenant), sql.NullInt64{Int64: undated, Valid: l.opts.Behind()})
 	if err != nil {
 		return 0, err
 	}
@@ -85,7 +85,7 @@ func (l *Log) insert(ctx context.Context, tx *sql.Tx, row Row, refusal bool) (id
 			return 0, err
 		}
 	}
-	l.grown.Add(size)
+	l.grew(size)
 	return id, nil
 }
 
@@ -100,6 +100,7 @@ func (p *Pending) Finish(contextID string, failure error) {
 		outcome.failure = sql.NullString{String: cleanText(failure.Error(), maxReasonBytes), Valid: true}
 	}
 	p.log.results.add(outcome)
+	p.log.flushChore.Ask()
 }
 
 type result struct {

@@ -164,3 +164,16 @@ func TestLimits(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestChangedTellsOfARowOnceItCanBeRead(t *testing.T) {
+	f := newFixture(t, Options{})
+	changed, seen := f.Changed(), make(chan int)
+	go func() {
+		<-changed
+		seen <- len(f.rows(Filter{}))
+	}()
+	f.record(3, func(int) Entry { return call(tablet) })
+	if rows := <-seen; rows != 3 {
+		t.Errorf("%d of 3 rows could be read", rows)
+	}
+}

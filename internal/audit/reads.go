@@ -53,6 +53,7 @@ func (l *Log) CountRead(actor Actor) {
 	}
 	c.counts[key]++
 	c.total++
+	l.readsChore.Ask()
 }
 
 func (c *readCounter) snapshot() map[actorHour]int64 {
@@ -94,6 +95,7 @@ func (l *Log) flushReads(ctx context.Context) error {
 	})
 	if err == nil {
 		l.reads.subtract(counts)
+		l.Review()
 	}
 	return err
 }

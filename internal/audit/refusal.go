@@ -21,6 +21,7 @@ func (l *Log) Refuse(entry Entry) {
 	entry.Outcome = cmp.Or(entry.Outcome, Refused)
 	l.totals.count(entry)
 	l.refusals.add(entry.cleaned(maxRefusalEntities), l.opts.Now())
+	l.flushChore.Ask()
 }
 
 type fingerprint [sha256.Size]byte

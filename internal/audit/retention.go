@@ -3,18 +3,63 @@ package audit
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"math"
 	"time"
+
+	"latchkey/internal/store"
 )
 
 // Refusals may fill one part in refusalShare of the log's room, and the other
 // records the rest. Neither ever pushes out the other.
 const refusalShare = 4
 
-// growsFast reports whether pruning should not wait for its next turn.
-func (l *Log) growsFast() bool {
-	return l.opts.MaxBytes > 0 && l.grown.Load() > l.opts.MaxBytes/16
+// undated is in the column ages_from of a row whose true time is not known yet.
+const undated = math.MaxInt64
+
+// grew has the log pruned soon, or at once if it grows fast.
+func (l *Log) grew(size int64) {
+	if grown := l.grown.Add(size); l.opts.MaxBytes > 0 && grown > l.opts.MaxBytes/16 {
+		l.pruneChore.Hurry()
+	} else {
+		l.pruneChore.Ask()
+	}
+}
+
+// pruneAndPlan prunes, and returns how long it is until the next record is old. That is put off
+// by up to an hour, so that an idle gateway does not write for each one.
+func (l *Log) pruneAndPlan(ctx context.Context) (again time.Duration, err error) {
+	// A row that asked for this round may not be committed yet.
+	if err := errors.Join(l.db.AwaitWriters(ctx), l.prune(ctx)); err != nil || l.opts.MaxAge == 0 {
+		return 0, err
+	}
+	oldest, err := l.oldest(ctx)
+	if err != nil || oldest.IsZero() {
+		return 0, err
+	}
+	return max(oldest.Add(l.opts.MaxAge).Sub(l.opts.Sure()), min(time.Hour, l.opts.MaxAge/60)), nil
+}
+
+// oldest returns the earliest time from which a record's age counts, or zero.
+func (l *Log) oldest(ctx context.Context) (time.Time, error) {
+	return store.Time(ctx, l.db.Reader(), `SELECT min(at) FROM (
+		SELECT (SELECT last_time FROM audit INDEXED BY audit_by_time WHERE ages_from IS NULL ORDER BY time LIMIT 1) AS at
+		UNION ALL SELECT min(ages_from) FROM audit WHERE ages_from < ?
+		UNION ALL SELECT min(hour) + ? FROM audit_reads)`, int64(undated), time.Hour.Microseconds())
+}
+
+// date starts the age of the rows that were written while the clock was behind, once it no longer is.
+func (l *Log) date(ctx context.Context) error {
+	now := l.opts.Now()
+	waiting, err := l.number(ctx, `SELECT EXISTS (SELECT 1 FROM audit WHERE ages_from = ?)`, int64(undated))
+	if err != nil || waiting == 0 || l.opts.Behind() {
+		return err
+	}
+	return l.db.WriteFast(ctx, func(tx *sql.Tx) error {
+		_, err := tx.ExecContext(ctx, `UPDATE audit SET ages_from = ? WHERE ages_from = ?`, now.UnixMicro(), int64(undated))
+		return err
+	})
 }
 
 // prune deletes what is too old or does not fit. It works in small
@@ -35,11 +80,17 @@ func (l *Log) prune(ctx context.Context) error {
 }
 
 func (l *Log) pruneByAge(ctx context.Context) error {
-	cutoff := l.opts.Now().Add(-l.opts.MaxAge)
+	if err := l.date(ctx); err != nil {
+		return err
+	}
+	cutoff := l.opts.Sure().Add(-l.opts.MaxAge)
+	if oldest, err := l.oldest(ctx); err != nil || oldest.IsZero() || oldest.After(cutoff) {
+		return err
+	}
 	for deleted := int64(batchRows); deleted == batchRows; {
 		var err error
 		deleted, err = l.delete(ctx, `DELETE FROM audit WHERE id IN
-			(SELECT id FROM audit WHERE time < ?1 AND last_time < ?1 ORDER BY time LIMIT ?2)`, cutoff.UnixMicro(), batchRows)
+			(SELECT id FROM audit WHERE time < ?1 AND last_time < ?1 AND coalesce(ages_from, 0) < ?1 ORDER BY time LIMIT ?2)`, cutoff.UnixMicro(), batchRows)
 		if err != nil {
 			return err
 		}
@@ -141,6 +192,7 @@ func (l *Log) number(ctx context.Context, query string, args ...any) (n int64, e
 
 func (l *Log) delete(ctx context.Context, statement string, args ...any) (deleted int64, err error) {
 	err = l.db.WriteFast(ctx, func(tx *sql.Tx) error {
+		l.db.UseReserve(tx, store.Half) // A lower limit is one way to make room.
 		result, err := tx.ExecContext(ctx, statement, args...)
 		if err != nil {
 			return err
@@ -148,5 +200,8 @@ func (l *Log) delete(ctx context.Context, statement string, args ...any) (delete
 		deleted, err = result.RowsAffected()
 		return err
 	})
+	if err == nil && deleted > 0 && l.opts.Pruned != nil {
+		l.opts.Pruned()
+	}
 	return deleted, err
 }

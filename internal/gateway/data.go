@@ -18,6 +18,7 @@ import (
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
+	"latchkey/internal/store/clock"
 	"latchkey/internal/store/follow"
 )
 
@@ -35,14 +36,18 @@ type Data struct {
 	logger *slog.Logger
 	demo   bool
 	public publicGrant
-	now    func() time.Time
+	// machineTime is what the clock reads. All else asks now.
+	machineTime, now func() time.Time
+	clock            *clock.Clock
+	// changed is raised when any credential may have: by this process, by a command, or by a jump of the clock.
+	changed *follow.Signal
 }
 
 // An Option changes how a gateway is built.
 type Option func(*Data)
 
-// WithClock replaces the clock by which credentials and limits are judged.
-func WithClock(now func() time.Time) Option { return func(d *Data) { d.now = now } }
+// WithClock replaces the machine's clock, from which comes the time that credentials and limits are judged by.
+func WithClock(now func() time.Time) Option { return func(d *Data) { d.machineTime = now } }
 
 // AsDemo lets a link sign its visitor in to the panel.
 func AsDemo() Option { return func(d *Data) { d.demo = true } }
@@ -51,10 +56,12 @@ func AsDemo() Option { return func(d *Data) { d.demo = true } }
 // holds from the next request to a server beside it.
 func OpenData(ctx context.Context, cfg config.Config, logger *slog.Logger, options ...Option) (*Data, error) {
 	d, err := openData(ctx, cfg, logger, options...)
-	if err == nil {
-		d.db.AfterWrite(func() { follow.Ring(cfg.DataDir) })
+	if err != nil {
+		return nil, err
 	}
-	return d, err
+	d.db.Announce(func() error { return follow.Ring(cfg.DataDir) })
+	_ = d.keepClock(ctx) // A command that only reads needs no disk that takes writes.
+	return d, nil
 }
 
 func openData(ctx context.Context, cfg config.Config, logger *slog.Logger, options ...Option) (*Data, error) {
@@ -62,7 +69,7 @@ func openData(ctx context.Context, cfg config.Config, logger *slog.Logger, optio
 	if err != nil {
 		return nil, err
 	}
-	d := &Data{db: db, cfg: cfg, logger: logger, now: time.Now}
+	d := &Data{db: db, cfg: cfg, logger: logger, machineTime: time.Now, changed: new(follow.Signal)}
 	for _, apply := range options {
 		apply(d)
 	}
@@ -74,24 +81,37 @@ func openData(ctx context.Context, cfg config.Config, logger *slog.Logger, optio
 
 func (d *Data) openStores(ctx context.Context) (err error) {
 	cfg := d.cfg
-	d.Audit, err = audit.Open(ctx, d.db, audit.Options{MaxAge: cfg.AuditRetention, MaxBytes: int64(cfg.AuditMaxSize), Now: d.now, Logger: d.logger})
+	if d.clock, err = clock.Open(ctx, d.db, d.machineTime); err != nil {
+		return err
+	}
+	d.now = d.clock.Now
+	d.Audit, err = audit.Open(ctx, d.db, audit.Options{
+		MaxAge: cfg.AuditRetention, MaxBytes: int64(cfg.AuditMaxSize), Pruned: func() { d.Tokens.Review() },
+		Now: d.now, Sure: d.clock.Sure, Behind: d.clock.Behind, Logger: d.logger,
+	})
 	if err != nil {
 		return err
 	}
 	d.Sessions, err = session.Open(ctx, d.db, d.Audit, session.Options{
 		Secret: cfg.JWTSecret, BearerLifetime: cfg.BearerLifetime, CookieLifetime: cfg.CookieLifetime,
-		SessionLifetime: cfg.SessionLifetime, RememberLifetime: cfg.RememberLifetime, Now: d.now, Logger: d.logger,
+		SessionLifetime: cfg.SessionLifetime, RememberLifetime: cfg.RememberLifetime,
+		Changed: d.changed, Now: d.now, Sure: d.clock.Sure, Logger: d.logger,
 	})
 	if err != nil {
 		return err
 	}
-	if d.Accounts, err = account.Open(ctx, d.db, d.Audit, account.Options{Sessions: d.Sessions, Now: d.now, Logger: d.logger}); err != nil {
+	d.Accounts, err = account.Open(ctx, d.db, d.Audit, account.Options{Sessions: d.Sessions, Changed: d.changed, Now: d.now, Logger: d.logger})
+	if err != nil {
 		return err
 	}
-	if d.Tenants, err = tenant.Open(ctx, d.db, d.Audit, tenant.Options{Accounts: d.Accounts, Now: d.now, Logger: d.logger}); err != nil {
+	d.Tenants, err = tenant.Open(ctx, d.db, d.Audit, tenant.Options{Accounts: d.Accounts, Changed: d.changed, Now: d.now, Sure: d.clock.Sure, Logger: d.logger})
+	if err != nil {
 		return err
 	}
-	d.Tokens, err = token.Open(ctx, d.db, d.Audit, token.Options{Holding: d.Tenants.Holding, Tenants: d.Tenants, Now: d.now, Logger: d.logger})
+	d.Tokens, err = token.Open(ctx, d.db, d.Audit, token.Options{
+		Holding: d.Tenants.Holding, Tenants: d.Tenants, Retention: cfg.TokenRetention,
+		Changed: d.changed, Now: d.now, Sure: d.clock.Sure, Behind: d.clock.Behind, Logger: d.logger,
+	})
 	if err != nil {
 		return err
 	}
@@ -104,18 +124,18 @@ func (d *Data) openStores(ctx context.Context) (err error) {
 	return err
 }
 
-// reload takes in what a command has changed. Requests wait for it, so it gives
-// up on a slow disk, and leaves the rest to each store's Run.
-func (d *Data) reload() {
-	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
-	defer cancel()
-	if err := errors.Join(d.Sessions.Reload(ctx), d.Accounts.Reload(ctx), d.Tenants.Reload(ctx), d.Tokens.Reload(ctx)); err != nil {
-		d.logger.Error("cannot read what a command has changed; will keep trying", "error", err)
-	}
+// reload takes in what a command, or a change of the clock, has done to the database.
+func (d *Data) reload(ctx context.Context) error {
+	d.Audit.Review()
+	d.db.Full() // A command may have drawn on the reserve.
+	return errors.Join(d.clock.Reload(ctx), d.Sessions.Reload(ctx), d.Accounts.Reload(ctx), d.Tenants.Reload(ctx), d.Tokens.Reload(ctx))
 }
 
 // Close closes the database.
-func (d *Data) Close() error { return d.db.Close() }
+func (d *Data) Close() error {
+	_ = d.keepClock(context.Background()) // As in OpenData. A server has reported a failure already.
+	return d.db.Close()
+}
 
 func (d *Data) newMirror() (*mirror.Mirror, error) {
 	roots, err := d.cfg.HARootCAs()

@@ -27,7 +27,8 @@ func (g *Gateway) openDoors(h house, s services, endpoints []policy.Endpoint) er
 		SignIn: s.signIn, Enroll: s.enroll, Providers: s.providers, Consent: s.consent,
 		Reader: h.Reader, Calls: h.Calls, Feed: h.Feed, Manager: h.Manager, Surveyor: h.Surveyor, Webhooks: h.Webhooks,
 		Strategy: g.cfg.AuthStrategy, ConsentOff: consentOff, Issuer: issuer,
-		Zone: g.Directory.Location, Warnings: g.Warnings, Address: g.addressFor, Logger: g.logger, Version: Version(),
+		Zone: g.Directory.Location, Warnings: g.Warnings, Faults: g.faults, AcceptClock: g.AcceptClock,
+		Address: g.addressFor, Logger: g.logger, Version: Version(),
 	})
 	mcp.Register(g.server, h.Reader, h.Calls, g.logger, Version(), oauth.MCPChallenge(issuer, consentOff))
 	oauth.Register(g.server, oauth.Options{Consent: s.consent, Issuer: issuer, Off: consentOff, Logger: g.logger})

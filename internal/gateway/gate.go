@@ -17,7 +17,7 @@ func (g *Gateway) gateOptions(users *haUsers) server.Options {
 	g.public.start(cfg.PublicGrant)
 	opts := server.Options{
 		Tokens: g.Tokens, Sessions: g.Sessions, Holding: g.Tenants.Holding, Tenants: g.Tenants, Audit: g.Audit,
-		Zone: g.Directory.Location, Connected: g.mirror.Connected, Version: Version(), Now: g.now, Logger: g.logger,
+		Zone: g.scheduleZone, Connected: g.mirror.Connected, DiskFull: g.db.Full, Version: Version(), Now: g.now, Logger: g.logger,
 		TrustedProxies: cfg.TrustedProxies, IngressPeers: cfg.IngressPeers, AllowedHosts: cfg.AllowedHosts,
 		PublicAccess: g.public.access.Load, AdmitAll: cfg.AuthStrategy == config.StrategyNone,
 		CORSOrigins: cfg.CORSOrigins, CatchUp: g.bell.Answer,

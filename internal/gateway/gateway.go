@@ -52,9 +52,10 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	if g.lock, err = claim(cfg.DataDir); err != nil {
 		return nil, errors.Join(err, data.Close())
 	}
-	if g.bell, err = follow.OpenBell(cfg.DataDir, data.reload); err != nil {
+	if g.bell, err = follow.OpenBell(ctx, data.db, cfg.DataDir, data.reload); err != nil {
 		return nil, errors.Join(err, data.Close(), g.lock.Close())
 	}
+	_ = g.keepClock(ctx) // The stores must follow a clock that has gone back before any request. upkeep reports a failure.
 	if err := errors.Join(g.listenForIngress(ctx), g.wire(ctx, endpoints)); err != nil {
 		return nil, errors.Join(err, g.Close())
 	}
@@ -95,7 +96,7 @@ func (g *Gateway) Run(ctx context.Context, listener net.Listener) error {
 	}
 	// Requests need Core while they finish, and all of them write to the log, so
 	// the parts stop in that order.
-	defer background(ctx, g.Audit.Run, g.Tokens.Run, g.Accounts.Run, g.Tenants.Run, g.Sessions.Run)()
+	defer background(ctx, g.Audit.Run, g.Tokens.Run, g.Sessions.Run, g.upkeep, g.followClock)()
 	defer background(ctx, append(g.tasks, g.mirror.Run)...)()
 	return g.server.Serve(ctx, listeners...)
 }

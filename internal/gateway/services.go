@@ -22,7 +22,7 @@ type services struct {
 func (g *Gateway) openServices(ctx context.Context, users *haUsers) (s services, err error) {
 	cfg := g.cfg
 	s.signIn, err = signin.Open(ctx, signin.Options{
-		Accounts: g.Accounts, Sessions: g.Sessions, Audit: g.Audit, DataDir: cfg.DataDir, Now: g.now, Logger: g.logger,
+		Accounts: g.Accounts, Sessions: g.Sessions, Audit: g.Audit, DataDir: cfg.DataDir, Changed: g.changed, Now: g.now, Logger: g.logger,
 		Passwords:           cfg.AuthStrategy != config.StrategyIngress || cfg.LocalAccounts,
 		RequireVerification: cfg.RequireEmailVerification,
 		IdentifyHAToken:     users.accountOfToken,
@@ -38,7 +38,7 @@ func (g *Gateway) openServices(ctx context.Context, users *haUsers) (s services,
 	s.enroll = enroll.New(enroll.Options{
 		DB: g.db, Accounts: g.Accounts, Tenants: g.Tenants, Tokens: g.Tokens, Audit: g.Audit, Mail: mailer,
 		PublicURL: cfg.PublicURL, Mode: enroll.Mode(cfg.Registration), Passwords: s.signIn.Passwords(),
-		RequireVerification: cfg.RequireEmailVerification, Now: g.now, Logger: g.logger,
+		RequireVerification: cfg.RequireEmailVerification, Now: g.now, Sure: g.clock.Sure, Logger: g.logger,
 	})
 
 	roots, err := config.RootCAs(cfg.OIDCCAFile)
@@ -53,7 +53,7 @@ func (g *Gateway) openServices(ctx context.Context, users *haUsers) (s services,
 		return s, err
 	}
 
-	s.consent = consent.New(consent.Options{DB: g.db, Tokens: g.Tokens, Audit: g.Audit, Now: g.now})
+	s.consent = consent.New(consent.Options{DB: g.db, Tokens: g.Tokens, Audit: g.Audit, Now: g.now, Sure: g.clock.Sure})
 	g.tasks = append(g.tasks, s.signIn.Run, s.enroll.Run)
 	return s, nil
 }

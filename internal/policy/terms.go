@@ -23,8 +23,8 @@ const (
 )
 
 // ErrZoneUnknown means that a schedule cannot be judged yet.
-var ErrZoneUnknown = problem.New(problem.Unavailable, "zone_unknown", "This key has a schedule, and Home Assistant has not told its time zone yet.").RetryIn(5 * time.Second).
-	Because("the home's time zone is not known yet")
+var ErrZoneUnknown = problem.New(problem.Unavailable, "zone_unknown", "This key has a schedule, and Home Assistant has not told its time zone yet, or the clock is behind.").RetryIn(5 * time.Second).
+	Because("the home's time of day is not known yet")
 
 // Terms say when, from where and how often a key works. A zero field sets no bound.
 type Terms struct {

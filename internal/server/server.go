@@ -56,9 +56,9 @@ type Options struct {
 
 	// Zone returns the home's time zone, or nil while it is unknown. It is called for every request.
 	Zone func() *time.Location
-	// Connected and Version are shown by /health.
-	Connected func() bool
-	Version   string
+	// Connected, DiskFull and Version are shown by /health.
+	Connected, DiskFull func() bool
+	Version             string
 	// TrustedProxies are the only peers whose forwarding headers are believed.
 	TrustedProxies []netip.Prefix
 
@@ -118,7 +118,11 @@ func (s *Server) health(w http.ResponseWriter, r *http.Request, _ policy.Caller)
 	if s.opts.Connected() {
 		core = "connected"
 	}
-	return SendJSON(w, r, http.StatusOK, map[string]string{"status": "ok", "version": s.opts.Version, "home_assistant": core})
+	disk := "ok"
+	if s.opts.DiskFull != nil && s.opts.DiskFull() {
+		disk = "full"
+	}
+	return SendJSON(w, r, http.StatusOK, map[string]string{"status": "ok", "version": s.opts.Version, "home_assistant": core, "disk": disk})
 }
 
 // Serving ends when the server begins to stop. Streams and sockets must then end.

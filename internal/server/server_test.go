@@ -29,7 +29,7 @@ func TestRouting(t *testing.T) {
 		})
 	}
 	for request, want := range map[string]string{
-		"GET /health":              `200 {"home_assistant":"disconnected","status":"ok","version":"1.2.3"}`,
+		"GET /health":              `200 {"disk":"ok","home_assistant":"disconnected","status":"ok","version":"1.2.3"}`,
 		"GET /api/api-tokens/lk":   "200 /api/v1/api-tokens/lk",
 		"GET /api/audit?limit=1":   "200 /api/v1/audit?limit=1",
 		"GET /api/auditorium":      "404 door",

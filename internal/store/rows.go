@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"time"
 )
 
 // Querier is a pool or a transaction.
@@ -26,4 +27,13 @@ func Rows[T any](ctx context.Context, from Querier, scan func(*sql.Rows) (T, err
 		all = append(all, one)
 	}
 	return all, rows.Err()
+}
+
+// Time returns the one value of a query, which is microseconds since 1970. NULL is the zero time.
+func Time(ctx context.Context, from *sql.DB, query string, args ...any) (time.Time, error) {
+	var micros sql.NullInt64
+	if err := from.QueryRowContext(ctx, query, args...).Scan(&micros); err != nil || !micros.Valid {
+		return time.Time{}, err
+	}
+	return time.UnixMicro(micros.Int64), nil
 }

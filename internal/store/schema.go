@@ -38,6 +38,24 @@ func migrate(ctx context.Context, writer *sql.DB) error {
 	return nil
 }
 
+// checkNotEmptied refuses a database that is gone or cut to nothing, though the files beside
+// it show that it held data. SQLite would take it for a new one, and delete its log.
+func checkNotEmptied(path string) error {
+	const smallestPage = 512
+	file, err := os.Stat(path)
+	missing := errors.Is(err, fs.ErrNotExist)
+	if !missing && (err != nil || file.Size() >= smallestPage) {
+		return err
+	}
+	if log, err := os.Stat(path + "-wal"); err == nil && log.Size() > 0 {
+		return damaged(errors.New("it is missing or cut short, and its write-ahead log is still there"))
+	}
+	if _, err := os.Stat(path + reserveSuffix); err == nil && !missing {
+		return damaged(errors.New("it has been used, and is cut short"))
+	}
+	return nil
+}
+
 // inspect checks, on a connection that cannot write, that this version may use
 // the file. It reports whether the file has no tables yet.
 func inspect(ctx context.Context, path string) (fresh bool, err error) {

@@ -19,6 +19,9 @@ func Snapshot(ctx context.Context, dataDir, file string) error {
 	if err != nil {
 		return err
 	}
+	if err := checkNotEmptied(path); err != nil {
+		return fmt.Errorf("read %s: %w", path, err)
+	}
 	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
 		return fmt.Errorf("%w in %s", ErrNoDatabase, dataDir)
 	}

@@ -4,6 +4,8 @@
 // All writes of a process share one connection, so they queue in Go and not on
 // SQLite's lock. Other processes, such as a command run beside the server, may
 // use the same file at the same time.
+//
+// Room is kept in reserve, so that access can be taken away on a full disk: see [DB.UseReserve].
 package store
 
 import (
@@ -14,6 +16,7 @@ import (
 	"net/url"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 )
 
 // FileName is the database's name in the data directory.
@@ -25,8 +28,15 @@ const readConnections = 4
 type DB struct {
 	writer *sql.DB
 	reader *sql.DB
-	// written is nil unless [DB.AfterWrite] was called.
-	written func()
+	path   string
+	// announce is nil unless [DB.Announce] was called.
+	announce        func() error
+	committed       []func()
+	commits, synced atomic.Int64
+
+	reserve *reserve
+	// share is that of the transaction in progress, and belongs to whoever holds the writer's connection.
+	share Share
 }
 
 // Open opens the database in dataDir, making both if need be, and migrates it.
@@ -36,14 +46,23 @@ func Open(ctx context.Context, dataDir string) (*DB, error) {
 	if err != nil {
 		return nil, fmt.Errorf("find the data directory: %w", err)
 	}
-	db, err := open(ctx, path)
+	// After a clean stop SQLite must make its side files again, which takes room.
+	var db *DB
+	kept := &reserve{path: path + reserveSuffix}
+	err = kept.draw(All, func() (err error) {
+		db, err = open(ctx, path, kept)
+		return classify(err)
+	})
 	if err != nil {
-		return nil, fmt.Errorf("open %s: %w", path, classify(err))
+		return nil, fmt.Errorf("open %s: %w", path, err)
+	}
+	if db.Full() {
+		kept.retake(reserveBytes)
 	}
 	return db, nil
 }
 
-func open(ctx context.Context, path string) (*DB, error) {
+func open(ctx context.Context, path string, kept *reserve) (*DB, error) {
 	if err := makeDirectory(filepath.Dir(path)); err != nil {
 		return nil, err
 	}
@@ -53,6 +72,9 @@ func open(ctx context.Context, path string) (*DB, error) {
 	}
 	defer unlock()
 
+	if err := checkNotEmptied(path); err != nil {
+		return nil, err
+	}
 	if err := createPrivate(path); err != nil {
 		return nil, err
 	}
@@ -74,7 +96,7 @@ func open(ctx context.Context, path string) (*DB, error) {
 	if err != nil {
 		return nil, errors.Join(err, writer.Close())
 	}
-	db := &DB{writer: writer, reader: reader}
+	db := &DB{writer: writer, reader: reader, path: path, reserve: kept}
 	if err := connect(ctx, reader, readConnections); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
@@ -131,7 +153,11 @@ func openPool(path string, connections int, options url.Values) (*sql.DB, error)
 // Close closes the database. The writer goes last, and folds the write-ahead
 // log into the file unless another process has it open.
 func (db *DB) Close() error {
-	return errors.Join(db.reader.Close(), db.writer.Close())
+	err := errors.Join(db.reader.Close(), db.writer.Close())
+	if db.WasFull() {
+		db.reserve.retake(reserveBytes) // The side files may have left room.
+	}
+	return err
 }
 
 // Reader returns a small pool that cannot write. Its queries see every

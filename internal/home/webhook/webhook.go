@@ -150,6 +150,9 @@ func (s *Store) Remove(ctx context.Context, entry audit.Entry, id string) error 
 func (s *Store) commit(ctx context.Context, entry audit.Entry, changed Listing, after []Listing, statement string, args ...any) error {
 	entry.Subject, entry.Reason = changed.ID, changed.Name
 	err := s.db.Write(ctx, func(tx *sql.Tx) error {
+		if len(after) < len(s.List()) {
+			s.db.UseReserve(tx, store.All)
+		}
 		if _, err := tx.ExecContext(context.WithoutCancel(ctx), statement, args...); err != nil {
 			return err
 		}

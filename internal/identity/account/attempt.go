@@ -81,7 +81,7 @@ func (a *Attempt) Settle(ctx context.Context, by policy.Caller, then func(*sql.T
 	if !a.right {
 		return cmp.Or[error](a.store.db.WriteFast(ctx, func(tx *sql.Tx) error { return a.countFailure(ctx, tx, by) }), ErrWrongPassword)
 	}
-	return a.store.Write(ctx, func(tx *sql.Tx) error {
+	return a.store.WriteSigningIn(ctx, func(tx *sql.Tx) error {
 		if _, err := a.failures(ctx, tx); err != nil {
 			return err
 		}
@@ -117,6 +117,7 @@ func (a *Attempt) failures(ctx context.Context, from store.Querier) (count int, 
 // countFailure also drops the counts that no longer matter. Each row cost a hash,
 // so the table holds at most lockTime's worth of those.
 func (a *Attempt) countFailure(ctx context.Context, tx *sql.Tx, by policy.Caller) error {
+	a.store.db.UseReserve(tx, store.Half) // A full disk must not make a guess free.
 	count, err := a.failures(ctx, tx)
 	if err != nil {
 		return err

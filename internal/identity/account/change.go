@@ -9,6 +9,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // The methods in this file are for use in [Store.Write]. They keep the rules of
@@ -56,6 +57,9 @@ func (s *Store) UpdateTx(tx *sql.Tx, by policy.Caller, idOrUsername string, edit
 	if changed == nil {
 		return u, nil
 	}
+	if u.narrows(before.Profile) {
+		s.db.UseReserve(tx, store.All)
+	}
 	if u.Disabled {
 		if _, err := s.opts.Sessions.EndAllTx(tx, u.ID, ""); err != nil {
 			return User{}, err
@@ -78,6 +82,7 @@ func (s *Store) SetPasswordTx(tx *sql.Tx, by policy.Caller, userID string, passw
 	if u.HA.ID != "" {
 		return ErrNoPassword
 	}
+	s.db.UseReserve(tx, store.Half) // It is how a password that has leaked is taken away.
 	u.password = password
 	if err := u.check(tx); err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // HAUser is a user of Home Assistant, as Core describes them.
@@ -90,6 +91,10 @@ func (s *Store) adopt(tx *sql.Tx, u User, ha HAUser) error {
 	if u.HA.ID == "" {
 		entry.Action = "user.create"
 	}
+	if u.HA.Active && !ha.Active || u.HA.Admin && !ha.Admin {
+		s.db.UseReserve(tx, store.All)
+	}
+	s.db.UseReserve(tx, store.Half) // Opening the panel is a sign-in.
 	u.HA = ha
 	entry.Reason = fmt.Sprintf("Home Assistant's user %q has the role %s.", ha.Name, u.Role())
 	if !ha.Active {

@@ -9,6 +9,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/problem"
+	"latchkey/internal/store"
 )
 
 // Create makes an account with a password. Its error is a *policy.Refusal, an
@@ -86,6 +87,7 @@ func (s *Store) Delete(ctx context.Context, by policy.Caller, idOrUsername strin
 		if err := checkDispensable(tx, u); err != nil {
 			return err
 		}
+		s.db.UseReserve(tx, store.All)
 		if _, err := tx.ExecContext(context.Background(), `DELETE FROM users WHERE id = ?`, u.ID); err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/mail"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -99,6 +100,13 @@ func EmailFault() policy.Fault {
 func isEmail(text string) bool {
 	parsed, err := mail.ParseAddress(text)
 	return err == nil && parsed.Address == text && len(text) <= maxEmailBytes && !strings.ContainsFunc(text, disturbs)
+}
+
+// narrows reports whether the account is newly disabled, or has a lower role and is not enabled by the change.
+func (p Profile) narrows(before Profile) bool {
+	rising := []policy.Role{policy.RoleGuest, policy.RoleReadonly, policy.RoleUser, policy.RoleAdmin}
+	lower := slices.Index(rising, p.GivenRole) < slices.Index(rising, before.GivenRole)
+	return p.Disabled && !before.Disabled || lower && p.Disabled == before.Disabled
 }
 
 // differences names the fields that are not as before.

@@ -27,6 +27,8 @@ type Options struct {
 	Sessions *session.Store
 	Now      func() time.Time // default: time.Now
 	Logger   *slog.Logger     // default: none
+	// Changed is raised once memory has a change.
+	Changed *follow.Signal
 }
 
 // Store holds the accounts. It is safe for concurrent use.
@@ -43,7 +45,7 @@ type roster struct {
 	byID, byUsername, byHAUser map[string]*User
 }
 
-// Open loads the accounts of db. To follow other processes, call [Store.Run].
+// Open loads the accounts of db.
 func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Store, error) {
 	if opts.Sessions == nil {
 		return nil, errors.New("account: Options.Sessions is required")
@@ -52,7 +54,7 @@ func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Sto
 		opts.Now = time.Now
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
-	users, err := follow.Open(ctx, db, "users", readRoster)
+	users, err := follow.Open(ctx, db, "users", opts.Changed, readRoster)
 	if err != nil {
 		return nil, err
 	}
@@ -70,9 +72,6 @@ func readRoster(ctx context.Context, from store.Querier) (*roster, error) {
 	return r, err
 }
 
-// Run follows the changes of other processes until ctx ends.
-func (s *Store) Run(ctx context.Context) { follow.Run(ctx, s.opts.Logger, s.Reload) }
-
 // Reload brings memory up to date with the database.
 func (s *Store) Reload(ctx context.Context) error { return s.roster.Reload(ctx) }
 
@@ -84,6 +83,14 @@ func (s *Store) Write(ctx context.Context, change func(*sql.Tx) error) error {
 	}
 	ctx = context.WithoutCancel(ctx)
 	return errors.Join(s.roster.Reload(ctx), s.opts.Sessions.Reload(ctx))
+}
+
+// WriteSigningIn is [Store.Write] for a sign-in, which works on a full disk too. change may run more than once.
+func (s *Store) WriteSigningIn(ctx context.Context, change func(*sql.Tx) error) error {
+	return s.Write(ctx, func(tx *sql.Tx) error {
+		s.db.UseReserve(tx, store.Half)
+		return change(tx)
+	})
 }
 
 // Holding returns what a user holds now. It is false when the account is missing

@@ -70,7 +70,7 @@ func (s *Service) Register(ctx context.Context, from policy.Caller, c Client) (C
 		_, err := tx.ExecContext(context.Background(), `
 			DELETE FROM oauth_clients WHERE NOT used AND (registered_at <= ? OR
 				rowid NOT IN (SELECT rowid FROM oauth_clients WHERE NOT used ORDER BY rowid DESC LIMIT ?))`,
-			now.Add(-UnusedLife).UnixMicro(), maxUnused-1)
+			s.opts.Sure().Add(-UnusedLife).UnixMicro(), maxUnused-1)
 		if err != nil {
 			return err
 		}

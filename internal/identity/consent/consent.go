@@ -27,6 +27,8 @@ type Options struct {
 	Tokens *token.Store
 	Audit  *audit.Log
 	Now    func() time.Time
+	// Sure is the time by which a client that was never used may be deleted.
+	Sure func() time.Time
 }
 
 // Service is the authorization server. It is safe for concurrent use.

@@ -65,6 +65,8 @@ type Options struct {
 
 	Now    func() time.Time
 	Logger *slog.Logger
+	// Sure is the time by which a link that has run out may be deleted.
+	Sure func() time.Time
 }
 
 // Service is safe for concurrent use.

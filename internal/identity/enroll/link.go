@@ -32,7 +32,7 @@ type accountLink struct {
 // issue leaves the user's earlier links alone, so that nobody can spoil one by asking for another.
 func (s *Service) issue(tx *sql.Tx, p purpose, l accountLink) (secret link.Secret, expires time.Time, err error) {
 	now := s.opts.Now()
-	if _, err := tx.ExecContext(context.Background(), `DELETE FROM account_links WHERE expires_at <= ?`, now.UnixMicro()); err != nil {
+	if _, err := tx.ExecContext(context.Background(), `DELETE FROM account_links WHERE expires_at <= ?`, s.opts.Sure().UnixMicro()); err != nil {
 		return "", expires, err
 	}
 	secret, expires = link.New(), now.Add(p.life).UTC().Truncate(time.Microsecond)

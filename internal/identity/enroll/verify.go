@@ -18,7 +18,7 @@ import (
 // and its own password, so a stranger's cannot displace that of the address's owner.
 func (s *Service) postpone(tx *sql.Tx, by policy.Caller, r registration) (link.Secret, error) {
 	now, secret := s.opts.Now(), link.New()
-	if _, err := tx.ExecContext(context.Background(), `DELETE FROM registrations WHERE expires_at <= ?`, now.UnixMicro()); err != nil {
+	if _, err := tx.ExecContext(context.Background(), `DELETE FROM registrations WHERE expires_at <= ?`, s.opts.Sure().UnixMicro()); err != nil {
 		return "", err
 	}
 	_, err := tx.ExecContext(context.Background(), `INSERT INTO registrations (secret_hash, email, display_name, password_hash, invitation_id, expires_at)

@@ -11,6 +11,7 @@ import (
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // admit gives a person the account, role and tenants that the provider's word is good for now, and a session.
@@ -20,6 +21,7 @@ func (s *Service) admit(ctx context.Context, by policy.Caller, p *Provider, who 
 		return proofs, cmp.Or(s.turnAway(ctx, by, p, who), p.noRole(who))
 	}
 	err = s.write(ctx, func(tx *sql.Tx) error {
+		s.opts.DB.UseReserve(tx, store.Half) // It is a sign-in, and may lower a role.
 		id, err := s.recognize(ctx, tx, p, who)
 		if err != nil {
 			return err
@@ -102,26 +104,29 @@ func (s *Service) turnAway(ctx context.Context, by policy.Caller, p *Provider, w
 	if found, err := selectIdentities(ctx, s.opts.DB.Reader(), given, who.issuer, who.subject, p.Slug); len(found) == 0 {
 		return err
 	}
-	var made account.User
+	// Hanging up must not save the keys.
+	ctx = context.WithoutCancel(ctx)
 	err := s.write(ctx, func(tx *sql.Tx) error {
 		found, err := selectIdentities(ctx, tx, given, who.issuer, who.subject, p.Slug)
 		if len(found) == 0 {
 			return err
 		}
-		if found[0].MadeAccount {
-			made, err = s.opts.Accounts.FindTx(tx, found[0].UserID)
+		if err := s.withdraw(tx, by, found[0]); err != nil || !found[0].MadeAccount {
+			return err
 		}
-		return errors.Join(err, s.withdraw(tx, by, found[0]))
+		owner, err := s.opts.Accounts.FindTx(tx, found[0].UserID)
+		if err != nil {
+			return err
+		}
+		return s.opts.Tokens.RevokeOwnedTx(tx, owner.As(by), owner.ID)
 	})
-	if err != nil || made.ID == "" || !made.Working() {
-		return err
-	}
-	return s.revokeTokens(ctx, made.As(by))
+	return errors.Join(err, s.opts.Tokens.Reload(ctx))
 }
 
 // withdraw ends the sessions and memberships that came by an identity. An account
 // that it made loses its role, and its other sessions too.
 func (s *Service) withdraw(tx *sql.Tx, by policy.Caller, id Identity) error {
+	s.opts.DB.UseReserve(tx, store.All)
 	ended, err := s.opts.Sessions.EndProviderTx(tx, id.UserID, id.Provider)
 	if err != nil {
 		return err
@@ -143,17 +148,6 @@ func (s *Service) withdraw(tx *sql.Tx, by policy.Caller, id Identity) error {
 	}
 	what := fmt.Sprintf("%q no longer signs in through %s. Sessions ended: %d.", id.Label, id.Provider, ended)
 	return s.opts.Audit.RecordTx(tx, audit.EntryFor(by, "session.end", id.UserID, what))
-}
-
-func (s *Service) revokeTokens(ctx context.Context, owner policy.Caller) error {
-	tokens, err := s.opts.Tokens.List(owner)
-	for _, t := range tokens {
-		if t.Owner == owner.UserID && t.RevokedAt.IsZero() {
-			_, revokeErr := s.opts.Tokens.Revoke(ctx, owner, t.KeyID)
-			err = errors.Join(err, revokeErr)
-		}
-	}
-	return err
 }
 
 // link adds an identity to the account of the session that set out, if the provider admits it.

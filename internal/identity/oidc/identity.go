@@ -104,6 +104,7 @@ func (s *Service) unlink(ctx context.Context, by policy.Caller, idOrUsername, id
 		if len(all) == 1 && !s.signsInAlone(u) {
 			return ErrLastWayIn
 		}
+		s.opts.DB.UseReserve(tx, store.All)
 		if _, err := tx.ExecContext(context.WithoutCancel(ctx), `DELETE FROM identities WHERE id = ?`, id.ID); err != nil {
 			return err
 		}

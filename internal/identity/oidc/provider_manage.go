@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // The methods in this file need users:write and a grant that controls the whole
@@ -79,6 +80,7 @@ func (s *Service) Update(ctx context.Context, by policy.Caller, slug string, edi
 			if err := s.checkDispensable(tx, slug); err != nil {
 				return err
 			}
+			s.opts.DB.UseReserve(tx, store.All)
 		}
 		changed := p.differences(before.Spec)
 		if secret != nil {
@@ -109,6 +111,7 @@ func (s *Service) Delete(ctx context.Context, by policy.Caller, slug string) err
 		if err := s.checkDispensable(tx, slug); err != nil {
 			return err
 		}
+		s.opts.DB.UseReserve(tx, store.All)
 		if _, err := tx.ExecContext(context.WithoutCancel(ctx), `DELETE FROM identity_providers WHERE slug = ?`, slug); err != nil {
 			return err
 		}

@@ -69,7 +69,10 @@ func Open(ctx context.Context, opts Options) (*Service, error) {
 		}
 		s.opts.Configured = &p
 	}
-	return s, s.write(ctx, func(tx *sql.Tx) error { return s.endStraySessions(ctx, tx, policy.Caller{}, "") })
+	return s, s.write(ctx, func(tx *sql.Tx) error {
+		opts.DB.UseReserve(tx, store.All)
+		return s.endStraySessions(ctx, tx, policy.Caller{}, "")
+	})
 }
 
 // write commits change, and has the accounts, sessions and tenants in memory before it returns.

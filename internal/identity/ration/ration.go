@@ -39,7 +39,7 @@ func (r *ByAddress) Take(address netip.Addr, now time.Time) (wait time.Duration)
 	network := NetworkOf(address)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if now.Sub(r.swept) > time.Minute {
+	if now.Sub(r.swept).Abs() > time.Minute {
 		r.swept = now
 		maps.DeleteFunc(r.byNetwork, func(_ netip.Prefix, limit *rate.Limiter) bool { return limit.TokensAt(now) >= float64(r.burst) })
 	}

@@ -35,7 +35,7 @@ func (s *Store) BeginTx(tx *sql.Tx, by policy.Caller, origin Origin) (Proofs, er
 	now := s.opts.Now()
 	origin.UserAgent = strings.ToValidUTF8(origin.UserAgent[:min(len(origin.UserAgent), maxUserAgentBytes)], "")
 	begun := Session{ID: "ses_" + strings.ToLower(rand.Text()), UserID: by.UserID, Origin: origin, CreatedAt: now}
-	if err := s.makeRoom(tx, by.UserID, now); err != nil {
+	if err := s.makeRoom(tx, by.UserID); err != nil {
 		return Proofs{}, err
 	}
 	if err := s.rotate(tx, &begun, by, now); err != nil {
@@ -50,11 +50,11 @@ func (s *Store) BeginTx(tx *sql.Tx, by policy.Caller, origin Origin) (Proofs, er
 
 // makeRoom is also the only clean-up, so that an idle gateway writes nothing. It
 // spares what has only just run out, since a renewal may be on its way.
-func (s *Store) makeRoom(tx *sql.Tx, userID string, now time.Time) error {
+func (s *Store) makeRoom(tx *sql.Tx, userID string) error {
 	_, err := tx.ExecContext(context.Background(), `
 		DELETE FROM sessions WHERE expires_at < ?
 		OR id IN (SELECT id FROM sessions WHERE user_id = ? ORDER BY expires_at DESC, rowid DESC LIMIT -1 OFFSET ?)`,
-		now.Add(-time.Minute).UnixMicro(), userID, maxPerUser-1)
+		s.opts.Sure().Add(-time.Minute).UnixMicro(), userID, maxPerUser-1)
 	return err
 }
 

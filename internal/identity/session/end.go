@@ -8,6 +8,7 @@ import (
 
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // End ends one of by's own sessions, or returns [ErrNotFound].
@@ -16,7 +17,7 @@ func (s *Store) End(ctx context.Context, by policy.Caller, sessionID string) err
 	if sessionID == by.SessionID {
 		entry.Action, entry.Reason = "auth.logout", "Signed out."
 	}
-	return s.write(ctx, func(tx *sql.Tx) error {
+	return s.write(ctx, store.All, func(tx *sql.Tx) error {
 		ended, err := deleteSessions(tx, `id = ? AND user_id = ?`, sessionID, by.UserID)
 		if err != nil {
 			return err
@@ -30,7 +31,7 @@ func (s *Store) End(ctx context.Context, by policy.Caller, sessionID string) err
 
 // EndAll ends every session of by, the calling one included.
 func (s *Store) EndAll(ctx context.Context, by policy.Caller) error {
-	return s.write(ctx, func(tx *sql.Tx) error {
+	return s.write(ctx, store.All, func(tx *sql.Tx) error {
 		ended, err := s.EndAllTx(tx, by.UserID, "")
 		if err != nil {
 			return err
@@ -41,7 +42,7 @@ func (s *Store) EndAll(ctx context.Context, by policy.Caller) error {
 
 // EndMethod ends every session that began in a way that has been turned off.
 func (s *Store) EndMethod(ctx context.Context, method Method) error {
-	return s.write(ctx, func(tx *sql.Tx) error {
+	return s.write(ctx, store.All, func(tx *sql.Tx) error {
 		ended, err := deleteSessions(tx, `method = ?`, string(method))
 		if err != nil || ended == 0 {
 			return err

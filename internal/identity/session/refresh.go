@@ -43,7 +43,7 @@ func (s *Store) Refresh(ctx context.Context, by policy.Caller, token, csrf strin
 	case now.Sub(found.rotatedAt) >= s.refreshLifetime(found.Remember):
 		return Proofs{}, ErrExpired
 	}
-	err = s.write(ctx, func(tx *sql.Tx) (err error) {
+	err = s.write(ctx, store.Half, func(tx *sql.Tx) (err error) {
 		if found, err = s.find(context.WithoutCancel(ctx), tx, id); err != nil || found.generation != generation {
 			return err
 		}
@@ -72,7 +72,7 @@ func (s *Store) endForReuse(ctx context.Context, by policy.Caller, reused Sessio
 	entry := audit.EntryFor(by, "auth.refresh", reused.ID, "A refresh token was used again after it had been replaced. The session was ended.")
 	entry.Outcome, entry.Code = audit.Refused, "refresh_reused"
 	// Hanging up must not save the session.
-	err := s.write(context.WithoutCancel(ctx), func(tx *sql.Tx) error {
+	err := s.write(context.WithoutCancel(ctx), store.All, func(tx *sql.Tx) error {
 		if ended, err := deleteSessions(tx, `id = ?`, reused.ID); err != nil || ended == 0 {
 			return err
 		}

@@ -7,9 +7,14 @@ import (
 	"maps"
 	"sync"
 	"time"
+
+	"latchkey/internal/store"
 )
 
-const renewWindow = time.Hour
+const (
+	renewWindow = time.Hour
+	renewDelay  = 250 * time.Millisecond
+)
 
 // Renew returns a fresh JWT for a Bearer JWT that is in its last hour, or in the
 // second half of a life under two hours. It does no I/O: [Store.Run] extends the session.
@@ -21,6 +26,7 @@ func (s *Store) Renew(c Claims, now time.Time) (jwt string, ok bool) {
 	// This covers every renewal of the same JWT, so a client that ignores them causes one write.
 	if needed := c.ExpiresAt.Add(s.opts.BearerLifetime); needed.After(s.ends.Get()[c.SessionID]) {
 		s.renewals.add(c.SessionID, needed)
+		s.renewChore.Ask()
 	}
 	c.ExpiresAt = now.Add(s.opts.BearerLifetime)
 	jwt, err := s.signJWT(c, now)
@@ -58,6 +64,7 @@ func (s *Store) saveRenewals(ctx context.Context) error {
 		return nil
 	}
 	err := s.db.WriteFast(ctx, func(tx *sql.Tx) error {
+		s.db.UseReserve(tx, store.Half)
 		for id, end := range ends {
 			_, err := tx.ExecContext(ctx, `UPDATE sessions SET expires_at = ?1, renewed_at = ?2 WHERE id = ?3 AND expires_at < ?1`,
 				end.UnixMicro(), s.opts.Now().UnixMicro(), id)

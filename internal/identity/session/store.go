@@ -18,6 +18,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/problem"
 	"latchkey/internal/store"
+	"latchkey/internal/store/chore"
 	"latchkey/internal/store/follow"
 )
 
@@ -42,22 +43,30 @@ type Options struct {
 
 	Now    func() time.Time // default: time.Now
 	Logger *slog.Logger     // default: none
+	// Sure is the time by which a session that has run out may be deleted. Default: Now.
+	Sure func() time.Time
+	// Changed is raised once memory has a change.
+	Changed *follow.Signal
 }
 
 // Store holds the sessions. It is safe for concurrent use.
 type Store struct {
-	db       *store.DB
-	audit    *audit.Log
-	opts     Options
-	keys     keys
-	ends     *follow.Copy[map[string]time.Time] // by session id
-	renewals renewals
+	db         *store.DB
+	audit      *audit.Log
+	opts       Options
+	keys       keys
+	ends       *follow.Copy[map[string]time.Time] // by session id
+	renewals   renewals
+	renewChore *chore.Chore
 }
 
-// Open loads the sessions of db. To follow other processes and to keep renewals, call [Store.Run].
+// Open loads the sessions of db. To keep renewals, call [Store.Run].
 func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Store, error) {
 	if opts.Now == nil {
 		opts.Now = time.Now
+	}
+	if opts.Sure == nil {
+		opts.Sure = opts.Now
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	opts.BearerLifetime = cmp.Or(opts.BearerLifetime, 24*time.Hour)
@@ -71,8 +80,8 @@ func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Sto
 			return nil, fmt.Errorf("keep a secret for sessions: %w", err)
 		}
 	}
-	s := &Store{db: db, audit: log, opts: opts, keys: deriveKeys(opts.Secret)}
-	if s.ends, err = follow.Open(ctx, db, "sessions", readEnds); err != nil {
+	s := &Store{db: db, audit: log, opts: opts, keys: deriveKeys(opts.Secret), renewChore: chore.New(renewDelay)}
+	if s.ends, err = follow.Open(ctx, db, "sessions", opts.Changed, readEnds); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -102,11 +111,11 @@ func readEnds(ctx context.Context, from store.Querier) (map[string]time.Time, er
 	return ends, err
 }
 
-// Run follows the changes of other processes, and stores renewals, until ctx ends.
+// Run stores renewals until ctx ends.
 func (s *Store) Run(ctx context.Context) {
-	follow.Run(ctx, s.opts.Logger, func(ctx context.Context) error {
+	s.renewChore.Run(ctx, s.opts.Logger, "cannot store the renewals of sessions", chore.WhenAsked(func(ctx context.Context) error {
 		return errors.Join(s.saveRenewals(ctx), s.Reload(ctx))
-	})
+	}))
 	if err := s.saveRenewals(context.WithoutCancel(ctx)); err != nil {
 		s.opts.Logger.Error("the latest renewals of sessions are lost", "error", err)
 	}
@@ -121,9 +130,13 @@ func (s *Store) Live(sessionID string, now time.Time) bool {
 	return ok && now.Before(end)
 }
 
-// write commits change, and has it in memory before it returns.
-func (s *Store) write(ctx context.Context, change func(*sql.Tx) error) error {
-	if err := s.db.Write(ctx, change); err != nil {
+// write commits change, on a full disk too, and has it in memory before it returns.
+func (s *Store) write(ctx context.Context, share store.Share, change func(*sql.Tx) error) error {
+	err := s.db.Write(ctx, func(tx *sql.Tx) error {
+		s.db.UseReserve(tx, share)
+		return change(tx)
+	})
+	if err != nil {
 		return err
 	}
 	return s.Reload(context.WithoutCancel(ctx))

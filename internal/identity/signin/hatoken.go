@@ -49,7 +49,7 @@ func (s *Service) HAToken(ctx context.Context, by policy.Caller, token string, o
 
 func (s *Service) begin(ctx context.Context, by policy.Caller, userID string, origin session.Origin) (proofs session.Proofs, err error) {
 	var u account.User
-	err = s.opts.Accounts.Write(ctx, func(tx *sql.Tx) (err error) {
+	err = s.opts.Accounts.WriteSigningIn(ctx, func(tx *sql.Tx) (err error) {
 		if u, err = s.opts.Accounts.FindTx(tx, userID); err != nil {
 			return err
 		}

@@ -17,7 +17,6 @@ import (
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
 	"latchkey/internal/problem"
-	"latchkey/internal/store/follow"
 )
 
 // SetupFile is the name of the setup token's file in the data directory.
@@ -41,7 +40,8 @@ func (s *Service) offerSetup() error {
 	}
 	token := rand.Text()
 	if err := os.WriteFile(s.setupPath(), []byte(token+"\n"), 0o600); err != nil {
-		return fmt.Errorf("write the setup token: %w", err)
+		// A full disk must not stop the start, after which keys can be revoked.
+		s.opts.Logger.Warn("cannot write the setup token's file; take the token from this log", "error", err)
 	}
 	s.setup.Store(&token)
 	s.opts.Logger.Info("there is no account yet; make the first admin with this setup token, or with latchkey user-add",
@@ -64,15 +64,14 @@ func (s *Service) withdrawSetup() error {
 // Run withdraws the setup token once an account has been made in another way. It
 // returns when setup is closed or ctx ends.
 func (s *Service) Run(ctx context.Context) {
-	ctx, done := context.WithCancel(ctx)
-	defer done()
-	follow.Run(ctx, s.opts.Logger, func(context.Context) error {
-		if !s.SetupOpen() {
-			s.closeSetup()
-			done()
+	for changed := s.opts.Changed.Next(); s.SetupOpen(); changed = s.opts.Changed.Next() {
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return
 		}
-		return nil
-	})
+	}
+	s.closeSetup()
 }
 
 func (s *Service) closeSetup() {

@@ -18,6 +18,7 @@ import (
 	"latchkey/internal/identity/session"
 	"latchkey/internal/policy"
 	"latchkey/internal/problem"
+	"latchkey/internal/store/follow"
 )
 
 // ErrPasswordsOff is the error for a password while the settings allow none.
@@ -42,6 +43,8 @@ type Options struct {
 	DataDir             string
 	Now                 func() time.Time
 	Logger              *slog.Logger
+	// Changed is raised when the accounts may have changed.
+	Changed *follow.Signal
 }
 
 // Service signs people in. It is safe for concurrent use.

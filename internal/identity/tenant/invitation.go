@@ -94,7 +94,7 @@ func (s *Store) draftInvitation(by policy.Caller, t *Tenant, offer Offer) (Invit
 
 // checkRoom also drops the invitations that have expired, in every tenant.
 func (s *Store) checkRoom(tx *sql.Tx, t *Tenant) error {
-	if _, err := tx.ExecContext(context.Background(), `DELETE FROM invitations WHERE expires_at <= ?`, s.now().UnixMicro()); err != nil {
+	if _, err := tx.ExecContext(context.Background(), `DELETE FROM invitations WHERE expires_at <= ?`, s.opts.Sure().UnixMicro()); err != nil {
 		return err
 	}
 	open, err := s.selectInvitations(tx, `tenant_id = ?`, string(t.ID))
@@ -122,6 +122,7 @@ func (s *Store) Withdraw(ctx context.Context, by policy.Caller, slug, id string)
 		if _, err := s.selectInvitation(tx, `id = ? AND tenant_id = ?`, id, string(st.ID)); err != nil {
 			return err
 		}
+		s.db.UseReserve(tx, store.All)
 		if _, err := tx.ExecContext(context.Background(), `DELETE FROM invitations WHERE id = ?`, id); err != nil {
 			return err
 		}

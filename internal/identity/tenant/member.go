@@ -8,6 +8,7 @@ import (
 
 	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // Members returns a tenant's members, oldest first, to one of them in person or to a platform admin.
@@ -48,6 +49,9 @@ func (s *Store) SetMember(ctx context.Context, by policy.Caller, slug, user, rol
 		if err := s.checkDispensable(tx, st.Tenant, m); err != nil {
 			return err
 		}
+		if role.rank() < m.Role.rank() {
+			s.db.UseReserve(tx, store.All)
+		}
 		if err := s.saveMember(tx, st.ID, u.ID, "", role); err != nil {
 			return err
 		}
@@ -76,6 +80,7 @@ func (s *Store) RemoveMember(ctx context.Context, by policy.Caller, slug, user s
 		if err := s.checkDispensable(tx, st.Tenant, m); err != nil {
 			return err
 		}
+		s.db.UseReserve(tx, store.All)
 		if _, err := tx.ExecContext(context.Background(), `DELETE FROM tenant_members WHERE tenant_id = ? AND user_id = ?`, string(st.ID), u.ID); err != nil {
 			return err
 		}

@@ -27,6 +27,10 @@ type Options struct {
 	Accounts *account.Store
 	Now      func() time.Time // default: time.Now
 	Logger   *slog.Logger     // default: none
+	// Sure is the time by which an invitation that has run out may be deleted. Default: Now.
+	Sure func() time.Time
+	// Changed is raised once memory has a change.
+	Changed *follow.Signal
 }
 
 // Store holds the tenants. It is safe for concurrent use.
@@ -37,7 +41,7 @@ type Store struct {
 	index *follow.Copy[*index]
 }
 
-// Open loads the tenants of db. To follow other processes, call [Store.Run].
+// Open loads the tenants of db.
 func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Store, error) {
 	if opts.Accounts == nil {
 		return nil, errors.New("tenant: Options.Accounts is required")
@@ -45,9 +49,12 @@ func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Sto
 	if opts.Now == nil {
 		opts.Now = time.Now
 	}
+	if opts.Sure == nil {
+		opts.Sure = opts.Now
+	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	latest := &index{}
-	current, err := follow.Open(ctx, db, "tenants", func(ctx context.Context, from store.Querier) (*index, error) {
+	current, err := follow.Open(ctx, db, "tenants", opts.Changed, func(ctx context.Context, from store.Querier) (*index, error) {
 		tenants, err := selectTenants(ctx, from, `TRUE`)
 		if err == nil {
 			latest = newIndex(tenants, latest)
@@ -59,9 +66,6 @@ func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Sto
 	}
 	return &Store{db: db, audit: log, opts: opts, index: current}, nil
 }
-
-// Run follows the changes of other processes until ctx ends.
-func (s *Store) Run(ctx context.Context) { follow.Run(ctx, s.opts.Logger, s.Reload) }
 
 // Reload brings memory up to date with the database.
 func (s *Store) Reload(ctx context.Context) error { return s.index.Reload(ctx) }

@@ -94,7 +94,8 @@ func (s *Store) Lease(ctx context.Context, keyID string, alongside func(*sql.Tx)
 func (s *Store) RevokeForApp(ctx context.Context, from policy.Caller, keyID, why string) error {
 	// Hanging up must not save the token.
 	return s.changeForApp(context.WithoutCancel(ctx), from, "token.revoke", keyID, func(c *change, t *state) error {
-		return s.revokeFamily(c, t, fmt.Sprintf("Revoked %q: %s.", t.Name, why))
+		_, err := s.revokeFamily(c, t, fmt.Sprintf("Revoked %q: %s.", t.Name, why))
+		return err
 	})
 }
 

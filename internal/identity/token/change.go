@@ -36,7 +36,7 @@ func (c *change) save(r record, what string) error {
 func (s *Store) change(ctx context.Context, by policy.Caller, action, keyID string, do func(*change) error) error {
 	c := &change{log: s.audit, entry: audit.EntryFor(by, action, keyID, "")}
 	err := s.db.Write(ctx, func(tx *sql.Tx) (err error) {
-		c.tx = tx
+		c.tx, c.saved = tx, nil
 		if err := s.load(context.WithoutCancel(ctx), tx); err != nil {
 			return err
 		}

@@ -92,7 +92,10 @@ func (c *Credential) Caller(now time.Time, from netip.Addr, zone *time.Location)
 func (c *Credential) Replaced() bool { return !c.leased && !c.hash.equal(&c.key.state.Load().hash) }
 
 // MarkUsed sets the token's last use, in memory.
-func (c *Credential) MarkUsed(now time.Time) { c.key.lastUsed.Store(now.UnixMicro()) }
+func (c *Credential) MarkUsed(now time.Time) {
+	c.key.lastUsed.Store(now.UnixMicro())
+	c.key.used.Ask()
+}
 
 // Spend charges one request to the token and to each of its makers, so that
 // making tokens does not multiply a rate limit. When one of them has no room, it

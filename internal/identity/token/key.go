@@ -1,6 +1,8 @@
 package token
 
 import (
+	"cmp"
+	"errors"
 	"reflect"
 	"sync"
 	"sync/atomic"
@@ -9,6 +11,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"latchkey/internal/policy"
+	"latchkey/internal/store/chore"
 )
 
 // key is a token's lasting place in memory. Requests read its state without a lock.
@@ -16,6 +19,7 @@ type key struct {
 	state atomic.Pointer[state]
 	// lastUsed and storedUse are in microseconds, and 0 for never.
 	lastUsed, storedUse atomic.Int64
+	used                *chore.Chore
 	holding             func(userID string, in policy.TenantID) (policy.Holding, error)
 	owned               atomic.Pointer[ownedAccess]
 
@@ -107,6 +111,9 @@ func (s *state) descendsFrom(keyID string) bool {
 	return false
 }
 
+// revoked reports whether s or one of its makers is.
+func (s *state) revoked() bool { return errors.Is(s.ended(time.Time{}), ErrRevoked) }
+
 // ended returns ErrRevoked or ErrExpired once s or one of its makers is.
 func (s *state) ended(now time.Time) (err error) {
 	for link := range s.chain {
@@ -142,7 +149,7 @@ func (s *state) token(now time.Time) Token {
 	for link := range s.chain {
 		switch {
 		case !link.RevokedAt.IsZero():
-			t.Status = Revoked
+			t.Status, t.RevokedAt = Revoked, cmp.Or(t.RevokedAt, link.RevokedAt)
 		case link.Terms.ExpiredAt(now) && t.Status != Revoked:
 			t.Status = Expired
 		case now.Before(link.Terms.NotBefore) && t.Status == Active:

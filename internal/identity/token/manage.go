@@ -10,7 +10,11 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/etag"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
+
+// maxRevokedWhenFull is the largest family of which each token gets its own row and record on a full disk.
+const maxRevokedWhenFull = 20
 
 // MaxGrace is the longest that a replaced secret can go on working.
 const MaxGrace = 30 * 24 * time.Hour
@@ -52,7 +56,7 @@ func (s *Store) visible(a authority, keyID string) (*state, error) {
 // changeable is visible for a token that has not been revoked.
 func (s *Store) changeable(a authority, keyID string) (*state, error) {
 	t, err := s.visible(a, keyID)
-	if err == nil && !t.RevokedAt.IsZero() {
+	if err == nil && t.revoked() {
 		return nil, errFrozen
 	}
 	return t, err
@@ -99,6 +103,9 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, keyID string, edit
 		if changed == nil {
 			return nil
 		}
+		if r.narrows(t.Spec, c.now) {
+			s.db.UseReserve(c.tx, store.Half)
+		}
 		return c.save(r, fmt.Sprintf("Changed %s of %q.", strings.Join(changed, ", "), r.Name))
 	})
 	if err != nil {
@@ -133,6 +140,7 @@ func (s *Store) Rotate(ctx context.Context, by policy.Caller, keyID string, grac
 			r.GraceEndsAt = asStored(c.now.Add(grace))
 		}
 		wire, r.hash = newSecret(keyID)
+		s.db.UseReserve(c.tx, store.Half) // It is how a secret that has leaked is taken away.
 		return c.save(r, fmt.Sprintf("Replaced the secret of %q, with a grace of %s.", r.Name, grace))
 	})
 	if err != nil {
@@ -149,29 +157,32 @@ func (s *Store) Revoke(ctx context.Context, by policy.Caller, keyID string) (end
 		if err != nil {
 			return err
 		}
-		if err := s.revokeFamily(c, target, fmt.Sprintf("Revoked %q.", target.Name)); err != nil {
-			return err
-		}
-		ended = len(c.saved)
-		return nil
+		ended, err = s.revokeFamily(c, target, fmt.Sprintf("Revoked %q.", target.Name))
+		return err
 	})
-	return ended, err
+	if err != nil {
+		return 0, err
+	}
+	return ended, nil
 }
 
 // revokeFamily takes in what the reason for the target's own audit row.
-func (s *Store) revokeFamily(c *change, target *state, what string) error {
-	for _, t := range s.family(target) {
-		if !t.RevokedAt.IsZero() {
-			continue
-		}
+func (s *Store) revokeFamily(c *change, target *state, what string) (ended int, err error) {
+	family := slices.DeleteFunc(s.family(target), (*state).revoked)
+	ended = len(family)
+	if full := s.db.UseReserve(c.tx, store.All); full && ended > maxRevokedWhenFull {
+		// A token is revoked when one of its makers is, so one row will serve.
+		family, what = family[:1], fmt.Sprintf("%s So are the %d tokens that descend from it.", what, ended-1)
+	}
+	for _, t := range family {
 		if t.key != target.key {
 			what = fmt.Sprintf("Revoked %q, which descends from %s.", t.Name, target.KeyID)
 		}
 		r := *t.record
 		r.RevokedAt = c.now
 		if err := c.save(r, what); err != nil {
-			return err
+			return 0, err
 		}
 	}
-	return nil
+	return ended, nil
 }

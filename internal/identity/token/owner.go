@@ -69,8 +69,10 @@ func (s *Store) RevokeOwnedTx(tx *sql.Tx, by policy.Caller, userID string) error
 		return fmt.Errorf("read the tokens: %w", err)
 	}
 	c := change{tx: tx, log: s.audit, entry: audit.EntryFor(by, "token.revoke", "", "")}
+	// On a full disk the makers' rows will serve, as in revokeFamily.
+	full := s.db.UseReserve(tx, 0)
 	for _, r := range records {
-		if r.Owner != userID || !r.RevokedAt.IsZero() {
+		if r.Owner != userID || !r.RevokedAt.IsZero() || full && r.Maker != "" {
 			continue
 		}
 		r.RevokedAt = asStored(s.opts.Now())

@@ -95,9 +95,9 @@ func (r *record) save(tx *sql.Tx) error {
 	return tx.QueryRowContext(context.Background(), `
 		INSERT INTO tokens (revision, key_id, maker, created_by, created_at, secret_hash, old_secret_hash, grace_ends_at,
 			revoked_at, name, grant_json, scopes, schedule, networks, not_before, expires_at, rate_limit, report_admin, owner, tenant, preset)
-		VALUES ((SELECT coalesce(max(revision), 0) + 1 FROM tokens),
+		VALUES ((SELECT max(coalesce(max(revision), 0), (SELECT revision FROM revisions WHERE name = 'tokens')) + 1 FROM tokens),
 			?1, nullif(?2, ''), ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19, ?20)
-		ON CONFLICT (key_id) DO UPDATE SET revision = excluded.revision, secret_hash = ?5, old_secret_hash = ?6,
+		ON CONFLICT (key_id) DO UPDATE SET revision = excluded.revision, created_at = ?4, secret_hash = ?5, old_secret_hash = ?6,
 			grace_ends_at = ?7, revoked_at = ?8, name = ?9, grant_json = ?10, scopes = ?11, schedule = ?12, networks = ?13,
 			not_before = ?14, expires_at = ?15, rate_limit = ?16, report_admin = ?17
 		RETURNING revision`,

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -14,6 +13,7 @@ import (
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
+	"latchkey/internal/store/chore"
 	"latchkey/internal/store/follow"
 )
 
@@ -27,6 +27,14 @@ type Options struct {
 	Tenants *tenant.Store
 	Now     func() time.Time // default: time.Now
 	Logger  *slog.Logger     // default: none
+	// Changed is raised once memory has a change.
+	Changed *follow.Signal
+	// Retention is the least that a token is kept after it has ended.
+	Retention time.Duration
+	// Sure is the time by which that is over. Default: Now.
+	Sure func() time.Time
+	// Behind reports that the true time may be far later than Now. Default: never.
+	Behind func() bool
 }
 
 // Store holds the tokens. It is safe for concurrent use.
@@ -38,42 +46,50 @@ type Store struct {
 	// mu is never held during I/O.
 	mu       sync.RWMutex
 	keys     map[string]*key
-	ordered  []*key // oldest first; only ever appended to
+	ordered  []*key // oldest first; appended to or replaced, and never changed
 	revision int64  // memory has every change up to this one
+
+	usesChore, pruneChore *chore.Chore
 }
 
-// Open loads the tokens of db. To follow other processes and to keep the times
-// of last use, call [Store.Run].
+// Open loads the tokens of db. To keep the times of last use, and to prune, call [Store.Run].
 func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Store, error) {
 	if opts.Now == nil {
 		opts.Now = time.Now
+	}
+	if opts.Sure == nil {
+		opts.Sure = opts.Now
+	}
+	if opts.Behind == nil {
+		opts.Behind = func() bool { return false }
 	}
 	if opts.Holding == nil {
 		opts.Holding = func(string) (policy.Holding, bool) { return policy.Holding{}, false }
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
-	s := &Store{db: db, audit: log, opts: opts, keys: map[string]*key{}}
+	s := &Store{db: db, audit: log, opts: opts, keys: map[string]*key{}, usesChore: chore.New(usesInterval), pruneChore: chore.New(pruneDelay)}
 	if err := s.Reload(ctx); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
-// Run follows the changes of other processes until ctx ends. It writes the times
-// of last use every few minutes, if any has moved, and once more before it returns.
+// Run prunes the tokens that have ended, until ctx ends. It writes the times of last
+// use a few minutes after one has moved, and once more before it returns.
 func (s *Store) Run(ctx context.Context) {
-	saved := time.Now()
-	follow.Run(ctx, s.opts.Logger, func(ctx context.Context) error {
-		if time.Since(saved) < usesInterval {
-			return s.Reload(ctx)
-		}
-		saved = time.Now()
-		return errors.Join(s.Reload(ctx), s.saveUses(ctx))
+	var running sync.WaitGroup
+	running.Go(func() {
+		s.usesChore.Run(ctx, s.opts.Logger, "cannot save when tokens were last used", chore.WhenAsked(s.saveUses))
 	})
+	running.Go(func() { s.pruneChore.Run(ctx, s.opts.Logger, "cannot prune the tokens", s.prune) })
+	running.Wait()
 	if err := s.saveUses(context.WithoutCancel(ctx)); err != nil {
 		s.opts.Logger.Error("the tokens' latest times of use are lost", "error", err)
 	}
 }
+
+// Review has the store see soon what there is to prune: the audit log has lost records, or the clock has jumped.
+func (s *Store) Review() { s.pruneChore.Ask() }
 
 // Now returns the time by which tokens are judged.
 func (s *Store) Now() time.Time { return s.opts.Now() }
@@ -103,6 +119,8 @@ func (s *Store) apply(records []record) {
 	if len(records) == 0 {
 		return
 	}
+	defer s.opts.Changed.Raise()
+	s.Review()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	var changed []*key
@@ -125,7 +143,7 @@ func (s *Store) apply(records []record) {
 }
 
 func (s *Store) addKey(r *record) *key {
-	k := &key{maker: s.keys[r.Maker], holding: s.holding}
+	k := &key{maker: s.keys[r.Maker], holding: s.holding, used: s.usesChore}
 	if k.maker != nil {
 		k.maker.made = append(k.maker.made, k)
 	} else if r.Maker != "" {

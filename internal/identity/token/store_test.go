@@ -19,6 +19,7 @@ import (
 	"latchkey/internal/audit"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
+	"latchkey/internal/store/follow"
 )
 
 // openIn stands for one process on a data directory.
@@ -42,16 +43,6 @@ func (f *fixture) run() (stop func()) {
 	}
 	f.t.Cleanup(stop)
 	return stop
-}
-
-func (f *fixture) await(wire, want string) {
-	f.t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
-		if _, err := f.present(wire); verdict(err) == want {
-			return
-		}
-	}
-	f.expect("after 30 s", wire, want)
 }
 
 func TestEverythingButTheSecretIsStored(t *testing.T) {
@@ -93,16 +84,29 @@ func TestEverythingButTheSecretIsStored(t *testing.T) {
 func TestServerFollowsAnotherProcess(t *testing.T) {
 	dir := t.TempDir()
 	server, command := openIn(t, dir), openIn(t, dir)
-	server.run()
+	server.opts.Changed = new(follow.Signal)
+	reload := func(wire, want string) {
+		t.Helper()
+		changed := server.opts.Changed.Next()
+		if err := server.Reload(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		select {
+		case <-changed:
+			server.expect("after the signal", wire, want)
+		default:
+			t.Errorf("no signal came before the token was %s", want)
+		}
+	}
 	steady := server.issue(operator, Spec{})
 	before := server.find(steady.ID)
 
 	h := command.issue(operator, Spec{})
-	server.await(h.wire, "ok")
+	reload(h.wire, "ok")
 	if _, err := command.Revoke(t.Context(), operator, h.ID); err != nil {
 		t.Fatal(err)
 	}
-	server.await(h.wire, "revoked")
+	reload(h.wire, "revoked")
 	if server.find(steady.ID) != before {
 		t.Error("a row that did not change was loaded again")
 	}

@@ -107,6 +107,12 @@ func (s Spec) tidied() Spec {
 
 func asStored(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
 
+// narrows reports whether s plainly allows nothing that before does not, under the same name.
+func (s Spec) narrows(before Spec, now time.Time) bool {
+	return s.Name == before.Name && s.Grant.Narrows(before.Grant) && before.HeldScopes().Has(s.HeldScopes()) &&
+		before.Terms.Covers(&s.Terms, now) && (before.ReportAdmin || !s.ReportAdmin)
+}
+
 // differences names the fields in which s differs from before.
 func (s Spec) differences(before Spec) []string {
 	var fields []string

@@ -26,6 +26,7 @@ import (
 	"latchkey/internal/identity/signin"
 	"latchkey/internal/identity/tenant"
 	"latchkey/internal/identity/token"
+	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
 
@@ -60,6 +61,10 @@ type Options struct {
 	Zone func() *time.Location
 	// Warnings describes the settings that put the home at risk.
 	Warnings func() []string
+	// Faults describes what is wrong with the machine.
+	Faults func() []Warning
+	// AcceptClock takes the caller's word that the machine's clock is right.
+	AcceptClock func(context.Context, policy.Caller) error
 	// Address finds where clients reach Latchkey, for a browser that came as told.
 	Address func(context.Context, server.Reached) Address
 

@@ -101,6 +101,7 @@ func (h *handlers) routes() []*operation {
 		typed("GET /audit/stream", needs(policy.AuditRead).Stream(), "stream-audit-rows", ok, h.streamAudit),
 		typed("GET /tenants/{slug}/audit", needs(policy.AuditRead).InTenant(), "list-tenant-audit-rows", ok, h.listAudit),
 		typed("GET /status", needs(policy.UsersWrite), "get-status", ok, h.getStatus),
+		typed("POST /clock/accept", needs(policy.UsersWrite), "accept-clock", noContent, h.acceptClock),
 		typed("GET /address", server.SignedIn, "get-address", ok, h.getAddress),
 		typed("POST /client-errors", server.SameOrigin, "report-client-error", noContent, h.errorReports.take),
 

@@ -107,6 +107,7 @@ func descriptions() map[string]description {
 		},
 		"list-tenant-audit-rows": {summary: "List a tenant's audit rows", text: "An admin of the tenant holds the scope here."},
 		"get-status":             {summary: "Say how Latchkey fares"},
+		"accept-clock":           {summary: "Say that the machine's clock is right, which needs a grant that controls the whole home"},
 		"get-address":            {summary: "Say where clients reach Latchkey"},
 		"report-client-error":    {summary: "Log an error of the panel"},
 

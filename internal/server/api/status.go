@@ -2,6 +2,7 @@ package api
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"latchkey/internal/home/query"
@@ -51,7 +52,7 @@ type OpenClient struct {
 
 // Warning is something that puts the home at risk.
 type Warning struct {
-	Code    string  `json:"code" enum:"setting,lasting_whole_home,lasting_full_control"`
+	Code    string  `json:"code" enum:"disk_full,clock_in_doubt,setting,lasting_whole_home,lasting_full_control"`
 	Message string  `json:"message"`
 	KeyID   *string `json:"key_id" doc:"The token that it is about, if any"`
 }
@@ -64,6 +65,7 @@ func (h *handlers) getStatus(r request, _ *struct{}) (*reply[Status], error) {
 		}),
 		Warnings: each(h.Warnings(), func(message string) Warning { return Warning{Code: "setting", Message: message} }),
 	}
+	status.Warnings = slices.Insert(status.Warnings, 0, h.Faults()...)
 	version, away := h.Reader.Version()
 	if survey, err := h.Surveyor.Survey(r.caller); err == nil && away == nil {
 		status.HomeAssistant = CoreStatus{Connected: true, Version: &version, Entities: new(survey.Count())}
@@ -81,6 +83,10 @@ func (h *handlers) getStatus(r request, _ *struct{}) (*reply[Status], error) {
 		status.Warnings = append(status.Warnings, tokenWarnings(tokens)...)
 	}
 	return &reply[Status]{status}, nil
+}
+
+func (h *handlers) acceptClock(r request, _ *struct{}) (*struct{}, error) {
+	return &struct{}{}, h.AcceptClock(r.ctx, r.caller)
 }
 
 func tokenWarnings(tokens []token.Token) (warnings []Warning) {

@@ -34,7 +34,7 @@ func TestHowARequestIsTurnedAway(t *testing.T) {
 		{errPrivate, 500, "Something went wrong. Latchkey's log has the cause."},
 		{token.ErrRevoked, 401, "The token has been revoked."},
 		{&policy.Refusal{Code: policy.CodeOffSchedule, Message: "No.", Cause: private}, 403, "No."},
-		{policy.ErrZoneUnknown, 503, "This key has a schedule, and Home Assistant has not told its time zone yet."},
+		{policy.ErrZoneUnknown, 503, "This key has a schedule, and Home Assistant has not told its time zone yet, or the clock is behind."},
 		{server.ErrWrongMethod, 405, "Method Not Allowed"},
 	} {
 		d, log := newLoggingDoor()

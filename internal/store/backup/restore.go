@@ -82,7 +82,11 @@ func copyFile(from fs.FS, name, toDir string) error {
 // files must go, or SQLite would apply them to the database that comes next.
 func setAside(dataDir string) (keptIn string, err error) {
 	sideFiles := []string{store.FileName + "-wal", store.FileName + "-shm", store.FileName + "-journal"}
-	if _, err := os.Stat(filepath.Join(dataDir, store.FileName)); err == nil {
+	present := func(name string) bool {
+		_, err := os.Stat(filepath.Join(dataDir, name))
+		return err == nil
+	}
+	if present(store.FileName) || present(sideFiles[0]) {
 		if keptIn, err = os.MkdirTemp(dataDir, "before-restore-"+time.Now().Format("20060102")+"-"); err != nil {
 			return "", err
 		}

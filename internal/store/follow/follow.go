@@ -2,37 +2,35 @@
 // process that writes it.
 //
 // Triggers raise the table's number in the table "revisions". So any transaction
-// may change or delete rows, and need not know that a copy exists.
+// may change or delete rows, and need not know that a copy exists. A command
+// rings the [Bell], which has the server reload.
 package follow
 
 import (
 	"context"
 	"fmt"
-	"log/slog"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"latchkey/internal/store"
 )
 
-const interval = 250 * time.Millisecond
-
 // Copy is a table as a T. It is safe for concurrent use.
 type Copy[T any] struct {
-	db    *store.DB
-	table string
-	read  func(context.Context, store.Querier) (T, error)
-	value atomic.Pointer[T]
+	db      *store.DB
+	table   string
+	read    func(context.Context, store.Querier) (T, error)
+	value   atomic.Pointer[T]
+	changed *Signal
 
 	// reloading keeps an older reading from replacing a newer one.
 	reloading sync.Mutex
 	revision  int64
 }
 
-// Open reads the table for the first time.
-func Open[T any](ctx context.Context, db *store.DB, table string, read func(context.Context, store.Querier) (T, error)) (*Copy[T], error) {
-	c := &Copy[T]{db: db, table: table, read: read}
+// Open reads the table for the first time. Each later reading raises changed.
+func Open[T any](ctx context.Context, db *store.DB, table string, changed *Signal, read func(context.Context, store.Querier) (T, error)) (*Copy[T], error) {
+	c := &Copy[T]{db: db, table: table, read: read, changed: changed}
 	return c, c.Reload(ctx)
 }
 
@@ -57,23 +55,6 @@ func (c *Copy[T]) Reload(ctx context.Context) error {
 	}
 	c.revision = revision
 	c.value.Store(&value)
+	c.changed.Raise()
 	return nil
-}
-
-// Run calls step four times a second until ctx ends. It logs a failure once a minute.
-func Run(ctx context.Context, logger *slog.Logger, step func(context.Context) error) {
-	ticker := time.NewTicker(interval)
-	defer ticker.Stop()
-	var lastComplaint time.Time
-	for {
-		select {
-		case <-ticker.C:
-		case <-ctx.Done():
-			return
-		}
-		if err := step(ctx); err != nil && ctx.Err() == nil && time.Since(lastComplaint) >= time.Minute {
-			lastComplaint = time.Now()
-			logger.Error("cannot keep in step with the database; will keep trying", "error", err)
-		}
-	}
 }

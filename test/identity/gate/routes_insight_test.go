@@ -11,5 +11,5 @@ var insightRoutes = map[string][]string{
 	},
 	"devices:read": {"GET /api/v1/grants/places", "POST /api/v1/grants/preview"},
 	"audit:read":   {"GET /api/v1/audit/counts", "GET /api/v1/audit/stream", "GET /metrics"},
-	"users:write":  {"GET /api/v1/status"},
+	"users:write":  {"GET /api/v1/status", "POST /api/v1/clock/accept"},
 }

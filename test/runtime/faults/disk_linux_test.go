@@ -11,13 +11,11 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
-	"time"
 
 	"golang.org/x/sys/unix"
 
 	"latchkey/internal/demo"
 	"latchkey/test/harness/haclient"
-	"latchkey/test/harness/transcript"
 	"latchkey/test/harness/verify"
 )
 
@@ -67,31 +65,11 @@ func TestAFullDisk(t *testing.T) {
 		return
 	}
 	t.Run("a full file system", func(t *testing.T) { checkFullDisk(t, small, true) })
-	t.Run("a start with no room", func(t *testing.T) {
+	t.Run("taking away with no room", func(t *testing.T) {
 		another, err := smallDisk(t)
 		verify.NoError(t, err)
-		checkStartWithNoRoom(t, another)
+		checkTakingAway(t, another)
 	})
-}
-
-// checkStartWithNoRoom follows a clean stop, which removes files that SQLite must make again.
-func checkStartWithNoRoom(t *testing.T, d disk) {
-	t.Helper()
-	p := launch(t, d.dir, simulated(t, demo.New(demo.Options{Empty: true})))
-	guest := issue(t, p.admin(), object{"read": []string{lamp}})
-	p.stop(syscall.SIGTERM)
-	d.fill(p)
-	server := p.command("serve")
-	var log transcript.Buffer
-	server.Stderr = &log
-	verify.NoError(t, server.Start())
-	defer time.AfterFunc(haclient.Patience, func() { _ = server.Process.Kill() }).Stop()
-	if err := server.Wait(); server.ProcessState.ExitCode() != 1 || !strings.Contains(log.String(), "its disk is full") {
-		t.Errorf("serve ended with %v and %q, want 1 and the cause", err, &log)
-	}
-	d.free(p)
-	p.start(t)
-	verify.NoError(t, haclient.New(p.url, guest.Wire).JSON(t.Context(), http.MethodGet, "/api/", nil, nil))
 }
 
 func checkFullDisk(t *testing.T, d disk, restart bool) {
@@ -117,7 +95,6 @@ func checkFullDisk(t *testing.T, d disk, restart bool) {
 		{http.MethodPost, "/api/v1/areas", object{"name": "Attic"}},
 		{http.MethodPost, tokensPath, object{"name": "late"}},
 		{http.MethodPost, usersPath, object{"username": "lodger", "password": "a long enough password", "role": "guest"}},
-		{http.MethodDelete, tokensPath + "/" + guest.Token.KeyID, nil},
 	}
 	toggle := object{"type": "call_service", "domain": "light", "service": "toggle", "target": object{"entity_id": lamp}}
 	verify.NoError(t, p.admin().MustConnect(t).Call(t.Context(), toggle, nil))
@@ -138,7 +115,7 @@ func checkFullDisk(t *testing.T, d disk, restart bool) {
 			return verify.Equal("the log names the cause", strings.Contains(p.log.String(), "its disk is full"), true)
 		})
 
-		// The token whose revocation was refused still reads, follows, and is refused what it may not do.
+		// A token still reads, follows, and is refused what it may not do.
 		client := haclient.New(p.url, guest.Wire)
 		follower := followEvents(t, client)
 		home.SetState(lamp, lampState, nil)
@@ -155,6 +132,12 @@ func checkFullDisk(t *testing.T, d disk, restart bool) {
 	}
 	d.fill(p)
 	whileFull("unknown")
+	p.expectDisk(t, "full")
+	revoke := tokensPath + "/" + guest.Token.KeyID
+	if !restart {
+		// No reserve helps a disk that takes no write at all, and the answer must say so.
+		expectStatus(t, p.admin(), http.MethodDelete, revoke, nil, http.StatusInsufficientStorage)
+	}
 	if restart {
 		p.stop(os.Kill)
 		p.start(t)
@@ -165,6 +148,8 @@ func checkFullDisk(t *testing.T, d disk, restart bool) {
 	for _, c := range changes {
 		verify.NoError(t, p.admin().JSON(t.Context(), c.method, c.path, c.body, nil))
 	}
+	expectStatus(t, p.admin(), http.MethodDelete, revoke, nil, http.StatusNoContent)
+	p.expectDisk(t, "ok")
 	verify.Eventually(t, func() error {
 		refused := subjects(list[auditRow](t, p.admin(), "/api/v1/audit?outcome=refused&"))
 		return verify.Equal("the refusal from the full disk's time is on record", slices.Contains(refused, "light.turn_on"), true)
