@@ -26,7 +26,7 @@ func TestWhatEachRoleHolds(t *testing.T) {
 }
 
 func TestParseRole(t *testing.T) {
-	for text, want := range map[string]policy.Role{" Admin\n": policy.RoleAdmin, "guest": policy.RoleGuest, "ADM\u0130N": "", "owner": "", "": ""} {
+	for text, want := range map[string]policy.Role{"\tAdmin\n": policy.RoleAdmin, "guest": policy.RoleGuest, "ADM\u0130N": "", "owner": "", "": ""} {
 		if got, err := policy.ParseRole(text); got != want || (err == nil) != (want != "") {
 			t.Errorf("ParseRole(%q) = %q, %v; want %q", text, got, err, want)
 		}

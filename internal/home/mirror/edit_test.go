@@ -27,23 +27,36 @@ func TestEachStepHasTheRegistriesOfItsMoment(t *testing.T) {
 		queue      []arrival
 		want       []string
 	}{
-		{"out and back", Entities, inHall, inHall,
+		{
+			"out and back", Entities, inHall, inHall,
 			[]arrival{update("light.a", `"changes":{"area_id":"hall"}`), state, update("light.a", `"changes":{"area_id":"shed"}`), state},
-			[]string{"light.a shed", "light.a hall"}},
-		{"edits that move nothing", Entities, inHall, inHall,
+			[]string{"light.a shed", "light.a hall"},
+		},
+		{
+			"edits that move nothing", Entities, inHall, inHall,
 			[]arrival{update("light.a", `"changes":{"name":null}`), state, update("light.a", `"changes":{"icon":null}`)},
-			[]string{"light.a hall"}},
-		{"two renames", Entities, inHall, `[{"entity_id":"light.c","area_id":"hall"}]`,
+			[]string{"light.a hall"},
+		},
+		{
+			"two renames", Entities, inHall, `[{"entity_id":"light.c","area_id":"hall"}]`,
 			[]arrival{update("light.b", `"old_entity_id":"light.a"`), state, update("light.c", `"old_entity_id":"light.b"`)},
-			[]string{"light.b hall", "light.c hall"}},
-		{"a removal", Entities, inHall, `[]`,
+			[]string{"light.b hall", "light.c hall"},
+		},
+		{
+			"a removal", Entities, inHall, `[]`,
 			[]arrival{area, state, edited(Entities, `{"action":"remove","entity_id":"light.a"}`)},
-			[]string{"light.a hall", ""}},
-		{"a move and a removal", Entities, inHall, `[]`,
+			[]string{"light.a hall", ""},
+		},
+		{
+			"a move and a removal", Entities, inHall, `[]`,
 			[]arrival{update("light.a", `"changes":{"area_id":"hall"}`), state, edited(Entities, `{"action":"remove","entity_id":"light.a"}`)},
-			[]string{"light.a " + unknown, ""}},
-		{"two edits of an area", Areas, `[{"area_id":"hall"}]`, `[{"area_id":"hall","floor_id":"up"}]`,
-			[]arrival{area, state, edited(Areas, `{"action":"update","area_id":"hall"}`)}, []string{"hall " + unknown, "hall up"}},
+			[]string{"light.a " + unknown, ""},
+		},
+		{
+			"two edits of an area", Areas, `[{"area_id":"hall"}]`, `[{"area_id":"hall","floor_id":"up"}]`,
+			[]arrival{area, state, edited(Areas, `{"action":"update","area_id":"hall"}`)},
+			[]string{"hall " + unknown, "hall up"},
+		},
 	} {
 		var got []string
 		for _, s := range stepsOf(c.queue, Registries{c.kind: parseTable(c.kind, wire.Raw(c.start))}, Registries{c.kind: parseTable(c.kind, wire.Raw(c.end))}) {

@@ -48,6 +48,8 @@ type command struct {
 }
 
 // ask declares a command that only reads, and that Core answers. It does not hold up those that follow.
+//
+//nolint:unparam // Each declaration states its scope, also while all state the same.
 func ask(name string, scope policy.Scopes, p params, need query.Need, filter query.Filter) command {
 	question := query.NewQuestion(name, need, filter)
 	return handle(name, scope, p, fromCore(func(r *request) (wire.Raw, error) {
@@ -59,6 +61,8 @@ func ask(name string, scope policy.Scopes, p params, need query.Need, filter que
 }
 
 // subscribe declares a subscription that Core serves. The filter is that of each event.
+//
+//nolint:unparam // As for ask.
 func subscribe(name string, scope policy.Scopes, p params, need query.Need, filter query.Filter) command {
 	question := query.NewQuestion(name, need, filter)
 	return handle(name, scope, p, func(r *request) error {

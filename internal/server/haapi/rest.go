@@ -21,7 +21,7 @@ func sendJSON(w http.ResponseWriter, status int, body wire.Raw) error {
 func sendBody(w http.ResponseWriter, status int, contentType string, body []byte) error {
 	announceBody(w, contentType, len(body))
 	w.WriteHeader(status)
-	_, err := w.Write(body)
+	_, err := w.Write(body) //nolint:gosec // Every reply has its type, nosniff and a policy that runs no script.
 	return err
 }
 

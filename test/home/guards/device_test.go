@@ -54,8 +54,8 @@ func TestGuardsOfParentAndChildDevices(t *testing.T) {
 	s.add("button.board", object{"device": "board"})
 	s.add("lock.channel_1", object{"device": "channel 1", "parent": "board"})
 	s.add("button.channel_2", object{"device": "channel 2", "parent": "board"})
-	s.try("control *", "button.press button.keypad", onCurrent("guarded", sent))
-	s.try("control *", "button.press button.board", onCurrent("guarded", sent))
+	s.try("control *", "button.press button.keypad", onCurrent("guarded"))
+	s.try("control *", "button.press button.board", onCurrent("guarded"))
 	s.try("control *", "button.press button.channel_2", sent)
 }
 

@@ -102,6 +102,6 @@ func TestAStripNeedsNoGrantForItsSegments(t *testing.T) {
 	s.try("control device:strip", "light.turn_on light.strip", sent)
 	s.try("control light.strip", "light.turn_on light.strip", sent)
 	s.try("control device:bare strip", "light.turn_on light.bare_strip", sent)
-	s.try("control device:strip; deny light.segment_1", "light.turn_on light.strip", onCurrent("group", sent))
-	s.try("control device:bridge", "light.turn_on light.zone", onCurrent("group", sent))
+	s.try("control device:strip; deny light.segment_1", "light.turn_on light.strip", onCurrent("group"))
+	s.try("control device:bridge", "light.turn_on light.zone", onCurrent("group"))
 }

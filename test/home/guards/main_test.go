@@ -25,20 +25,27 @@ type object = haclient.Object
 var core *hacore.Core
 
 func TestMain(m *testing.M) {
-	ctx := context.Background()
-	files, err := hacore.FilesUnder(os.DirFS("."), "home")
-	if err == nil {
-		core, err = hacore.Start(ctx, hacore.Options{Files: files})
-	}
-	if err == nil {
-		defer core.Close()
-		err = core.Client().JSON(ctx, http.MethodPost, "/api/config/config_entries/flow", object{"handler": "appliances"}, new(any))
-	}
-	if err != nil {
+	if err := run(m); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
+}
+
+func run(m *testing.M) error {
+	ctx := context.Background()
+	files, err := hacore.FilesUnder(os.DirFS("."), "home")
+	if err != nil {
+		return err
+	}
+	if core, err = hacore.Start(ctx, hacore.Options{Files: files}); err != nil {
+		return err
+	}
+	defer core.Close()
+	if err := core.Client().JSON(ctx, http.MethodPost, "/api/config/config_entries/flow", object{"handler": "appliances"}, new(any)); err != nil {
+		return err
+	}
 	m.Run()
+	return nil
 }
 
 // stage is a gateway of its own in front of Core.
@@ -165,10 +172,10 @@ func (s *stage) try(grant, call, want string) {
 	}
 }
 
-// onCurrent picks what holds for the release under test.
-func onCurrent(current, oldest string) string {
+// onCurrent wants a refusal that rests on what only the current Core tells.
+func onCurrent(code string) string {
 	if core.Release.IsCurrent() {
-		return current
+		return code
 	}
-	return oldest
+	return sent
 }

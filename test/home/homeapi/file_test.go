@@ -29,12 +29,11 @@ func overwrite(t *testing.T, name, content string) {
 	})
 }
 
-func (r reply) namesNoFolder() reply {
+func (r reply) namesNoFolder() {
 	r.t.Helper()
 	if strings.Contains(string(r.Body), filepath.Base(core.Dir)) {
 		r.t.Errorf("Core's folder is in %s", r)
 	}
-	return r
 }
 
 func TestABrokenFileIsAConflict(t *testing.T) {

@@ -154,10 +154,10 @@ func TestImportStopsWhenItsClientLeaves(t *testing.T) {
 	_, reloads := s.watchReloads()
 	ctx, leave := context.WithCancel(t.Context())
 	defer leave()
-	left := make(chan error, 1)
+	left := make(chan struct{})
 	go func() {
-		_, err := s.http.Do(ctx, http.MethodPost, "/api/v1/automations/import", numbered(count, ""))
-		left <- err
+		defer close(left)
+		_, _ = s.http.Do(ctx, http.MethodPost, "/api/v1/automations/import", numbered(count, "")) // It is cut off.
 	}()
 	_, err := reloads.Next(t.Context())
 	verify.NoError(t, err)

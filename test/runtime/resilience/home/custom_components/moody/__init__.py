@@ -53,9 +53,7 @@ async def async_setup(hass: HomeAssistant, _config: dict[str, object]) -> bool:
         hass.services.async_register(DOMAIN, service.__name__, service)
     if not hass.config_entries.async_entries(DOMAIN):
         hass.async_create_task(
-            hass.config_entries.flow.async_init(
-                DOMAIN, context={"source": SOURCE_IMPORT}
-            )
+            hass.config_entries.flow.async_init(DOMAIN, context={"source": SOURCE_IMPORT})
         )
     return True
 
