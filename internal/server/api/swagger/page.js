@@ -12,12 +12,21 @@ function csrfHeader() {
   return value ? { "X-CSRF-Token": value } : {};
 }
 
+/** A session's own cookie lasts for minutes, so it is renewed, as the panel does, when it has lapsed. */
+async function keepSignedIn() {
+  if (!csrfHeader()["X-CSRF-Token"]) return;
+  const { source } = await (await fetch(new URL("api/v1/auth/whoami", root))).json();
+  if (source === "session" || source === "ingress") return;
+  await fetch(new URL("api/v1/auth/refresh", root), { method: "POST", headers: csrfHeader() });
+}
+
 /**
  * @param {string} method
  * @param {string} path under api/v1
  * @param {{bearer?: string, body?: object}} options
  */
 async function call(method, path, { bearer, body } = {}) {
+  if (!bearer) await keepSignedIn();
   const response = await fetch(new URL(`api/v1/${path}`, root), {
     method,
     headers: { ...csrfHeader(), ...(bearer && { Authorization: `Bearer ${bearer}` }) },
@@ -75,7 +84,8 @@ try {
     validatorUrl: null,
     deepLinking: true,
     defaultModelsExpandDepth: 0,
-    requestInterceptor(request) {
+    async requestInterceptor(request) {
+      if (!request.headers.Authorization) await keepSignedIn();
       Object.assign(request.headers, csrfHeader());
       return request;
     },
