@@ -25,7 +25,9 @@ type Device struct {
 	Controllable bool
 	// Guarded is true when only a selector that names it gives control of it.
 	Guarded bool
-	State   *wire.State
+	// Hidden is true when Home Assistant leaves it off its dashboards.
+	Hidden bool
+	State  *wire.State
 }
 
 // DeviceFilter picks the devices that match all its fields. An empty field
@@ -84,6 +86,7 @@ func deviceOf(house *mirror.House, c policy.Caller, state *wire.State) Device {
 		Available:    state.Value != "unavailable",
 		Controllable: c.Scopes.Has(policy.DevicesWrite) && c.Access.CanControl(&house.House, e.ID),
 		Guarded:      house.Guarded(e.ID),
+		Hidden:       e.Hidden,
 		State:        state,
 	}
 	if area := house.Registries.Row(mirror.Areas, e.Area); area != nil {

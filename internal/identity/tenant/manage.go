@@ -150,12 +150,8 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, slug string, chang
 // confined to it never work again.
 func (s *Store) Delete(ctx context.Context, by policy.Caller, slug string) error {
 	return s.change(ctx, by, "tenant.delete", slug, func(tx *sql.Tx, st Standing) error {
-		if err := st.mayManage(); err != nil {
+		if err := st.MayDelete(by); err != nil {
 			return err
-		}
-		// It would undo a platform admin's work, and stop their tokens.
-		if st.Sanctioned() && !IsPlatformAdmin(by) {
-			return policy.NotGranted("Only a platform admin deletes a tenant that one has made or given a grant.")
 		}
 		if _, err := tx.ExecContext(context.Background(), `DELETE FROM tenants WHERE id = ?`, string(st.ID)); err != nil {
 			return err

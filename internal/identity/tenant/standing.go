@@ -40,6 +40,29 @@ func (st Standing) mayManage() error {
 	return nil
 }
 
+// MayDelete returns the refusal of a caller who may not delete the tenant.
+func (st Standing) MayDelete(by policy.Caller) error {
+	if err := st.mayManage(); err != nil {
+		return err
+	}
+	// It would undo a platform admin's work, and stop their tokens.
+	if st.Sanctioned() && !IsPlatformAdmin(by) {
+		return policy.NotGranted("Only a platform admin deletes a tenant that one has made or given a grant.")
+	}
+	return nil
+}
+
+// IsOnlyAdmin reports whether the caller is an admin of the tenant, and no other member is.
+func (st Standing) IsOnlyAdmin() bool {
+	admins := 0
+	for _, m := range st.members {
+		if m.Role == Admin {
+			admins++
+		}
+	}
+	return st.Role == Admin && admins == 1
+}
+
 // mayLearn is false for a plain token. It can be used in its owner's tenants, but
 // may be in a guest's hands, and so is told nothing of them.
 func mayLearn(by policy.Caller) bool { return by.IsPerson() || by.Tenant != "" || IsPlatformAdmin(by) }

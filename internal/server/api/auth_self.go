@@ -14,6 +14,7 @@ type Whoami struct {
 	Source        policy.Source `json:"source" doc:"Such as token, session, ingress, network or anonymous"`
 	User          *Identity     `json:"user" doc:"Null for an anonymous caller"`
 	Tenants       []Membership  `json:"tenants" nullable:"false" doc:"Those of which the person is a member, or the one that confines the token"`
+	TimeZone      string        `json:"time_zone,omitempty" example:"Europe/Amsterdam" doc:"The home's, once it is known. A token finds it at /api-tokens/self"`
 }
 
 // PasswordChange asks for a new password.
@@ -38,7 +39,11 @@ func (h *handlers) whoami(r request, _ *struct{}) (*reply[Whoami], error) {
 		identity = showUser(u).Identity
 	}
 	identity.Role, identity.Scopes = orNull(caller.Role), caller.Scopes.Names()
-	return &reply[Whoami]{Whoami{Authenticated: true, Source: caller.Source, User: &identity, Tenants: membershipsOf(h.Tenants, caller)}}, nil
+	who := Whoami{Authenticated: true, Source: caller.Source, User: &identity, Tenants: membershipsOf(h.Tenants, caller)}
+	if caller.Source != policy.SourceToken {
+		who.TimeZone = h.zoneName()
+	}
+	return &reply[Whoami]{who}, nil
 }
 
 func (h *handlers) changePassword(r request, in *struct{ Body PasswordChange }) (*struct{}, error) {

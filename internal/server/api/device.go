@@ -24,6 +24,7 @@ type Device struct {
 	Available    bool      `json:"available" doc:"False while Home Assistant cannot reach it"`
 	Controllable bool      `json:"controllable" doc:"Whether the caller's scopes and grant let it act on the device"`
 	Guarded      bool      `json:"guarded" doc:"True for locks, garage doors, scripts and the like, which a grant controls only by naming them"`
+	Hidden       bool      `json:"hidden" doc:"Whether it is hidden in Home Assistant, and so left off dashboards"`
 	State        string    `json:"state" example:"on"`
 	Attributes   anyObject `json:"attributes" doc:"Home Assistant's attributes, without its media tokens or any device outside the grant"`
 	LastChanged  time.Time `json:"last_changed" doc:"When the state last changed"`
@@ -33,7 +34,7 @@ type Device struct {
 func showDevice(d query.Device) Device {
 	return Device{
 		ID: d.ID, Name: d.Name, Domain: d.Domain, Area: orNull(d.Area), AreaName: orNull(d.AreaName), Floor: orNull(d.Floor),
-		Labels: orEmpty(d.Labels), Available: d.Available, Controllable: d.Controllable, Guarded: d.Guarded,
+		Labels: orEmpty(d.Labels), Available: d.Available, Controllable: d.Controllable, Guarded: d.Guarded, Hidden: d.Hidden,
 		State: d.State.Value, Attributes: anyObject{d.State.Attributes},
 		LastChanged: time.UnixMicro(d.State.Changed).UTC(), LastUpdated: time.UnixMicro(d.State.Updated).UTC(),
 	}

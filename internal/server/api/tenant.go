@@ -7,7 +7,7 @@ import (
 
 func (h *handlers) showTenant(to policy.Caller, st tenant.Standing) Tenant {
 	return Tenant{
-		Membership: membershipOf(to, st), CreatedAt: st.CreatedAt, CanManage: st.Manages,
+		Membership: membershipOf(to, st), CreatedAt: st.CreatedAt, CanManage: st.Manages, CanDelete: st.MayDelete(to) == nil,
 		Grant: h.Surveyor.RevealGrant(to, st.Grant),
 	}
 }

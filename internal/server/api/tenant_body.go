@@ -9,17 +9,18 @@ import (
 
 // Membership is a tenant's name, and the caller's place in it.
 type Membership struct {
-	Slug     string       `json:"slug" example:"guest-flat"`
-	Name     string       `json:"name"`
-	Personal bool         `json:"personal" doc:"Whether an account was made with it"`
-	Role     *tenant.Role `json:"role" doc:"viewer, operator or admin; null for a token, and for a platform admin who is no member"`
+	Slug      string       `json:"slug" example:"guest-flat"`
+	Name      string       `json:"name"`
+	Personal  bool         `json:"personal" doc:"Whether an account was made with it"`
+	Role      *tenant.Role `json:"role" doc:"viewer, operator or admin; null for a token, and for a platform admin who is no member"`
+	OnlyAdmin bool         `json:"only_admin,omitempty" doc:"True when the caller is its only admin, and so cannot leave"`
 }
 
 // membershipOf leaves out a token's role, since a token tells nothing of its owner.
 func membershipOf(caller policy.Caller, st tenant.Standing) Membership {
 	m := Membership{Slug: st.Slug(), Name: st.Name, Personal: st.Personal}
 	if caller.IsPerson() {
-		m.Role = orNull(st.Role)
+		m.Role, m.OnlyAdmin = orNull(st.Role), st.IsOnlyAdmin()
 	}
 	return m
 }
@@ -39,6 +40,7 @@ type Tenant struct {
 	Membership
 	Grant     policy.Grant `json:"grant" doc:"To a caller who does not read the whole home: only the entries that match what they can see, and no deny list"`
 	CanManage bool         `json:"can_manage" doc:"Whether the caller may rename it, and manage its members and invitations"`
+	CanDelete bool         `json:"can_delete" doc:"Whether the caller may delete it"`
 	CreatedAt time.Time    `json:"created_at"`
 }
 
