@@ -1,19 +1,7 @@
+import { find, openDialog } from "./harness/home.js";
 import { expect, test } from "./harness/index.js";
 
 const light = "light.kitchen_lights";
-
-/** Searches for a device, since only the tiles in view exist, and returns its tile. */
-async function find(ui, id, name) {
-  await ui.getByRole("searchbox").fill(id);
-  const tile = ui.getByRole("group", { name, exact: true }).first();
-  await expect(tile).toBeVisible();
-  return tile;
-}
-
-async function openDialog(ui, id, name) {
-  await (await find(ui, id, name)).getByRole("button").first().click();
-  return ui.getByRole("dialog", { name });
-}
 
 test("a light is switched, dimmed and followed, by keyboard", async ({ app, ui, core, page }) => {
   await core.call("light.turn_off", { entity_id: light });
@@ -49,9 +37,12 @@ test("a lock takes a second tap, and a wrong alarm code says so", async ({ app, 
   const alarm = await openDialog(ui, "alarm_control_panel.security", "Security");
   await alarm.getByLabel("Code").fill("0000");
   await alarm.getByRole("button", { name: "Arm away" }).click();
-  await expect(alarm.getByText(/Security: .*code/i)).toBeVisible();
+  await expect(alarm.getByLabel("Code")).toHaveAccessibleDescription("That code is wrong.");
+  await expect(alarm.getByLabel("Code")).toHaveValue("");
   await app.check("home-alarm");
   expect(await core.state("alarm_control_panel.security")).toBe("disarmed");
+  await alarm.getByLabel("Code").fill("1");
+  await expect(alarm.getByText("That code is wrong.")).toBeHidden();
 });
 
 test("the controls of the common domains reach Core", async ({ app, ui, core, page }) => {

@@ -18,7 +18,7 @@ async function openPass({ app, page, gateway }, terms) {
   return made;
 }
 
-test("a pass opens its devices with no account, until it is revoked", async ({ app, page, gateway, core }) => {
+test("a pass opens its devices with no account, until it is revoked", async ({ app, page, gateway, core, browser }) => {
   await core.call("light.turn_off", { entity_id: light });
   const { token, wire } = await openPass({ app, page, gateway });
   await expect(page.getByText(/Weekend guests · until/)).toBeVisible();
@@ -27,8 +27,12 @@ test("a pass opens its devices with no account, until it is revoked", async ({ a
   await expect.poll(() => core.state(light)).toBe("on");
   await app.check("pass");
 
-  expect(page.url()).toBe(`${gateway.url}/pass`);
   expect(JSON.stringify(await page.context().storageState())).not.toContain(wire.split(".")[1]);
+  // A bookmark keeps only the address, and may be opened in another browser.
+  const other = await browser.newPage();
+  await other.goto(page.url());
+  await expect(other.getByRole("switch")).toBeChecked();
+  await other.close();
   await page.reload();
   await expect(page.getByRole("switch")).toBeChecked();
 

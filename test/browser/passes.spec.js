@@ -47,7 +47,50 @@ test("a guest scans the code and has their room, until the pass is revoked", asy
   await expect.poll(() => works(next)).toBe(401);
 });
 
-test("a pass keeps to its start and its end", async ({ app, ui }) => {
+/** The browser is in Amsterdam, and this home is not. */
+const inNewYork = test.extend({
+  core: async ({ core }, use) => {
+    const { time_zone } = await core.api("GET", "/config");
+    await core.call("awkward.move", { zone: "America/New_York" });
+    await use(core);
+    await core.call("awkward.move", { zone: time_zone });
+  },
+});
+
+inNewYork("a pass's times and hours are the home's, and say so", async ({ app, ui, page }) => {
+  const terms = "until 9 Mar 2098, 03:30 (New York time)";
+  const hours = "Every day 00:00–24:00 (New York time)";
+  await app.open("passes/new");
+  await pick(ui, "Bedroom", "Control");
+  await expect(ui.getByLabel("Ends")).toHaveAccessibleDescription("New York time.");
+  // The clocks there have gone forward half an hour before.
+  await ui.getByLabel("Ends").fill("2098-03-09T03:30");
+  await ui.getByText("More limits and settings").click();
+  await ui.getByRole("button", { name: "Add hours" }).click();
+  for (const day of ["Sat", "Sun"]) await ui.getByLabel(day, { exact: true }).check();
+  for (const end of ["From", "To"]) await ui.getByLabel(end, { exact: true }).fill("00:00");
+  await submit(ui, "Create pass", "The pass for Guest is ready");
+  await expect(ui.getByRole("main")).toContainText(`It works ${terms}. Its hours are ${hours}.`);
+  const [token] = await app.api("GET", "/api-tokens");
+  expect(token.expires_at).toBe("2098-03-09T07:30:00Z");
+  const link = await shown(ui, "Link");
+
+  await app.open(`tokens/${token.key_id}?edit`);
+  await expect(ui.getByLabel("Ends")).toHaveValue("2098-03-09T03:30");
+  await page.goto(link);
+  await expect(page.getByRole("main")).toContainText(`Guest · ${terms} · ${hours}`);
+});
+
+test("an ended pass offers no new link @standalone", async ({ app, ui }) => {
+  const expires_at = new Date(Date.now() + 3000).toISOString();
+  const { token } = await app.api("POST", "/api-tokens", { name: "Gone", preset: "guest", expires_at });
+  await expect.poll(async () => (await app.api("GET", `/api-tokens/${token.key_id}`)).status).toBe("expired");
+  await app.open(`tokens/${token.key_id}`);
+  await expect(ui.getByRole("link", { name: "Edit" })).toBeVisible();
+  await expect(ui.getByRole("button", { name: "New link" })).toHaveCount(0);
+});
+
+inNewYork("a pass keeps to its start and its end", async ({ app, ui }) => {
   app.allow(422);
   await app.open("passes/new");
   await pick(ui, "Bedroom", "Control");
@@ -59,9 +102,8 @@ test("a pass keeps to its start and its end", async ({ app, ui }) => {
 
   const wire = (await scan(ui)).split("#")[1];
   expect(await call(app, wire, "light.turn_on", "light.bed_light")).toBe(403);
-  // The browser is in Amsterdam.
   expect(await app.api("GET", "/api-tokens")).toMatchObject([
-    { preset: "guest", not_before: "2999-07-03T13:00:00Z", expires_at: "2999-07-05T09:00:00Z" },
+    { preset: "guest", not_before: "2999-07-03T19:00:00Z", expires_at: "2999-07-05T15:00:00Z" },
   ]);
   await ui.getByRole("link", { name: "Done" }).click();
   await expect(ui.getByRole("main")).toContainText("Not started");

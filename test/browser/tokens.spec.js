@@ -162,7 +162,14 @@ test("editing keeps what the tree cannot show", async ({ app, ui }) => {
   expect(await onlyToken(app)).toEqual({
     ...token,
     rate_limit: 600,
-    grant: { ...unseen, control: ["area:bedroom"], events: ["tag_scanned"], fire: ["knock"] },
+    // The pattern would still give a sensor in the kitchen.
+    grant: {
+      ...unseen,
+      deny: [...unseen.deny, "area:kitchen"],
+      control: ["area:bedroom"],
+      events: ["tag_scanned"],
+      fire: ["knock"],
+    },
   });
   expect(await call(app, wire, "light.turn_on", "light.bed_light")).toBe(200);
   expect(await call(app, wire, "light.turn_on", kitchenLight)).toBe(403);

@@ -123,6 +123,11 @@ export class App {
     await session.send("Network.emulateNetworkConditions", { latency, ...unlimited });
   }
 
+  /** Goes back, as the phone's button does. */
+  back() {
+    return this.frame.evaluate(() => history.back());
+  }
+
   /** Reloads the app's own frame. */
   async reload() {
     const navigated = this.page.waitForEvent("framenavigated");

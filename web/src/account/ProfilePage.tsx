@@ -19,6 +19,7 @@ import {
   toast,
   toastError,
   useAction,
+  useHold,
   useLoad,
 } from "../kit";
 import { LinkedProviders } from "./Providers";
@@ -66,6 +67,7 @@ function About({ user }: { user: Identity }): VNode {
     await identify();
     toast("Your name is saved");
   });
+  useHold({ unsaved: name.trim() !== (user.display_name ?? "") });
   const verify = (): Promise<void> =>
     api.post("/auth/verify-email/request").then(() => toast(`A link is on its way to ${user.email}`), toastError);
   return (
@@ -135,9 +137,11 @@ function Memberships(): VNode | null {
               Manage
             </Button>
           )}
-          <Button small kind="plain" aria-label={`Leave ${tenant.name}`} onClick={() => setLeaving(tenant)}>
-            Leave
-          </Button>
+          {!tenant.only_admin && (
+            <Button small kind="plain" aria-label={`Leave ${tenant.name}`} onClick={() => setLeaving(tenant)}>
+              Leave
+            </Button>
+          )}
         </Row>
       ))}
       {leaving && (

@@ -66,7 +66,7 @@ function Details({ row, onClose }: { row: Row; onClose: () => void }): VNode {
   const facts = {
     Outcome: outcomes[row.outcome].label,
     Why: row.reason,
-    When: [...new Set([row.time, row.last_time].map(formatTime))].join(" to "),
+    When: [...new Set([row.time, row.last_time].map((at) => formatTime(at)))].join(" to "),
     Repeated: row.count > 1 && count(row.count, "time"),
     Who: actorOf(row) + (row.actor_id && ` (${row.actor_id})`),
     From: row.address,

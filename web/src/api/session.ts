@@ -1,3 +1,4 @@
+import { browserZone } from "../kit/zone";
 import { api, type Schemas } from "./client";
 import { caller, refreshSession } from "./transport";
 
@@ -17,6 +18,11 @@ export function isAdmin(): boolean {
 /** Whether the caller is somebody, and not a trusted network. */
 export function isPerson(): boolean {
   return caller.value?.source === "session" || caller.value?.source === "ingress";
+}
+
+/** The zone of a token's times and hours. Until Core has been reached once, it is the browser's. */
+export function homeZone(): string {
+  return caller.value?.time_zone ?? browserZone;
 }
 
 /** Asks who the caller is. Call it after anything that signs in or changes the caller's own account. */

@@ -6,7 +6,7 @@ import type { components } from "./schema";
 type Whoami = components["schemas"]["Whoami"];
 
 /** Who is using the panel. It is undefined until the server has said. */
-export const caller = signal<Pick<Whoami, "source" | "tenants"> & { user: Whoami["user"] | null }>();
+export const caller = signal<Pick<Whoami, "source" | "tenants" | "time_zone"> & { user: Whoami["user"] | null }>();
 
 /** A guest pass. While there is one, it is the only credential that requests carry. */
 export const guestPass = signal<string>();

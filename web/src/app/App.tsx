@@ -5,7 +5,7 @@ import { underIngress } from "../api/base";
 import { api } from "../api/client";
 import { can, identify, isAdmin, me } from "../api/session";
 import { caller } from "../api/transport";
-import { Button, Empty, ErrorState, Loading, Page, Solo, Toasts, useLoad } from "../kit";
+import { Button, DiscardQuestion, Empty, ErrorState, Loading, Overlay, Page, Solo, useLoad } from "../kit";
 import { loginLink } from "./next";
 import { report } from "./report";
 import { navigate, place, type PageProps } from "./router";
@@ -21,8 +21,9 @@ export function App(): VNode {
   if (caller.value) {
     return (
       <>
+        <Overlay />
         <Gate />
-        <Toasts />
+        <DiscardQuestion />
       </>
     );
   }

@@ -1,5 +1,7 @@
 import { signal } from "@preact/signals";
 import { basePath, queryString, type Query } from "../api/base";
+import { leftSpareEntry, writeEntry } from "../kit/history";
+import { goBack, leave } from "../kit/leave";
 
 export interface Place {
   /** Relative to the app's root, with no slash at either end: "tokens/new". */
@@ -23,7 +25,7 @@ export const place = signal<Place>(here());
 
 /** Goes to a page, named relative to the app's root: "tokens/new?preset=guest". A plain <a href> does the same. */
 export function navigate(to: string, { replace = false } = {}): void {
-  history[replace ? "replaceState" : "pushState"](null, "", basePath + to.replace(/^\/+/, ""));
+  writeEntry(basePath + to.replace(/^\/+/, ""), replace);
   if (!replace) scrollTo(0, 0);
   place.value = here();
 }
@@ -68,7 +70,7 @@ function decode(text: string): string {
 /** Follows the history, and takes over clicks on links to the paths that are pages. */
 export function startRouter(pages: typeof isPage): void {
   isPage = pages;
-  addEventListener("popstate", () => (place.value = here()));
+  addEventListener("popstate", () => (leftSpareEntry() ? goBack() : (place.value = here())));
   addEventListener("click", (event) => {
     const link = event.target instanceof Element ? event.target.closest("a") : null;
     const modified = event.button !== 0 || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
@@ -77,6 +79,8 @@ export function startRouter(pages: typeof isPage): void {
     const path = link.pathname.slice(basePath.length);
     if (!isPage(path)) return;
     event.preventDefault();
-    navigate(path + link.search + link.hash, { replace: link.href === location.href });
+    const go = (): void => navigate(path + link.search + link.hash, { replace: link.href === location.href });
+    if (link.href === location.href) go();
+    else leave(go);
   });
 }

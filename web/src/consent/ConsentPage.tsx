@@ -66,6 +66,7 @@ function Question({ request, asked }: { request: string; asked: Request }): VNod
       <TokenForm
         initial={newDraft(asked.suggested_name)}
         mustPick
+        isAnswer
         submit="Approve"
         onSubmit={approve}
         cancel={

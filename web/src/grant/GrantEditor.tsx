@@ -4,8 +4,9 @@ import { Reach } from "./GrantSummary";
 import { entries, wholeHome, withEntry, without, type Grant } from "./model";
 import { Picker } from "./Picker";
 import { usePlaces } from "./places";
-import { usePreview, type Bounds, type Preview } from "./preview";
+import { useCeiling, usePreview, type Bounds, type Preview } from "./preview";
 import { Rules } from "./Rules";
+import { useChoice } from "./useChoice";
 import { operable } from "./words";
 import "./grant.css";
 
@@ -23,6 +24,8 @@ function keepEnter(event: KeyboardEvent): void {
 export function GrantEditor({ grant, onChange, ...bounds }: GrantEditorProps): VNode {
   const places = usePlaces();
   const preview = usePreview(grant, bounds, true);
+  const ceiling = useCeiling(bounds);
+  const choose = useChoice(grant, bounds, onChange);
   const everything = entries(grant, "control").find((entry) => entry === "*" || entry === wholeHome);
   const includeGuarded = (wanted: boolean): void =>
     onChange(withEntry(without(grant, ["control"], ["*", wholeHome]), "control", wanted ? wholeHome : "*"));
@@ -32,7 +35,9 @@ export function GrantEditor({ grant, onChange, ...bounds }: GrantEditorProps): V
         <div class="stack tight" onKeyDown={keepEnter}>
           <Tally preview={preview.data} />
           <Loaded load={places}>
-            {(loaded) => <Picker places={loaded} grant={grant} preview={preview.data} onChange={onChange} />}
+            {(loaded) => (
+              <Picker places={loaded} grant={grant} preview={preview.data} ceiling={ceiling} onChoose={choose} />
+            )}
           </Loaded>
           {everything && (
             <Checkbox

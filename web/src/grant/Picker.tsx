@@ -5,13 +5,16 @@ import { count, Empty, Icon, SearchField, Segmented, useDebounced, WindowedList 
 import { stated, type Grant, type Level } from "./model";
 import type { Places } from "./places";
 import type { Preview } from "./preview";
-import { buildTree, choose, inherited, searchTree, whereabouts, type Node } from "./tree";
+import { buildTree, inherited, searchTree, whereabouts, type Node } from "./tree";
+import type { Choose } from "./useChoice";
 
 interface PickerProps {
   places: Places;
   grant: Grant;
   preview: Preview | undefined;
-  onChange: (grant: Grant) => void;
+  /** The most that the caller can give of each entity. Without it, that is control of all. */
+  ceiling: Preview | undefined;
+  onChoose: Choose;
 }
 
 interface Line {
@@ -26,7 +29,7 @@ const views = [
 ] as const;
 
 /** A searchable tree of the home, with none, see or control on each line. */
-export function Picker({ places, grant, preview, onChange }: PickerProps): VNode {
+export function Picker({ places, grant, preview, ceiling, onChoose }: PickerProps): VNode {
   const tree = useMemo(() => buildTree(places), [places]);
   const [view, setView] = useState<"rooms" | "labels">("rooms");
   const [typed, setTyped] = useState("");
@@ -61,7 +64,7 @@ export function Picker({ places, grant, preview, onChange }: PickerProps): VNode
           rowKey={({ node }) => node.key}
           maxHeight="min(528px, 62dvh)"
         >
-          {(line) => <PickerLine {...{ line, grant, preview, isCurrent, onChange }} onToggle={toggle} />}
+          {(line) => <PickerLine {...{ line, grant, preview, ceiling, isCurrent, onChoose }} onToggle={toggle} />}
         </WindowedList>
       ) : search ? (
         <Empty icon={mdiMagnify} tone="neutral" title="Nothing has that name" />
@@ -80,7 +83,16 @@ interface LineProps extends Omit<PickerProps, "places"> {
   onToggle: (key: string) => void;
 }
 
-function PickerLine({ line: { node, depth, open }, grant, preview, isCurrent, onChange, onToggle }: LineProps): VNode {
+function PickerLine(props: LineProps): VNode {
+  const {
+    line: { node, depth, open },
+    grant,
+    preview,
+    ceiling,
+    isCurrent,
+    onChoose,
+    onToggle,
+  } = props;
   const own = stated(grant, node.selectors);
   const above = inherited(grant, node);
   const reached = node.entities.filter(({ id }) => preview?.levels.has(id)).length;
@@ -97,6 +109,9 @@ function PickerLine({ line: { node, depth, open }, grant, preview, isCurrent, on
   if (level === undefined && reached === 0) level = "none";
   // A grant can leave something out, but cannot lower it from control to see.
   const cannotLower = above?.level === "control" ? !guarded && actual !== "see" : actual === "control" && !own;
+
+  const canGive = ({ id }: { id: string }): boolean => ceiling?.levels.get(id) === "control";
+  const isBeyond = !!ceiling && (ceiling.control === 0 || (node.entities.length > 0 && !node.entities.some(canGive)));
 
   const notes = [
     depth < 0 && whereabouts(node),
@@ -135,9 +150,13 @@ function PickerLine({ line: { node, depth, open }, grant, preview, isCurrent, on
             options={[
               { value: "none", label: "None" },
               { value: "see", label: "See", disabled: isShut || (cannotLower && level !== "see") },
-              { value: "control", label: "Control", disabled: isShut },
+              {
+                value: "control",
+                label: "Control",
+                disabled: isShut || (isBeyond && level !== "control"),
+              },
             ]}
-            onChange={(chosen) => onChange(choose(grant, node, chosen))}
+            onChange={(chosen) => onChoose(node, chosen)}
           />
         </span>
       )}

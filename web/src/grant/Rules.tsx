@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api } from "../api/client";
 import { ApiError, messageOf, sentence } from "../api/error";
-import { Button, Dialog, Icon, SelectField, TextArea, useAction } from "../kit";
+import { Button, CancelButton, Dialog, Icon, SelectField, TextArea, useAction } from "../kit";
 import { entries, lists, withEntry, without, type Grant, type List } from "./model";
 import type { Places } from "./places";
 import { listVerbs, selectorName, takesSelectors } from "./words";
@@ -102,8 +102,9 @@ function RuleDialog({ grant, onChange, onClose }: DialogProps): VNode {
     onClose();
   });
   const options = lists.map((value) => ({ value, label: value === "deny" ? "Never reach" : listVerbs[value] }));
+  const hold = { unsaved: text.trim() !== "", busy: add.busy, onClose };
   return (
-    <Dialog title="Add a rule" onClose={onClose}>
+    <Dialog title="Add a rule" {...hold}>
       <SelectField label="It may" value={list} options={options} onChange={setList} />
       <TextArea
         label="What"
@@ -113,13 +114,14 @@ function RuleDialog({ grant, onChange, onClose }: DialogProps): VNode {
         value={text}
         onChange={setText}
       />
-      <Actions label="Add" busy={add.busy} onConfirm={add.run} onClose={onClose} />
+      <Actions label="Add" onConfirm={add.run} {...hold} />
     </Dialog>
   );
 }
 
 function JSONDialog({ grant, onChange, onClose }: DialogProps): VNode {
-  const [text, setText] = useState(JSON.stringify(grant, null, 2));
+  const before = JSON.stringify(grant, null, 2);
+  const [text, setText] = useState(before);
   const apply = useAction(async () => {
     const typed: unknown = JSON.parse(text);
     const isList = (value: unknown): boolean => Array.isArray(value) && value.every((it) => typeof it === "string");
@@ -130,22 +132,29 @@ function JSONDialog({ grant, onChange, onClose }: DialogProps): VNode {
     onChange({ ...Object.fromEntries(Object.keys(grant).map((list) => [list, []])), ...typed });
     onClose();
   });
+  const hold = { unsaved: text !== before, busy: apply.busy, onClose };
   return (
-    <Dialog title="The grant as JSON" wide onClose={onClose}>
+    <Dialog title="The grant as JSON" wide {...hold}>
       <TextArea label="Grant" mono rows={14} error={faultsOf(apply.error, true)} value={text} onChange={setText} />
-      <Actions label="Apply" busy={apply.busy} onConfirm={apply.run} onClose={onClose} />
+      <Actions label="Apply" onConfirm={apply.run} {...hold} />
     </Dialog>
   );
 }
 
-function Actions(props: { label: string; busy: boolean; onConfirm: () => unknown; onClose: () => void }): VNode {
+interface ActionsProps {
+  label: string;
+  unsaved: boolean;
+  busy: boolean;
+  onConfirm: () => unknown;
+  onClose: () => void;
+}
+
+function Actions({ label, onConfirm, ...hold }: ActionsProps): VNode {
   return (
     <div class="actions">
-      <Button kind="plain" onClick={props.onClose}>
-        Cancel
-      </Button>
-      <Button kind="primary" busy={props.busy} onClick={props.onConfirm}>
-        {props.label}
+      <CancelButton {...hold} />
+      <Button kind="primary" busy={hold.busy} onClick={onConfirm}>
+        {label}
       </Button>
     </div>
   );

@@ -2,7 +2,7 @@ import { mdiChip, mdiFloorPlan, mdiHomeOutline, mdiSofaOutline, mdiTagOutline } 
 import type { Schemas } from "../api/client";
 import { matcher } from "../kit";
 import { deviceIcon } from "../live/icons";
-import { stated, wholeHome, withEntry, without, type Grant, type Level } from "./model";
+import { entries, stated, wholeHome, withEntry, without, type Grant, type Level } from "./model";
 import type { Places } from "./places";
 import { domainOf, kindName } from "./words";
 
@@ -118,6 +118,12 @@ export function inherited(grant: Grant, of: Node): { level: Level; from: Node } 
   return undefined;
 }
 
+/** Whether a label, a device or a pattern gives things, which may be anywhere in the tree. */
+export function reachesAcross(grant: Grant): boolean {
+  const isNode = /^(\w+\.\w+|floor:\w+|area:\w+( & \w+\.\*)?)$/;
+  return [...entries(grant, "read"), ...entries(grant, "control")].some((entry) => !isNode.test(entry));
+}
+
 /** Changes only the node's own entries and, to close it, those that open something below it. Every other stays. */
 export function choose(grant: Grant, of: Node, level: Level): Grant {
   const [selector = ""] = of.selectors;
@@ -131,7 +137,13 @@ export function choose(grant: Grant, of: Node, level: Level): Grant {
   }
   const below = descendants(of).flatMap(({ selectors }) => selectors);
   const closed = without(cleared, ["read", "control"], below);
+  // To deny the whole home would leave nothing that could be picked afterwards.
+  if (of.selectors.includes(wholeHome)) {
+    return without(closed, ["read", "control"], [...entries(closed, "read"), ...entries(closed, "control")]);
+  }
   // If there was nothing to take away, it is reached by a label or a pattern.
   const isStillOpen = above !== undefined || JSON.stringify(closed) === JSON.stringify(grant);
-  return isStillOpen ? withEntry(closed, "deny", selector) : closed;
+  return isStillOpen || (of.entities.length > 0 && reachesAcross(closed))
+    ? withEntry(closed, "deny", selector)
+    : closed;
 }

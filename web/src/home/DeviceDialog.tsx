@@ -2,12 +2,12 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { Badge, Button, Dialog, TextField, Time } from "../kit";
 import type { Device, HomeStore } from "../live";
-import { commandsOf, hasSwitch, settingsOf, type Command, type Values } from "./controls";
+import { commandsOf, hasSwitch, mainCommand, settingsOf, type Command, type Values } from "./controls";
 import { Picture } from "./Picture";
 import { setDevice } from "./send";
 import { SettingControl } from "./Settings";
-import { stateText, textOf } from "./state";
-import { DeviceDisc, isUsable, PowerSwitch } from "./Tile";
+import { textOf } from "./state";
+import { DeviceDisc, isUsable, PowerSwitch, StateText } from "./Tile";
 
 interface DeviceDialogProps {
   home: HomeStore;
@@ -26,8 +26,8 @@ export function DeviceDialog({ home, device, onClose }: DeviceDialogProps): VNod
       <div class="device-head">
         <DeviceDisc device={device} />
         <div class="grow">
-          <div class="device-state" role="status">
-            {stateText(device)}
+          <div class="device-state" role="status" aria-live={device.domain === "timer" ? "off" : undefined}>
+            <StateText device={device} />
           </div>
           <div class="muted">
             {device.area_name && `${device.area_name} · `}
@@ -38,7 +38,7 @@ export function DeviceDialog({ home, device, onClose }: DeviceDialogProps): VNod
         {usable && hasSwitch(device) && <PowerSwitch home={home} device={device} />}
       </div>
       {["camera", "image"].includes(device.domain) && device.available && <Picture device={device} />}
-      {usable && commands.length > 0 && <Commands device={device} commands={commands} send={send} />}
+      {usable && commands.length > 0 && <Commands home={home} device={device} commands={commands} />}
       {usable && settings.map((setting) => <SettingControl key={setting.label} {...{ device, setting, send }} />)}
       <Details device={device} />
     </Dialog>
@@ -46,22 +46,24 @@ export function DeviceDialog({ home, device, onClose }: DeviceDialogProps): VNod
 }
 
 interface CommandsProps {
+  home: HomeStore;
   device: Device;
   commands: Command[];
-  send: (values: Values) => Promise<boolean>;
 }
 
-function Commands({ device, commands, send }: CommandsProps): VNode {
+function Commands({ home, device, commands }: CommandsProps): VNode {
   const [code, setCode] = useState("");
+  const [fault, setFault] = useState<string>();
   const [pressed, setPressed] = useState<string>();
   const codeFormat = textOf(device, "code_format");
   async function press({ state }: Command): Promise<void> {
     setPressed(state);
-    if (await send({ state, ...(code && { code }) })) setCode("");
+    setFault(undefined);
+    // Right or wrong, a code is not left for the next person to try or to see.
+    setCode("");
+    await setDevice(home, device, { state, ...(code && { code }) }, codeFormat ? setFault : undefined);
     setPressed(undefined);
   }
-  // The buttons keep their places as the state changes, or a double tap would undo itself.
-  const inOrder = device.guarded ? [...commands].sort((a, b) => a.label.localeCompare(b.label)) : commands;
   return (
     <>
       {codeFormat && (
@@ -71,14 +73,15 @@ function Commands({ device, commands, send }: CommandsProps): VNode {
           autocomplete="off"
           inputMode={codeFormat === "number" ? "numeric" : undefined}
           value={code}
-          onChange={setCode}
+          error={fault}
+          onChange={(typed) => (setCode(typed), setFault(undefined))}
         />
       )}
       <div class="commands">
-        {inOrder.map((command) => (
+        {commands.map((command) => (
           <Button
             key={command.state}
-            kind={command === commands[0] ? "primary" : "tonal"}
+            kind={command === mainCommand(commands) ? "primary" : "tonal"}
             icon={command.icon}
             busy={pressed === command.state}
             onClick={() => press(command)}

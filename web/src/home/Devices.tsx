@@ -1,7 +1,7 @@
 import { mdiHomeOutline, mdiMagnify } from "@mdi/js";
 import type { RefObject, VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import { count, Empty, ErrorState, Loading, SearchField, WindowedList } from "../kit";
+import { Checkbox, count, Empty, ErrorState, Loading, SearchField, WindowedList } from "../kit";
 import type { HomeStore } from "../live";
 import { DeviceDialog } from "./DeviceDialog";
 import { linesOf, roomsOf, search, type Line } from "./rooms";
@@ -44,7 +44,10 @@ function Rooms({ home }: { home: HomeStore }): VNode {
   const box = useRef<HTMLDivElement>(null);
   const columns = useColumns(box);
 
-  const devices = home.devices.value;
+  const [showsHidden, setShowsHidden] = useState(false);
+  const all = home.devices.value;
+  const unhidden = useMemo(() => all.filter(({ hidden }) => !hidden), [all]);
+  const devices = showsHidden ? all : unhidden;
   const rooms = useMemo(() => roomsOf(devices), [devices]);
   const lines = useMemo(() => {
     const chosen = rooms.filter((room) => room.id === roomID);
@@ -75,6 +78,15 @@ function Rooms({ home }: { home: HomeStore }): VNode {
         <Empty icon={mdiMagnify} tone="neutral" title="No device matches" />
       ) : (
         <Loading />
+      )}
+      {unhidden.length < all.length && (
+        <div class="home-hidden">
+          <Checkbox
+            label={`Show ${count(all.length - unhidden.length, "device")} hidden in Home Assistant`}
+            checked={showsHidden}
+            onChange={setShowsHidden}
+          />
+        </div>
       )}
       {opened && <DeviceDialog home={home} device={opened} onClose={() => setOpenID("")} />}
     </div>

@@ -1,8 +1,10 @@
 import type { VNode } from "preact";
+import { useEffect, useState } from "preact/hooks";
 import { Button, Icon, IconButton, Switch, toast, useAction } from "../kit";
 import type { Device, HomeStore } from "../live";
 import { deviceIcon } from "../live/icons";
-import { commandsOf, hasSwitch } from "./controls";
+import { colourName, colourOf } from "./colour";
+import { commandsOf, hasSwitch, mainCommand } from "./controls";
 import { setDevice } from "./send";
 import { kindOf, stateText, stateTone } from "./state";
 import { useWish } from "./useWish";
@@ -17,11 +19,24 @@ export function isUsable({ home, device }: DeviceProps): boolean {
 }
 
 export function DeviceDisc({ device }: { device: Device }): VNode {
+  const colour = colourName(device) !== "White" && colourOf(device);
+  const tint = colour && { "--tone": `hsl(${colour[0]} 80% 45%)`, "--tone-soft": `hsl(${colour[0]} 90% 58% / 24%)` };
   return (
-    <span class={`disc ${stateTone(device)}`}>
+    <span class={`disc ${stateTone(device)}`} style={tint || undefined}>
       <Icon path={deviceIcon(device)} size={22} />
     </span>
   );
+}
+
+/** A device's state in words. A running timer counts down, which no event tells of. */
+export function StateText({ device }: { device: Device }): VNode {
+  const [, setNow] = useState(0);
+  const counts = device.domain === "timer" && device.state === "active";
+  useEffect(() => {
+    const timer = counts ? setInterval(() => setNow(Date.now()), 1000) : undefined;
+    return () => clearInterval(timer);
+  }, [counts]);
+  return <>{stateText(device)}</>;
 }
 
 export function PowerSwitch({ home, device }: DeviceProps): VNode {
@@ -48,7 +63,9 @@ export function Tile({
         <DeviceDisc device={device} />
         <span class="grow">
           <span class="tile-name truncate">{device.name}</span>
-          <span class="muted truncate">{stateText(device)}</span>
+          <span class="muted truncate">
+            <StateText device={device} />
+          </span>
         </span>
       </button>
       {isUsable({ home, device }) && <QuickControl home={home} device={device} onOpen={() => onOpen(id)} />}
@@ -56,12 +73,15 @@ export function Tile({
   );
 }
 
+/** What a press is known to have done. Core answers when a script has begun, and does not say how it ends. */
+const outcomes: Record<string, string | undefined> = { scene: "activated", script: "started", button: "pressed" };
+
 function QuickControl({ home, device, onOpen }: DeviceProps & { onOpen: () => void }): VNode | null {
-  const [command] = commandsOf(device);
-  const isRoutine = ["scene", "script", "button"].includes(kindOf(device));
+  const command = mainCommand(commandsOf(device));
+  const outcome = outcomes[kindOf(device)];
   const press = useAction(async () => {
-    const done = await setDevice(home, device, { state: command?.state });
-    if (done && isRoutine) toast(`${device.name}: done`);
+    const taken = await setDevice(home, device, { state: command?.state });
+    if (taken && outcome) toast(`${device.name}: ${command?.state === "off" ? "stopped" : outcome}`);
   });
 
   // A stray tap must not open a door, so a guarded device takes a second one, in its dialog.
@@ -69,10 +89,11 @@ function QuickControl({ home, device, onOpen }: DeviceProps & { onOpen: () => vo
   if (hasSwitch(device)) return asksFirst ? null : <PowerSwitch home={home} device={device} />;
   if (!command) return null;
   const label = `${command.label} ${device.name}`;
-  if (command.icon && !asksFirst && !isRoutine)
-    return <IconButton icon={command.icon} label={label} onClick={press.run} />;
+  // The key tells the shield against double taps that another command has taken this one's place.
+  if (command.icon && !asksFirst && !outcome)
+    return <IconButton key={label} icon={command.icon} label={label} onClick={press.run} />;
   return (
-    <Button small aria-label={label} busy={press.busy} onClick={asksFirst ? onOpen : press.run}>
+    <Button key={label} small aria-label={label} busy={press.busy} onClick={asksFirst ? onOpen : press.run}>
       {command.label}
     </Button>
   );

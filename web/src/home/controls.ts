@@ -10,6 +10,7 @@ import {
   mdiPower,
   mdiStop,
 } from "@mdi/js";
+import { browserZone, momentOf, wallTime, zoneName } from "../kit";
 import type { Device } from "../live";
 import { kindOf, listOf, numberOf, textOf } from "./state";
 
@@ -21,6 +22,8 @@ export interface Command {
   label: string;
   state: string;
   icon?: string;
+  /** What the device's state most likely calls for. */
+  likely?: boolean;
 }
 
 export interface Range {
@@ -43,9 +46,30 @@ export interface Choice {
   name: string;
   value: string | undefined;
   options: string[];
+  /** The options are someone's own words, and are shown as they are. */
+  verbatim?: boolean;
 }
 
-export type Setting = Range | Choice | { kind: "colour" | "text"; label: string };
+/** A value that is typed, and then saved. */
+export interface Entry {
+  kind: "entry";
+  label: string;
+  name: string;
+  type: "text" | "password" | "date" | "time" | "datetime-local";
+  value: string;
+  hint?: string;
+  /** Turns what was typed into what is sent. */
+  encode?: (typed: string) => string;
+}
+
+export type Setting =
+  | Range
+  | Choice
+  | Entry
+  /** Steppers for values that a device takes only together, such as the two ends of a thermostat's range. */
+  | { kind: "steppers"; label: string; ranges: Range[] }
+  | { kind: "toggle"; label: string; name: string; value: boolean }
+  | { kind: "colour"; label: string };
 
 /** Takes a bit of Home Assistant's supported_features for the domain. */
 function supports(device: Device, feature: number): boolean {
@@ -60,13 +84,12 @@ export function hasSwitch(device: Device): boolean {
   return switched.includes(kindOf(device)) && ["on", "off", "unknown"].includes(device.state);
 }
 
-/** What can be pressed. The first is what the device's state most likely calls for. */
+/** What can be pressed. Two that undo each other keep their places, whatever the state. */
 export function commandsOf(device: Device): Command[] {
   const { state } = device;
   const command = (label: string, wanted: string, icon?: string, feature?: number): Command[] =>
     feature === undefined || supports(device, feature) ? [{ label, state: wanted, icon }] : [];
-  const either = (firstFits: boolean, first: Command[], second: Command[]): Command[] =>
-    firstFits ? [...first, ...second] : [...second, ...first];
+  const likelyIf = (likely: boolean, commands: Command[]): Command[] => commands.map((it) => ({ ...it, likely }));
 
   switch (kindOf(device)) {
     case "scene":
@@ -77,22 +100,16 @@ export function commandsOf(device: Device): Command[] {
       return command("Press", "pressed");
     case "lock":
       return [
-        ...either(
-          state === "locked",
-          command("Unlock", "unlocked", mdiLockOpenVariant),
-          command("Lock", "locked", mdiLock),
-        ),
+        ...command("Lock", "locked", mdiLock),
+        ...likelyIf(state === "locked", command("Unlock", "unlocked", mdiLockOpenVariant)),
         ...command("Open the door", "open", mdiDoorOpen, 1),
       ];
     case "cover":
     case "valve":
       return [
-        ...either(
-          state.startsWith("clos"),
-          command("Open", "open", mdiArrowUp, 1),
-          command("Close", "closed", mdiArrowDown, 2),
-        ),
-        ...command("Stop", "stopped", mdiStop, 8),
+        ...likelyIf(state.startsWith("clos"), command("Open", "open", mdiArrowUp, 1)),
+        ...likelyIf(state.endsWith("ing"), command("Stop", "stopped", mdiStop, 8)),
+        ...likelyIf(state.startsWith("open"), command("Close", "closed", mdiArrowDown, 2)),
       ];
     case "media_player":
       if (state === "off") return command("Turn on", "on", mdiPower, 128);
@@ -105,6 +122,7 @@ export function commandsOf(device: Device): Command[] {
         ...(state === "cleaning"
           ? command("Pause", "paused", mdiPause, 4)
           : command("Start", "cleaning", mdiPlay, 8192)),
+        ...(["docked", "idle"].includes(state) ? [] : command("Stop", "idle", mdiStop, 8)),
         ...(state === "docked" ? [] : command("Go to the dock", "docked", mdiHomeImportOutline, 16)),
       ];
     case "lawn_mower":
@@ -129,10 +147,45 @@ export function commandsOf(device: Device): Command[] {
   }
 }
 
+/** The one for the tile. What moves is most likely to be stopped. */
+export function mainCommand(commands: Command[]): Command | undefined {
+  const likely = commands.filter((command) => command.likely);
+  return likely.find(({ state }) => state === "stopped") ?? likely[0] ?? commands[0];
+}
+
+function entryOf(device: Device): Entry {
+  const value = device.state === "unknown" ? "" : device.state;
+  const kind = kindOf(device);
+  if (kind === "text") {
+    return {
+      kind: "entry",
+      label: "Text",
+      name: "value",
+      type: textOf(device, "mode") === "password" ? "password" : "text",
+      value,
+    };
+  }
+  if (kind === "date" || device.attributes.has_time === false)
+    return { kind: "entry", label: "Date", name: "date", type: "date", value };
+  if (kind === "time" || device.attributes.has_date === false) {
+    return { kind: "entry", label: "Time", name: "time", type: "time", value: value.slice(0, 5) };
+  }
+  const both = { kind: "entry", label: "Date and time", name: "datetime", type: "datetime-local" } as const;
+  // The helper holds what the home's clock shows, and a device holds a moment.
+  if (device.domain === "input_datetime")
+    return { ...both, value: value.replace(" ", "T").slice(0, 16), hint: "By the home’s clock." };
+  return {
+    ...both,
+    value: value && wallTime(value, browserZone),
+    hint: `${zoneName(browserZone)}.`,
+    encode: (typed) => momentOf(typed, browserZone),
+  };
+}
+
 /** What can be adjusted. */
 export function settingsOf(device: Device): Setting[] {
   const number = (attribute: string): number | undefined => numberOf(device, attribute);
-  const when = (applies: boolean, setting: Setting): Setting[] => (applies ? [setting] : []);
+  const when = <T extends Setting>(applies: boolean, setting: T): T[] => (applies ? [setting] : []);
   const percent = (label: string, name: string, value: number | undefined, more?: Partial<Range>): Range => ({
     kind: "slider",
     label,
@@ -144,7 +197,7 @@ export function settingsOf(device: Device): Setting[] {
     unit: "%",
     ...more,
   });
-  const degrees = (label: string, name: string): Setting[] =>
+  const degrees = (label: string, name: string): Range[] =>
     when(number(name) !== undefined, {
       kind: "stepper",
       label,
@@ -155,7 +208,7 @@ export function settingsOf(device: Device): Setting[] {
       max: number("max_temp") ?? 35,
       step: number("target_temp_step") ?? 0.5,
     });
-  const choice = (label: string, name: string, list: string, value = textOf(device, name)): Setting[] =>
+  const choice = (label: string, name: string, list: string, value = textOf(device, name)): Choice[] =>
     when(listOf(device, list).length > 0, { kind: "choice", label, name, value, options: listOf(device, list) });
 
   switch (kindOf(device)) {
@@ -194,15 +247,16 @@ export function settingsOf(device: Device): Setting[] {
         ...when(supports(device, 1), percent("Speed", "percentage", number("percentage"))),
         ...choice("Preset", "preset_mode", "preset_modes"),
       ];
-    case "climate":
+    case "climate": {
+      const ranges = [...degrees("Heat to", "target_temp_low"), ...degrees("Cool to", "target_temp_high")];
       return [
         ...degrees("Target", "temperature"),
-        ...degrees("Heat to", "target_temp_low"),
-        ...degrees("Cool to", "target_temp_high"),
+        ...when(ranges.length > 0, { kind: "steppers", label: "Range", ranges }),
         ...choice("Mode", "hvac_mode", "hvac_modes", device.state),
         ...choice("Preset", "preset_mode", "preset_modes"),
         ...choice("Fan", "fan_mode", "fan_modes"),
       ];
+    }
     case "water_heater":
       return [...degrees("Target", "temperature"), ...choice("Mode", "operation_mode", "operation_list")];
     case "humidifier":
@@ -220,14 +274,23 @@ export function settingsOf(device: Device): Setting[] {
           supports(device, 4),
           percent("Volume", "volume_level", (number("volume_level") ?? 0) * 100, { scale: 100 }),
         ),
+        ...when(supports(device, 8), {
+          kind: "toggle",
+          label: "Muted",
+          name: "is_volume_muted",
+          value: device.attributes.is_volume_muted === true,
+        }),
         ...choice("Source", "source", "source_list"),
       ];
     case "vacuum":
       return choice("Suction", "fan_speed", "fan_speed_list");
     case "select":
-      return choice("Option", "option", "options", device.state);
+      return choice("Option", "option", "options", device.state).map((it) => ({ ...it, verbatim: true }));
     case "text":
-      return [{ kind: "text", label: "Text" }];
+    case "date":
+    case "time":
+    case "datetime":
+      return [entryOf(device)];
     case "number":
     case "counter": {
       const value = Number.isFinite(Number(device.state)) ? Number(device.state) : undefined;

@@ -29,9 +29,13 @@ export function words(text: string): string {
 }
 
 const decimal = new Intl.NumberFormat(undefined, { maximumFractionDigits: 2 });
+const small = new Intl.NumberFormat(undefined, { maximumSignificantDigits: 3 });
+const precise = new Intl.NumberFormat(undefined, { maximumFractionDigits: 10 });
 
-export function measure(value: number, unit = ""): string {
-  return decimal.format(value) + (/^(%|°|)$/.test(unit) ? unit : ` ${unit}`);
+/** A reading is rounded, but never to nothing. A value that someone sets is exact, so that each step shows. */
+export function measure(value: number, unit = "", exact = false): string {
+  const format = exact ? precise : Math.abs(value) < 1 ? small : decimal;
+  return format.format(value) + (/^(%|°|)$/.test(unit) ? unit : ` ${unit}`);
 }
 
 const binaryWords: [classes: string[], off: string, on: string][] = [
@@ -49,8 +53,27 @@ function isMoment(text: string): boolean {
   return /^\d{4}-\d\d-\d\dT/.test(text) && !Number.isNaN(Date.parse(text));
 }
 
+const valueKinds = ["sensor", "number", "text", "select", "person", "device_tracker", "date", "time", "datetime"];
+
+/** The state of a device that holds a value, as opposed to one of Core's words for what it is doing. */
+function valueText(device: Device): string {
+  const { state, domain } = device;
+  const kind = kindOf(device);
+  if (state === "unknown") return words(state);
+  if (kind === "text") return textOf(device, "mode") === "password" ? "••••••" : state || "Empty";
+  if (["person", "device_tracker"].includes(kind) && ["home", "not_home"].includes(state)) return words(state);
+  const deviceClass = textOf(device, "device_class") ?? "";
+  if (deviceClass === "enum") return words(state);
+  if (isMoment(state) && (domain === "datetime" || ["timestamp", "uptime"].includes(deviceClass)))
+    return formatTime(state);
+  const unit = textOf(device, "unit_of_measurement");
+  const isNumber = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(state) && (unit !== undefined || kind === "number");
+  return isNumber ? measure(Number(state), unit, kind === "number") : state || "Empty";
+}
+
 function mainText(device: Device): string {
   const { state, domain } = device;
+  if (valueKinds.includes(kindOf(device)) || textOf(device, "unit_of_measurement")) return valueText(device);
   if (["scene", "button", "event", "notify"].includes(kindOf(device))) {
     return isMoment(state) ? `Used ${relativeTime(state)}` : state === "unknown" ? "Not used yet" : words(state);
   }
@@ -61,11 +84,16 @@ function mainText(device: Device): string {
     if (domain === "script") return state === "on" ? "Running" : "Ready";
     return (state === "on" ? on : off) ?? words(state);
   }
-  if (isMoment(state)) return formatTime(state);
-  if (kindOf(device) === "text") return textOf(device, "mode") === "password" ? "••••••" : state || "Empty";
-  const unit = textOf(device, "unit_of_measurement");
-  const isNumber = /^-?\d+(\.\d+)?$/.test(state) && (unit !== undefined || kindOf(device) === "number");
-  return isNumber ? measure(Number(state), unit) : words(state);
+  return isMoment(state) ? formatTime(state) : words(state);
+}
+
+/** "0:04:59 left". Core gives the end of a timer that runs, and what is left of one that is paused. */
+function timeLeft(device: Device): string | undefined {
+  const end = device.state === "active" && textOf(device, "finishes_at");
+  if (!end) return device.state === "paused" ? `${textOf(device, "remaining")} left` : undefined;
+  const seconds = Math.max(0, Math.ceil((Date.parse(end) - Date.now()) / 1000));
+  const twoDigits = (n: number): string => String(Math.floor(n) % 60).padStart(2, "0");
+  return `${Math.floor(seconds / 3600)}:${twoDigits(seconds / 60)}:${twoDigits(seconds)} left`;
 }
 
 function detailText(device: Device): string | undefined {
@@ -87,7 +115,12 @@ function detailText(device: Device): string | undefined {
     case "weather":
       return shown("temperature", textOf(device, "temperature_unit") ?? "°");
     case "media_player":
-      return device.state === "off" ? undefined : textOf(device, "media_title");
+      if (device.state === "off") return undefined;
+      return [device.attributes.is_volume_muted === true && "Muted", textOf(device, "media_title")]
+        .filter(Boolean)
+        .join(" · ");
+    case "timer":
+      return timeLeft(device);
     default:
       return undefined;
   }

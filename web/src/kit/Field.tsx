@@ -9,8 +9,22 @@ import { Notice } from "./State";
 
 const FormError = createContext<unknown>(undefined);
 
+interface FormProps {
+  action: Action;
+  /** Called when one of its own fields is edited, which a search box and a dialog inside it are not. */
+  onEdit?: () => void;
+  children: ComponentChildren;
+}
+
+/** Opens the closed sections around a field that is at fault. */
+function unfold(field: EventTarget | null): void {
+  for (let at = field instanceof Element ? field : null; at; at = at.parentElement) {
+    if (at instanceof HTMLDetailsElement) at.open = true;
+  }
+}
+
 /** Runs the action on submit. Each detail of its error shows at the field of that name, and the rest at the top. */
-export function Form({ action, children }: { action: Action; children: ComponentChildren }): VNode {
+export function Form({ action, onEdit, children }: FormProps): VNode {
   const form = useRef<HTMLFormElement>(null);
   const [unplaced, setUnplaced] = useState<string>();
   const { error } = action;
@@ -24,7 +38,9 @@ export function Form({ action, children }: { action: Action; children: Component
     const allPlaced = details.length > 0 && rest.length === 0;
     const text = rest.map((detail) => sentence(detail.reason)).join(" ") || messageOf(error);
     setUnplaced(error && !allPlaced ? text : undefined);
-    form.current?.querySelector<HTMLElement>("[aria-invalid=true]")?.focus();
+    const faulty = form.current?.querySelectorAll<HTMLElement>("[aria-invalid=true]");
+    faulty?.forEach(unfold);
+    faulty?.[0]?.focus();
   }, [error]);
   useEffect(() => {
     if (unplaced) form.current?.firstElementChild?.scrollIntoView({ block: "nearest" });
@@ -35,8 +51,12 @@ export function Form({ action, children }: { action: Action; children: Component
     event.stopPropagation();
     void action.run();
   }
+  function input({ target }: Event): void {
+    const field = target instanceof Element && target.closest(".field, .checkbox");
+    if (field && field.closest("dialog") === form.current?.closest("dialog")) onEdit?.();
+  }
   return (
-    <form ref={form} class="stack" onSubmit={submit}>
+    <form ref={form} class="stack" onSubmit={submit} onInput={input} onInvalidCapture={({ target }) => unfold(target)}>
       {unplaced && <Notice tone="danger">{unplaced}</Notice>}
       <FormError.Provider value={error}>{children}</FormError.Provider>
     </form>

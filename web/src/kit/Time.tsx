@@ -1,5 +1,6 @@
 import { signal } from "@preact/signals";
 import type { VNode } from "preact";
+import { zoneName } from "./zone";
 
 type Moment = string | number | Date;
 
@@ -11,7 +12,8 @@ const units: [Intl.RelativeTimeFormatUnit, number][] = [
   ["minute", 60_000],
 ];
 const relative = new Intl.RelativeTimeFormat("en");
-const absolute = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const style = { dateStyle: "medium", timeStyle: "short" } as const;
+const absolute = new Intl.DateTimeFormat(undefined, style);
 
 const tick = signal(0);
 setInterval(() => tick.value++, 20_000);
@@ -26,9 +28,10 @@ export function relativeTime(at: Moment): string {
   return ahead > 5000 ? "in a moment" : "just now";
 }
 
-/** The date and time, as the browser's locale writes them. */
-export function formatTime(at: Moment): string {
-  return absolute.format(new Date(at));
+/** The date and time, as the browser's locale writes them. Given a zone, it is that zone's, and names it. */
+export function formatTime(at: Moment, zone?: string): string {
+  if (!zone) return absolute.format(new Date(at));
+  return `${new Date(at).toLocaleString(undefined, { ...style, timeZone: zone })} (${zoneName(zone)})`;
 }
 
 /** A relative time, with the exact one on hover. */

@@ -1,7 +1,7 @@
 import { mdiCalendarClock, mdiClockOutline, mdiHandWaveOutline, mdiKeyRemove, mdiLinkOff, mdiWifiOff } from "@mdi/js";
 import type { VNode } from "preact";
 import type { ApiError } from "../api/error";
-import { Button, capital, formatTime, relativeTime, Solo } from "../kit";
+import { browserZone, Button, capital, formatTime, relativeTime, Solo } from "../kit";
 
 const askHost = "If you still need it, ask your host for a new one.";
 
@@ -34,7 +34,7 @@ export function Closed({ error, onRetry }: { error: ApiError; onRetry: () => voi
   switch (error.status === 401 ? error.body.reason : error.code) {
     case "NOT_YET_VALID": {
       const start = String(error.body.not_before);
-      const intro = `Your pass starts ${relativeTime(start)}, on ${formatTime(start)}. Open the same link then, or leave this page open.`;
+      const intro = `Your pass starts ${relativeTime(start)}, on ${formatTime(start, browserZone)}. Open the same link then, or leave this page open.`;
       return <Solo icon={mdiCalendarClock} title="You are a little early" intro={intro} />;
     }
     case "OFF_SCHEDULE": {
@@ -43,7 +43,7 @@ export function Closed({ error, onRetry }: { error: ApiError; onRetry: () => voi
         <Solo
           icon={mdiClockOutline}
           title="Your pass does not work right now"
-          intro="It is for certain hours only. You are welcome back then:"
+          intro="It is for certain hours only, by the home’s clock. You are welcome back then:"
         >
           {hours && <p class="pass-hours">{hours}</p>}
           {retry}

@@ -5,23 +5,26 @@ import { ApiError } from "../api/error";
 import { guestPass } from "../api/transport";
 import { place } from "../app/router";
 import { Devices } from "../home/Devices";
-import { ErrorState, formatTime, Loading, Page, Solo, useLoad } from "../kit";
+import { browserZone, ErrorState, formatTime, Loading, Page, Solo, useLoad } from "../kit";
 import { HomeContext, HomeStore, useHome } from "../live";
 import { LinkNotice } from "../live/LinkNotice";
 import { Closed, closesPass, Incomplete } from "./Closed";
-import { secretIn, takePass } from "./secret";
+import { hoursText } from "../tokens/hours";
 import "./pass.css";
 
 /** Each try is a refusal in the host's log, so a closed pass asks seldom. */
 const recheckMs = 5 * 60_000;
 const leastWaitMs = 2000;
 
-/** Home for a guest, who has a link and no account. */
+/** A link that a messenger has cut short or run into its punctuation is not worth sending to the server. */
+const secretIn = (text: string): string | undefined => /^lk_[0-9a-f]{8}\.[0-9a-f]{32}/.exec(text)?.[0];
+
+/** Home for a guest, who has a link and no account. The pass stays in the address, which is all that a bookmark keeps. */
 export default function PassPage(): VNode {
   const [taken, setTaken] = useState(false);
   const { hash } = place.value;
   useLayoutEffect(() => {
-    guestPass.value = secretIn(takePass());
+    guestPass.value = secretIn(hash);
     setTaken(true);
   }, [hash]);
   useLayoutEffect(() => () => void (guestPass.value = undefined), []);
@@ -81,11 +84,16 @@ function GuestHome({ pass, onClosed }: OpenPassProps): VNode {
   useEffect(() => {
     if (error instanceof ApiError && closesPass(error)) onClosed();
   }, [error, onClosed]);
-  const until = pass.expires_at ? ` · until ${formatTime(pass.expires_at)}` : "";
+  const zone = pass.time_zone ?? browserZone;
+  const terms = [
+    pass.name,
+    pass.expires_at && `until ${formatTime(pass.expires_at, zone)}`,
+    hoursText(pass.schedule, zone),
+  ];
   return (
     <main class="main">
       <LinkNotice home={home} />
-      <Page title="Welcome" intro={pass.name + until}>
+      <Page title="Welcome" intro={terms.filter(Boolean).join(" · ")}>
         <Devices home={home} whenEmpty="Your pass works, but your host has not put any devices on it." />
       </Page>
     </main>

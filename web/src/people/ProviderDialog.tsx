@@ -106,6 +106,7 @@ export function ProviderDialog({ provider, onSaved, onClose }: ProviderDialogPro
     <FormDialog
       title={provider?.name ?? "Add a provider"}
       submit={provider ? "Save" : "Add"}
+      unsaved={tenants.length !== (provider?.tenants.length ?? 0)}
       onSubmit={save}
       onClose={onClose}
     >

@@ -44,12 +44,12 @@ export function TenantDetail({ slug }: { slug: string }): VNode {
             {tenant.can_manage && <Invitations slug={slug} />}
             {tenant.can_manage && <RecentActivity slug={slug} />}
             <div class="actions">
-              {tenant.role && (
+              {tenant.role && !tenant.only_admin && (
                 <Button kind="plain" icon={mdiExitToApp} onClick={() => setOpen("leave")}>
                   Leave
                 </Button>
               )}
-              {tenant.can_manage && (
+              {tenant.can_delete && (
                 <Button kind="plain" icon={mdiDeleteOutline} onClick={() => setOpen("delete")}>
                   Delete tenant
                 </Button>

@@ -80,6 +80,7 @@ export function TenantDialog({ tenant, onSaved, onClose }: TenantDialogProps): V
   return (
     <FormDialog
       wide={setsGrant}
+      unsaved={JSON.stringify(grant) !== JSON.stringify(tenant?.grant ?? {})}
       title={tenant?.name ?? "Add a tenant"}
       submit={tenant ? "Save" : "Add"}
       onSubmit={save}

@@ -2,11 +2,11 @@ import { mdiDeleteOutline } from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Schemas } from "../api/client";
-import { ApiError, fieldError } from "../api/error";
-import { me } from "../api/session";
+import { homeZone, me } from "../api/session";
 import { caller } from "../api/transport";
-import { Button, capital, Checkbox, IconButton, SelectField, TextField } from "../kit";
+import { Button, capital, Checkbox, IconButton, SelectField, TextField, zoneName } from "../kit";
 import { dayMs, localTime, type DraftProps } from "./draft";
+import { week } from "./hours";
 
 const spans = [
   { value: "never", label: "Never" },
@@ -40,10 +40,11 @@ interface TimeFieldProps extends DraftProps {
   required?: boolean;
 }
 
-export function TimeField({ draft, onChange, field, ...rest }: TimeFieldProps): VNode {
+export function TimeField({ draft, onChange, field, hint = "", ...rest }: TimeFieldProps): VNode {
   return (
     <TextField
       {...rest}
+      hint={`${zoneName(homeZone())}. ${hint}`}
       type="datetime-local"
       name={field === "notBefore" ? "not_before" : "expires_at"}
       max="9999-12-30T00:00"
@@ -54,8 +55,6 @@ export function TimeField({ draft, onChange, field, ...rest }: TimeFieldProps): 
 }
 
 interface LimitsProps extends DraftProps {
-  /** Of the form's last submission. */
-  error: unknown;
   isNew?: boolean;
   /** The form has its own field for the start. */
   hasStart?: boolean;
@@ -67,14 +66,12 @@ const scopeHints: Record<string, string | undefined> = {
   "tokens:write": "It can make tokens within its own reach.",
 };
 
-/** The terms that few tokens need. They unfold when one of them is at fault. */
-export function Limits({ draft, onChange, error, isNew, hasStart }: LimitsProps): VNode {
-  const folded = ["schedule", "networks", "rate_limit", "scopes", "tenant", ...(hasStart ? [] : ["not_before"])];
-  const atFault = error instanceof ApiError && folded.some((field) => fieldError(error, field));
+/** The terms that few tokens need. */
+export function Limits({ draft, onChange, isNew, hasStart }: LimitsProps): VNode {
   const tenants = (caller.value?.tenants ?? []).filter(({ personal }) => !personal);
   const scopes = new Set([...(me()?.scopes ?? []).filter((scope) => !scope.startsWith("devices:")), ...draft.scopes]);
   return (
-    <details class="limits" open={atFault || undefined}>
+    <details class="limits">
       <summary>More limits and settings</summary>
       <div class="stack">
         <Schedule {...{ draft, onChange }} />
@@ -141,20 +138,13 @@ function toggled(list: string[], item: string, on: boolean): string[] {
   return on ? [...list, item] : list.filter((other) => other !== item);
 }
 
-const week = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
-
-/** "Mon, Tue 08:00–18:00". */
-export function windowText({ days, from = "00:00", to = "24:00" }: Schemas["Window"]): string {
-  return `${days?.length && days.length < week.length ? days.map(capital).join(", ") : "Every day"} ${from}–${to}`;
-}
-
 function Schedule({ draft: { schedule }, onChange }: DraftProps): VNode {
   const added = { days: week.slice(0, 5), from: "08:00", to: "18:00" };
   return (
     <fieldset class="stack tight">
       <legend>Hours</legend>
       <p class="field-hint">
-        {schedule.length > 0 ? "It works only in these hours, by the home’s clock." : "It works at any hour."}
+        {schedule.length > 0 ? `It works only in these hours, ${zoneName(homeZone())}.` : "It works at any hour."}
       </p>
       {schedule.map((window, i) => {
         const change = (part: Schemas["Window"]): void =>

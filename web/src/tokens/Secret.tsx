@@ -1,8 +1,10 @@
 import { mdiShareVariantOutline } from "@mdi/js";
 import type { VNode } from "preact";
 import { api, type Schemas } from "../api/client";
+import { homeZone } from "../api/session";
 import { isEmpty } from "../grant/model";
 import { Button, CopyText, formatTime, Loaded, Notice, useLoad } from "../kit";
+import { hoursText } from "./hours";
 import { guest } from "./presets";
 import { QRCode } from "./QRCode";
 import { passLink, snippetFor } from "./snippets";
@@ -84,11 +86,7 @@ function Link({ issued: { token, wire }, address }: { issued: Issued; address: S
             ? "Let your guest scan the code, or send them the link. They need no account and no app."
             : "Scan the code with the tablet, and make the link its start page."}
         </p>
-        {token.expires_at && (
-          <p class="muted">
-            It works {token.not_before && `from ${formatTime(token.not_before)} `}until {formatTime(token.expires_at)}.
-          </p>
-        )}
+        <Validity token={token} />
         {isPass && address.source !== "public_url" && (
           <p class="muted">Their phone must be able to reach that address, so it may need to be on your Wi-Fi.</p>
         )}
@@ -101,5 +99,21 @@ function Link({ issued: { token, wire }, address }: { issued: Issued; address: S
         )}
       </div>
     </div>
+  );
+}
+
+function Validity({ token }: { token: Issued["token"] }): VNode | null {
+  const zone = homeZone();
+  const parts = [
+    token.not_before && `from ${formatTime(token.not_before, zone)}`,
+    token.expires_at && `until ${formatTime(token.expires_at, zone)}`,
+  ].filter(Boolean);
+  const hours = hoursText(token.schedule, zone);
+  if (parts.length === 0 && !hours) return null;
+  return (
+    <p class="muted">
+      {parts.length > 0 && `It works ${parts.join(" ")}. `}
+      {hours && `Its hours are ${hours}.`}
+    </p>
   );
 }

@@ -2,8 +2,8 @@ import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import { GrantEditor } from "../grant/GrantEditor";
 import { isEmpty } from "../grant/model";
-import { Button, Form, TextField, useAction } from "../kit";
-import type { Draft } from "./draft";
+import { Button, Form, TextField, useAction, useHold } from "../kit";
+import { differs, type Draft } from "./draft";
 import { Expiry, Limits, TimeField } from "./Limits";
 import "./tokens.css";
 
@@ -15,6 +15,8 @@ interface TokenFormProps {
   isPass?: boolean;
   /** An empty grant is a slip, where no app will ask for more later. */
   mustPick?: boolean;
+  /** Both of its buttons answer an app and leave the panel, so nothing asks before it is left. */
+  isAnswer?: boolean;
   submit: string;
   onSubmit: (draft: Draft) => Promise<unknown>;
   /** The button that leaves without saving. */
@@ -24,12 +26,15 @@ interface TokenFormProps {
 const nothingPicked = new Error("Nothing is picked yet. Choose See or Control on a room.");
 
 /** All that the maker of a token chooses. */
-export function TokenForm({ initial, keyId, isPass, mustPick, submit, onSubmit, cancel }: TokenFormProps): VNode {
+export function TokenForm(props: TokenFormProps): VNode {
+  const { keyId, isPass, mustPick, isAnswer, submit, onSubmit, cancel } = props;
+  const [initial] = useState(props.initial);
   const [draft, setDraft] = useState(initial);
   const action = useAction(async () => {
     if (mustPick && isEmpty(draft.grant)) throw nothingPicked;
     await onSubmit(draft);
   });
+  useHold(isAnswer ? {} : { unsaved: differs(draft, initial), busy: action.busy });
   const onChange = (change: Partial<Draft>): void => setDraft((was) => ({ ...was, ...change }));
   const isMended = action.error === nothingPicked && !isEmpty(draft.grant);
   return (
@@ -54,7 +59,7 @@ export function TokenForm({ initial, keyId, isPass, mustPick, submit, onSubmit, 
         )}
       </div>
       <GrantEditor grant={draft.grant} keyId={keyId} tenant={draft.tenant} onChange={(grant) => onChange({ grant })} />
-      <Limits {...{ draft, onChange }} error={action.error} isNew={!keyId} hasStart={isPass} />
+      <Limits {...{ draft, onChange }} isNew={!keyId} hasStart={isPass} />
       <div class="actions token-actions">
         {cancel}
         <Button kind="primary" type="submit" busy={action.busy}>

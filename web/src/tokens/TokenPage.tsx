@@ -2,14 +2,14 @@ import { mdiAutorenew, mdiCancel, mdiPencilOutline } from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api } from "../api/client";
-import { can, isAdmin, me } from "../api/session";
+import { can, homeZone, isAdmin, me } from "../api/session";
 import { navigate, place, type PageProps } from "../app/router";
 import { GrantSummary } from "../grant/GrantSummary";
 import { Button, Card, Chart, Confirm, CopyText, formatTime, Loaded, Page, Time, toast, useLoad } from "../kit";
 import { Checker } from "../refusals/Checker";
 import { RefusalRows, useRefusals } from "../refusals/RefusalRows";
 import { changesTo, draftOf, type Draft, type Token } from "./draft";
-import { windowText } from "./Limits";
+import { hoursText } from "./hours";
 import { guest } from "./presets";
 import { Rotate } from "./Rotate";
 import { hasEnded, seriesOf, StatusBadge, useUsage } from "./status";
@@ -80,7 +80,7 @@ function Details({ token, onChanged }: { token: Token; onChanged: () => void }):
           Edit
         </Button>
       )}
-      {isMine && !token.app && (
+      {isMine && !token.app && !hasEnded(token) && (
         <Button icon={mdiAutorenew} onClick={() => setDialog("rotate")}>
           {isPass ? "New link" : "Rotate"}
         </Button>
@@ -132,7 +132,7 @@ function Details({ token, onChanged }: { token: Token; onChanged: () => void }):
 }
 
 function Facts({ token }: { token: Token }): VNode {
-  const when = (at: string | null): string | null => at && formatTime(at);
+  const when = (at: string | null): string | null => at && formatTime(at, homeZone());
   const maker = token.created_by.startsWith("lk_") && <a href={`tokens/${token.created_by}`}>{token.created_by}</a>;
   const facts: [string, VNode | string | false | null][] = [
     ["Status", <StatusBadge token={token} />],
@@ -141,12 +141,12 @@ function Facts({ token }: { token: Token }): VNode {
     [token.preset === guest ? "Ends" : "Expires", when(token.expires_at) ?? "Never"],
     ["Revoked", when(token.revoked_at)],
     ["Old secret works until", when(token.grace_ends_at)],
-    ["Hours", token.schedule.map(windowText).join("; ")],
+    ["Hours", hoursText(token.schedule, homeZone())],
     ["Only from", token.networks.join(", ")],
     ["Rate limit", token.rate_limit !== null && `${token.rate_limit.toLocaleString()} requests a minute`],
     ["Tenant", token.tenant],
     ["Given to the app at", token.app?.returns_to ?? null],
-    ["Made", `${formatTime(token.created_at)}${token.created_by === "cli" ? ", on the command line" : ""}`],
+    ["Made", `${when(token.created_at)}${token.created_by === "cli" ? ", on the command line" : ""}`],
     ["Made by", maker || (token.owner !== null && token.owner !== me()?.id && "Another person")],
     ["Scopes", token.scopes.join(", ")],
     ["Key id", <code>{token.key_id}</code>],

@@ -1,9 +1,11 @@
 import type { Schemas } from "../api/client";
-import { changesThings, type Grant } from "../grant/model";
+import { homeZone } from "../api/session";
+import { changesThings, entries, lists, type Grant } from "../grant/model";
+import { momentOf, wallTime } from "../kit";
 
 export type Token = Schemas["Token"];
 
-/** A token as its form holds it. Times are those of a datetime-local input, and empty for none. */
+/** A token as its form holds it. Times are those of a datetime-local input in the home's zone, and empty for none. */
 export interface Draft {
   name: string;
   grant: Grant;
@@ -25,13 +27,16 @@ export interface DraftProps {
 
 export const dayMs = 86_400_000;
 
-export function localTime(at: string | number | null): string {
-  if (at === null) return "";
-  const time = new Date(at);
-  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
-}
+export const localTime = (at: string | number | null): string => (at === null ? "" : wallTime(at, homeZone()));
 
-const exactTime = (local: string): string | null => (local ? new Date(local).toISOString() : null);
+const exactTime = (local: string): string | null => (local ? momentOf(local, homeZone()) : null);
+
+/** A list that was filled and emptied again is no change. */
+export function differs(a: Draft, b: Draft): boolean {
+  const text = (draft: Draft): string =>
+    JSON.stringify([{ ...draft, grant: null }, lists.map((list) => entries(draft.grant, list))]);
+  return text(a) !== text(b);
+}
 
 export function newDraft(name: string, preset?: Schemas["Preset"]): Draft {
   return {

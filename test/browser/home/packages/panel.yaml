@@ -1,5 +1,8 @@
 awkward:
 
+input_datetime:
+  arrival: {has_date: true, has_time: true}
+
 script:
   slow:
     alias: Slow

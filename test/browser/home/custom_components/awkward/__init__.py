@@ -1,7 +1,6 @@
 """What the panel's specs need of Core, and its REST API cannot do."""
 
 from homeassistant.core import HomeAssistant, ServiceCall, callback
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_set_service_schema
 
 DOMAIN = "awkward"
@@ -17,11 +16,9 @@ async def async_setup(hass: HomeAssistant, _config: dict[str, object]) -> bool:
         hass.services.async_register(DOMAIN, "described", lambda _call: None)
         async_set_service_schema(hass, DOMAIN, "described", {"fields": fields})
 
-    @callback
-    def hide(call: ServiceCall) -> None:
-        hider = er.RegistryEntryHider.USER if call.data["hidden"] else None
-        er.async_get(hass).async_update_entity(call.data["id"], hidden_by=hider)
+    async def move(call: ServiceCall) -> None:
+        await hass.config.async_update(time_zone=call.data["zone"])
 
-    for service in (spoil_services, hide):
+    for service in (spoil_services, move):
         hass.services.async_register(DOMAIN, service.__name__, service)
     return True
