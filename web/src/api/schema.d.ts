@@ -303,7 +303,11 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        get?: never;
+        /**
+         * Get area devices
+         * @description Needs the scope `areas:read`.
+         */
+        get: operations["get-area-devices"];
         /**
          * Set all the devices of an area
          * @description It needs a grant that controls the whole home. A device with no name of its own moves its hardware, and also_moved lists what went along. Devices in the area that are not listed are left with no area, unless their hardware holds them. To add some and keep the rest, use PATCH /devices.
@@ -1324,6 +1328,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/clock/accept": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Say that the machine's clock is right, which needs a grant that controls the whole home
+         * @description Needs the scope `users:write`.
+         */
+        post: operations["accept-clock"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/consent/{request}": {
         parameters: {
             query?: never;
@@ -1873,7 +1897,13 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        get?: never;
+        /**
+         * Get area devices in tenant
+         * @description The caller holds only what their role in this tenant gives.
+         *
+         *     Needs the scope `areas:read`.
+         */
+        get: operations["get-area-devices-in-tenant"];
         /**
          * Set all the devices of an area
          * @description The caller holds only what their role in this tenant gives. It needs a grant that controls the whole home. A device with no name of its own moves its hardware, and also_moved lists what went along. Devices in the area that are not listed are left with no area, unless their hardware holds them. To add some and keep the rest, use PATCH /devices.
@@ -2752,6 +2782,8 @@ export interface components {
             floor: string | null;
             /** @description True for locks, garage doors, scripts and the like, which a grant controls only by naming them */
             guarded: boolean;
+            /** @description Whether it is hidden in Home Assistant, and so left off dashboards */
+            hidden: boolean;
             /** @description The ids of its labels, with those of its hardware and its area */
             labels: string[];
             /**
@@ -3110,6 +3142,8 @@ export interface components {
         };
         Membership: {
             name: string;
+            /** @description True when the caller is its only admin, and so cannot leave */
+            only_admin?: boolean;
             /** @description Whether an account was made with it */
             personal: boolean;
             /** @description viewer, operator or admin; null for a token, and for a platform admin who is no member */
@@ -3348,6 +3382,11 @@ export interface components {
             not_before: string | null;
             preset: string | null;
             schedule: components["schemas"]["Window"][];
+            /**
+             * @description The home's, which the schedule follows, once it is known
+             * @example Europe/Amsterdam
+             */
+            time_zone?: string;
         };
         PasswordChange: {
             current_password: string;
@@ -3766,6 +3805,8 @@ export interface components {
             tokens: components["schemas"]["Token"][];
         };
         Tenant: {
+            /** @description Whether the caller may delete it */
+            can_delete: boolean;
             /** @description Whether the caller may rename it, and manage its members and invitations */
             can_manage: boolean;
             /** Format: date-time */
@@ -3773,6 +3814,8 @@ export interface components {
             /** @description To a caller who does not read the whole home: only the entries that match what they can see, and no deny list */
             grant: components["schemas"]["Grant"];
             name: string;
+            /** @description True when the caller is its only admin, and so cannot leave */
+            only_admin?: boolean;
             /** @description Whether an account was made with it */
             personal: boolean;
             /** @description viewer, operator or admin; null for a token, and for a platform admin who is no member */
@@ -3971,7 +4014,7 @@ export interface components {
         };
         Warning: {
             /** @enum {string} */
-            code: "setting" | "lasting_whole_home" | "lasting_full_control";
+            code: "disk_full" | "clock_in_doubt" | "setting" | "lasting_whole_home" | "lasting_full_control";
             /** @description The token that it is about, if any */
             key_id: string | null;
             message: string;
@@ -3999,6 +4042,11 @@ export interface components {
             source: string;
             /** @description Those of which the person is a member, or the one that confines the token */
             tenants: components["schemas"]["Membership"][];
+            /**
+             * @description The home's, once it is known. A token finds it at /api-tokens/self
+             * @example Europe/Amsterdam
+             */
+            time_zone?: string;
             /** @description Null for an anonymous caller */
             user: components["schemas"]["Identity"];
         };
@@ -4086,7 +4134,10 @@ export interface operations {
     "create-token": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -4251,7 +4302,10 @@ export interface operations {
     "create-temporary-token": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -4326,6 +4380,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -4375,7 +4430,10 @@ export interface operations {
     "change-token": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 key_id: string;
             };
@@ -4390,10 +4448,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["Token"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -4480,7 +4548,10 @@ export interface operations {
     "rotate-token": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path: {
                 key_id: string;
             };
@@ -4550,7 +4621,10 @@ export interface operations {
     "create-area": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -4580,10 +4654,45 @@ export interface operations {
             };
         };
     };
-    "set-area-devices": {
+    "get-area-devices": {
         parameters: {
             query?: never;
             header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AreaDevices"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "set-area-devices": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 id: string;
             };
@@ -4598,10 +4707,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["FilledArea"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -5300,7 +5419,10 @@ export interface operations {
     "create-identity-provider": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -5629,7 +5751,10 @@ export interface operations {
     "create-user": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -5829,7 +5954,10 @@ export interface operations {
     "create-reset-link": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path: {
                 /** @description An id or a username */
                 user: string;
@@ -5988,7 +6116,10 @@ export interface operations {
     "create-automation": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -6020,6 +6151,7 @@ export interface operations {
             /** @description Created */
             201: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -6141,7 +6273,10 @@ export interface operations {
     "create-automation-group": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -6154,6 +6289,7 @@ export interface operations {
             /** @description Created */
             201: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -6185,6 +6321,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -6205,7 +6342,10 @@ export interface operations {
     "replace-automation-group": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 id: string;
             };
@@ -6220,10 +6360,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["AutomationGroup"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -6269,7 +6419,10 @@ export interface operations {
     "change-automation-group": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 id: string;
             };
@@ -6284,10 +6437,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["AutomationGroup"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -6416,6 +6579,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -6436,7 +6600,10 @@ export interface operations {
     "replace-automation": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 id: string;
             };
@@ -6451,10 +6618,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["Automation"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -6500,7 +6677,10 @@ export interface operations {
     "change-automation": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 id: string;
             };
@@ -6515,10 +6695,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["Automation"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -6535,7 +6725,10 @@ export interface operations {
     "clone-automation": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path: {
                 id: string;
             };
@@ -6550,6 +6743,7 @@ export interface operations {
             /** @description Created */
             201: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -6651,6 +6845,33 @@ export interface operations {
                 "application/json": components["schemas"]["ClientError"];
             };
         };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "accept-clock": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
         responses: {
             /** @description No Content */
             204: {
@@ -7241,6 +7462,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -7272,6 +7494,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -7292,7 +7515,10 @@ export interface operations {
     "change-plugin": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 id: string;
             };
@@ -7307,10 +7533,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["Plugin"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -7341,6 +7577,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -7361,7 +7598,10 @@ export interface operations {
     "set-plugin-config": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 id: string;
             };
@@ -7376,10 +7616,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["PluginConfig"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -7407,6 +7657,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -7438,6 +7689,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -7469,6 +7721,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -7524,7 +7777,10 @@ export interface operations {
     "create-scene": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -7721,7 +7977,10 @@ export interface operations {
     "create-area-in-tenant": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path: {
                 /** @description A tenant's slug */
                 slug: string;
@@ -7754,10 +8013,47 @@ export interface operations {
             };
         };
     };
-    "set-area-devices-in-tenant": {
+    "get-area-devices-in-tenant": {
         parameters: {
             query?: never;
             header?: never;
+            path: {
+                /** @description A tenant's slug */
+                slug: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AreaDevices"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "set-area-devices-in-tenant": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 /** @description A tenant's slug */
                 slug: string;
@@ -7774,10 +8070,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["FilledArea"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -8211,7 +8517,10 @@ export interface operations {
     "create-scene-in-tenant": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path: {
                 /** @description A tenant's slug */
                 slug: string;
@@ -8319,7 +8628,10 @@ export interface operations {
     "create-tenant": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -8601,7 +8913,10 @@ export interface operations {
     "create-invitation": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path: {
                 slug: string;
             };
@@ -8835,7 +9150,10 @@ export interface operations {
     "add-webhook-id": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
             path?: never;
             cookie?: never;
         };

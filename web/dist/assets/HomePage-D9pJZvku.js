@@ -1,1 +1,0 @@
-import{$ as e,X as t,i as n,m as r}from"./shared-Dk4-hpbQ.js";import{t as i}from"./Devices-DE23XcG3.js";function a(){let a=n(),o=e()?`Devices that you add to Home Assistant will show up here.`:`Nothing has been shared with you. Ask whoever looks after this home to give you some rooms or devices.`;return t(r,{title:`Home`,children:t(i,{home:a,whenEmpty:o})})}export{a as default};

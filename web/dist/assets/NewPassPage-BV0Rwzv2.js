@@ -1,1 +1,0 @@
-import{$ as e,P as t,X as n}from"./shared-Dk4-hpbQ.js";import{t as r}from"./Create-DXm-FRt8.js";import{a as i,r as a}from"./presets-BoU0sz15.js";function o(){let o=i(),s=e()?`passes`:`tokens`;return n(t,{load:o,children:e=>n(r,{preset:e.find(({id:e})=>e===a),list:s})})}export{o as default};
