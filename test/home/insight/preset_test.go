@@ -7,7 +7,6 @@ import (
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
-	"latchkey/test/harness/hacore"
 )
 
 func TestNoPresetOpensAnEntity(t *testing.T) {
@@ -65,7 +64,7 @@ func TestAnEarlyPassLearnsWhenItStarts(t *testing.T) {
 	s.clock.Advance(time.Hour)
 	s.equal("self", ask[api.OwnToken](pass, "GET /api-tokens/self", nil), api.OwnToken{
 		KeyID: pass.id, Name: "Visitor", Preset: new("guest"), NotBefore: &start, ExpiresAt: new(start.Add(72 * time.Hour)), Schedule: []policy.Window{},
-		TimeZone: hacore.TimeZone,
+		TimeZone: "Atlantic/Reykjavik",
 	})
 	s.admin.send("GET /api-tokens/self", nil, http.StatusNotFound)
 }
