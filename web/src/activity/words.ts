@@ -40,6 +40,7 @@ export const actionNames: Record<string, string> = {
   "invitation.create": "Invite someone",
   "invitation.accept": "Accept an invitation",
   "consent.approve": "Approve an app",
+  "clock.accept": "Confirm the clock",
   "webhook.call": "Call a webhook",
 };
 

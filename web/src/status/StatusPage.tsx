@@ -1,10 +1,10 @@
 import { mdiHomeAssistant, mdiKeyVariant, mdiLanConnect, mdiLanDisconnect } from "@mdi/js";
 import type { VNode } from "preact";
-import { useEffect } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { doorName } from "../activity/words";
 import { apiURL } from "../api/base";
 import { api, type Schemas } from "../api/client";
-import { Badge, Button, Card, count, Empty, Loaded, Notice, Page, Row, Time, useLoad } from "../kit";
+import { Badge, Button, Card, Confirm, count, Empty, Loaded, Notice, Page, Row, Time, useLoad } from "../kit";
 
 const refreshMs = 3000;
 const clientsShown = 200;
@@ -23,7 +23,8 @@ export default function StatusPage(): VNode {
           <>
             <Health status={data} />
             <Troubles core={data.home_assistant} />
-            <Warnings warnings={data.warnings} />
+            <Machine faults={data.warnings.filter(isFault)} onMended={reload} />
+            <Warnings warnings={data.warnings.filter((warning) => !isFault(warning))} />
             <Clients clients={data.clients} />
           </>
         )}
@@ -73,6 +74,44 @@ function Troubles({ core }: { core: Schemas["CoreStatus"] }): VNode | null {
           {message}
         </Notice>
       ))}
+    </Card>
+  );
+}
+
+function isFault({ code }: Schemas["Warning"]): boolean {
+  return code === "disk_full" || code === "clock_in_doubt";
+}
+
+function Machine({ faults, onMended }: { faults: Schemas["Warning"][]; onMended: () => void }): VNode | null {
+  const [confirming, setConfirming] = useState(false);
+  if (faults.length === 0) return null;
+  const accept = (
+    <Button small kind="plain" onClick={() => setConfirming(true)}>
+      It is right
+    </Button>
+  );
+  return (
+    <Card title="This machine">
+      {faults.map(({ code, message }) => (
+        <Notice
+          key={code}
+          tone={code === "disk_full" ? "danger" : "warning"}
+          action={code === "clock_in_doubt" && accept}
+        >
+          {message}
+        </Notice>
+      ))}
+      {confirming && (
+        <Confirm
+          title="Is this machine's clock right?"
+          confirm="The clock is right"
+          onConfirm={() => api.post("/clock/accept", {}).then(onMended)}
+          onClose={() => setConfirming(false)}
+        >
+          Check the date and time of the machine that Latchkey runs on first. If it is behind, keys that have expired
+          work again. If it is ahead, old activity is deleted early. You may have to sign in again.
+        </Confirm>
+      )}
     </Card>
   );
 }
