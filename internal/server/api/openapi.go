@@ -128,6 +128,7 @@ func describe(operations []*operation, version string) ([]byte, error) {
 		if said.amend != nil {
 			said.amend(op, schemas)
 		}
+		addExample(op, cmp.Or(o.original, o).id)
 		tags = append(tags, op.Tags...)
 	}
 	slices.Sort(tags)
