@@ -9,6 +9,7 @@ import (
 
 	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 // maxFounded is how many tenants a person who is not a platform admin may make.
@@ -127,6 +128,9 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, slug string, chang
 		}
 		// The tenant's admins read this row, so it does not spell the grant out.
 		if change.Grant != nil && !reflect.DeepEqual(*change.Grant, st.Grant) {
+			if change.Grant.Narrows(st.Grant) {
+				s.db.UseReserve(tx, store.Half)
+			}
 			st.Grant, changed = *change.Grant, append(changed, "grant")
 		}
 		if faults := nameFaults(st.Name); faults != nil {
@@ -153,6 +157,7 @@ func (s *Store) Delete(ctx context.Context, by policy.Caller, slug string) error
 		if err := st.MayDelete(by); err != nil {
 			return err
 		}
+		s.db.UseReserve(tx, store.All)
 		if _, err := tx.ExecContext(context.Background(), `DELETE FROM tenants WHERE id = ?`, string(st.ID)); err != nil {
 			return err
 		}

@@ -71,6 +71,9 @@ func TestACodeWorksOnceAndBriefly(t *testing.T) {
 
 		h.clock.Advance(time.Second)
 		h.same("a late code", a.redeem(late).Status, http.StatusBadRequest)
+		h.clock.Advance(-time.Minute)
+		h.same("a late code, with the clock set back", a.redeem(late).Status, http.StatusBadRequest)
+		h.clock.Advance(2 * time.Minute)
 	}
 }
 

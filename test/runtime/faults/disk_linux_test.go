@@ -50,7 +50,11 @@ func smallDisk(t *testing.T) (disk, error) {
 	return disk{
 		dir: filepath.Join(mount, "data"),
 		fill: func(*program) {
-			verify.NoError(t, verify.Equal("the disk is full", errors.Is(os.WriteFile(ballast, make([]byte, 16*mebibyte), 0o600), syscall.ENOSPC), true))
+			// It appends, so that filling again never leaves room for a moment.
+			file, err := os.OpenFile(ballast, os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600)
+			verify.NoError(t, err)
+			_, err = file.Write(make([]byte, 16*mebibyte))
+			verify.NoError(t, file.Close(), verify.Equal("the disk is full", errors.Is(err, syscall.ENOSPC), true))
 		},
 		free: func(*program) { verify.NoError(t, os.Remove(ballast)) },
 	}, nil

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -51,6 +52,11 @@ func checkTakingAway(t *testing.T, d disk) {
 	grant := object{"read": []string{lamp}}
 	expectStatus(t, p.admin(), http.MethodPost, "/api/v1/tenants", object{"name": "Flat", "grant": grant}, http.StatusCreated)
 	expectStatus(t, p.admin(), http.MethodPut, "/api/v1/tenants/flat/members/lodger", object{"role": "viewer"}, http.StatusOK)
+	expectStatus(t, p.admin(), http.MethodPut, "/api/v1/tenants/flat/members/leaver", object{"role": "operator"}, http.StatusOK)
+	expectStatus(t, p.admin(), http.MethodPost, usersPath, object{"username": "demoted", "password": password, "role": "user"}, http.StatusCreated)
+	var invitation, webhook struct{ ID string }
+	verify.NoError(t, p.admin().JSON(t.Context(), http.MethodPost, "/api/v1/tenants/flat/invitations", object{"role": "viewer"}, &invitation),
+		p.admin().JSON(t.Context(), http.MethodPost, "/api/v1/webhook-ids", object{"name": "Doorbell"}, &webhook))
 	byAPI, byCommand, narrowed, rotated, whileStopped := issue(t, p.admin(), grant), issue(t, p.admin(), grant), issue(t, p.admin(), grant), issue(t, p.admin(), grant), issue(t, p.admin(), grant)
 	var maker issued
 	verify.NoError(t, p.admin().JSON(t.Context(), http.MethodPost, tokensPath, object{"name": "maker", "grant": grant, "scopes": []string{"devices:read", "tokens:write"}}, &maker))
@@ -59,6 +65,7 @@ func checkTakingAway(t *testing.T, d disk) {
 		child = issue(t, haclient.New(p.url, maker.Wire), grant)
 	}
 	disabled, deleted, lodger := p.signIn(t, "disabled"), p.signIn(t, "deleted"), p.signIn(t, "lodger")
+	demoted := p.signIn(t, "demoted")
 	reserve := func() int64 {
 		info, err := os.Stat(filepath.Join(d.dir, "latchkey.db-reserve"))
 		verify.NoError(t, err)
@@ -96,6 +103,20 @@ func checkTakingAway(t *testing.T, d disk) {
 	take(disabled, ended, call(p.adminToken, http.MethodPut, usersPath+"/disabled", object{"disabled": true}))
 	take(deleted, ended, call(p.adminToken, http.MethodDelete, usersPath+"/deleted", nil))
 	take(lodger, hidden, call(p.adminToken, http.MethodDelete, "/api/v1/tenants/flat/members/lodger", nil))
+	take(demoted, hidden, call(p.adminToken, http.MethodPut, usersPath+"/demoted", object{"role": "guest"}))
+	reset := p.command("user-reset", "--username", "demoted", "--stdin-password")
+	reset.Stdin = strings.NewReader("another long password")
+	take(demoted, ended, reset.Run)
+	for _, how := range []func() error{
+		call(p.adminToken, http.MethodPut, "/api/v1/tenants/flat/members/leaver", object{"role": "viewer"}),
+		call(p.adminToken, http.MethodDelete, "/api/v1/tenants/flat/invitations/"+invitation.ID, nil),
+		call(p.adminToken, http.MethodPatch, "/api/v1/tenants/flat", object{"grant": object{}}),
+		call(p.adminToken, http.MethodDelete, "/api/v1/tenants/flat", nil),
+		call(p.adminToken, http.MethodDelete, "/api/v1/webhook-ids/"+webhook.ID, nil),
+	} {
+		d.fill(p)
+		verify.NoError(t, how())
+	}
 	expectStatus(t, p.admin(), http.MethodPut, usersPath+"/disabled", object{"disabled": false}, http.StatusInsufficientStorage)
 	expectStatus(t, p.admin(), http.MethodPatch, tokensPath+"/"+narrowed.Token.KeyID, object{"grant": grant}, http.StatusInsufficientStorage)
 
