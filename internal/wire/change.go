@@ -5,19 +5,21 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"sync"
 )
 
 // StateChanged is the type of the event that reports a Change.
 const StateChanged = "state_changed"
 
 // Change is one step of one entity. Old is nil when it appears, and New when
-// it goes. Each encoding is made once, so a Change is for one goroutine.
+// it goes. Each encoding is made once, by the first who needs it.
 type Change struct {
 	Old, New *State
 	// Cause is Core's event, without its data. It is nil when there was none.
 	Cause *Event
 
-	event, diff Raw
+	eventOnce, diffOnce sync.Once
+	event, diff         Raw
 }
 
 // ID returns the id of the entity.
@@ -30,9 +32,11 @@ func (c *Change) ID() string {
 
 // Event returns the change as a state_changed event.
 func (c *Change) Event() Raw {
-	if c.event != nil {
-		return c.event
-	}
+	c.eventOnce.Do(c.encodeEvent)
+	return c.event
+}
+
+func (c *Change) encodeEvent() {
 	var event Event
 	if c.Cause != nil {
 		event = *c.Cause
@@ -42,7 +46,6 @@ func (c *Change) Event() Raw {
 	event.Data = slices.Concat([]byte(`{"entity_id":"`+c.ID()+`","old_state":`), orNull(c.Old),
 		[]byte(`,"new_state":`), orNull(c.New), []byte("}"))
 	c.event = event.JSON()
-	return c.event
 }
 
 func orNull(s *State) []byte {
@@ -54,8 +57,12 @@ func orNull(s *State) []byte {
 
 // Diff returns the change as subscribe_entities sends it.
 func (c *Change) Diff() Raw {
+	c.diffOnce.Do(c.encodeDiff)
+	return c.diff
+}
+
+func (c *Change) encodeDiff() {
 	switch {
-	case c.diff != nil:
 	case c.New == nil:
 		c.diff = Raw(`{"r":["` + c.Old.ID + `"]}`)
 	case c.Old == nil:
@@ -64,7 +71,6 @@ func (c *Change) Diff() Raw {
 		out := append(make([]byte, 0, 256), `{"c":{"`+c.New.ID+`":{"+":{`...)
 		c.diff = append(appendDifference(out, c.Old, c.New), "}}}"...)
 	}
-	return c.diff
 }
 
 // Additions returns states as subscribe_entities first sends them.

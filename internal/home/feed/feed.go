@@ -3,9 +3,11 @@
 package feed
 
 import (
+	"bytes"
 	"maps"
 	"slices"
 	"sync"
+	"weak"
 
 	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/redact"
@@ -23,6 +25,9 @@ type Feed struct {
 	tap     guard.Tap
 	journal *journal
 
+	turns     turns
+	turnstile sync.Mutex
+
 	mu            sync.Mutex
 	subscriptions map[*Subscription]bool
 	// hearers are the subscriptions that want events other than changes of state.
@@ -33,6 +38,9 @@ type Feed struct {
 	recordings map[*Recording]bool
 	// changes counts those that have come from Core.
 	changes int64
+	// edits counts all that may have changed a reach, and shapes the shapes that views have had.
+	edits, shapes int64
+	reaches       map[reachKey]weak.Pointer[reach]
 	// unsure is true when the last update left the house so, and untold holds the notices since it began to be.
 	unsure bool
 	untold []wire.Event
@@ -46,6 +54,7 @@ func New(g *guard.Guard, tap guard.Tap) *Feed {
 	f := &Feed{
 		guard: g, tap: tap, subscriptions: map[*Subscription]bool{}, hearers: map[*Subscription]bool{},
 		views: map[viewKey]*view{}, showing: map[string][]*view{}, recordings: map[*Recording]bool{},
+		reaches: map[reachKey]weak.Pointer[reach]{}, turns: turns{byCaller: map[string]*turn{}},
 	}
 	f.journal = newJournal(f)
 	return f
@@ -82,6 +91,9 @@ func (f *Feed) onState(house *mirror.House, change *wire.Change) {
 			r.states = append(r.states, change.New)
 		}
 	}
+	if change.Old == nil || change.New == nil || house.Unsure || !bytes.Equal(change.Old.Attributes, change.New.Attributes) {
+		f.edits++
+	}
 	id := change.ID()
 	switch {
 	case change.Old == nil:
@@ -94,6 +106,9 @@ func (f *Feed) onState(house *mirror.House, change *wire.Change) {
 		}
 	default:
 		for _, v := range f.showing[id] {
+			if len(change.Old.Mentions) > 0 || len(change.New.Mentions) > 0 {
+				f.reshape(v)
+			}
 			v.advance(id, redact.State(house, v.access, change.New), change)
 		}
 	}
@@ -117,27 +132,15 @@ func (f *Feed) onEvent(house *mirror.House, event wire.Event) {
 			shown.Data = wire.Conceal(wire.WithoutSecrets(event.Data), redact.MayMention(house, s.access))
 			byReadKey[key] = shown.JSON()
 		}
-		s.watch.OnEvent(byReadKey[key])
+		s.tellEvent(byReadKey[key])
 	}
 }
 
 func (f *Feed) onUpdate(house *mirror.House, update mirror.Update) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	// Grants are rewritten just before a rename takes effect, so they are asked
-	// for again first: under the old one, a denied entity would show by its new id.
-	seen := map[*Subscription]map[string]*wire.State{}
-	for s := range f.subscriptions {
-		shown, moves := f.leaveIfChanged(s)
-		if !moves {
-			continue
-		}
-		// One that began in the gap and gets no snapshot is told what changed in it.
-		if shown == nil && s.watch.OnSnapshot == nil && update.Before != nil {
-			shown = readableAmong(house, s.access, update.Before)
-		}
-		seen[s] = shown
-	}
+	f.edits++
+	seen := f.leaveChanged(house, update.Before)
 	for _, v := range f.views {
 		if update.Resumed || f.unsure && !house.Unsure {
 			f.reconcileAll(house, v)
@@ -147,6 +150,7 @@ func (f *Feed) onUpdate(house *mirror.House, update mirror.Update) {
 	}
 	for s, shown := range seen {
 		f.join(house, s, shown)
+		s.wake()
 	}
 	// Notices wait while a place is unknown, or they would tell of entities that go and come back.
 	waited, notices := f.unsure, slices.Concat(f.untold, update.Notices)
@@ -154,12 +158,39 @@ func (f *Feed) onUpdate(house *mirror.House, update mirror.Update) {
 		f.untold = notices
 		return
 	}
-	reaches := reaches{}
 	for s := range f.hearers {
 		if waited || s.access != s.knownAs || s.access.ReadsAll() || update.Concerns(house, s.access) {
-			s.notify(house, reaches, notices)
+			s.notify(house, notices)
+			s.wake()
 		}
 	}
+}
+
+// leaveChanged returns the subscriptions that need another view, with what each has seen. Grants
+// are rewritten just before a rename takes effect, so they are asked for again before
+// any view is: under the old one, a denied entity would show by its new id.
+func (f *Feed) leaveChanged(house *mirror.House, beforeGap map[string]*wire.State) map[*Subscription]*view {
+	seen, copies, ofGap := map[*Subscription]*view{}, map[*view]*view{}, map[string]*view{}
+	for s := range f.subscriptions {
+		switch left, moves := f.leaveIfChanged(s); {
+		case !moves:
+		case left != nil:
+			if copies[left] == nil {
+				copies[left] = f.frozen(maps.Clone(left.shown))
+			}
+			seen[s] = copies[left]
+		case s.watch.OnSnapshot == nil && beforeGap != nil:
+			// One that began in the gap and gets no snapshot is told what changed in it.
+			key := s.access.ReadKey()
+			if ofGap[key] == nil {
+				ofGap[key] = f.frozen(readableAmong(house, s.access, beforeGap))
+			}
+			seen[s] = ofGap[key]
+		default:
+			seen[s] = nil
+		}
+	}
+	return seen
 }
 
 func readableAmong(house *mirror.House, access *policy.Access, states map[string]*wire.State) map[string]*wire.State {
@@ -173,17 +204,13 @@ func readableAmong(house *mirror.House, access *policy.Access, states map[string
 }
 
 // leaveIfChanged takes up the caller's current grant. If the subscription now
-// needs a view that it is not in, it returns what it has been shown so far.
-func (f *Feed) leaveIfChanged(s *Subscription) (shown map[string]*wire.State, moves bool) {
+// needs a view that it is not in, it returns the one that it has left, if any.
+func (f *Feed) leaveIfChanged(s *Subscription) (left *view, moves bool) {
 	s.access = s.watch.Access()
-	switch {
-	case s.watch.OnChange == nil || s.view != nil && s.view.key == s.viewKey():
+	if s.watch.OnChange == nil || s.view != nil && s.view.key == s.viewKey() {
 		return nil, false
-	case s.view == nil:
-		return nil, true
-	default:
-		shown = maps.Clone(s.view.shown)
-		f.leave(s)
-		return shown, true
 	}
+	left = s.view
+	f.leave(s)
+	return left, true
 }

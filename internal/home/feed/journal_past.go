@@ -38,6 +38,7 @@ func (f EventFilter) admits(e *Event) bool {
 // RecentEvents returns the remembered events about what the caller may read,
 // newest first. If since is not zero they are those after it, or else one resync.
 func (f *Feed) RecentEvents(c policy.Caller, filter EventFilter, since int64) ([]*Event, error) {
+	defer f.turns.take(c.ID)()
 	events, err := guard.Read(f.guard, &c, func(*mirror.House) ([]*Event, error) {
 		j := f.journal
 		j.feed.mu.Lock()

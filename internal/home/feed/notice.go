@@ -73,26 +73,10 @@ func IsNotice(eventType string) bool {
 		slices.ContainsFunc(topics, func(t *topic) bool { return slices.Contains(t.eventTypes, eventType) })
 }
 
-// reaches holds the sets worked out during one update, for subscriptions to share.
-type reaches map[reachKey]map[string]bool
-
-type reachKey struct {
-	topic  *topic
-	access *policy.Access
-}
-
-func (r reaches) of(house *mirror.House, t *topic, access *policy.Access) map[string]bool {
-	key := reachKey{t, access}
-	if r[key] == nil {
-		r[key] = t.reach(house, access)
-	}
-	return r[key]
-}
-
-func (s *Subscription) notify(house *mirror.House, shared reaches, notices []wire.Event) {
+func (s *Subscription) notify(house *mirror.House, notices []wire.Event) {
 	send := func(event wire.Event) {
 		if s.watch.Hears(event.Type) {
-			s.watch.OnEvent(event.JSON())
+			s.tellEvent(event.JSON())
 		}
 	}
 	s.knownAs = s.access
@@ -100,11 +84,20 @@ func (s *Subscription) notify(house *mirror.House, shared reaches, notices []wir
 		if !slices.ContainsFunc(t.eventTypes, s.watch.Hears) {
 			continue
 		}
-		before, now := s.known[t], shared.of(house, t, s.access)
+		before, now := s.known[t], s.feed.reachOf(house, t, s.access)
 		if s.known[t] = now; before == nil {
 			before = now
 		}
-		t.tell(before, now, notices, s.access.ReadsAll(), send)
+		told := t.passOn(before.has, now.has, notices, s.access.ReadsAll(), send)
+		if moves := before.movesTo(t, now); len(moves) > 0 {
+			s.tell(len(moves), func() {
+				for _, m := range moves {
+					if !told[m.id] && s.watch.Hears(m.eventType) {
+						s.watch.OnEvent(m.notice)
+					}
+				}
+			})
+		}
 	}
 	for _, notice := range notices {
 		if notice.Type == mirror.ConfigUpdated {
@@ -114,8 +107,9 @@ func (s *Subscription) notify(house *mirror.House, shared reaches, notices []wir
 	}
 }
 
-func (t *topic) tell(before, now map[string]bool, notices []wire.Event, readsAll bool, send func(wire.Event)) {
-	told := map[string]bool{}
+// passOn sends those of Core's notices that the caller may hear, and returns the things that then need no other.
+func (t *topic) passOn(before, now map[string]bool, notices []wire.Event, readsAll bool, send func(wire.Event)) (told map[string]bool) {
+	told = map[string]bool{}
 	for _, notice := range notices {
 		if !slices.Contains(t.eventTypes, notice.Type) {
 			continue
@@ -130,23 +124,7 @@ func (t *topic) tell(before, now map[string]bool, notices []wire.Event, readsAll
 			send(notice)
 		}
 	}
-	for _, step := range []struct {
-		from, to map[string]bool
-		came     bool
-	}{{now, before, false}, {before, now, true}} {
-		var moved []string
-		for id := range step.to {
-			if !step.from[id] && !told[id] {
-				moved = append(moved, id)
-			}
-		}
-		slices.Sort(moved)
-		for _, id := range moved {
-			if event, ok := t.announce(id, step.came); ok {
-				send(event)
-			}
-		}
-	}
+	return told
 }
 
 // blankOldValues keeps what a notice is about, and withholds what it was before.

@@ -3,6 +3,7 @@ package feed
 import (
 	"slices"
 	"strings"
+	"sync"
 	"unique"
 
 	"latchkey/internal/home/mirror"
@@ -11,7 +12,7 @@ import (
 )
 
 // Watch says what a subscription wants. Its functions are called one at a
-// time, in order, with the house locked: they must not block or call any part of home.
+// time, in order, and mostly with the house locked: they must not block or call any part of home.
 type Watch struct {
 	// Access returns what the caller holds now.
 	Access func() *policy.Access
@@ -41,29 +42,34 @@ type Watch struct {
 // Subscription is a Watch in force. It outlasts Core's outages.
 type Subscription struct {
 	feed     *Feed
+	callerID string
 	watch    Watch
 	entities entityList
 	access   *policy.Access
 	view     *view
 	// known holds, for each topic that it hears, what the caller knows to exist.
-	known map[*topic]map[string]bool
+	known map[*topic]*reach
 	// knownAs is the access for which that was worked out.
 	knownAs *policy.Access
+
+	// behind is true until the backlog has been worked off, and woken when a goroutine has been started for that.
+	behind, woken bool
+	backlog       []func()
+	// flushing is taken before the feed's lock, which guards the rest.
+	flushing sync.Mutex
 }
 
 // Subscribe starts a subscription, whether or not Core is there.
 func (f *Feed) Subscribe(c policy.Caller, watch Watch) *Subscription {
 	ids := slices.Compact(slices.Sorted(slices.Values(watch.Entities)))
 	watch.Entities = nil
-	s := &Subscription{feed: f, watch: watch, entities: unique.Make(strings.Join(ids, ",")), known: map[*topic]map[string]bool{}}
+	s := &Subscription{feed: f, callerID: c.ID, watch: watch, entities: unique.Make(strings.Join(ids, ",")), known: map[*topic]*reach{}}
 	// A snapshot waits, as any read does, for an edit that is being looked up.
 	f.tap.AwaitEdits()
-	f.tap.Hold(func(house *mirror.House) {
+	s.inTurn(func(house *mirror.House) {
 		if house != nil {
 			f.guard.KeepReadable(house, c, "subscribe", ids)
 		}
-		f.mu.Lock()
-		defer f.mu.Unlock()
 		f.subscriptions[s], s.access = true, watch.Access()
 		if watch.OnEvent != nil {
 			f.hearers[s] = true
@@ -88,9 +94,7 @@ func (f *Feed) NoteUnheard(c policy.Caller, eventType string) {
 
 // Refresh takes up a change in what the caller holds.
 func (s *Subscription) Refresh() {
-	s.feed.tap.Hold(func(house *mirror.House) {
-		s.feed.mu.Lock()
-		defer s.feed.mu.Unlock()
+	s.inTurn(func(house *mirror.House) {
 		if s.feed.subscriptions[s] {
 			s.catchUp(house)
 		}
@@ -106,15 +110,40 @@ func (s *Subscription) catchUp(house *mirror.House) {
 		s.feed.join(house, s, shown)
 	}
 	if s.watch.OnEvent != nil {
-		s.notify(house, reaches{}, nil)
+		s.notify(house, nil)
 	}
 }
+
+func (s *Subscription) tellChange(change *wire.Change) {
+	if s.behind {
+		s.tell(1, func() { s.watch.OnChange(change) })
+	} else {
+		s.watch.OnChange(change) // Every delivery comes this way, so it makes no closure.
+	}
+}
+
+func (s *Subscription) tellChanges(changes []*wire.Change) {
+	s.tell(len(changes), func() {
+		for _, change := range changes {
+			if s.watch.reader != nil {
+				// Its events follow each other by seq, so it cannot have one that was made for an earlier reader.
+				change = &wire.Change{Old: change.Old, New: change.New}
+			}
+			s.watch.OnChange(change)
+		}
+	})
+}
+
+func (s *Subscription) tellEvent(event wire.Raw) { s.tell(1, func() { s.watch.OnEvent(event) }) }
 
 // Close ends the subscription. None of its functions is called afterwards.
 func (s *Subscription) Close() {
 	f := s.feed
+	s.flushing.Lock()
+	defer s.flushing.Unlock()
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	s.backlog = nil
 	delete(f.subscriptions, s)
 	delete(f.hearers, s)
 	f.leave(s)

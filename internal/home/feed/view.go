@@ -23,6 +23,11 @@ type view struct {
 	only          map[string]bool // nil for all
 	shown         map[string]*wire.State
 	subscriptions []*Subscription
+	// ordered is shown in Core's order, or nil when that has not been asked for since the last change.
+	ordered []*wire.State
+	// shape is unique in the feed: see [Feed.reshape].
+	shape   int64
+	leaving difference
 }
 
 type viewKey struct {
@@ -37,11 +42,12 @@ func (s *Subscription) viewKey() viewKey { return viewKey{s.access.ReadKey(), s.
 
 // join puts a subscription in its view. It is sent a snapshot when seen is
 // nil, and else the difference from what it has seen.
-func (f *Feed) join(house *mirror.House, s *Subscription, seen map[string]*wire.State) {
+func (f *Feed) join(house *mirror.House, s *Subscription, seen *view) {
 	key := s.viewKey()
 	v := f.views[key]
 	if v == nil {
 		v = &view{key: key, access: s.access, shown: map[string]*wire.State{}}
+		f.reshape(v)
 		if listed := s.entities.Value(); listed != "" {
 			v.only = map[string]bool{}
 			for id := range strings.SplitSeq(listed, ",") {
@@ -53,21 +59,11 @@ func (f *Feed) join(house *mirror.House, s *Subscription, seen map[string]*wire.
 	}
 	s.view, v.subscriptions = v, append(v.subscriptions, s)
 
-	if seen == nil {
-		if s.watch.OnSnapshot != nil {
-			s.watch.OnSnapshot(v.states(house))
-		}
-		return
-	}
-	for _, id := range slices.Sorted(maps.Keys(seen)) {
-		if v.shown[id] == nil {
-			s.watch.OnChange(&wire.Change{Old: seen[id]})
-		}
-	}
-	for _, state := range v.states(house) {
-		if old := seen[state.ID]; !sameState(old, state) {
-			s.watch.OnChange(&wire.Change{Old: old, New: state})
-		}
+	if seen != nil {
+		s.tellChanges(seen.changesTo(house, v))
+	} else if s.watch.OnSnapshot != nil {
+		states := v.states(house)
+		s.tell(len(states), func() { s.watch.OnSnapshot(slices.Clone(states)) })
 	}
 }
 
@@ -105,14 +101,17 @@ func (v *view) candidates(house *mirror.House) []*mirror.Slot {
 	return house.ReadableSlots(v.access)
 }
 
+// states returns what is shown, in Core's order. The result must not be changed.
 func (v *view) states(house *mirror.House) []*wire.State {
-	states := make([]*wire.State, 0, len(v.shown))
-	for _, slot := range v.candidates(house) {
-		if state := v.shown[slot.State.ID]; state != nil {
-			states = append(states, state)
+	if v.ordered == nil {
+		v.ordered = make([]*wire.State, 0, len(v.shown))
+		for _, slot := range v.candidates(house) {
+			if state := v.shown[slot.State.ID]; state != nil {
+				v.ordered = append(v.ordered, state)
+			}
 		}
 	}
-	return states
+	return v.ordered
 }
 
 func (f *Feed) reconcileAll(house *mirror.House, v *view) {
@@ -146,6 +145,7 @@ func (f *Feed) reconcile(house *mirror.House, v *view, id string, cause *wire.Ch
 	if v.only != nil && !v.only[id] {
 		return
 	}
+	f.reshape(v)
 	var now *wire.State
 	if state := house.State(id); state != nil && v.access.CanRead(&house.House, id) {
 		now = redact.State(house, v.access, state)
@@ -163,7 +163,7 @@ func (f *Feed) reconcile(house *mirror.House, v *view, id string, cause *wire.Ch
 
 func (v *view) advance(id string, now *wire.State, cause *wire.Change) {
 	was := v.shown[id]
-	if now == nil {
+	if v.ordered = nil; now == nil {
 		delete(v.shown, id)
 	} else {
 		v.shown[id] = now
@@ -178,7 +178,7 @@ func (v *view) advance(id string, now *wire.State, cause *wire.Change) {
 		change = &wire.Change{Old: was, New: now, Cause: cause.Cause}
 	}
 	for _, s := range v.subscriptions {
-		s.watch.OnChange(change)
+		s.tellChange(change)
 	}
 }
 
