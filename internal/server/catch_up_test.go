@@ -16,7 +16,7 @@ func TestTheGateCatchesUpWhenASocketAuthenticates(t *testing.T) {
 	issued := f.issue(token.Spec{Grant: policy.Grant{Read: []string{"*"}}})
 	f.door.Handle(http.MethodGet, "/api/socket", server.Unguarded, func(_ http.ResponseWriter, r *http.Request, _ policy.Caller) error {
 		pending = func() { f.revoke(issued.Token.KeyID) }
-		_, err := f.Admit(r, "test", issued.Wire)
+		_, err := f.Admit(t.Context(), func(error) {}, r, "test", issued.Wire)
 		return err
 	})
 	if got := answer(f.get("/api/socket")); got != "401 revoked" {

@@ -15,6 +15,7 @@ import (
 
 // Handler answers a request that has passed its guard. Its error goes to the
 // door's renderError, unless the reply has begun. r.Pattern is the route's path.
+// The request's context ends with a *[Dismissal] once the guard would refuse the caller.
 type Handler func(w http.ResponseWriter, r *http.Request, caller policy.Caller) error
 
 // Route describes a registered route. Path is a pattern such as /api/states/:id.
@@ -139,5 +140,5 @@ func (x *exchange) serve(guard Guard, h Handler) (err error) {
 	if err != nil {
 		return refuseUnread(w, r, err)
 	}
-	return h(w, r, caller)
+	return x.handle(guard, h, caller)
 }

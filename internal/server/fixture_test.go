@@ -38,6 +38,7 @@ type fixture struct {
 	tokens  *token.Store
 	audit   *audit.Log
 	elapsed atomic.Int64
+	changed follow.Signal
 	zone    atomic.Pointer[time.Location]
 	log     transcript.Buffer
 }
@@ -51,11 +52,12 @@ func newFixture(t testing.TB, adjust ...func(*server.Options)) *fixture {
 	if f.audit, err = audit.Open(t.Context(), db, audit.Options{Now: now}); err != nil {
 		t.Fatal(err)
 	}
-	if f.tokens, err = token.Open(t.Context(), db, f.audit, token.Options{Now: now}); err != nil {
+	if f.tokens, err = token.Open(t.Context(), db, f.audit, token.Options{Now: now, Changed: &f.changed}); err != nil {
 		t.Fatal(err)
 	}
 	opts := server.Options{
 		Tokens: f.tokens, Audit: f.audit, Zone: f.zone.Load, Now: now, Version: "1.2.3", Connected: func() bool { return false },
+		Changed: f.changed.Next,
 		// Not the program's logger, which would mask what these tests look for.
 		Logger: slog.New(slog.NewTextHandler(&f.log, &slog.HandlerOptions{Level: slog.LevelDebug})),
 	}

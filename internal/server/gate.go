@@ -2,6 +2,7 @@ package server
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"net/http"
 	"strings"
@@ -92,8 +93,8 @@ func bearer(header http.Header) (secret string, present bool) {
 // Admit checks a secret that came by other means than a header, and audits a
 // failure. With an empty secret it looks for a cookie, ingress, a trusted network or a public grant.
 // Its errors are those of [Pass.Caller]. It checks no scope, and charges nothing
-// to the rate limit.
-func (s *Server) Admit(r *http.Request, door, secret string) (*Pass, error) {
+// to the rate limit. Until the socket's ctx ends, it calls end with a *[Dismissal] if the pass stops working.
+func (s *Server) Admit(ctx context.Context, end context.CancelCauseFunc, r *http.Request, door, secret string) (*Pass, error) {
 	p := &Pass{server: s, door: door, route: r.Method + " " + r.Pattern, address: s.clientAddress(r)}
 	s.opts.CatchUp()
 	now := s.opts.Now()
@@ -104,6 +105,7 @@ func (s *Server) Admit(r *http.Request, door, secret string) (*Pass, error) {
 	if p.source == policy.SourceToken {
 		p.credential.MarkUsed(now)
 	}
+	p.watchUntil(ctx, end, SignedIn)
 	return p, nil
 }
 

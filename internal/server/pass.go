@@ -25,6 +25,9 @@ type Pass struct {
 	byCookie   bool             // of a session
 	role       policy.Role      // of a trusted network
 	narrowing  *narrowing       // of a route inside a tenant
+
+	life  lifetime // of a request
+	watch *watch   // of whatever has begun to wait
 }
 
 // PassOf returns the pass of the request that a [Handler] was given, or nil for

@@ -34,7 +34,7 @@ func StatusOf(kind problem.Kind) int {
 // Explain returns what a client may be told of err. When the fault is Latchkey's
 // or its disk's, it logs the whole of err with attrs, unless the client has left.
 func Explain(ctx context.Context, logger *slog.Logger, err error, attrs ...any) *problem.Error {
-	p := problem.Of(err)
+	p := problem.Of(orDismissal(ctx, err))
 	if ours := p.Kind == problem.Internal || p.Kind == problem.Storage; ours && p != ErrPanicked && ctx.Err() == nil {
 		logger.Error("a request failed", append(attrs, "error", err)...)
 	}

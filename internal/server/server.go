@@ -38,6 +38,9 @@ type Options struct {
 	// CatchUp takes in what commands have changed. It is called before every request
 	// and every [Server.Admit], a stranger's too, so it must be cheap when they have not.
 	CatchUp func()
+	// Changed returns a channel that is closed when any caller may next hold something else, or
+	// the clock has jumped. Without it, an open stream learns only of its own time running out.
+	Changed func() <-chan struct{}
 
 	// IngressPeers are the Supervisor's addresses. They count only on an [IngressListener].
 	IngressPeers []netip.Addr
@@ -96,6 +99,9 @@ func New(opts Options) *Server {
 	}
 	if opts.CatchUp == nil {
 		opts.CatchUp = func() {}
+	}
+	if opts.Changed == nil {
+		opts.Changed = func() <-chan struct{} { return nil }
 	}
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	opts.ReadTimeout = cmp.Or(opts.ReadTimeout, 30*time.Second)

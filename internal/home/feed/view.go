@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"unique"
+	"weak"
 
 	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/home/mirror"
@@ -26,8 +27,9 @@ type view struct {
 	// ordered is shown in Core's order, or nil when that has not been asked for since the last change.
 	ordered []*wire.State
 	// shape is unique in the feed: see [Feed.reshape].
-	shape   int64
-	leaving difference
+	shape int64
+	// leaving is what the last subscription to leave was sent, until that is collected.
+	leaving weak.Pointer[difference]
 }
 
 type viewKey struct {

@@ -3,6 +3,7 @@ package feed
 import (
 	"slices"
 	"strings"
+	"weak"
 
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/wire"
@@ -32,9 +33,10 @@ func (f *Feed) frozen(shown map[string]*wire.State) *view {
 
 // changesTo returns what turns v into next: first what goes, and then the rest in Core's order.
 func (v *view) changesTo(house *mirror.House, next *view) []*wire.Change {
-	d := &v.leaving
-	if d.from != v.shape || d.to != next.shape {
-		*d = difference{v.shape, next.shape, v.compare(house, next)}
+	d := v.leaving.Value()
+	if d == nil || d.from != v.shape || d.to != next.shape {
+		d = &difference{v.shape, next.shape, v.compare(house, next)}
+		v.leaving = weak.Make(d)
 		return d.changes
 	}
 	copied := false

@@ -10,7 +10,6 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/audit"
-	"latchkey/internal/policy"
 	"latchkey/internal/problem"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
@@ -79,11 +78,6 @@ func (h *handlers) streamAudit(r request, in *AuditFilter) (*huma.StreamResponse
 		ctx, end := context.WithCancelCause(r.ctx)
 		pass, followed := server.PassOf(r.http), make(chan struct{})
 		out := stream.NewOutbox[rowMessage](func() { end(stream.TooSlow(slowReaderPatience)) })
-		stream.Watch(ctx, end, h.server, pass, func(caller policy.Caller) {
-			if err := caller.Need(policy.AuditRead); err != nil {
-				end(stream.Dismissed(err))
-			}
-		})
 		go func() {
 			defer close(followed)
 			end(h.followAudit(ctx, pass, tail, filter, out))

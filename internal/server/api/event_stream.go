@@ -11,7 +11,6 @@ import (
 	"github.com/gorilla/websocket"
 
 	"latchkey/internal/home/feed"
-	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
 	"latchkey/internal/wire"
@@ -59,13 +58,7 @@ func (h *handlers) streamEvents(r request, in *streamInput) (*huma.StreamRespons
 			Access: pass.AccessNow, Filter: filter, Since: in.since(r.http), OnEvent: out.Put,
 		})
 		defer reader.Close()
-		stream.Watch(ctx, end, h.server, pass, func(caller policy.Caller) {
-			if err := caller.Need(policy.DevicesRead); err != nil {
-				end(stream.Dismissed(err))
-			} else {
-				reader.Refresh()
-			}
-		})
+		pass.OnChange(reader.Refresh)
 
 		format := eventFormat{heartbeats: in.Heartbeat}
 		if !websocket.IsWebSocketUpgrade(r.http) {

@@ -2,7 +2,6 @@ package haapi
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"net/http"
 	"strconv"
@@ -35,9 +34,7 @@ func pictureStream(domain string) handler {
 		if !ok {
 			return plainStatus(http.StatusBadRequest)
 		}
-		ctx, end := context.WithCancelCause(r.Context())
-		defer end(nil)
-		stream.Watch(ctx, end, d.server, server.PassOf(r), func(policy.Caller) {})
+		ctx := r.Context()
 		ticker := time.NewTicker(interval)
 		defer ticker.Stop()
 		access := d.accessOf(server.PassOf(r))

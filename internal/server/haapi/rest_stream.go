@@ -30,7 +30,7 @@ func (d *door) eventStream(w http.ResponseWriter, r *http.Request, caller policy
 	watch.Access, watch.OnStart = d.accessOf(server.PassOf(r)), func() { out.Put(ping) }
 	subscription := d.feed.Subscribe(caller, watch)
 	defer subscription.Close()
-	stream.Watch(ctx, end, d.server, server.PassOf(r), func(policy.Caller) { subscription.Refresh() })
+	server.PassOf(r).OnChange(subscription.Refresh)
 	return stream.Events[message]{
 		Out: out, OnHeartbeat: func() { out.Put(ping) },
 		AppendEvent: func(text []byte, m message) []byte {

@@ -32,7 +32,7 @@ type socket struct {
 	out        *stream.Outbox[message]
 	pass       *server.Pass
 	connection server.Claim
-	// ctx ends with the socket. Its cause is a *stream.Closing.
+	// ctx ends with the socket. Its cause says why.
 	ctx context.Context //nolint:containedctx // The socket is the request.
 	end context.CancelCauseFunc
 
@@ -101,7 +101,7 @@ func (s *socket) serve(finish func()) {
 	defer finish()
 	defer s.unsubscribeAll()
 	defer s.end(&stream.Closing{Code: websocket.CloseNormalClosure})
-	defer s.pass.Watch(func(policy.Caller) { s.refreshAll() }, s.dismiss)()
+	s.pass.OnChange(s.refreshAll)
 	s.read()
 }
 
@@ -123,7 +123,7 @@ func (s *socket) authenticate(r *http.Request, version string) bool {
 		s.send(map[string]any{"type": "auth_invalid", "message": `The first message must have "type": "auth" and an access_token.`})
 		return false
 	}
-	s.pass, err = s.server.Admit(r, socketDoor, secret)
+	s.pass, err = s.server.Admit(s.ctx, s.end, r, socketDoor, secret)
 	if problem.Is(err, problem.Unauthenticated) {
 		s.send(map[string]any{"type": "auth_invalid", "message": problem.Of(err).Message})
 		return false

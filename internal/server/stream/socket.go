@@ -40,7 +40,7 @@ func (s Socket[M]) Start(ctx context.Context, end context.CancelCauseFunc) (fini
 	afterLastWords(ctx, func() { _ = s.Conn.Close() })
 	w := &writer[M]{Socket: s, ctx: ctx, end: end, done: make(chan struct{})}
 	w.heartbeat = time.AfterFunc(math.MaxInt64, w.beat)
-	w.heartbeat.Reset(heartbeatInterval) // Only now may beat look at w.heartbeat.
+	w.heartbeat.Reset(w.pingInterval()) // Only now may beat look at w.heartbeat.
 	if s.Schedule == nil {
 		s.Schedule = func(write func()) { go write() }
 	}
@@ -103,6 +103,13 @@ func (w *writer[M]) write(messages []M) {
 	}
 }
 
+func (w *writer[M]) pingInterval() time.Duration {
+	if w.OnHeartbeat == nil {
+		return keepAliveInterval
+	}
+	return heartbeatInterval
+}
+
 func (w *writer[M]) beat() {
 	if w.ctx.Err() != nil {
 		return
@@ -111,7 +118,7 @@ func (w *writer[M]) beat() {
 	if w.OnHeartbeat != nil {
 		w.OnHeartbeat()
 	}
-	w.heartbeat.Reset(heartbeatInterval)
+	w.heartbeat.Reset(w.pingInterval())
 }
 
 func (w *writer[M]) sayLastWords() {

@@ -2,7 +2,8 @@
 // WebSocket or as server-sent events. Whoever has a message puts it in the
 // client's [Outbox], which never blocks, and one writer sends from there.
 //
-// A stream lasts as long as its context. A cause that is a *Closing is told to the client.
+// A stream lasts as long as its context, which it takes from the gate. A cause that is a
+// *Closing, or one of the gate's own, is told to the client.
 package stream
 
 import (
@@ -12,7 +13,6 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"latchkey/internal/policy"
 	"latchkey/internal/problem"
 	"latchkey/internal/server"
 )
@@ -25,6 +25,8 @@ const (
 	writeTimeout          = 30 * time.Second
 	slowestBytesPerSecond = 100 << 10
 	heartbeatInterval     = 15 * time.Second
+	// keepAliveInterval is for a socket that has no heartbeat to send. It is Core's, and within the minute that proxies allow.
+	keepAliveInterval = 55 * time.Second
 	// closeTimeout is how long an ended stream may take over its last words.
 	closeTimeout = 500 * time.Millisecond
 )
@@ -59,15 +61,17 @@ func Crowded(why error) *Closing {
 	return &Closing{Code: websocket.CloseTryAgainLater, Reason: problem.Of(why).Message}
 }
 
-// Stopping closes a stream because the server stops.
-func Stopping() *Closing {
-	return &Closing{Code: websocket.CloseGoingAway, Reason: "Latchkey is stopping."}
-}
-
 // lastWords returns why an ended stream closes, if the client is to be told, and how long that may take.
 func lastWords(ctx context.Context) (*Closing, time.Duration) {
-	if why, ok := errors.AsType[*Closing](context.Cause(ctx)); ok {
+	cause := context.Cause(ctx)
+	if why, ok := errors.AsType[*Closing](cause); ok {
 		return why, closeTimeout + why.Patience
+	}
+	if dismissal, ok := errors.AsType[*server.Dismissal](cause); ok {
+		return Dismissed(dismissal.Why), closeTimeout
+	}
+	if errors.Is(cause, server.ErrStopping) {
+		return &Closing{Code: websocket.CloseGoingAway, Reason: server.ErrStopping.Message}, closeTimeout
 	}
 	return nil, closeTimeout
 }
@@ -80,15 +84,8 @@ func afterLastWords(ctx context.Context, giveUp func()) {
 	})
 }
 
-// Watch ends a stream when its pass stops working or the server stops. Until
-// then it reports each change of the caller, as [server.Pass.Watch] does.
-func Watch(ctx context.Context, end context.CancelCauseFunc, s *server.Server, pass *server.Pass, onChange func(policy.Caller)) {
-	context.AfterFunc(ctx, pass.Watch(onChange, func(err error) { end(Dismissed(err)) }))
-	EndWithServer(ctx, end, s)
-}
-
-// EndWithServer ends a stream when the server stops.
+// EndWithServer ends a socket that outlasts its request when the server stops.
 func EndWithServer(ctx context.Context, end context.CancelCauseFunc, s *server.Server) {
-	forget := context.AfterFunc(s.Serving(), func() { end(Stopping()) })
+	forget := context.AfterFunc(s.Serving(), func() { end(server.ErrStopping) })
 	context.AfterFunc(ctx, func() { forget() })
 }
