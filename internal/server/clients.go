@@ -23,8 +23,12 @@ func (s *Server) Clients() []Client {
 	s.watcher.mu.Lock()
 	defer s.watcher.mu.Unlock()
 	var clients []Client
-	for w := range s.watcher.watches {
-		clients = append(clients, Client{w.pass.admitted, w.pass.route, w.since})
+	for _, h := range s.watcher.households {
+		for w := range h.watches {
+			if w.guard.stream {
+				clients = append(clients, Client{w.pass.admitted, w.pass.route, w.since})
+			}
+		}
 	}
 	slices.SortFunc(clients, func(a, b Client) int { return a.Since.Compare(b.Since) })
 	return clients

@@ -105,7 +105,7 @@ func (s *Server) Admit(ctx context.Context, end context.CancelCauseFunc, r *http
 	if p.source == policy.SourceToken {
 		p.credential.MarkUsed(now)
 	}
-	p.watchUntil(ctx, end, SignedIn)
+	p.watchUntil(ctx, end, SignedIn.Stream())
 	return p, nil
 }
 

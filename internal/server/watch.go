@@ -40,6 +40,7 @@ type household struct {
 type watch struct {
 	pass      *Pass
 	guard     Guard
+	since     time.Time
 	end       context.CancelCauseFunc
 	household *household
 
@@ -55,7 +56,7 @@ type watch struct {
 func (p *Pass) watchUntil(ctx context.Context, end context.CancelCauseFunc, guard Guard) {
 	s, owner := p.server, p.account(Connections)
 	s.watcher.listening.Do(func() { go s.listen(s.opts.Changed()) })
-	p.watch = &watch{pass: p, guard: guard, end: end, last: p.admitted}
+	p.watch = &watch{pass: p, guard: guard, since: s.opts.Now(), end: end, last: p.admitted}
 	s.watcher.add(owner, p.watch)
 	context.AfterFunc(ctx, func() { s.watcher.remove(owner, p.watch) })
 	p.watch.check()
