@@ -116,6 +116,7 @@ func (m *Mirror) pass(l *link, a arrival) {
 	switch {
 	case a.change != nil:
 		m.passChange(l, a.id, a.change)
+		l.changed.Store(true)
 		if old := a.change.Old; old == nil && a.since > 0 || old != nil && a.since >= 0 && old.Updated != a.since {
 			signal(l.suspect)
 		}

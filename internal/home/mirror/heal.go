@@ -12,14 +12,38 @@ import (
 	"latchkey/internal/wire"
 )
 
-// Core sends nothing at all for a change whose old or new state it cannot encode.
-// So the states are compared with its list when there is a sign of that, and now
-// and then without one. A long list is asked for less often, at so many bytes a second.
+// Core sends nothing at all for a change whose old or new state it cannot encode: only
+// its log tells. So the states are compared with its list when there is a sign of that, and
+// now and then without one. A long list is asked for less often, at so many bytes a second.
+//
+// A subscribe_entities would get an error in place of such a change. But Core would
+// then send every change twice, and drop the socket at a burst of half the size.
 const (
 	logPoll                       = 2 * time.Second
 	suspectPause, suspectByteRate = time.Second, 1 << 20
 	routinePause, routineByteRate = 15 * time.Second, 20 << 10
+	// idlePause is for a home in which nothing changes, where only a silenced log could hide anything.
+	idlePause = 10 * time.Minute
 )
+
+// signs are what has happened since the last comparison.
+type signs struct {
+	// suspected is a failure in Core's log or a change that does not fit, and changed is any change.
+	suspected, changed bool
+	// blind is true when Core does not show its log.
+	blind bool
+}
+
+// pause returns how long after a comparison with a list of that size the next is due.
+func (s signs) pause(size int) time.Duration {
+	least, byteRate := idlePause, routineByteRate
+	if s.suspected {
+		least, byteRate = suspectPause, suspectByteRate
+	} else if s.changed || s.blind {
+		least = routinePause
+	}
+	return max(least, time.Duration(size/byteRate)*time.Second)
+}
 
 // A listing is Core's list of states.
 type listing struct {
@@ -33,9 +57,6 @@ func (m *Mirror) keepWhole(ctx context.Context, l *link) error {
 	ticker := time.NewTicker(logPoll)
 	defer ticker.Stop()
 	compared, size, log := time.Now(), l.listSize, coreLog{socket: l.socket}
-	due := func(pause time.Duration, byteRate int) bool {
-		return time.Since(compared) >= max(pause, time.Duration(size/byteRate)*time.Second)
-	}
 	for suspected := false; ; {
 		select {
 		case <-ctx.Done():
@@ -45,10 +66,12 @@ func (m *Mirror) keepWhole(ctx context.Context, l *link) error {
 		case <-ticker.C:
 			suspected = log.hasNewFailure(ctx) || suspected
 		}
-		if suspected && due(suspectPause, suspectByteRate) || due(routinePause, routineByteRate) {
+		if time.Since(compared) >= (signs{suspected, l.changed.Load(), log.refused}).pause(size) {
+			l.changed.Store(false)
 			listed, err := m.compare(ctx, l)
 			if _, refused := errors.AsType[*hass.Error](err); refused {
 				m.logger.Warn("Home Assistant fails to list its states; will try again", "error", err)
+				l.changed.Store(true)
 			} else if err != nil {
 				return err
 			}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"latchkey/internal/home/internal/hass"
@@ -40,6 +41,8 @@ type link struct {
 	sinceListing  map[string]bool
 	descriptions  descriptions
 	wake, suspect chan struct{}
+	// changed is true when Core has told of a change since the states were last compared with its list.
+	changed atomic.Bool
 }
 
 func newLink(socket *hass.Socket) *link {
