@@ -35,6 +35,13 @@ type flood struct {
 	p99, rate samples
 }
 
+func wrongPasswords(name string, roams bool) *flood {
+	return &flood{
+		name: name, method: http.MethodPost, path: "/api/v1/auth/login", body: `{"username":"%s","password":"not the password"}`,
+		refusals: []int{http.StatusUnauthorized, http.StatusTooManyRequests, http.StatusServiceUnavailable}, roams: roams,
+	}
+}
+
 func (s *stand) flood(ctx context.Context) error {
 	err := s.withData(ctx, func(data *gateway.Data) error {
 		_, err := data.Accounts.Create(ctx, gateway.Operator(), account.Profile{Username: "owner", GivenRole: policy.RoleAdmin}, rand.Text())
@@ -44,12 +51,10 @@ func (s *stand) flood(ctx context.Context) error {
 		return err
 	}
 	wrongToken := s.narrow.Token.KeyID + "." + strings.Repeat("0", 32)
-	const login, guess = "/api/v1/auth/login", `{"username":"%s","password":"not the password"}`
-	refusedLogin := []int{http.StatusUnauthorized, http.StatusTooManyRequests, http.StatusServiceUnavailable}
 	floods := []*flood{
 		{name: "wrong tokens", method: http.MethodGet, path: "/api/states", token: wrongToken, refusals: []int{http.StatusUnauthorized}},
-		{name: "wrong passwords", method: http.MethodPost, path: login, body: guess, refusals: refusedLogin},
-		{name: "wrong passwords, new addresses", method: http.MethodPost, path: login, body: guess, refusals: refusedLogin, roams: true},
+		wrongPasswords("wrong passwords", false),
+		wrongPasswords("wrong passwords, new addresses", true),
 	}
 	var quiet samples
 	err = s.serve(ctx, "flood", func(p *process) error {
@@ -77,22 +82,9 @@ func (s *stand) flood(ctx context.Context) error {
 
 // validTail reads one state again and again, with a pause between, and adds the p99.
 func (s *stand) validTail(ctx context.Context, at endpoint, into *samples) error {
-	client := &http.Client{Transport: &http.Transport{}}
-	defer client.CloseIdleConnections()
-	pause(ctx, time.Second) // A flood gets going, or the last one drains.
-	var delays samples
-	for end := time.Now().Add(s.span); time.Now().Before(end); pause(ctx, validInterval) {
-		began := time.Now()
-		status, reply, err := exchange(ctx, client, http.MethodGet, at, "/api/states/"+followedID(7), "")
-		if err != nil {
-			return err
-		}
-		if delays.addTime(time.Since(began)); status != http.StatusOK || countStates(reply) != 1 {
-			return fmt.Errorf("a valid read got %d %s", status, reply)
-		}
-	}
-	into.add(delays.quantile(0.99))
-	return nil
+	pause(ctx, leadIn) // A flood gets going, or the last one drains.
+	now := time.Now()
+	return readSteadily(ctx, at, "/api/states/"+followedID(7), validInterval, now, now.Add(s.span), into)
 }
 
 // during floods url while measure runs. Each client asks again as soon as it is refused.

@@ -51,6 +51,7 @@ func parts() []part {
 		{"core", onStand((*stand).workOfCore)},
 		{"disk", onStand((*stand).disk)},
 		{"flood", onStand((*stand).flood)},
+		{"neighbours", (*run).neighbours},
 		{"scale", (*run).scale},
 	}
 }

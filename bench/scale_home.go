@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"net/http"
 	"net/http/httptest"
 	"time"
 
@@ -50,8 +51,8 @@ func sensorIn(room int, id string) demo.Entity {
 // flatOf tells which flat a viewer sees.
 func (e *estate) flatOf(viewer int) int { return viewer % e.flats }
 
-// newEstate returns an estate whose server must be closed.
-func newEstate(multiple int) *estate {
+// newEstate returns an estate whose server must be closed. Each wrapper stands in front of its home.
+func newEstate(multiple int, wrappers ...func(http.Handler) http.Handler) *estate {
 	e := &estate{home: demo.New(demo.Options{Empty: true}), flats: multiple * homeSize / followed}
 	for room := range 2 * e.flats {
 		e.home.PutArea(demo.Area{ID: roomID(room)})
@@ -60,7 +61,11 @@ func newEstate(multiple int) *estate {
 		}
 	}
 	e.home.PutEntity(demo.Entity{ID: lamp, State: "off"})
-	e.server = httptest.NewServer(e.home)
+	var handler http.Handler = e.home
+	for _, wrap := range wrappers {
+		handler = wrap(handler)
+	}
+	e.server = httptest.NewServer(handler)
 	return e
 }
 
