@@ -20,7 +20,7 @@ func (g *Gateway) gateOptions(users *haUsers) server.Options {
 		Zone: g.scheduleZone, Connected: g.mirror.Connected, DiskFull: g.db.Full, Version: Version(), Now: g.now, Logger: g.logger,
 		TrustedProxies: cfg.TrustedProxies, IngressPeers: cfg.IngressPeers, AllowedHosts: cfg.AllowedHosts,
 		PublicAccess: g.public.access.Load, AdmitAll: cfg.AuthStrategy == config.StrategyNone,
-		CORSOrigins: cfg.CORSOrigins, CatchUp: g.bell.Answer,
+		CORSOrigins: cfg.CORSOrigins, CatchUp: g.bell.Answer, Changed: g.changed.Next,
 	}
 	if cfg.AuthStrategy == config.StrategyIngress {
 		opts.IngressUser = users.accountOf

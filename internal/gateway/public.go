@@ -23,6 +23,7 @@ type publicGrant struct {
 
 // onCatalog runs before changed registries take effect.
 func (d *Data) onCatalog(ctx context.Context, catalog mirror.Catalog) error {
+	defer d.changed.Raise() // For the public grant, and the time zone of schedules.
 	if len(d.cfg.PublicGrant.Read) > 0 {
 		if fault := d.public.resolve(d.cfg.PublicGrant, catalog); fault != "" {
 			d.logger.Warn(fault)

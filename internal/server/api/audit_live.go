@@ -103,14 +103,11 @@ func (h *handlers) streamAudit(r request, in *AuditFilter) (*huma.StreamResponse
 
 // followAudit shows each row to the caller as it is at that moment, until ctx ends or it cannot.
 func (h *handlers) followAudit(ctx context.Context, pass *server.Pass, tail *audit.Tail, filter audit.Filter, out *stream.Outbox[rowMessage]) error {
-	ticker := time.NewTicker(tailInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-ticker.C:
-		}
+	// The first look is for what has come since the tail began.
+	begun := make(chan struct{})
+	close(begun)
+	for changed := (<-chan struct{})(begun); awaitRows(ctx, changed); {
+		changed = h.Audit.Changed()
 		rows, err := tail.Next(ctx)
 		if err != nil {
 			return &stream.Closing{Code: websocket.CloseInternalServerErr, Reason: "The audit log cannot be read."}
@@ -126,4 +123,18 @@ func (h *handlers) followAudit(ctx context.Context, pass *server.Pass, tail *aud
 			out.Put(rowMessage(wire.Marshal(showRow(h.Surveyor.RedactAuditRow(caller, row)))))
 		}
 	}
+	return nil
+}
+
+// awaitRows waits until the log has changed, and at least for tailInterval. It is false if ctx ends first.
+func awaitRows(ctx context.Context, changed <-chan struct{}) bool {
+	select {
+	case <-time.After(tailInterval):
+	case <-ctx.Done():
+	}
+	select {
+	case <-changed:
+	case <-ctx.Done():
+	}
+	return ctx.Err() == nil
 }
