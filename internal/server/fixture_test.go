@@ -19,6 +19,7 @@ import (
 	"latchkey/internal/policy"
 	"latchkey/internal/problem"
 	"latchkey/internal/server"
+	"latchkey/internal/store/follow"
 	"latchkey/internal/store/storetest"
 	"latchkey/test/harness/transcript"
 )

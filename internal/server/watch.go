@@ -24,10 +24,10 @@ func (d *Dismissal) Unwrap() error { return d.Why }
 
 // watcher looks at passes when [Options.Changed] says so, and at each when its time is up.
 type watcher struct {
-	listening sync.Once
-
 	mu         sync.Mutex
 	households map[account]*household
+	// emptied is closed when the last watch goes, and ends the goroutine that listens.
+	emptied chan struct{}
 }
 
 // household is the watches of one caller, as quotas count callers. Each has goroutines of its own while
@@ -55,7 +55,6 @@ type watch struct {
 // watchUntil calls end with a *Dismissal once the guard would turn the pass away, unless ctx has ended by then.
 func (p *Pass) watchUntil(ctx context.Context, end context.CancelCauseFunc, guard Guard) {
 	s, owner := p.server, p.account(Connections)
-	s.watcher.listening.Do(func() { go s.listen(s.opts.Changed()) })
 	p.watch = &watch{pass: p, guard: guard, since: s.opts.Now(), end: end, last: p.admitted}
 	s.watcher.add(owner, p.watch)
 	context.AfterFunc(ctx, func() { s.watcher.remove(owner, p.watch) })
@@ -73,15 +72,14 @@ func (p *Pass) OnChange(refresh func()) {
 	w.tellSoon()
 }
 
-func (s *Server) listen(changed <-chan struct{}) {
-	all := &s.watcher
+func (all *watcher) listen(next func() <-chan struct{}, changed, emptied <-chan struct{}) {
 	for {
 		select {
 		case <-changed:
-		case <-s.serving.Done():
+		case <-emptied:
 			return
 		}
-		changed = s.opts.Changed()
+		changed = next()
 		all.mu.Lock()
 		households := slices.Collect(maps.Values(all.households))
 		all.mu.Unlock()
@@ -96,6 +94,11 @@ func (all *watcher) add(owner account, w *watch) {
 	defer all.mu.Unlock()
 	if all.households == nil {
 		all.households = map[account]*household{}
+	}
+	if len(all.households) == 0 {
+		next := w.pass.server.opts.Changed
+		all.emptied = make(chan struct{})
+		go all.listen(next, next(), all.emptied)
 	}
 	if all.households[owner] == nil {
 		all.households[owner] = &household{watches: map[*watch]struct{}{}}
@@ -113,6 +116,9 @@ func (all *watcher) remove(owner account, w *watch) {
 	defer all.mu.Unlock()
 	if delete(w.household.watches, w); len(w.household.watches) == 0 {
 		delete(all.households, owner)
+	}
+	if len(all.households) == 0 {
+		close(all.emptied)
 	}
 }
 
