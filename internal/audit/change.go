@@ -107,6 +107,7 @@ type result struct {
 	id        int64
 	contextID string
 	failure   sql.NullString
+	effects   []string
 }
 
 type resultQueue struct {
@@ -138,7 +139,7 @@ func (l *Log) flushResults(ctx context.Context) error {
 	}
 	for len(results) > 0 {
 		batch := results[:min(len(results), batchRows)]
-		if err := l.db.WriteFast(ctx, func(tx *sql.Tx) error { return writeResults(ctx, tx, batch) }); err != nil {
+		if err := l.db.WriteFast(ctx, func(tx *sql.Tx) error { return l.writeResults(ctx, tx, batch) }); err != nil {
 			l.results.add(results...)
 			return err
 		}
@@ -147,7 +148,7 @@ func (l *Log) flushResults(ctx context.Context) error {
 	return nil
 }
 
-func writeResults(ctx context.Context, tx *sql.Tx, results []result) error {
+func (l *Log) writeResults(ctx context.Context, tx *sql.Tx, results []result) error {
 	setContext, err := tx.PrepareContext(ctx, `UPDATE audit SET context_id = ? WHERE id = ?`)
 	if err != nil {
 		return err
@@ -156,6 +157,11 @@ func writeResults(ctx context.Context, tx *sql.Tx, results []result) error {
 	for _, r := range results {
 		if r.contextID != "" {
 			if _, err := setContext.ExecContext(ctx, r.contextID, r.id); err != nil {
+				return err
+			}
+		}
+		if r.effects != nil {
+			if err := l.writeEffects(ctx, tx, r.id, r.effects); err != nil {
 				return err
 			}
 		}

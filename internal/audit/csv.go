@@ -20,7 +20,7 @@ func WriteCSV(w io.Writer, rows iter.Seq2[Row, error]) error {
 	out := csv.NewWriter(w)
 	err := out.Write([]string{
 		"id", "time", "last_time", "count", "source", "actor_id", "actor_name", "address", "door", "action",
-		"subject", "entities", "outcome", "code", "reason", "missing_kind", "missing_value", "context_id", "tenant",
+		"subject", "entities", "outcome", "code", "reason", "missing_kind", "missing_value", "context_id", "tenant", "effects",
 	})
 	if err != nil {
 		return err
@@ -42,7 +42,7 @@ func cells(row Row) []string {
 		strconv.FormatInt(row.ID, 10), row.Time.UTC().Format(time.RFC3339Nano), row.LastTime.UTC().Format(time.RFC3339Nano),
 		strconv.Itoa(row.Count), row.Actor.Source, row.Actor.ID, row.Actor.Name, row.Actor.Address, row.Door, row.Action,
 		row.Subject, strings.Join(row.Entities, " "), string(row.Outcome), row.Code, row.Reason,
-		row.MissingKind, row.MissingValue, row.ContextID, row.Actor.Tenant.Slug(),
+		row.MissingKind, row.MissingValue, row.ContextID, row.Actor.Tenant.Slug(), strings.Join(row.Effects, " "),
 	}
 	for i, cell := range cells {
 		cells[i] = inert(cell)

@@ -22,9 +22,9 @@ func TestCSV(t *testing.T) {
 	}
 	var got strings.Builder
 	f.must(WriteCSV(&got, f.All(t.Context(), Filter{})))
-	want := "\uFEFF" + `id,time,last_time,count,source,actor_id,actor_name,address,door,action,subject,entities,outcome,code,reason,missing_kind,missing_value,context_id,tenant
-2,2027-03-01T12:00:01.5Z,2027-03-01T12:00:03Z,2,session,guest,Guest,192.0.2.11,websocket,call_service,lock.unlock,lock.a,refused,not_granted,This token may not control lock.a.,control,lock.a,,
-1,2027-03-01T12:00:00Z,2027-03-01T12:00:00Z,1,token,lk_a1b2c3d4,Hall tablet,192.0.2.10,rest,call_service,light.turn_on,light.a light.b,allowed,,,,,01CONTEXT,
+	want := "\uFEFF" + `id,time,last_time,count,source,actor_id,actor_name,address,door,action,subject,entities,outcome,code,reason,missing_kind,missing_value,context_id,tenant,effects
+2,2027-03-01T12:00:01.5Z,2027-03-01T12:00:03Z,2,session,guest,Guest,192.0.2.11,websocket,call_service,lock.unlock,lock.a,refused,not_granted,This token may not control lock.a.,control,lock.a,,,
+1,2027-03-01T12:00:00Z,2027-03-01T12:00:00Z,1,token,lk_a1b2c3d4,Hall tablet,192.0.2.10,rest,call_service,light.turn_on,light.a light.b,allowed,,,,,01CONTEXT,,
 `
 	if got.String() != want {
 		t.Errorf("got:\n%s\nwant:\n%s", &got, want)
@@ -37,7 +37,7 @@ func TestCSVTextStaysText(t *testing.T) {
 		"\tx": true, "\rx": true, "\nx": true, "'quoted'": true,
 		"": false, "a=1": false, `say "hi", twice`: false, "two\nlines": false, "Küche 🔑": false, "::1": false,
 	} {
-		row := Row{Entry: Entry{Actor{text, text, text, text, policy.TenantID(text)}, text, text, text, []string{text}, Outcome(text), text, text, text, text, text}}
+		row := Row{Effects: []string{text}, Entry: Entry{Actor{text, text, text, text, policy.TenantID(text)}, text, text, text, []string{text}, Outcome(text), text, text, text, text, text}}
 		var out bytes.Buffer
 		if err := WriteCSV(&out, func(yield func(Row, error) bool) { yield(row, nil) }); err != nil {
 			t.Fatal(err)

@@ -78,6 +78,8 @@ type Row struct {
 	Time     time.Time
 	LastTime time.Time
 	Count    int
+	// Effects are the further entities that a scene, script or automation went on to act on.
+	Effects []string
 	Entry
 }
 

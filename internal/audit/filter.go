@@ -14,7 +14,7 @@ type Filter struct {
 	Source    string
 	Address   string
 	Door      string
-	Action    string
+	Action    string // or several, with commas between
 	Outcome   Outcome
 	EntityID  string
 	ContextID string
@@ -82,7 +82,6 @@ func (f Filter) selection() selection {
 		{"source", f.Source},
 		{"address", f.Address},
 		{"door", f.Door},
-		{"action", f.Action},
 		{"outcome", string(f.Outcome)},
 		{"context_id", f.ContextID},
 		{"tenant", string(f.Tenant)},
@@ -90,6 +89,11 @@ func (f Filter) selection() selection {
 		if field.value != "" {
 			s.where("a."+field.column+" = ?", field.value)
 		}
+	}
+	if actions := strings.Split(f.Action, ","); len(actions) > 1 {
+		s.where("a.action IN (SELECT value FROM json_each(?))", jsonList(actions))
+	} else if f.Action != "" {
+		s.where("a.action = ?", f.Action)
 	}
 	if !f.Since.IsZero() {
 		s.where(s.time+" >= ?", f.Since.Add(-foldWindow).UnixMicro())

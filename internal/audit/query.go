@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"iter"
 	"time"
@@ -86,7 +87,7 @@ type queryFunc func(ctx context.Context, query string, args ...any) (*sql.Rows, 
 func (s *selection) page(ctx context.Context, query queryFunc, limit, offset int) ([]Row, error) {
 	found, err := query(ctx, `
 		SELECT a.id, a.time, a.last_time, a.count, a.source, a.actor_id, a.actor_name, a.address, a.door, a.action,
-			a.subject, a.entities, a.outcome, a.code, a.reason, a.missing_kind, a.missing_value, a.context_id, a.tenant`+
+			a.subject, a.entities, a.outcome, a.code, a.reason, a.missing_kind, a.missing_value, a.context_id, a.tenant, coalesce(a.effects, 'null')`+
 		s.sql()+fmt.Sprintf(" ORDER BY %s DESC, %s DESC LIMIT %d OFFSET %d", s.time, s.id, limit, offset), s.args...)
 	if err != nil {
 		return nil, err
@@ -97,14 +98,14 @@ func (s *selection) page(ctx context.Context, query queryFunc, limit, offset int
 	for found.Next() {
 		var row Row
 		var first, last int64
-		var entities []byte
+		var entities, effects []byte
 		err := found.Scan(&row.ID, &first, &last, &row.Count, &row.Actor.Source, &row.Actor.ID, &row.Actor.Name,
 			&row.Actor.Address, &row.Door, &row.Action, &row.Subject, &entities, &row.Outcome, &row.Code, &row.Reason,
-			&row.MissingKind, &row.MissingValue, &row.ContextID, &row.Actor.Tenant)
+			&row.MissingKind, &row.MissingValue, &row.ContextID, &row.Actor.Tenant, &effects)
 		if err != nil {
 			return nil, err
 		}
-		if err := json.Unmarshal(entities, &row.Entities); err != nil {
+		if err := errors.Join(json.Unmarshal(entities, &row.Entities), json.Unmarshal(effects, &row.Effects)); err != nil {
 			return nil, fmt.Errorf("the entities of row %d: %w", row.ID, err)
 		}
 		row.Time, row.LastTime = time.UnixMicro(first).UTC(), time.UnixMicro(last).UTC()

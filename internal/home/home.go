@@ -13,6 +13,7 @@ import (
 	"latchkey/internal/home/call"
 	"latchkey/internal/home/feed"
 	"latchkey/internal/home/follow"
+	"latchkey/internal/home/internal/effect"
 	"latchkey/internal/home/internal/guard"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/home/manage"
@@ -22,6 +23,7 @@ import (
 	"latchkey/internal/home/survey"
 	"latchkey/internal/home/users"
 	"latchkey/internal/home/webhook"
+	signals "latchkey/internal/store/follow"
 	"latchkey/internal/wire"
 )
 
@@ -45,6 +47,8 @@ type Options struct {
 	Groups   *automationgroup.Store
 	Webhooks *webhook.Store
 	Logger   *slog.Logger
+	// Rearranged, if set, is raised when Core's registries may have changed, and when Core is back.
+	Rearranged *signals.Signal
 	// ViaSupervisor is true when Core is reached through the Supervisor's proxy.
 	ViaSupervisor bool
 	// Direct, if set, finds Core's own address behind that proxy.
@@ -67,14 +71,23 @@ func New(o Options) *Home {
 		Users:     users.New(g, o.Direct),
 		Webhooks:  webhook.NewInbox(g, o.Logger, o.Webhooks, o.ViaSupervisor),
 	}
-	o.Mirror.Listen(h.listener())
+	o.Mirror.Listen(h.listener(g.Effects(), o.Rearranged))
 	return h
 }
 
-func (h *Home) listener() mirror.Listener {
+func (h *Home) listener(effects *effect.Tracker, rearranged *signals.Signal) mirror.Listener {
 	toFeed := h.Feed.Listener()
 	listener := toFeed
+	listener.OnState = func(house *mirror.House, change *wire.Change) {
+		effects.OnState(change.New)
+		toFeed.OnState(house, change)
+	}
+	listener.OnUpdate = func(house *mirror.House, update mirror.Update) {
+		toFeed.OnUpdate(house, update)
+		rearranged.Raise()
+	}
 	listener.OnEvent = func(house *mirror.House, event wire.Event) {
+		effects.OnEvent(event, func(id string) bool { return house.State(id) != nil })
 		h.Users.OnEvent(event)
 		toFeed.OnEvent(house, event)
 	}

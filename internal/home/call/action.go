@@ -120,7 +120,9 @@ func (s *Sender) Perform(ctx context.Context, c policy.Caller, p Performance) (R
 		return Call{callOf(house, name, ids, p.Data), service != nil && service.CanRespond}, nil
 	})
 	if err != nil {
-		return Result{}, nil, err
+		domain, service, _ := strings.Cut(name, ".")
+		target := map[string]any{"entity_id": strings.Join(ids, ",")}
+		return Result{}, nil, s.unsent(c, policy.Call{Domain: domain, Service: service, Target: target}, err)
 	}
 	if p.ReadOnly && call.Scope() != policy.DevicesRead {
 		return Result{}, nil, homeerr.ErrNotReadOnly

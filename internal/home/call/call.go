@@ -58,7 +58,7 @@ func (s *Sender) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sen
 		return plan, err
 	})
 	if err != nil {
-		return nil, s.guard.Refuse(c, action, call.Name(), err)
+		return nil, s.guard.Refuse(c, action, call.Name(), s.unsent(c, call.Call, err))
 	}
 	return s.guard.SendPlan(ctx, c, call.Name(), plan, call.ReturnResponse)
 }
@@ -82,7 +82,7 @@ func checkResponse(service *policy.Service, wanted bool) error {
 func (s *Sender) SendEvent(ctx context.Context, c policy.Caller, eventType string, data map[string]any) (*Sent, error) {
 	const action = "fire_event"
 	if !s.guard.Connected() {
-		return nil, homeerr.ErrUnavailable
+		return nil, s.guard.Unsent(c, action, eventType, nil, homeerr.ErrUnavailable)
 	}
 	if r := c.Access.CheckNamed(policy.Fire, eventType); r != nil {
 		return nil, s.guard.Refuse(c, action, eventType, r)

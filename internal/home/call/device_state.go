@@ -24,7 +24,7 @@ func (s *Sender) SetDevice(ctx context.Context, c policy.Caller, text string, va
 	}
 	steps, err := guard.Read(s.guard, &c, func(house *mirror.House) ([]wanted.Step, error) { return s.planSteps(house, c, id, values) })
 	if err != nil {
-		return query.Device{}, err
+		return query.Device{}, s.guard.Unsent(c, actionSetDevice, "", []string{id}, err)
 	}
 	// Half a change is worse than a whole one that nobody waits for.
 	ctx = context.WithoutCancel(ctx)

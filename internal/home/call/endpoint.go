@@ -34,7 +34,10 @@ func (s *Sender) Relay(ctx context.Context, c policy.Caller, endpoints []policy.
 		return Reply{}, s.guard.Refuse(c, action, subject, refusal)
 	}
 	if !s.guard.Connected() {
-		return Reply{}, homeerr.ErrUnavailable
+		if r.Method == http.MethodGet {
+			return Reply{}, homeerr.ErrUnavailable
+		}
+		return Reply{}, s.guard.Unsent(c, action, subject, nil, homeerr.ErrUnavailable)
 	}
 	request := hass.Request{
 		Method: r.Method, Path: strings.TrimPrefix(r.Path, "/api/"), Query: r.Query,

@@ -2,6 +2,7 @@ package call
 
 import (
 	"context"
+	"strings"
 
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/query"
@@ -13,7 +14,8 @@ import (
 func (s *Sender) ActivateScene(ctx context.Context, c policy.Caller, id string, transition *float64) (query.Scene, error) {
 	scene, err := s.reader.ControlledScene(c, id)
 	if err != nil {
-		return query.Scene{}, err
+		target := map[string]any{"entity_id": "scene." + strings.TrimPrefix(id, "scene.")}
+		return query.Scene{}, s.unsent(c, policy.Call{Domain: "scene", Service: "turn_on", Target: target}, err)
 	}
 	if !scene.Available {
 		return query.Scene{}, homeerr.Offline()

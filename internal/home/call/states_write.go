@@ -43,7 +43,7 @@ func (s *Sender) DeleteState(ctx context.Context, c policy.Caller, text string) 
 		return homeerr.ErrNotFound
 	}
 	if _, err := s.guard.EntityOf(c, "delete_state", policy.Domain(id), id); err != nil {
-		return err
+		return s.guard.Unsent(c, "delete_state", "", []string{id}, err)
 	}
 	_, err := s.writeRecord(ctx, c, "delete_state", id, nil, hass.Request{Method: http.MethodDelete, Path: "states/" + id})
 	return err
@@ -51,7 +51,7 @@ func (s *Sender) DeleteState(ctx context.Context, c policy.Caller, text string) 
 
 func (s *Sender) writeRecord(ctx context.Context, c policy.Caller, action, id string, attributes map[string]any, request hass.Request) (hass.Response, error) {
 	if err := s.checkSet(ctx, c, id, attributes); err != nil {
-		return hass.Response{}, s.guard.Refuse(c, action, "", err)
+		return hass.Response{}, s.guard.Refuse(c, action, "", s.guard.Unsent(c, action, "", []string{id}, err))
 	}
 	change, err := s.guard.Begin(ctx, c, action, "", []string{id})
 	if err != nil {

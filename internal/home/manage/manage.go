@@ -49,7 +49,7 @@ func edit[T any](ctx context.Context, m *Manager, c policy.Caller, action string
 	}
 	// The wait may have been long.
 	if _, err := guard.Read(m.guard, &c, func(*mirror.House) (T, error) { return none, m.guard.NeedWholeHome(c, action) }); err != nil {
-		return none, err
+		return none, m.guard.Unsent(c, action, "", nil, err)
 	}
 	ctx, cancel := detached(ctx)
 	defer cancel()

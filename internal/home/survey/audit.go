@@ -18,6 +18,8 @@ func (s *Surveyor) RedactAuditRow(c policy.Caller, row audit.Row) audit.Row {
 	}
 	readable := s.guard.ReaderFor(c)
 	hidden := func(id string) bool { return !readable(id) }
+	// Hidden effects go without a trace, so a script's row does not tell whether it reaches further.
+	row.Effects = slices.DeleteFunc(slices.Clone(row.Effects), hidden)
 	shown := s.guard.MentionsFor(c)
 	mentionsHidden := slices.ContainsFunc(policy.DottedNames(nil, row.Subject+" "+row.Reason+" "+row.MissingValue),
 		func(name string) bool { return !shown(name) })

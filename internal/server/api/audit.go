@@ -32,6 +32,7 @@ type AuditRow struct {
 	MissingValue string        `json:"missing_value" doc:"The entry that would have allowed the request"`
 	ContextID    string        `json:"context_id" doc:"Home Assistant's context id"`
 	Tenant       string        `json:"tenant" doc:"The slug of the tenant in or on which it was done"`
+	Effects      []string      `json:"effects" nullable:"false" doc:"The further entities that a scene, script or automation went on to act on"`
 }
 
 func showRow(row audit.Row) AuditRow {
@@ -41,6 +42,7 @@ func showRow(row audit.Row) AuditRow {
 		Door: row.Door, Action: row.Action, Subject: row.Subject, Entities: orEmpty(row.Entities),
 		Outcome: row.Outcome, Code: row.Code, Reason: row.Reason,
 		MissingKind: row.MissingKind, MissingValue: row.MissingValue, ContextID: row.ContextID, Tenant: row.Actor.Tenant.Slug(),
+		Effects: orEmpty(row.Effects),
 	}
 }
 
@@ -69,7 +71,7 @@ type AuditFilter struct {
 	Source    string `query:"source"`
 	Address   string `query:"address"`
 	Door      string `query:"door"`
-	Action    string `query:"action"`
+	Action    string `query:"action" doc:"One, or several with commas between"`
 	Outcome   string `query:"outcome" enum:"allowed,refused,failed"`
 	EntityID  string `query:"entity_id"`
 	ContextID string `query:"context_id"`

@@ -31,7 +31,7 @@ func (g *Guard) Begin(ctx context.Context, c policy.Caller, action, subject stri
 // Recorded puts a change on record, has send make it, and waits until reads show it.
 func (g *Guard) Recorded(ctx context.Context, c policy.Caller, action, subject string, entities []string, send func(*Change) error) error {
 	if !g.Connected() {
-		return homeerr.ErrUnavailable
+		return g.Unsent(c, action, subject, entities, homeerr.ErrUnavailable)
 	}
 	change, err := g.Begin(ctx, c, action, subject, entities)
 	if err != nil {

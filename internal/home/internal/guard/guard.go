@@ -12,6 +12,7 @@ import (
 	"log/slog"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/home/internal/effect"
 	"latchkey/internal/home/mirror"
 	"latchkey/internal/policy"
 )
@@ -21,10 +22,17 @@ type Guard struct {
 	mirror *mirror.Mirror
 	audit  *audit.Log
 	logger *slog.Logger
+
+	effects effect.Tracker
 }
 
 // New returns the guard of the home that m mirrors.
-func New(m *mirror.Mirror, log *audit.Log, logger *slog.Logger) *Guard { return &Guard{m, log, logger} }
+func New(m *mirror.Mirror, log *audit.Log, logger *slog.Logger) *Guard {
+	return &Guard{mirror: m, audit: log, logger: logger}
+}
+
+// Effects returns what must hear of Core's states and events, so that a run's row says what it acted on.
+func (g *Guard) Effects() *effect.Tracker { return &g.effects }
 
 // Read returns what get makes of the house, or ErrUnavailable. It first brings the caller's
 // access up to date: under the grant that a request came with, a denied entity that has

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/home/internal/effect"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
@@ -27,6 +28,8 @@ type Sent struct {
 	pending *hass.Pending
 	row     *audit.Pending
 	opaque  bool
+	// run is nil unless it runs a scene, a script or an automation.
+	run *effect.Call
 }
 
 // Wait returns Core's answer. It waits even if the client has gone, so that
@@ -44,6 +47,9 @@ func (s *Sent) Wait() (Result, error) {
 	}
 	if s.row != nil {
 		s.row.Finish(reply.Context.ID, err)
+	}
+	if s.run != nil {
+		s.run.Answered(reply.Context.ID, s.row.AddEffects)
 	}
 	if err != nil {
 		return Result{}, s.guard.RedactError(s.caller, err, s.opaque)
@@ -67,12 +73,15 @@ func (g *Guard) SendPlan(ctx context.Context, c policy.Caller, name string, plan
 	sent := &Sent{guard: g, caller: c, opaque: plan.Opaque}
 	socket, err := g.mirror.Socket()
 	if err != nil {
-		return nil, err
+		return nil, g.Unsent(c, ActionCall, name, plan.Entities, err)
 	}
 	if plan.ReadOnly {
 		g.CountRead(c)
 	} else if sent.row, err = g.record(ctx, c, ActionCall, name, plan.Entities); err != nil {
 		return nil, err
+	}
+	if sent.row != nil {
+		sent.run = g.effects.Expect(plan.Entities)
 	}
 	sent.pending = socket.Send(command, hass.Handlers{})
 	return sent, nil
@@ -82,7 +91,7 @@ func (g *Guard) SendPlan(ctx context.Context, c policy.Caller, name string, plan
 func (g *Guard) Send(ctx context.Context, c policy.Caller, action, subject string, command hass.Command) (*Sent, error) {
 	socket, err := g.mirror.Socket()
 	if err != nil {
-		return nil, err
+		return nil, g.Unsent(c, action, subject, nil, err)
 	}
 	row, err := g.record(ctx, c, action, subject, nil)
 	if err != nil {
