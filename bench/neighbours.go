@@ -36,7 +36,7 @@ type street struct {
 }
 
 func greedyGrant(more ...string) policy.Grant {
-	return policy.Grant{Read: append(more, "sensor.*"), Deny: []string{"area:" + roomID(0), "area:" + roomID(1)}}
+	return policy.Grant{Read: append(more, "sensor.*"), Deny: []string{"sensor." + roomID(0) + "_*", "sensor." + roomID(1) + "_*"}}
 }
 
 // calmTails are the calm client's p99 of each kind of work.
