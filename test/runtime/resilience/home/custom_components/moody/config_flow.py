@@ -3,7 +3,7 @@
 from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
 
 
-class MoodyFlow(ConfigFlow, domain="moody"):
+class MoodyFlow(ConfigFlow, domain="moody"):  # type: ignore[call-arg]
     """A flow with no questions."""
 
     async def async_step_import(self, _data: object) -> ConfigFlowResult:
