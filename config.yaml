@@ -94,5 +94,6 @@ schema:
   audit_retention: str?
   audit_max_size: str?
   token_retention: str?
+  memory_budget: str?
   log_level: list(debug|info|warn|error)
   log_format: list(text|json)?

@@ -128,6 +128,9 @@ configuration:
   token_retention:
     name: Keep ended tokens for at least
     description: A revoked or expired token is deleted once the audit log no longer refers to it. Give a time, such as 52w, to keep it longer.
+  memory_budget:
+    name: Memory budget
+    description: The most memory that clients can make Latchkey take. Raise it for a home of over 5,000 entities. The default is 256MiB.
   log_level:
     name: Log level
     description: The least severe messages to show in the log.

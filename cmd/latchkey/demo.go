@@ -16,6 +16,7 @@ import (
 	"latchkey/internal/demo"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/logging"
+	"latchkey/internal/gateway/memory"
 	"latchkey/internal/identity/enroll"
 	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
@@ -61,6 +62,7 @@ func (c *demoCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	memory.Limit(int64(cfg.MemoryBudget))
 	cfg.Registration = string(enroll.ByInvitation)
 	if !listener.Addr().(*net.TCPAddr).IP.IsUnspecified() {
 		cfg.PublicURL = urlOf(listener)

@@ -12,6 +12,7 @@ import (
 	"latchkey/internal/config"
 	"latchkey/internal/gateway"
 	"latchkey/internal/gateway/logging"
+	"latchkey/internal/gateway/memory"
 )
 
 type serveCommand struct{ config.Flags }
@@ -22,6 +23,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	logger := logging.New(os.Stderr, cfg.LogLevel, cfg.LogFormat)
+	memory.Limit(int64(cfg.MemoryBudget))
 	// Starting is short, and is let finish, so that a signal always means a clean stop.
 	g, err := gateway.New(context.WithoutCancel(ctx), cfg, logger)
 	if err != nil {

@@ -40,6 +40,7 @@ type Config struct {
 	AuditRetention time.Duration  `setting:"audit_retention" default:"90d" min:"1h" help:"How long the audit log keeps a record."`
 	AuditMaxSize   Size           `setting:"audit_max_size" default:"100MB" min:"5MB" help:"Most disk space that the audit log may take."`
 	TokenRetention time.Duration  `setting:"token_retention" default:"0" help:"Least time that a revoked or expired token stays listed; with 0, it goes once the audit log no longer refers to it."`
+	MemoryBudget   Size           `setting:"memory_budget" default:"256MiB" min:"192MiB" help:"Most memory that Latchkey takes under any load; raise it for a home of over 5,000 entities."`
 
 	AuthStrategy     string           `setting:"auth_strategy" default:"local" help:"How people are recognised: local, ha-ingress or none."`
 	ForceNoAuth      bool             `setting:"force_no_auth" default:"false" help:"Let auth_strategy none listen beyond loopback, where anyone who can connect is an admin."`

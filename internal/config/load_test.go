@@ -64,7 +64,7 @@ func defaults() Config {
 	dir, _ := userDataDir(env{}.get, runtime.GOOS)
 	return Config{
 		DataDir: filepath.Join(dir, "latchkey"), Listen: ":8124", LogLevel: slog.LevelInfo, LogFormat: "text",
-		AuditRetention: 90 * 24 * time.Hour, AuditMaxSize: 100_000_000,
+		AuditRetention: 90 * 24 * time.Hour, AuditMaxSize: 100_000_000, MemoryBudget: 256 << 20,
 		AuthStrategy: StrategyLocal, BearerLifetime: 24 * time.Hour, CookieLifetime: 15 * time.Minute,
 		SessionLifetime: 24 * time.Hour, RememberLifetime: 30 * 24 * time.Hour,
 		IngressListen: ":8099", IngressPeers: []netip.Addr{netip.MustParseAddr("172.30.32.2")},

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"latchkey/internal/config"
+	"latchkey/internal/gateway/memory"
 	"latchkey/internal/server"
 )
 
@@ -21,6 +22,7 @@ func (g *Gateway) gateOptions(users *haUsers) server.Options {
 		TrustedProxies: cfg.TrustedProxies, IngressPeers: cfg.IngressPeers, AllowedHosts: cfg.AllowedHosts,
 		PublicAccess: g.public.access.Load, AdmitAll: cfg.AuthStrategy == config.StrategyNone,
 		CORSOrigins: cfg.CORSOrigins, CatchUp: g.bell.Answer, Changed: g.changed.Next,
+		Memory: memory.ForCallers(int64(cfg.MemoryBudget)),
 	}
 	if cfg.AuthStrategy == config.StrategyIngress {
 		opts.IngressUser = users.accountOf

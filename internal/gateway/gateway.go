@@ -80,6 +80,7 @@ func (g *Gateway) Run(ctx context.Context, listener net.Listener) error {
 	if address, ok := listener.Addr().(*net.TCPAddr); ok {
 		g.port = address.Port
 	}
+	listener = g.server.Metered(listener)
 	if g.cfg.TLSCertFile != "" {
 		secure, err := server.TLSListener(listener, g.cfg.TLSCertFile, g.cfg.TLSKeyFile, g.logger)
 		if err != nil {
@@ -89,7 +90,7 @@ func (g *Gateway) Run(ctx context.Context, listener net.Listener) error {
 	}
 	listeners := []net.Listener{listener}
 	if g.ingress != nil {
-		listeners = append(listeners, server.IngressListener(g.ingress))
+		listeners = append(listeners, server.IngressListener(g.server.Metered(g.ingress)))
 	}
 	for _, warning := range g.Warnings() {
 		g.logger.Warn(warning)

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -61,8 +62,9 @@ func (d *Door) Handle(method, path string, guard Guard, h Handler) {
 	s.router.add(method, path, func(x *exchange) {
 		began := time.Now()
 		x.pass = Pass{server: s, door: d.name, route: name, address: s.clientAddress(&x.request)}
+		defer x.closeTab()
 		if err := x.serve(guard, h); err != nil {
-			d.fail(x, err)
+			d.fail(x, x.blame(err))
 		}
 		if !guard.stream {
 			d.meter.observe(x.reply.status, time.Since(began))
@@ -126,7 +128,7 @@ func (x *exchange) serve(guard Guard, h Handler) (err error) {
 		err = ErrPanicked
 	}()
 	caller, err := pass.check(w, r, guard)
-	if err != nil {
+	if err = cmp.Or(err, x.openTab()); err != nil {
 		// An MCP client starts with no token, and learns from the refusal where to ask for one.
 		pass.server.shareReply(w.Header(), r)
 		return refuseUnread(w, r, err)

@@ -4,6 +4,8 @@ import (
 	"context"
 	"net/http"
 	"net/url"
+
+	"latchkey/internal/budget"
 )
 
 // exchange is one request and its reply. It is also that request's context, so
@@ -15,6 +17,7 @@ type exchange struct {
 	reply   reply
 	pass    Pass
 	path    pathValues
+	body    *limitedBody
 }
 
 // pathValues are the router's, which reuses them once the handler has returned.
@@ -31,8 +34,11 @@ func newExchange(w http.ResponseWriter, r *http.Request, pattern string, path pa
 }
 
 func (x *exchange) Value(key any) any {
-	if key == (exchangeKey{}) {
+	switch key.(type) {
+	case exchangeKey:
 		return x
+	case budget.Key:
+		return x.reply.tab
 	}
 	return x.Context.Value(key)
 }

@@ -19,6 +19,7 @@ type idler struct {
 
 // countIdle closes a connection whose peer already has too many doing nothing.
 func (s *Server) countIdle(conn net.Conn, state http.ConnState) {
+	meteredOf(conn).enter(state)
 	known, ok := s.idlers.byConn.Load(conn)
 	if !ok {
 		known = &idler{peer: Pass{server: s, door: "http", route: "connection", address: parseAddress(conn.RemoteAddr().String())}}

@@ -74,7 +74,7 @@ func (s *Server) serveAsIngress(server *http.Server) {
 	server.ConnContext = func(ctx context.Context, conn net.Conn) context.Context {
 		ingress := conn.(*ingressConn)
 		ingress.fromPeer = slices.Contains(s.opts.IngressPeers, parseAddress(conn.RemoteAddr().String()))
-		return context.WithValue(ctx, ingressConnKey{}, ingress)
+		return context.WithValue(withMetered(ctx, conn), ingressConnKey{}, ingress)
 	}
 }
 

@@ -1,9 +1,9 @@
 package server
 
 import (
-	"net/netip"
 	"sync"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/identity/ration"
 	"latchkey/internal/policy"
 )
@@ -52,22 +52,23 @@ func (q Quota) exceeded(limit int) error {
 	return quotaFull("A caller may have %d %s at once.", limit, what)
 }
 
-// account is whom a quota is counted for: a family of tokens, a user, or else an address.
+// account is one caller's use of one quota.
 type account struct {
-	quota     Quota
-	id        string
-	network   netip.Prefix
-	anonymous bool
+	quota Quota
+	budget.Owner
 }
 
-func (p *Pass) account(q Quota) account {
+func (p *Pass) account(q Quota) account { return account{q, p.owner()} }
+
+// owner is whom quotas and budgets are counted for: a family of tokens, a user, or else an address.
+func (p *Pass) owner() budget.Owner {
 	switch {
 	case p.admitted.Source == policy.SourceToken:
-		return account{quota: q, id: p.credential.Root()}
+		return budget.Owner{ID: p.credential.Root()}
 	case p.admitted.IsPerson():
-		return account{quota: q, id: p.userID}
+		return budget.Owner{ID: p.userID}
 	default:
-		return account{quota: q, network: ration.NetworkOf(p.address), anonymous: p.admitted.Source != policy.SourceNetwork}
+		return budget.Owner{Network: ration.NetworkOf(p.address), Stranger: p.admitted.Source != policy.SourceNetwork}
 	}
 }
 
@@ -82,7 +83,7 @@ func (l *ledger) add(a account, amount int) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	switch held := l.held[a] + amount; {
-	case held > a.quota.limit(a.anonymous):
+	case held > a.quota.limit(a.Stranger):
 		return false
 	case held == 0:
 		delete(l.held, a)
@@ -108,21 +109,16 @@ func (p *Pass) claim(q Quota, amount int) (Claim, error) {
 	}
 	a := p.account(q)
 	if !p.server.ledger.add(a, amount) {
-		return Claim{}, p.refuse(actionRequest, q.exceeded(q.limit(a.anonymous)))
+		return Claim{}, p.refuse(actionRequest, q.exceeded(q.limit(a.Stranger)))
 	}
 	return Claim{&p.server.ledger, a, amount}, nil
 }
 
-// Move returns the claim, and leaves c holding nothing.
-func (c *Claim) Move() (moved Claim) {
-	moved, *c = *c, Claim{}
-	return moved
-}
-
 // Release gives the claim back. Doing so again does nothing.
 func (c *Claim) Release() {
-	if held := c.Move(); held.ledger != nil {
-		held.ledger.add(held.account, -held.amount)
+	if c.ledger != nil {
+		c.ledger.add(c.account, -c.amount)
+		*c = Claim{}
 	}
 }
 

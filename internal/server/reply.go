@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"net"
 	"net/http"
+
+	"latchkey/internal/budget"
 )
 
 // The media types that several doors send.
@@ -18,6 +20,15 @@ type reply struct {
 	http.ResponseWriter
 	status, size int
 	begun        bool
+	// tab counts the request's memory. leave, if set, ends its turn to build the reply.
+	tab   *budget.Tab
+	leave func()
+}
+
+func (w *reply) endTurn() {
+	if w.leave != nil {
+		w.leave()
+	}
 }
 
 func (w *reply) WriteHeader(status int) {
@@ -28,6 +39,15 @@ func (w *reply) WriteHeader(status int) {
 }
 
 func (w *reply) Write(part []byte) (int, error) {
+	// A client that reads slowly keeps the part in memory.
+	if len(part) > freeReplyBytes {
+		unpaid := max(requestBytes+len(part)-w.tab.Size(), 0)
+		if w.tab.Add(unpaid) != nil {
+			panic(http.ErrAbortHandler) // Half a reply must not pass for a whole one.
+		}
+		defer func() { _ = w.tab.Add(-unpaid) }()
+	}
+	w.endTurn()
 	w.WriteHeader(http.StatusOK)
 	n, err := w.ResponseWriter.Write(part)
 	w.size += n
@@ -44,6 +64,9 @@ func (w *reply) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 
 // Send answers with a body.
 func Send(w http.ResponseWriter, status int, contentType string, body []byte) error {
+	if err := Afford(w, len(body)); err != nil {
+		return err
+	}
 	if header := w.Header(); header.Get("Content-Type") == "" {
 		header.Set("Content-Type", contentType)
 	}

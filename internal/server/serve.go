@@ -59,6 +59,7 @@ func (s *Server) httpServer(requests context.Context, listener net.Listener) *ht
 	server := &http.Server{
 		Handler:           s,
 		BaseContext:       func(net.Listener) context.Context { return requests },
+		ConnContext:       withMetered,
 		ConnState:         s.countIdle,
 		ReadHeaderTimeout: s.opts.ReadTimeout / 3,
 		// net/http lifts this deadline once a request has been read, so it cuts no stream.

@@ -19,6 +19,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/budget"
 	"latchkey/internal/identity/ration"
 	"latchkey/internal/identity/session"
 	"latchkey/internal/identity/tenant"
@@ -65,6 +66,9 @@ type Options struct {
 	// TrustedProxies are the only peers whose forwarding headers are believed.
 	TrustedProxies []netip.Prefix
 
+	// Memory is how many bytes all callers' connections, input and unsent output may take together.
+	Memory int
+
 	// ReadTimeout is how long a client has to send a request; its headers get a
 	// third of that. A reply may take any time. Default: 30 s.
 	ReadTimeout time.Duration
@@ -82,6 +86,8 @@ type Server struct {
 	watcher     watcher
 	strangers   *ration.ByAddress
 	ledger      ledger
+	memory      *budget.Pool
+	building    budget.Queue
 	lobby       lobby
 	idlers      idlers
 	durations   *prometheus.HistogramVec
@@ -110,6 +116,7 @@ func New(opts Options) *Server {
 	s.pacer.limiter = rate.NewLimiter(pacedPerSecond, pacedPerSecond)
 	s.strangers, s.durations = ration.New(strangerInterval, strangerBurst), newDurations()
 	s.ledger.held, s.lobby.taken = map[account]int{}, map[netip.Prefix]int{}
+	s.memory, s.building.Turns, s.building.Each = newMemory(opts.Memory), maxBuilding, maxBuildingEach
 	s.router = newRouter(s.renderUnrouted)
 
 	root := s.Door("http", RenderPlainError)

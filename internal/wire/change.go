@@ -30,6 +30,12 @@ func (c *Change) ID() string {
 	return c.Old.ID
 }
 
+// HasEvent reports whether Event has been encoded already.
+func (c *Change) HasEvent() bool { return c.event != nil }
+
+// HasDiff reports whether Diff has been encoded already.
+func (c *Change) HasDiff() bool { return c.diff != nil }
+
 // Event returns the change as a state_changed event.
 func (c *Change) Event() Raw {
 	c.eventOnce.Do(c.encodeEvent)

@@ -73,6 +73,13 @@ func Items(array Raw) iter.Seq[Raw] { return children(array, '[') }
 
 func children(parent Raw, kind jsontext.Kind) iter.Seq[Raw] {
 	return func(yield func(Raw) bool) {
+		spans(parent, kind)(func(value Raw, _ int) bool { return yield(value) })
+	}
+}
+
+// spans yields each child with the offset of its end.
+func spans(parent Raw, kind jsontext.Kind) iter.Seq2[Raw, int] {
+	return func(yield func(Raw, int) bool) {
 		if parent.Kind() != kind {
 			return
 		}
@@ -87,7 +94,7 @@ func children(parent Raw, kind jsontext.Kind) iter.Seq[Raw] {
 				return
 			}
 			end := int(decoder.InputOffset())
-			if !yield(parent[end-len(value) : end : end]) {
+			if !yield(parent[end-len(value):end:end], end) {
 				return
 			}
 		}

@@ -1,4 +1,5 @@
-// Package memory gives what a burst has left behind back to the system.
+// Package memory keeps the process within its budget, and gives what a burst has
+// left behind back to the system.
 //
 // Go keeps a heap of twice what is live, and after a burst takes minutes to
 // shrink it. That room makes a busy gateway fast. A quiet one has no use for it,

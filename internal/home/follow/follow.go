@@ -3,12 +3,14 @@
 package follow
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"sync"
 	"time"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/home/feed"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
@@ -20,7 +22,9 @@ import (
 )
 
 const (
-	maxFollowed   = 64
+	// One caller may follow maxFollowed, and all together maxInAll.
+	maxFollowed, maxInAll = 64, 512
+
 	followTimeout = 30 * time.Second
 	followRetry   = 2 * time.Second
 )
@@ -31,20 +35,18 @@ type Followers struct {
 	guard *guard.Guard
 	feed  *feed.Feed
 
+	atCore *budget.Pool
+
 	mu    sync.Mutex
-	links map[string]*callerLink
+	links map[budget.Owner]*callerLink
 }
 
-type callerLink struct {
-	users int // guarded by Followers.mu
-
-	mu     sync.Mutex
-	socket *guard.Line
-}
+var errGaveWay = budget.Full(fmt.Sprintf(
+	"All callers together may follow %d histories, logbooks, forecasts and lists at once, and this one follows the most.", maxInAll))
 
 // New returns a set that holds no connection until it is used.
 func New(g *guard.Guard, changes *feed.Feed) *Followers {
-	return &Followers{guard: g, feed: changes, links: map[string]*callerLink{}}
+	return &Followers{guard: g, feed: changes, atCore: budget.NewPool(maxInAll, errGaveWay), links: map[budget.Owner]*callerLink{}}
 }
 
 // accessSource lets a watch's Access stand as a caller's Pass.
@@ -52,74 +54,52 @@ type accessSource func() *policy.Access
 
 func (a accessSource) AccessNow() *policy.Access { return a() }
 
-// Follow subscribes until stop is called, and outlasts Core's outages. It uses
-// the watch's Access, OnStart, OnEvent and OnEnd.
+// Follow subscribes until stop is called, and outlasts Core's outages. It uses the
+// watch's Access, OnStart, OnEvent and OnEnd. It counts for the owner of ctx's tab.
 func (f *Followers) Follow(ctx context.Context, c policy.Caller, source query.Source, watch feed.Watch) (stop func(), err error) {
-	link, err := f.join(c.ID)
+	ctx, end := context.WithCancelCause(ctx)
+	link, leave, err := f.join(budget.Of(ctx), end)
 	if err != nil {
+		end(nil)
 		return nil, err
 	}
 	c.Pass = accessSource(watch.Access)
-	ctx, cancel := context.WithCancel(ctx)
 	one := &follower{guard: f.guard, feed: f.feed, link: link, caller: c, source: source, watch: watch}
 	pending, socket, err := one.subscribe(ctx)
-	if err != nil && !errors.Is(err, homeerr.ErrUnavailable) {
-		cancel()
-		f.leave(c.ID)
+	if err = cmp.Or(gaveWay(ctx), err); err != nil && !errors.Is(err, homeerr.ErrUnavailable) {
+		if end(nil); pending != nil {
+			pending.Unsubscribe()
+		}
+		leave()
 		return nil, f.guard.RedactError(c, err, false)
 	}
-	one.deliver(ctx, nil)
+	one.deliver(ctx, relay.Event{})
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		defer f.leave(c.ID)
-		if err := one.keepUp(ctx, pending, socket); ctx.Err() == nil && watch.OnEnd != nil {
+		defer leave()
+		err := one.keepUp(ctx, pending, socket)
+		if ctx.Err() != nil {
+			err = gaveWay(ctx)
+		}
+		if err != nil && watch.OnEnd != nil {
 			watch.OnEnd(f.guard.RedactError(one.callerNow(), err, false))
 		}
 	}()
 	return func() {
 		one.mu.Lock()
-		cancel()
+		end(nil)
 		one.mu.Unlock()
 		<-done
 	}, nil
 }
 
-func (f *Followers) join(callerID string) (*callerLink, error) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	link := f.links[callerID]
-	if link == nil {
-		link = &callerLink{}
-		f.links[callerID] = link
+// gaveWay returns why ctx has ended, if that was to make room for others.
+func gaveWay(ctx context.Context) error {
+	if why := context.Cause(ctx); errors.Is(why, budget.ErrGaveWay) {
+		return why
 	}
-	if link.users == maxFollowed {
-		return nil, &homeerr.CoreError{Code: "not_allowed", Message: fmt.Sprintf("A token may follow %d histories, logbooks, forecasts and lists at once.", maxFollowed)}
-	}
-	link.users++
-	return link, nil
-}
-
-func (f *Followers) leave(callerID string) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	link := f.links[callerID]
-	if link.users--; link.users > 0 {
-		return
-	}
-	delete(f.links, callerID)
-	if link.socket != nil {
-		link.socket.Close()
-	}
-}
-
-func (l *callerLink) open(ctx context.Context, g *guard.Guard) (socket *guard.Line, err error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.socket == nil || l.socket.Err() != nil {
-		l.socket, err = g.Dial(ctx)
-	}
-	return l.socket, err
+	return nil
 }
 
 // follower is one subscription.
@@ -144,7 +124,12 @@ func (f *follower) callerNow() policy.Caller {
 
 // deliverAll judges events once the mirror has caught up with them. If their
 // socket is lost meanwhile they are dropped, since Core will be asked for them again.
-func (f *follower) deliverAll(ctx context.Context, socket *guard.Line, events []wire.Raw) {
+func (f *follower) deliverAll(ctx context.Context, socket *guard.Line, events []relay.Event) {
+	defer func() {
+		for _, event := range events {
+			event.Tab.Close()
+		}
+	}()
 	for f.guard.SettleFor(ctx, f.callerNow()) != nil {
 		if !pause(ctx, followRetry) || socket.Err() != nil {
 			return
@@ -158,7 +143,7 @@ func (f *follower) deliverAll(ctx context.Context, socket *guard.Line, events []
 }
 
 // deliver starts the watch if need be, and then passes on the event, if there is one.
-func (f *follower) deliver(ctx context.Context, event wire.Raw) {
+func (f *follower) deliver(ctx context.Context, event relay.Event) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if ctx.Err() != nil {
@@ -168,10 +153,15 @@ func (f *follower) deliver(ctx context.Context, event wire.Raw) {
 		f.started = true
 		f.watch.OnStart()
 	}
-	if event == nil {
+	if event.JSON == nil {
 		return
 	}
-	if shown := f.source.Filter(f.callerNow(), event); shown != nil {
+	shown := f.source.Filter(f.callerNow(), event.JSON)
+	// The watch counts it by its length from here on, so it must not keep much more room than that.
+	if event.Tab.Size() > len(shown)*3/2 {
+		shown = shown.Clone()
+	}
+	if event.Tab.Close(); shown != nil {
 		f.watch.OnEvent(shown)
 	}
 }
@@ -189,9 +179,10 @@ func (f *follower) subscribe(ctx context.Context) (*hass.Pending, *guard.Line, e
 	if err != nil {
 		return nil, nil, err
 	}
-	events := &relay.Relay{Pass: func(events []wire.Raw) { f.deliverAll(ctx, socket, events) }}
+	events := &relay.Relay{Pass: func(events []relay.Event) { f.deliverAll(ctx, socket, events) }}
 	pending := socket.Subscribe(command, hass.Handlers{OnEvent: func(event wire.Raw) {
-		if !events.Put(event) {
+		if tab := socket.Keep(); tab.AtLeast(len(event)) != nil || !events.Put(relay.Event{JSON: event, Tab: tab}) {
+			tab.Close()
 			socket.Close() // Each source goes on from the last event that it passed.
 		}
 	}})

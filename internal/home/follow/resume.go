@@ -7,6 +7,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/home/feed"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
@@ -33,6 +34,8 @@ func (f *follower) keepUp(ctx context.Context, pending *hass.Pending, socket *gu
 			case <-socket.Done():
 				if errors.Is(socket.Err(), websocket.ErrReadLimit) {
 					return homeerr.ErrTooLarge
+				} else if errors.Is(socket.Err(), budget.ErrGaveWay) {
+					return socket.Err()
 				}
 			}
 		}

@@ -156,7 +156,7 @@ func (m *Mirror) drop(l *link) {
 		m.link, m.connected, m.beforeGap = nil, make(chan struct{}), m.house.statesByID()
 	}
 	m.mu.Unlock()
-	m.core.CloseIdle()
+	m.core.Abort()
 	if wasConnected {
 		m.currentListener().OnConnection(nil)
 	}

@@ -5,9 +5,12 @@ import (
 	"math"
 	"time"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/policy"
 	"latchkey/internal/wire"
 )
+
+const copiesInADoor = 6
 
 // PastState is what a device's state was from one moment on.
 type PastState struct {
@@ -40,6 +43,10 @@ func (r *Reader) DeviceHistory(ctx context.Context, c policy.Caller, text string
 		"entity_ids": []string{device.ID}, "significant_changes_only": false,
 	})
 	if err != nil {
+		return nil, err
+	}
+	// A door builds its own reply from these, and encodes that.
+	if err := budget.Of(ctx).Reserve(copiesInADoor * len(reply)); err != nil {
 		return nil, err
 	}
 	var states []PastState

@@ -9,6 +9,7 @@ import (
 )
 
 // A Filter says what a caller gets of a reply, or of a part of one. Only this package can make one.
+// It may write over what it is given, so that a large reply is never in memory twice.
 type Filter interface {
 	bind(*asking) rewrite
 }
@@ -74,7 +75,7 @@ func (s Shape) bind(a *asking) rewrite {
 func Each(item Filter) Filter {
 	return filterFunc(func(a *asking) rewrite {
 		filter := item.bind(a)
-		return func(list wire.Raw) wire.Raw { return wire.MapArray(list, filter) }
+		return func(list wire.Raw) wire.Raw { return wire.EditArray(list, filter) }
 	})
 }
 
@@ -82,7 +83,14 @@ func Each(item Filter) Filter {
 func Rows(key string, known *Known, row Filter) Filter {
 	return filterFunc(func(a *asking) rewrite {
 		test, filter := a.knows(known), row.bind(a)
-		return func(rows wire.Raw) wire.Raw { return redact.Rows(rows, key, test, filter) }
+		return func(rows wire.Raw) wire.Raw {
+			return wire.EditArray(rows, func(row wire.Raw) wire.Raw {
+				if !test(wire.Text(wire.Member(row, key))) {
+					return nil
+				}
+				return filter(row)
+			})
+		}
 	})
 }
 
@@ -91,7 +99,7 @@ func Members(known *Known, member Filter) Filter {
 	return filterFunc(func(a *asking) rewrite {
 		test, filter := a.knows(known), member.bind(a)
 		return func(object wire.Raw) wire.Raw {
-			return wire.MapObject(object, func(id string, value wire.Raw) wire.Raw {
+			return wire.EditObject(object, func(id string, value wire.Raw) wire.Raw {
 				if !test(id) {
 					return nil
 				}

@@ -30,13 +30,14 @@ var pastState = Keep("entity_id last_changed last_reported last_updated").
 var HistoryEvents Filter = filterFunc(func(a *asking) rewrite {
 	at, filter := &a.stream.at, History.bind(a)
 	a.stream.resumed = Params{"include_start_time_state": false}
-	return func(event wire.Raw) wire.Raw {
-		states := filter(wire.Member(event, "states"))
+	noting := func(states wire.Raw) wire.Raw {
+		states = filter(states)
 		for _, rows := range wire.Members(states) {
 			for row := range wire.Items(rows) {
 				at.pass(wire.Member(row, "lu"))
 			}
 		}
-		return streamEvent(event, "states", states, redact.Keeping("start_time").With("end_time", at.pass))
+		return states
 	}
+	return streamEvent("states", noting, redact.Keeping("start_time").With("end_time", at.pass))
 })

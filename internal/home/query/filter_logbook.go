@@ -57,11 +57,12 @@ var LogbookEvents Filter = filterFunc(func(a *asking) rewrite {
 		}
 		return s.start
 	}
-	return func(event wire.Raw) wire.Raw {
-		rows := filter(wire.Member(event, "events"))
+	noting := func(rows wire.Raw) wire.Raw {
+		rows = filter(rows)
 		for row := range wire.Items(rows) {
 			s.at.pass(wire.Member(row, "when"))
 		}
-		return streamEvent(event, "events", rows, redact.Keeping("partial").With("start_time", firstStart).With("end_time", s.at.pass))
+		return rows
 	}
+	return streamEvent("events", noting, redact.Keeping("partial").With("start_time", firstStart).With("end_time", s.at.pass))
 })

@@ -94,11 +94,23 @@ func (p *position) resume(command hass.Command) bool {
 	return *p > 0
 }
 
-// streamEvent puts filtered content under key. A live event with nothing left
-// is dropped, since it would tell that something hidden has happened.
-func streamEvent(event wire.Raw, key string, content wire.Raw, rest redact.Shape) wire.Raw {
-	if len(content) <= len("[]") && wire.Member(event, "end_time") == nil {
-		return nil
+// streamEvent filters the content under key, and the rest by its shape. A live event with
+// nothing left is dropped, since it would tell that something hidden has happened.
+func streamEvent(key string, content rewrite, rest redact.Shape) rewrite {
+	return func(event wire.Raw) wire.Raw {
+		tells := false
+		event = wire.EditObject(event, func(name string, value wire.Raw) wire.Raw {
+			if name != key {
+				tells = tells || name == "end_time"
+				return rest.Value(name, value)
+			}
+			value = content(value)
+			tells = tells || len(value) > len("[]")
+			return value
+		})
+		if !tells {
+			return nil
+		}
+		return event
 	}
-	return rest.With(key, func(wire.Raw) wire.Raw { return content }).Apply(event)
 }

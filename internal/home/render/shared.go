@@ -102,16 +102,16 @@ func (t *templates) subscribe(socket *guard.Line, key templateKey, shared *share
 	command := hass.Command{"type": "render_template", "template": key.text, "strict": key.strict, "report_errors": key.reportErrors}
 	// Core reports a template's first error before its result, and again after it.
 	accepted := false
-	results := &relay.Relay{Pass: func(events []wire.Raw) {
+	results := &relay.Relay{Pass: func(events []relay.Event) {
 		for _, event := range events {
-			t.publish(socket, shared, event)
+			t.publish(socket, shared, event.JSON)
 		}
 	}}
 	shared.pending = socket.Subscribe(command, hass.Handlers{
 		OnResult: func(wire.Raw) { accepted = true },
 		OnEvent: func(event wire.Raw) {
 			if accepted {
-				results.Put(event.Clone())
+				results.Put(relay.Event{JSON: event.Clone()})
 			}
 		},
 	})

@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
-	"sync/atomic"
 	"time"
 
 	"latchkey/internal/audit"
@@ -20,9 +19,6 @@ import (
 
 const (
 	actionCallWebhook = "webhook.call"
-	// These bound the calls that wait for Core.
-	maxQueuedWebhooks     = 256
-	maxQueuedWebhookBytes = 8 << 20
 	// webhookDelay lets the answer leave first. Work that began at once would slow it measurably.
 	webhookDelay   = 50 * time.Millisecond
 	webhookTimeout = 30 * time.Second
@@ -33,11 +29,10 @@ const (
 // A call is answered before it is passed on, and Core's reply is dropped. So
 // neither the answer nor its timing tells a listed id from any other.
 type Inbox struct {
-	guard       *guard.Guard
-	logger      *slog.Logger
-	listed      *Store
-	queue       chan webhookCall
-	queuedBytes atomic.Int64
+	guard  *guard.Guard
+	logger *slog.Logger
+	listed *Store
+	queue  *queue
 	// viaSupervisor is true when Core is reached through the Supervisor's proxy.
 	viaSupervisor bool
 }
@@ -52,7 +47,7 @@ type webhookCall struct {
 
 // NewInbox returns the inbox of a home. Nothing is passed on until Run.
 func NewInbox(g *guard.Guard, logger *slog.Logger, listed *Store, viaSupervisor bool) *Inbox {
-	return &Inbox{guard: g, logger: logger, listed: listed, queue: make(chan webhookCall, maxQueuedWebhooks), viaSupervisor: viaSupervisor}
+	return &Inbox{guard: g, logger: logger, listed: listed, queue: newQueue(), viaSupervisor: viaSupervisor}
 }
 
 // Listings returns the listed webhooks, oldest first.
@@ -108,31 +103,22 @@ func (w *Inbox) Receive(c policy.Caller, secret string, payload Payload) error {
 		refuse("", "not_listed", "The webhook id is not listed.")
 		return nil
 	}
-	size := int64(payload.Size())
-	if w.queuedBytes.Add(size) <= maxQueuedWebhookBytes {
-		select {
-		case w.queue <- webhookCall{c, listing, secret, payload, time.Now().Add(webhookDelay)}:
-			return nil
-		default:
-		}
-	}
-	w.queuedBytes.Add(-size)
-	refuse(listing.ID, "overloaded", "Too many calls were waiting for Home Assistant.")
+	w.queue.put(webhookCall{c, listing, secret, payload, time.Now().Add(webhookDelay)}, func(why error) {
+		refuse(listing.ID, "overloaded", why.Error())
+	})
 	return nil
 }
 
 // Run passes calls on, one at a time and in order, until ctx ends.
 func (w *Inbox) Run(ctx context.Context) {
-	for {
-		select {
-		case call := <-w.queue:
-			time.Sleep(time.Until(call.due))
-			if err := w.deliver(ctx, call); err != nil {
-				w.logger.Warn("a webhook call was not passed on", "listing", call.listing.ID, "error", err)
-			}
-			w.queuedBytes.Add(-int64(call.payload.Size()))
-		case <-ctx.Done():
+	for ctx.Err() == nil {
+		call, ok := w.queue.take(ctx)
+		if !ok {
 			return
+		}
+		time.Sleep(time.Until(call.due))
+		if err := w.deliver(ctx, call); err != nil {
+			w.logger.Warn("a webhook call was not passed on", "listing", call.listing.ID, "error", err)
 		}
 	}
 }
@@ -158,7 +144,7 @@ func (w *Inbox) deliver(ctx context.Context, call webhookCall) error {
 
 // sendOnSocket avoids Core's route, whose path would put the id in the log of every proxy on the way.
 func (w *Inbox) sendOnSocket(ctx context.Context, change *guard.Change, call webhookCall) (status int, err error) {
-	reply, err := change.BulkCommand(ctx, hass.Command{
+	reply, err := change.SideCommand(ctx, hass.Command{
 		"type": "webhook/handle", "webhook_id": call.secret, "method": http.MethodPost,
 		"headers": map[string]string{"Content-Type": call.payload.ContentType}, "body": call.payload.Body, "query": call.payload.Query,
 	})

@@ -10,6 +10,8 @@ import (
 	"golang.org/x/crypto/argon2"
 	"golang.org/x/text/unicode/norm"
 	"golang.org/x/time/rate"
+
+	"latchkey/internal/budget"
 )
 
 const (
@@ -21,7 +23,7 @@ const (
 
 // hasher bounds the memory and the cores that hashing can take.
 type hasher struct {
-	admitted, running chan struct{}
+	turns *budget.Queue
 	// wrong is in debt while it is time to rest, so that guessers cannot keep a core busy.
 	wrong *rate.Limiter
 }
@@ -31,33 +33,26 @@ func newHasher() *hasher {
 	if runtime.GOMAXPROCS(0) >= 4 {
 		atOnce = 2
 	}
-	return &hasher{make(chan struct{}, atOnce+maxWaiting), make(chan struct{}, atOnce), rate.NewLimiter(rate.Every(restAfterWrong), wrongAtOnce)}
+	return &hasher{
+		turns: &budget.Queue{Turns: atOnce, Each: atOnce, Seats: maxWaiting, Full: ErrBusy},
+		wrong: rate.NewLimiter(rate.Every(restAfterWrong), wrongAtOnce),
+	}
 }
 
-// inTurn runs hash once there is room, and any rest is over.
+// inTurn runs hash once it is the caller's turn, and any rest is over.
 func (h *hasher) inTurn(ctx context.Context, hash func()) error {
-	select {
-	case h.admitted <- struct{}{}:
-		defer func() { <-h.admitted }()
-	default:
-		return ErrBusy
-	}
-	select {
-	case h.running <- struct{}{}:
-		defer func() { <-h.running }()
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-	// The next in line does the resting: a guesser would skip its own by hanging up.
-	if debt := -h.wrong.Tokens(); debt > 0 {
-		select {
-		case <-time.After(time.Duration(debt * float64(restAfterWrong))):
-		case <-ctx.Done():
-			return ctx.Err()
+	return h.turns.Run(ctx, func(ctx context.Context) error {
+		// The next in line does the resting: a guesser would skip its own by hanging up.
+		if debt := -h.wrong.Tokens(); debt > 0 {
+			select {
+			case <-time.After(time.Duration(debt * float64(restAfterWrong))):
+			case <-ctx.Done():
+				return ctx.Err()
+			}
 		}
-	}
-	hash()
-	return nil
+		hash()
+		return nil
+	})
 }
 
 func (r recipe) sum(password string) []byte {

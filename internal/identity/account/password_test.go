@@ -6,7 +6,10 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
+
 	"time"
+
+	"latchkey/internal/budget"
 )
 
 func TestPasswordMatches(t *testing.T) {
@@ -49,26 +52,31 @@ func TestNoHashCostsAsMuchAsARealOne(t *testing.T) {
 func TestTheQueueForHashingIsBounded(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		h := newHasher()
-		for range cap(h.running) {
-			h.admitted <- struct{}{}
-			h.running <- struct{}{}
+		for range h.turns.Turns {
+			_, _, _ = h.turns.Enter(t.Context())
 		}
 		ctx, giveUp := context.WithCancel(t.Context())
+		results := make(chan error, maxWaiting+1)
+		guess := func(ctx context.Context) {
+			_, err := h.matches(ctx, PasswordHash{}, "")
+			results <- err
+		}
 		for range maxWaiting {
-			go func() {
-				if _, err := h.matches(ctx, PasswordHash{}, ""); !errors.Is(err, context.Canceled) {
-					t.Errorf("one that waited got %v", err)
-				}
-			}()
+			go guess(ctx)
 		}
 		synctest.Wait()
 		if _, err := h.matches(ctx, PasswordHash{}, ""); !errors.Is(err, ErrBusy) {
 			t.Errorf("one too many got %v", err)
 		}
+		go guess(budget.With(ctx, budget.NewPool(0, nil).Hold(budget.Owner{ID: "another"})))
+		if err := <-results; !errors.Is(err, ErrBusy) {
+			t.Errorf("the one that gave way to another caller got %v", err)
+		}
 		giveUp()
-		synctest.Wait()
-		if len(h.admitted) != cap(h.running) {
-			t.Errorf("%d places are still taken", len(h.admitted))
+		for range maxWaiting {
+			if err := <-results; !errors.Is(err, context.Canceled) {
+				t.Errorf("one that waited got %v", err)
+			}
 		}
 	})
 }

@@ -30,6 +30,8 @@ type operation struct {
 	// givesTag is true when the reply is [tagged], and isOnce when the operation takes an Idempotency-Key.
 	givesTag, isOnce bool
 
+	isLarge bool
+
 	hasTenantCopy bool
 	// original is what a copy under /t/{slug} was made from.
 	original *operation
@@ -80,7 +82,7 @@ func typed[In, Out any](route string, guard server.Guard, id string, status int,
 			out, err := call(r, in)
 			if err != nil {
 				r.door.auditIfStale(r.request, err)
-				return nil, r.door.failure(r.writer, r.http, err)
+				return nil, r.door.failure(r.writer, r.http, server.Blame(r.http, err))
 			}
 			return out, nil
 		})
@@ -99,6 +101,11 @@ func throughHuma(op *operation, door *handlers) server.Handler {
 		ctx, err := op.expecting(r)
 		if err != nil {
 			return err
+		}
+		if op.isLarge {
+			if err := server.AwaitTurn(ctx); err != nil {
+				return err
+			}
 		}
 		handler, readOnly := build()
 		rest, sentBack := readOnly.passOver(body)
@@ -137,6 +144,12 @@ func addOutline(api huma.API, outline huma.Operation, content map[string]*huma.M
 	status := outline.DefaultStatus
 	outline.Responses = map[string]*huma.Response{strconv.Itoa(status): {Description: http.StatusText(status), Content: content}}
 	api.OpenAPI().AddOperation(&outline)
+}
+
+// large marks an operation whose work grows with the home, so that it takes turns. It must not wait for Core.
+func (o *operation) large() *operation {
+	o.isLarge = true
+	return o
 }
 
 // alsoInTenant offers the operation under /t/{slug} too, to a caller who is narrowed to that tenant.

@@ -67,6 +67,8 @@ func fireEvent(r *request) error {
 
 func (r *request) answerWhenDone(sent *call.Sent, withResponse bool) error {
 	r.unsettled.Store(true)
+	r.params = nil // The call may take minutes, and outlast the socket.
+	_ = r.tab.Set(0)
 	return r.later(func() error {
 		result, err := sent.Wait()
 		r.unsettled.Store(true)

@@ -1,14 +1,19 @@
 package haapi
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/home/feed"
 	"latchkey/internal/home/homeerr"
+	"latchkey/internal/home/query"
 	"latchkey/internal/home/render"
+	"latchkey/internal/policy"
 	"latchkey/internal/server"
+	"latchkey/internal/server/stream"
 	"latchkey/internal/wire"
 )
 
@@ -21,14 +26,18 @@ var subscribeCommands = []command{
 	}, renderTemplate),
 }
 
-const maxSubscriptions = 1024
+const (
+	maxSubscriptions = 1024
+	// What the feed keeps for a subscription, for each entity that it lists, and for each that a view shows.
+	subscriptionBytes, listedBytes, shownBytes = 1 << 10, 100, 80
+)
 
 type subscription struct{ refresh, stop func() }
 
 func subscribeEvents(r *request) error {
 	wanted, ok := r.params["event_type"].(string)
 	all := !ok || wanted == "*"
-	watch := eventWatch(func(eventType string) bool { return all || eventType == wanted }, r.sendEvent)
+	watch := eventWatch(func(eventType string) bool { return all || eventType == wanted }, r.sendShared)
 	if !all {
 		r.feed.NoteUnheard(r.caller, wanted)
 	}
@@ -51,7 +60,7 @@ func subscribeEntities(r *request) error {
 		},
 		OnChange: func(change *wire.Change) {
 			if filter.keeps(change.ID()) {
-				r.sendEvent(change.Diff())
+				r.sendShared(change.HasDiff(), change.Diff())
 			}
 		},
 	})
@@ -59,9 +68,21 @@ func subscribeEntities(r *request) error {
 
 func (r *request) subscribe(watch feed.Watch) error {
 	return r.keep(watch, func(watch feed.Watch) (subscription, error) {
+		leaveView := func() {}
+		if watch.OnChange != nil && len(watch.Entities) == 0 {
+			var err error
+			if leaveView, err = countView(r.ctx, r.reader, r.caller); err != nil {
+				return subscription{}, err
+			}
+		}
 		started := r.feed.Subscribe(r.caller, watch)
-		return subscription{started.Refresh, started.Close}, nil
+		return subscription{started.Refresh, func() { started.Close(); leaveView() }}, nil
 	})
+}
+
+// countView counts what the feed keeps to follow all that a caller reads. Those who read the same share that.
+func countView(ctx context.Context, reader *query.Reader, caller policy.Caller) (leave func(), err error) {
+	return budget.Of(ctx).Share(caller.Access.ReadKey(), func() int { return shownBytes * reader.Count(caller) })
 }
 
 func renderTemplate(r *request) error {
@@ -84,14 +105,21 @@ func (r *request) keep(watch feed.Watch, start func(feed.Watch) (subscription, e
 	if err != nil {
 		return err
 	}
-	watch.Access, watch.OnStart = r.accessOf(r.pass), func() { _ = r.answer(wire.Null(), nil) }
+	// A subscription keeps much of what it was asked with.
+	kept := r.tab.Beside()
+	release := func() { claim.Release(); kept.Close() }
+	if err := kept.Add(subscriptionBytes + listedBytes*len(watch.Entities) + r.tab.Close()/2); err != nil {
+		release()
+		return err
+	}
+	watch.Access, watch.OnStart = r.accessOf(r.pass), func() { r.out.Put(message{resultMessage, r.id, wire.Null()}) }
 	started, err := start(watch)
 	if err != nil {
-		claim.Release()
+		release()
 		return err
 	}
 	r.mu.Lock()
-	r.subscriptions[r.id] = subscription{started.refresh, func() { started.stop(); claim.Release() }}
+	r.subscriptions[r.id] = subscription{started.refresh, func() { started.stop(); release() }}
 	r.mu.Unlock()
 	// A grant that changed just now would have been reported before the subscription was listed.
 	if watch.Access() != r.caller.Access {
@@ -101,7 +129,20 @@ func (r *request) keep(watch feed.Watch, start func(feed.Watch) (subscription, e
 	return nil
 }
 
-func (r *request) sendEvent(event wire.Raw) { r.out.Put(message{eventMessage, r.id, event}) }
+// sendShared counts an event for the first client that it is encoded for, and not for those that share it.
+func (r *request) sendShared(shared bool, event wire.Raw) {
+	putEvent(r.out, shared, message{eventMessage, r.id, event})
+}
+
+func (r *request) sendEvent(event wire.Raw) { r.sendShared(false, event) }
+
+func putEvent(out *stream.Outbox[message], shared bool, m message) {
+	if shared {
+		out.Put(m)
+	} else {
+		out.PutOwn(m, len(m.body))
+	}
+}
 
 func unsubscribe(r *request) error {
 	id, _ := positiveInteger(r.params["subscription"])

@@ -40,11 +40,21 @@ func (m message) appendTo(frame []byte) []byte {
 	if m.kind == wholeMessage {
 		return append(frame, m.body...)
 	}
+	return append(append(m.appendHead(frame), m.body...), '}')
+}
+
+func (m message) appendHead(frame []byte) []byte {
 	frame = strconv.AppendInt(append(frame, `{"id":`...), m.id, 10)
 	if m.kind == eventMessage {
-		frame = append(frame, `,"type":"event","event":`...)
-	} else {
-		frame = append(frame, `,"type":"result","success":true,"result":`...)
+		return append(frame, `,"type":"event","event":`...)
 	}
-	return append(append(frame, m.body...), '}')
+	return append(frame, `,"type":"result","success":true,"result":`...)
+}
+
+// parts returns nil for a message that is small enough to copy into a frame.
+func (m message) parts() [][]byte {
+	if len(m.body) <= 4*stream.BatchBytes || m.kind == wholeMessage {
+		return nil
+	}
+	return [][]byte{m.appendHead(nil), m.body, []byte("}")}
 }

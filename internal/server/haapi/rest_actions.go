@@ -10,7 +10,10 @@ import (
 	"latchkey/internal/wire"
 )
 
-func (d *door) services(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
+func (d *door) services(w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
+	if err := server.AwaitTurn(r.Context()); err != nil {
+		return err
+	}
 	byDomain, err := d.reader.Services(caller)
 	var list []wire.Raw
 	for domain, services := range wire.Members(byDomain) {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/home/query"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
@@ -15,6 +16,9 @@ import (
 
 // The time between the stills of a stream. The least is Core's too, and the default.
 const minFrameInterval, maxFrameInterval = 500 * time.Millisecond, time.Hour
+
+// copiesInFrames is how often streamFrames copies a still.
+const copiesInFrames = 4
 
 func picture(domain string) handler {
 	return func(d *door, w http.ResponseWriter, r *http.Request, caller policy.Caller) error {
@@ -38,14 +42,19 @@ func pictureStream(domain string) handler {
 		ticker := time.NewTicker(interval)
 		defer ticker.Stop()
 		access := d.accessOf(server.PassOf(r))
+		stills := budget.Of(ctx).Beside()
+		defer stills.Close()
 		var last []byte
 		for first := true; ; first = false {
 			caller.Access = access()
-			picture, err := d.reader.Picture(ctx, caller, domain, server.PathValue(r, "id"), r.URL.Query())
+			picture, err := d.reader.Picture(budget.With(ctx, stills), caller, domain, server.PathValue(r, "id"), r.URL.Query())
 			if err != nil {
 				return plainly(http.StatusNotFound, err)
 			}
 			if first || !bytes.Equal(picture.Bytes, last) {
+				if err := stills.Reserve(copiesInFrames * len(picture.Bytes)); err != nil {
+					return err
+				}
 				contentType, frames := streamFrames(domain, picture, first)
 				w.Header().Set("Content-Type", contentType)
 				if err := stream.WriteNow(ctx, w, frames); err != nil {
@@ -53,6 +62,7 @@ func pictureStream(domain string) handler {
 				}
 				last = picture.Bytes
 			}
+			_ = stills.Set(cap(last))
 			select {
 			case <-ticker.C:
 			case <-ctx.Done():

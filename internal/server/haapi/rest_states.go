@@ -12,9 +12,14 @@ import (
 )
 
 // listWriters gather the shared bytes of many states into few writes.
-var listWriters = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 256<<10) }}
+var listWriters = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, listBytes) }}
+
+const listBytes = 256 << 10
 
 func (d *door) states(w http.ResponseWriter, _ *http.Request, caller policy.Caller) error {
+	if err := server.Afford(w, listBytes); err != nil {
+		return err
+	}
 	states, err := d.reader.States(caller)
 	if err != nil {
 		return err

@@ -26,8 +26,13 @@ func (d *door) eventStream(w http.ResponseWriter, r *http.Request, caller policy
 	out := stream.NewOutbox[message](func() { end(stream.TooSlow(0)) })
 	ping := message{body: []byte("ping")}
 	watch := eventWatch(func(eventType string) bool { return restrict == "" || slices.Contains(types, eventType) },
-		func(event wire.Raw) { out.Put(message{body: event}) })
+		func(shared bool, event wire.Raw) { putEvent(out, shared, message{body: event}) })
 	watch.Access, watch.OnStart = d.accessOf(server.PassOf(r)), func() { out.Put(ping) }
+	leaveView, err := countView(ctx, d.reader, caller)
+	if err != nil {
+		return err
+	}
+	defer leaveView()
 	subscription := d.feed.Subscribe(caller, watch)
 	defer subscription.Close()
 	server.PassOf(r).OnChange(subscription.Refresh)
@@ -40,10 +45,10 @@ func (d *door) eventStream(w http.ResponseWriter, r *http.Request, caller policy
 }
 
 // eventWatch sends the events that hears accepts, changes of state among them.
-func eventWatch(hears func(eventType string) bool, send func(event wire.Raw)) feed.Watch {
-	watch := feed.Watch{Hears: hears, OnEvent: send}
+func eventWatch(hears func(eventType string) bool, send func(shared bool, event wire.Raw)) feed.Watch {
+	watch := feed.Watch{Hears: hears, OnEvent: func(event wire.Raw) { send(true, event) }}
 	if hears(wire.StateChanged) {
-		watch.OnChange = func(change *wire.Change) { send(change.Event()) }
+		watch.OnChange = func(change *wire.Change) { send(change.HasEvent(), change.Event()) }
 	}
 	return watch
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/policy"
 	"latchkey/internal/problem"
 	"latchkey/internal/server"
@@ -22,6 +23,8 @@ const (
 	maxAuthBytes = 16 << 10
 	// maxRunning bounds a socket's commands that wait for Core. More wait to be read.
 	maxRunning = 256
+	// socketBytes is what a socket adds to the memory of its connection.
+	socketBytes = 12 << 10
 )
 
 // socket is one client's connection. One goroutine reads and handles its
@@ -54,7 +57,7 @@ func (d *door) websocket(w http.ResponseWriter, r *http.Request, _ policy.Caller
 		return err
 	}
 	s := &socket{door: d, running: make(chan struct{}, maxRunning), subscriptions: map[int64]subscription{}}
-	s.ctx, s.end = context.WithCancelCause(context.Background())
+	s.ctx, s.end = context.WithCancelCause(budget.With(context.Background(), budget.Of(r.Context()).Beside()))
 	leaveLobby, err := d.server.AwaitAuth(r, func(why error) { s.end(stream.Crowded(why)) })
 	if err != nil {
 		return err
@@ -69,11 +72,13 @@ func (d *door) websocket(w http.ResponseWriter, r *http.Request, _ policy.Caller
 	s.out = stream.NewOutbox[message](func() { s.end(stream.TooSlow(0)) })
 	stream.EndWithServer(s.ctx, s.end, d.server)
 	finish := stream.Socket[message]{
-		Conn: s.conn, Out: s.out, Schedule: d.feed.AfterBatch,
+		Conn: s.conn, Out: s.out, Schedule: d.feed.AfterBatch, Parts: message.parts,
 		AppendFrame: func(frame []byte, messages []message) ([]byte, []message) {
 			return appendFrame(frame, messages, s.coalesce.Load())
 		},
 	}.Start(s.ctx, s.end)
+
+	budget.Of(s.ctx).Hold().OnGiveWay(func(why error) { s.end(stream.Crowded(why)) })
 
 	admitted := false
 	defer func() {
@@ -133,7 +138,12 @@ func (s *socket) authenticate(r *http.Request, version string) bool {
 		s.dismiss(err)
 		return false
 	}
-	if s.connection, err = s.pass.Claim(server.Connections); err != nil {
+	s.pass.Adopt(budget.Of(s.ctx))
+	if err = budget.Of(s.ctx).Add(socketBytes); err == nil {
+		s.connection, err = s.pass.Claim(server.Connections)
+	}
+	if err != nil {
+		s.pass.NoteGivingWay(err)
 		s.end(stream.Crowded(err))
 		return false
 	}
@@ -143,4 +153,7 @@ func (s *socket) authenticate(r *http.Request, version string) bool {
 // dismiss ends a socket whose credential does not work.
 func (s *socket) dismiss(err error) { s.end(stream.Dismissed(err)) }
 
-func (s *socket) send(whole map[string]any) { s.out.Put(message{body: wire.Marshal(whole)}) }
+func (s *socket) send(whole map[string]any) {
+	body := wire.Marshal(whole)
+	s.out.PutOwn(message{body: body}, cap(body))
+}

@@ -1,45 +1,72 @@
 package haapi
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
-	"io"
 	"runtime/debug"
 	"strconv"
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
 	"latchkey/internal/wire"
 )
 
-// maxSkippedBytes is the largest frame that is read past, so that its sender can be told why.
-const maxSkippedBytes = 16 << 20
+const (
+	// maxSkippedBytes is the largest frame that is read past, so that its sender can be told why.
+	maxSkippedBytes = 16 << 20
+	// waitingBytes is the goroutine of a command that waits for Core.
+	waitingBytes = 8 << 10
+	// A command or a result of up to freeBytes is part of socketBytes, so it is never refused for want of memory.
+	freeBytes = 4 << 10
+)
+
+// largeCommands build a reply that grows with the home, so they take turns. They must not wait for Core.
+var largeCommands = map[string]bool{
+	"get_states": true, "get_services": true, "subscribe_entities": true,
+	"config/device_registry/list": true, "config/entity_registry/list": true,
+}
 
 func (s *socket) read() {
 	s.conn.SetReadLimit(maxSkippedBytes)
-	for s.ctx.Err() == nil {
-		_, reader, err := s.conn.NextReader()
-		if err != nil {
-			return
-		}
-		frame, err := io.ReadAll(io.LimitReader(reader, wire.MaxInputBytes+1))
-		switch {
-		case err != nil:
-			return
-		case len(frame) > wire.MaxInputBytes:
-			s.refuseInput(frame, websocket.CloseMessageTooBig, policy.Invalidf("A message may be %d MiB.", wire.MaxInputBytes>>20))
-		case wire.Raw(frame).Kind() == '[' && json.Valid(frame):
-			for item := range wire.Items(frame) {
-				s.handle(item)
-			}
-		default:
-			s.handle(frame)
-		}
+	for s.ctx.Err() == nil && s.readFrame() {
 	}
+	if why := budget.Of(s.ctx).Hold().Err(); why != nil {
+		s.pass.NoteGivingWay(why)
+		s.end(stream.Crowded(why))
+	}
+}
+
+// readFrame reports whether the connection is still there.
+func (s *socket) readFrame() bool {
+	_, reader, err := s.conn.NextReader()
+	if err != nil {
+		return false
+	}
+	tab := budget.Of(s.ctx).Beside()
+	defer tab.Close()
+	frame, err := tab.ReadAll(reader, -1, wire.MaxInputBytes+1)
+	switch {
+	case errors.Is(err, budget.ErrGaveWay) && tab.Hold().Err() == nil:
+		s.refuseInput(frame, websocket.CloseTryAgainLater, err)
+	case err != nil:
+		return false
+	case len(frame) > wire.MaxInputBytes:
+		s.refuseInput(frame, websocket.CloseMessageTooBig, policy.Invalidf("A message may be %d MiB.", wire.MaxInputBytes>>20))
+	case wire.Raw(frame).Kind() == '[' && json.Valid(frame):
+		for item := range wire.Items(frame) {
+			s.handle(item)
+		}
+	default:
+		s.handle(frame)
+	}
+	return true
 }
 
 // refuseInput answers a message that could not be decoded. Without an id, its
@@ -50,7 +77,7 @@ func (s *socket) refuseInput(input wire.Raw, closeCode int, err error) {
 		return
 	}
 	s.fail(nil, err)
-	s.end(&stream.Closing{Code: closeCode, Reason: err.Error()})
+	s.end(&stream.Closing{Code: closeCode, Reason: problem.Of(err).Message})
 }
 
 func positiveInteger(value any) (int64, bool) {
@@ -62,6 +89,20 @@ func positiveInteger(value any) (int64, bool) {
 func (s *socket) handle(input wire.Raw) {
 	if s.out.WaitForRoom(s.ctx.Done()); s.ctx.Err() != nil {
 		return
+	}
+	var scale wire.Scale
+	scale.Add(input)
+	r := &request{socket: s, tab: budget.Of(s.ctx).Beside()}
+	defer func() {
+		if !r.isLater {
+			r.finish()
+		}
+	}()
+	if weight := scale.Weight(); weight > freeBytes {
+		if err := r.tab.Reserve(weight); err != nil {
+			s.refuseInput(input, websocket.CloseTryAgainLater, err)
+			return
+		}
 	}
 	value, err := wire.DecodeInput(input)
 	if err != nil {
@@ -81,13 +122,14 @@ func (s *socket) handle(input wire.Raw) {
 	default:
 		delete(params, "id")
 		delete(params, "type")
-		if err := s.run(id, name, params); err != nil {
+		r.id, r.params = id, params
+		if err := s.run(r, name); err != nil {
 			s.fail(id, err)
 		}
 	}
 }
 
-func (s *socket) run(id int64, name string, params map[string]any) error {
+func (s *socket) run(r *request, name string) error {
 	caller, err := s.pass.Recheck()
 	if err != nil {
 		s.dismiss(err)
@@ -102,9 +144,7 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 	if command.isRecent && s.coreIsOldest() {
 		return &homeerr.CoreError{Code: codeUnknownCommand, Message: "This release of Home Assistant does not have this command."}
 	}
-	s.lastID = id
-	r := &request{socket: s, id: id, caller: caller, params: params}
-	defer r.inProgress.Release()
+	s.lastID, r.caller, r.ctx = r.id, caller, budget.With(s.ctx, r.tab)
 	if !command.isFree {
 		if err := s.pass.Spend(); err != nil {
 			return err
@@ -116,12 +156,15 @@ func (s *socket) run(id int64, name string, params map[string]any) error {
 	if err := caller.Need(command.scope); err != nil {
 		return s.reader.Refuse(caller, "command", name, err)
 	}
-	if err := command.params.check(params); err != nil {
+	if err := command.params.check(r.params); err != nil {
 		return err
 	}
 	if command.scope == policy.DevicesRead {
 		s.reader.CountRead(caller)
 		s.settle()
+	}
+	if largeCommands[name] {
+		return s.server.Build(s.ctx, func() error { return command.run(r) })
 	}
 	return command.run(r)
 }
@@ -135,23 +178,37 @@ func (s *socket) settle() {
 
 // fail sends the error result for a command. id is whatever the client sent.
 func (s *socket) fail(id any, err error) {
+	s.pass.NoteGivingWay(err)
 	s.send(map[string]any{"id": id, "type": "result", "success": false, "error": s.socketError(err)})
 }
 
 // request is one command whose parameters have the right types.
 type request struct {
 	*socket
+	// ctx is the socket's, with the command's own tab.
+	ctx    context.Context //nolint:containedctx // It is a request.
 	id     int64
 	caller policy.Caller
 	params map[string]any
-	// inProgress is released when the command returns, unless later has taken it.
+	// inProgress and tab are given back when the command returns, or else when its later work does.
 	inProgress server.Claim
+	tab        *budget.Tab
+	isLater    bool
+}
+
+func (r *request) finish() {
+	r.inProgress.Release()
+	r.tab.Close()
 }
 
 // answer sends a result, or returns the error that came in its place.
 func (r *request) answer(result wire.Raw, err error) error {
+	if err == nil && len(result) > freeBytes {
+		err = r.tab.AtLeast(len(result))
+	}
 	if err == nil {
-		r.out.Put(message{resultMessage, r.id, result})
+		// A filtered reply keeps all the room that it came in.
+		r.out.PutOwn(message{resultMessage, r.id, result}, max(len(result), r.tab.Close()))
 	}
 	return err
 }
@@ -165,10 +222,11 @@ func (r *request) later(work func() error) error {
 	case <-r.ctx.Done():
 		release = func() {}
 	}
-	inProgress := r.inProgress.Move()
+	r.isLater = true
+	_ = r.tab.Add(waitingBytes) // It runs even without room, since it may have been sent already.
 	go func() {
 		defer release()
-		defer inProgress.Release()
+		defer r.finish()
 		defer func() {
 			if cause := recover(); cause != nil {
 				r.logger.Error("a command panicked", "panic", cause, "stack", string(debug.Stack()))

@@ -22,9 +22,9 @@ type request struct {
 }
 
 func (d *door) addTools(s *sdk.Server) {
-	addTool(d, s, d.overview, reading("get_overview", "Overview by area",
+	addTool(d, s, large(d, d.overview), reading("get_overview", "Overview by area",
 		"List the areas of the home, with how many entities of each domain are in each and which are on, open or unlocked."))
-	addTool(d, s, d.find, reading("find_entities", "Find entities",
+	addTool(d, s, large(d, d.find), reading("find_entities", "Find entities",
 		"Search the entities that this key can see, and get the id, name, area and state of each. All filters must match."))
 	addTool(d, s, d.state, reading("get_state", "Read state",
 		"Get the current state and attributes of some entities."))
@@ -48,6 +48,17 @@ func reading(name, title, description string) *sdk.Tool {
 	return &sdk.Tool{
 		Name: name, Title: title, Description: description,
 		Annotations: &sdk.ToolAnnotations{ReadOnlyHint: true, IdempotentHint: true, DestructiveHint: new(false), OpenWorldHint: new(false)},
+	}
+}
+
+// large has a tool whose work grows with the home take turns.
+func large[In, Out any](d *door, run func(request, In) (Out, error)) func(request, In) (Out, error) {
+	return func(r request, in In) (out Out, err error) {
+		err = d.server.Build(r.ctx, func() (err error) {
+			out, err = run(r, in)
+			return err
+		})
+		return out, err
 	}
 }
 

@@ -4,6 +4,9 @@ import (
 	"slices"
 	"testing"
 	"testing/synctest"
+	"time"
+
+	"latchkey/internal/budget"
 )
 
 type message struct {
@@ -83,7 +86,7 @@ func TestTheWriterIsWokenOnceUntilItFindsNothing(t *testing.T) {
 		}
 	}
 	out.Put(message{id: 1})
-	out.attach(func() { wakes++ })
+	out.attach(nil, func() { wakes++ })
 	expect("a message from before the writer came", 1)
 
 	first := out.take(nil)
@@ -100,4 +103,32 @@ func TestTheWriterIsWokenOnceUntilItFindsNothing(t *testing.T) {
 	}
 	out.Put(message{id: 4})
 	expect("a message after the writer has gone", 2)
+}
+
+func TestSharedMessagesCountOnlyAgainstAClientThatLags(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const size = 1 << 20
+		tab, dropped := budget.NewPool(3*size, budget.Full("No room.")).Hold(budget.Owner{}), false
+		out, m := NewOutbox[message](func() { dropped = true }), message{body: make([]byte, size)}
+		out.attach(tab, func() {})
+		want := func(when string, counted int) {
+			t.Helper()
+			if got := tab.Size(); got != counted || dropped {
+				t.Errorf("%s: %d bytes are counted, want %d; dropped: %t", when, got, counted, dropped)
+			}
+		}
+		out.Put(m)
+		want("shared", 0)
+		out.PutOwn(m, size)
+		want("its own", size)
+		out.take(nil)
+		want("being written", size)
+		time.Sleep(lagLimit + time.Millisecond)
+		want("lagging", 2*size)
+		out.take(nil)
+		want("written", 0)
+		if out.PutOwn(m, 4*size); !dropped {
+			t.Error("a client for which there is no room was not dropped")
+		}
+	})
 }

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/gorilla/websocket"
+
+	"latchkey/internal/budget"
 )
 
 const maxCloseReason = 123
@@ -20,6 +22,8 @@ type Socket[M Message] struct {
 	Out  *Outbox[M]
 	// AppendFrame encodes one or more of the messages, and returns the rest. An empty frame is not sent.
 	AppendFrame func(frame []byte, messages []M) ([]byte, []M)
+	// Parts, if set, returns the frame of a message that is too large to copy, in pieces, and nil for any other.
+	Parts func(M) [][]byte
 	// OnHeartbeat, if set, is called with each ping.
 	OnHeartbeat func()
 	// Schedule, if set, chooses when to start the goroutine that writes. It must not block.
@@ -38,14 +42,14 @@ func (s Socket[M]) Run(ctx context.Context, end context.CancelCauseFunc, read fu
 func (s Socket[M]) Start(ctx context.Context, end context.CancelCauseFunc) (finish func()) {
 	// A client that neither reads nor answers the close must not keep the socket open.
 	afterLastWords(ctx, func() { _ = s.Conn.Close() })
-	w := &writer[M]{Socket: s, ctx: ctx, end: end, done: make(chan struct{})}
+	w := &writer[M]{Socket: s, ctx: ctx, end: end, frames: budget.Of(ctx).Beside(), done: make(chan struct{})}
 	w.heartbeat = time.AfterFunc(math.MaxInt64, w.beat)
 	w.heartbeat.Reset(w.pingInterval()) // Only now may beat look at w.heartbeat.
 	if s.Schedule == nil {
 		s.Schedule = func(write func()) { go write() }
 	}
 	drain := w.drain
-	s.Out.attach(func() { s.Schedule(drain) })
+	s.Out.attach(budget.Of(ctx).Beside(), func() { s.Schedule(drain) })
 	context.AfterFunc(ctx, w.sayLastWords)
 	return func() {
 		end(&Closing{Code: websocket.CloseNormalClosure})
@@ -73,7 +77,9 @@ type writer[M Message] struct {
 	heartbeat *time.Timer
 	// writing is held from taking messages until they are written.
 	writing sync.Mutex
-	done    chan struct{}
+	// frames counts a large frame while it is written.
+	frames *budget.Tab
+	done   chan struct{}
 }
 
 func (w *writer[M]) drain() {
@@ -89,11 +95,13 @@ func (w *writer[M]) drain() {
 func (w *writer[M]) write(messages []M) {
 	buffer := frameBuffers.Get().(*[]byte)
 	for len(messages) > 0 && !w.Out.dropped() {
-		if *buffer, messages = w.AppendFrame((*buffer)[:0], messages); len(*buffer) == 0 {
-			continue
+		var err error
+		if parts := w.partsOf(messages[0]); parts != nil {
+			err, messages = w.writeParts(parts, messages[0].Size()), messages[1:]
+		} else if *buffer, messages = w.AppendFrame((*buffer)[:0], messages); len(*buffer) > 0 {
+			err = w.writeFrame(*buffer)
 		}
-		_ = w.Conn.SetWriteDeadline(WriteDeadline(len(*buffer)))
-		if err := w.Conn.WriteMessage(websocket.TextMessage, *buffer); err != nil {
+		if err != nil {
 			w.end(err)
 			break
 		}
@@ -108,6 +116,36 @@ func (w *writer[M]) pingInterval() time.Duration {
 		return keepAliveInterval
 	}
 	return heartbeatInterval
+}
+
+func (w *writer[M]) writeFrame(frame []byte) error {
+	if cap(frame) > freeBytes {
+		if err := w.frames.Set(cap(frame)); err != nil {
+			return Crowded(err)
+		}
+		defer func() { _ = w.frames.Set(0) }()
+	}
+	_ = w.Conn.SetWriteDeadline(WriteDeadline(len(frame)))
+	return w.Conn.WriteMessage(websocket.TextMessage, frame)
+}
+
+func (w *writer[M]) partsOf(m M) [][]byte {
+	if w.Parts == nil {
+		return nil
+	}
+	return w.Parts(m)
+}
+
+func (w *writer[M]) writeParts(parts [][]byte, size int) error {
+	_ = w.Conn.SetWriteDeadline(WriteDeadline(size))
+	frame, err := w.Conn.NextWriter(websocket.TextMessage)
+	if err != nil {
+		return err
+	}
+	for _, part := range parts {
+		_, _ = frame.Write(part) // Close reports any failed write.
+	}
+	return frame.Close()
 }
 
 func (w *writer[M]) beat() {

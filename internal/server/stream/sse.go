@@ -4,6 +4,8 @@ import (
 	"context"
 	"net/http"
 	"time"
+
+	"latchkey/internal/budget"
 )
 
 // EventStreamType is the media type of server-sent events.
@@ -30,7 +32,9 @@ func (e Events[M]) Run(ctx context.Context, w http.ResponseWriter) error {
 	heartbeat := time.NewTicker(heartbeatInterval)
 	defer heartbeat.Stop()
 	ready := make(chan struct{}, 1)
-	e.Out.attach(func() { signal(ready) })
+	unsent := budget.Of(ctx).Beside()
+	defer unsent.Close()
+	e.Out.attach(unsent, func() { signal(ready) })
 	var messages []M
 	for ctx.Err() == nil {
 		select {

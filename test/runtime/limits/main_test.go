@@ -29,20 +29,29 @@ func TestMain(m *testing.M) { executable.Main(m, &binary) }
 
 // core is a simulated home. While paused is locked, it leaves new requests waiting.
 type core struct {
+	home       *demo.Home
 	url, token string
 	paused     sync.RWMutex
 }
 
 func newCore(t *testing.T) *core {
 	t.Helper()
-	home := demo.New(demo.Options{Empty: true})
+	return coreBehind(t, demo.Options{Empty: true}, func(http.ResponseWriter, *http.Request) bool { return false })
+}
+
+// coreBehind lets front answer a request in the home's place.
+func coreBehind(t *testing.T, options demo.Options, front func(http.ResponseWriter, *http.Request) (answered bool)) *core {
+	t.Helper()
+	home := demo.New(options)
 	home.PutEntity(demo.Entity{ID: lamp, State: "on"})
 	home.PutEntity(demo.Entity{ID: camera, State: "idle"})
-	c := &core{token: home.Token()}
+	c := &core{home: home, token: home.Token()}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c.paused.RLock()
 		c.paused.RUnlock() //nolint:staticcheck // It only waits.
-		home.ServeHTTP(w, r)
+		if !front(w, r) {
+			home.ServeHTTP(w, r)
+		}
 	}))
 	t.Cleanup(server.Close)
 	c.url = server.URL
@@ -52,6 +61,7 @@ func newCore(t *testing.T) *core {
 // program is a running latchkey serve.
 type program struct {
 	host, dataDir string
+	pid           int
 	// admin is a token that holds everything.
 	admin string
 }
@@ -74,6 +84,7 @@ func launch(t *testing.T, env []string, flags ...string) (*program, error) {
 	log, err := cmd.StderrPipe()
 	verify.NoError(t, err)
 	verify.NoError(t, cmd.Start())
+	p.pid = cmd.Process.Pid
 	t.Cleanup(func() {
 		_ = cmd.Process.Kill()
 		_ = cmd.Wait()

@@ -80,15 +80,27 @@ func (ch *Change) Request(ctx context.Context, method, path string, body any) (h
 
 // Do returns Core's reply as it came, whatever its status.
 func (ch *Change) Do(ctx context.Context, request hass.Request) (hass.Response, error) {
+	if ch.isCutOff() {
+		return hass.Response{}, homeerr.ErrUnavailable
+	}
 	return ch.link().Core().Do(ctx, request)
 }
 
 // DoBulk is Do for a reply that may be large.
 func (ch *Change) DoBulk(ctx context.Context, request hass.Request) (hass.Response, error) {
-	return ch.link().Core().DoBulk(ctx, request)
+	if ch.isCutOff() {
+		return hass.Response{}, homeerr.ErrUnavailable
+	}
+	return ch.link().Core().DoBulkChange(ctx, request)
 }
 
-// BulkCommand runs a command apart from the events, and returns Core's error as it came.
-func (ch *Change) BulkCommand(ctx context.Context, command hass.Command) (wire.Raw, error) {
-	return ch.link().Core().BulkCommand(ctx, command)
+// SideCommand runs a command apart from the events, and returns Core's error as it came.
+func (ch *Change) SideCommand(ctx context.Context, command hass.Command) (wire.Raw, error) {
+	if ch.isCutOff() {
+		return nil, homeerr.ErrUnavailable
+	}
+	return ch.link().Core().SideCommand(ctx, command)
 }
+
+// isCutOff is true while the link is lost, when a change could arrive after later ones. An undo is worth trying even so.
+func (ch *Change) isCutOff() bool { return !ch.link().Connected() && ch.row != nil }

@@ -3,6 +3,7 @@ package guard
 import (
 	"context"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/home/internal/hass"
 	"latchkey/internal/wire"
 )
@@ -24,9 +25,9 @@ func (g *Guard) EventLine() (*Line, error) {
 	return LineOf(socket), err
 }
 
-// Dial opens a line of its own.
-func (g *Guard) Dial(ctx context.Context) (*Line, error) {
-	socket, err := g.mirror.Core().Dial(ctx)
+// Dial opens a line of its own, whose frames are counted beside tab.
+func (g *Guard) Dial(ctx context.Context, tab *budget.Tab) (*Line, error) {
+	socket, err := g.mirror.Core().DialAside(ctx, tab)
 	return LineOf(socket), err
 }
 
@@ -45,6 +46,9 @@ func (l *Line) Ask(ctx context.Context, command hass.Command) (wire.Raw, error) 
 func (l *Line) Subscribe(command hass.Command, handlers hass.Handlers) *hass.Pending {
 	return l.socket.Send(question(command), handlers)
 }
+
+// Keep hands a handler the tab that counts its event, to close when it has done with it.
+func (l *Line) Keep() *budget.Tab { return l.socket.Keep() }
 
 // Carries reports whether a subscription was asked for on this line.
 func (l *Line) Carries(p *hass.Pending) bool { return p.On(l.socket) }

@@ -7,57 +7,92 @@ import (
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/wire"
 )
 
 const (
-	// maxPictureRequests is apart from the other bulk, so slow cameras never hold up history.
-	maxPictureRequests = 16
-	bulkSocketIdle     = 30 * time.Second
+	maxReads, maxReadsEach       = 8, 4
+	maxPictures, maxPicturesEach = 32, 16
+	turnPatience                 = time.Second
+	bulkSocketIdle               = 30 * time.Second
 )
 
-// DoBulk makes a request whose reply may be large, when it is its turn.
+var errGaveWay = budget.Full("Others are waiting for Home Assistant, and this caller had the most reads in progress. Ask for fewer at once.")
+
+// DoBulk makes a request that only reads, and whose reply may be large, when it is its turn.
 func (c *Client) DoBulk(ctx context.Context, r Request) (Response, error) {
-	return inTurn(ctx, c.bulkTurns, func() (Response, error) { return c.Do(ctx, r) })
+	return c.doInTurn(ctx, &c.readTurns, r)
+}
+
+// DoBulkChange is DoBulk for a request that changes something.
+func (c *Client) DoBulkChange(ctx context.Context, r Request) (Response, error) {
+	return c.doInTurn(ctx, &c.changeTurns, r)
 }
 
 // DoPicture fetches a picture, when it is its turn.
 func (c *Client) DoPicture(ctx context.Context, r Request) (Response, error) {
-	return inTurn(ctx, c.pictureTurns, func() (Response, error) { return c.Do(ctx, r) })
+	return c.doInTurn(ctx, &c.pictureTurns, r)
 }
 
-// BulkCommand runs a command whose reply may be large. It has a socket to
-// itself, so it cannot delay events, or take another's reply down with it.
-func (c *Client) BulkCommand(ctx context.Context, command Command) (wire.Raw, error) {
+func (c *Client) doInTurn(ctx context.Context, turns *budget.Queue, r Request) (reply Response, err error) {
+	err = c.inTurn(ctx, turns, func(ctx context.Context) (err error) {
+		reply, err = c.Do(ctx, r)
+		return err
+	})
+	return reply, err
+}
+
+// BulkCommand is SideCommand for one that only reads, when it is its turn.
+func (c *Client) BulkCommand(ctx context.Context, command Command) (result wire.Raw, err error) {
 	ctx, cancel := context.WithTimeout(ctx, bulkTimeout)
 	defer cancel()
-	return inTurn(ctx, c.bulkTurns, func() (wire.Raw, error) {
-		socket, err := c.takeSocket(ctx)
-		if err != nil {
-			return nil, err
-		}
-		result, err := socket.Command(ctx, command)
-		if refused := (*Error)(nil); err == nil || errors.As(err, &refused) {
-			c.keepSocket(socket)
-			return result, err
-		}
-		socket.Close()
-		if errors.Is(err, websocket.ErrReadLimit) {
-			return nil, ErrTooLarge
-		}
-		return nil, err
+	err = c.inTurn(ctx, &c.readTurns, func(ctx context.Context) (err error) {
+		result, err = c.SideCommand(ctx, command)
+		return err
 	})
+	return result, err
 }
 
-func inTurn[T any](ctx context.Context, turns chan struct{}, run func() (T, error)) (T, error) {
-	select {
-	case turns <- struct{}{}:
-		defer func() { <-turns }()
-		return run()
-	case <-ctx.Done():
-		var none T
-		return none, unavailable(ctx, ctx.Err())
+// SideCommand runs a command whose reply may be large, and counts that on ctx's tab. It has
+// a socket to itself, so it cannot delay events, or take another's reply down with it.
+func (c *Client) SideCommand(ctx context.Context, command Command) (wire.Raw, error) {
+	ctx, done := c.link.bind(ctx)
+	defer done()
+	socket, err := c.takeSocket(ctx)
+	if err != nil {
+		return nil, err
 	}
+	socket.payer.Store(budget.Of(ctx))
+	// Sending may block, so the socket is closed from outside.
+	stop := context.AfterFunc(ctx, socket.Close)
+	result, err := socket.Command(ctx, command)
+	intact := stop()
+	if refused := (*Error)(nil); err == nil || errors.As(err, &refused) {
+		if socket.payer.Store(nil); intact {
+			c.keepSocket(socket)
+		}
+		return result, err
+	}
+	socket.Close()
+	switch {
+	case errors.Is(err, websocket.ErrReadLimit):
+		return nil, ErrTooLarge
+	case ctx.Err() != nil:
+		return nil, unavailable(ctx, ctx.Err())
+	default:
+		return nil, err
+	}
+}
+
+func (c *Client) inTurn(ctx context.Context, turns *budget.Queue, work func(context.Context) error) error {
+	ctx, done := c.link.bind(ctx)
+	defer done()
+	err := turns.Run(ctx, work)
+	if err != nil && ctx.Err() != nil {
+		return unavailable(ctx, ctx.Err())
+	}
+	return err
 }
 
 type idleSocket struct {
@@ -73,7 +108,7 @@ func (c *Client) takeSocket(ctx context.Context) (*Socket, error) {
 				return idle.Socket, nil
 			}
 		default:
-			return c.dial(ctx, maxReplyBytes)
+			return c.DialAside(ctx, nil)
 		}
 	}
 }
@@ -83,19 +118,5 @@ func (c *Client) keepSocket(socket *Socket) {
 	case c.idleSockets <- &idleSocket{socket, time.AfterFunc(bulkSocketIdle, socket.Close)}:
 	default:
 		socket.Close()
-	}
-}
-
-// CloseIdle closes the connections that are kept for later requests.
-func (c *Client) CloseIdle() {
-	c.http.CloseIdleConnections()
-	for {
-		select {
-		case idle := <-c.idleSockets:
-			idle.closer.Stop()
-			idle.Close()
-		default:
-			return
-		}
 	}
 }

@@ -9,8 +9,6 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"strings"
@@ -18,15 +16,14 @@ import (
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/problem"
 	"latchkey/internal/wire"
 )
 
 const (
 	dialTimeout = 10 * time.Second
-	// maxBulkRequests bounds the memory that large replies can take at once.
-	maxBulkRequests = 4
-	bulkTimeout     = 5 * time.Minute
+	bulkTimeout = 5 * time.Minute
 	// maxReplyBytes is what the Supervisor's proxy passes.
 	maxReplyBytes = 64 << 20
 )
@@ -61,9 +58,10 @@ type Client struct {
 	proxied bool
 	http    *http.Client
 	dialer  *websocket.Dialer
-	// bulkTurns holds one token for each bulk request that may run.
-	bulkTurns, pictureTurns chan struct{}
-	idleSockets             chan *idleSocket
+	link    link
+	// Pictures have turns of their own, so slow cameras never hold up history.
+	readTurns, pictureTurns, changeTurns budget.Queue
+	idleSockets                          chan *idleSocket
 }
 
 // New returns a client. It does not connect.
@@ -72,24 +70,25 @@ func New(options Options) *Client {
 	if !proxied {
 		options.SocketURL = "ws" + strings.TrimPrefix(options.URL, "http") + "/api/websocket"
 	}
-	dial := (&net.Dialer{Timeout: dialTimeout}).DialContext
 	tlsConfig := func() *tls.Config { return &tls.Config{RootCAs: options.RootCAs, MinVersion: tls.VersionTLS12} }
 	return &Client{
 		options: options, proxied: proxied,
 		http: &http.Client{
 			Transport: &http.Transport{
-				DialContext: dial, TLSClientConfig: tlsConfig(), DisableCompression: true,
+				DialContext: dialTCP, TLSClientConfig: tlsConfig(), DisableCompression: true,
 				MaxIdleConnsPerHost: 16, IdleConnTimeout: 30 * time.Second,
 			},
 			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 			Timeout:       bulkTimeout,
 		},
 		dialer: &websocket.Dialer{
-			NetDialContext: dial, TLSClientConfig: tlsConfig(), HandshakeTimeout: dialTimeout, ReadBufferSize: 64 << 10,
+			NetDialContext: dialTCP, TLSClientConfig: tlsConfig(), HandshakeTimeout: dialTimeout, ReadBufferSize: 64 << 10,
 		},
-		bulkTurns:    make(chan struct{}, maxBulkRequests),
-		pictureTurns: make(chan struct{}, maxPictureRequests),
-		idleSockets:  make(chan *idleSocket, maxBulkRequests),
+		readTurns:    budget.Queue{Turns: maxReads, Each: maxReadsEach, Patience: turnPatience, Full: errGaveWay},
+		pictureTurns: budget.Queue{Turns: maxPictures, Each: maxPicturesEach, Patience: turnPatience, Full: errGaveWay},
+		// A change that has begun is never ended for another's sake.
+		changeTurns: budget.Queue{Turns: maxReads, Each: maxReadsEach},
+		idleSockets: make(chan *idleSocket, maxReadsEach),
 	}
 }
 
@@ -114,8 +113,10 @@ type Response struct {
 	Body        []byte
 }
 
-// Do makes a request whose reply is small.
+// Do makes a request at once. Its reply is counted on ctx's tab.
 func (c *Client) Do(ctx context.Context, r Request) (Response, error) {
+	ctx, done := c.link.bind(ctx)
+	defer done()
 	body, raw := r.Body.(RawBody)
 	if !raw && r.Body != nil {
 		body = RawBody{"application/json", wire.Marshal(r.Body)}
@@ -138,7 +139,10 @@ func (c *Client) Do(ctx context.Context, r Request) (Response, error) {
 	case http.StatusUnauthorized, http.StatusForbidden, http.StatusBadGateway, http.StatusGatewayTimeout:
 		return Response{}, fmt.Errorf("%w: it answered %s", ErrUnavailable, response.Status)
 	}
-	reply, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes+1))
+	if response.ContentLength > maxReplyBytes {
+		return Response{}, ErrTooLarge
+	}
+	reply, err := budget.Of(ctx).ReadAll(response.Body, response.ContentLength, maxReplyBytes+1)
 	if err != nil {
 		return Response{}, unavailable(ctx, err)
 	}
@@ -148,8 +152,14 @@ func (c *Client) Do(ctx context.Context, r Request) (Response, error) {
 	return Response{response.StatusCode, response.Header.Get("Content-Type"), reply}, nil
 }
 
+// unavailable blames Core for a failure, unless the caller has gone or was refused room.
 func unavailable(ctx context.Context, cause error) error {
-	if errors.Is(ctx.Err(), context.Canceled) {
+	switch {
+	case problem.Is(cause, problem.Limited):
+		return cause
+	case errors.Is(context.Cause(ctx), errLinkLost):
+		cause = errLinkLost
+	case errors.Is(ctx.Err(), context.Canceled):
 		return ctx.Err()
 	}
 	return fmt.Errorf("%w: %w", ErrUnavailable, cause)

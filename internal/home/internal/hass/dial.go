@@ -4,10 +4,12 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"net/http/httptrace"
 	"time"
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/wire"
 )
 
@@ -18,8 +20,33 @@ const maxStatesBytes = 256 << 20
 // ErrTokenRefused too when that is the cause.
 func (c *Client) Dial(ctx context.Context) (*Socket, error) { return c.dial(ctx, maxStatesBytes) }
 
+// DialAside opens a further socket, which is lost with the link. Each frame is counted
+// beside tab until its handlers have returned, or for as long as they [Socket.Keep] it.
+func (c *Client) DialAside(ctx context.Context, tab *budget.Tab) (*Socket, error) {
+	link := c.link.current()
+	ctx, done := c.link.bind(ctx)
+	defer done()
+	socket, err := c.dial(ctx, maxReplyBytes)
+	if err != nil {
+		return nil, err
+	}
+	socket.account.Store(tab)
+	forget := context.AfterFunc(link, func() { socket.fail(errLinkLost) })
+	go func() {
+		<-socket.done
+		forget()
+	}()
+	return socket, nil
+}
+
 func (c *Client) dial(ctx context.Context, readLimit int64) (*Socket, error) {
-	conn, response, err := c.dialer.DialContext(ctx, c.options.SocketURL, nil)
+	// The library heeds only a context's deadline once it is connected.
+	stop := func() bool { return true }
+	defer func() { stop() }()
+	traced := httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(got httptrace.GotConnInfo) {
+		stop = context.AfterFunc(ctx, func() { reset(got.Conn) })
+	}})
+	conn, response, err := c.dialer.DialContext(traced, c.options.SocketURL, nil)
 	if response != nil {
 		_ = response.Body.Close()
 		if err != nil {
@@ -34,14 +61,12 @@ func (c *Client) dial(ctx context.Context, readLimit int64) (*Socket, error) {
 		return nil, unavailable(ctx, err)
 	}
 	conn.SetReadLimit(readLimit)
-	stop := context.AfterFunc(ctx, func() { _ = conn.Close() })
-	defer stop()
 	version, err := signIn(conn, c.options.Token)
 	if err != nil {
 		_ = conn.Close()
 		return nil, unavailable(ctx, err)
 	}
-	return newSocket(conn, version, &c.batch), nil
+	return newSocket(conn, version, &c.batch, int(readLimit)), nil
 }
 
 func signIn(conn *websocket.Conn, token string) (version string, err error) {

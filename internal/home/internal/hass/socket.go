@@ -3,14 +3,15 @@ package hass
 import (
 	"context"
 	"errors"
-	"fmt"
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/problem"
 	"latchkey/internal/wire"
 )
@@ -60,6 +61,10 @@ type Socket struct {
 
 	conn *websocket.Conn
 	done chan struct{}
+	// payer, if set, pays for the frames that arrive until it is closed. account does while each is handled.
+	payer, account atomic.Pointer[budget.Tab]
+	// handling counts the frame that is being handled. Only the reader uses it.
+	handling *budget.Tab
 
 	// sending keeps ids rising in the order in which they are written.
 	sending sync.Mutex
@@ -88,12 +93,12 @@ type Handlers struct {
 	OnResult, OnEvent func(wire.Raw)
 }
 
-func newSocket(conn *websocket.Conn, version string, frames *batch) *Socket {
+func newSocket(conn *websocket.Conn, version string, frames *batch, readLimit int) *Socket {
 	s := &Socket{
 		Version: version, conn: conn, done: make(chan struct{}),
 		waiting: map[int64]*Pending{}, subscribers: map[int64]func(wire.Raw){},
 	}
-	go s.read(frames)
+	go s.read(frames, readLimit)
 	go s.keepAlive()
 	return s
 }
@@ -185,8 +190,8 @@ func (s *Socket) fail(cause error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.err == nil {
-		s.err = fmt.Errorf("%w: %w", ErrUnavailable, cause)
-		_ = s.conn.Close()
+		s.err = unavailable(context.Background(), cause)
+		reset(s.conn.NetConn())
 	}
 }
 

@@ -1,41 +1,56 @@
 package hass
 
 import (
+	"cmp"
 	"io"
 	"time"
 
 	"github.com/gorilla/websocket"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/wire"
 )
 
-func (s *Socket) read(frames *batch) {
+func (s *Socket) read(frames *batch, limit int) {
 	defer close(s.done)
 	for {
-		frame, err := s.nextFrame()
-		if err != nil {
+		frame, err := s.nextFrame(limit)
+		switch {
+		case err != nil:
+			s.handling.Close()
 			s.fail(err)
 			return
-		}
-		if wire.Raw(frame).Kind() != '[' {
+		case wire.Raw(frame).Kind() != '[':
 			s.dispatch(frame)
-			continue
+		default:
+			frames.begin()
+			for message := range wire.Items(frame) {
+				s.dispatch(message)
+			}
+			frames.end()
 		}
-		frames.begin()
-		for message := range wire.Items(frame) {
-			s.dispatch(message)
-		}
-		frames.end()
+		s.Keep().Close()
 	}
 }
 
-func (s *Socket) nextFrame() ([]byte, error) {
+// Keep hands a handler the tab that counts its frame, to close when it has done with it.
+func (s *Socket) Keep() (tab *budget.Tab) {
+	tab, s.handling = s.handling, nil
+	return tab
+}
+
+func (s *Socket) nextFrame(limit int) ([]byte, error) {
 	_ = s.conn.SetReadDeadline(time.Now().Add(silenceLimit))
 	_, frame, err := s.conn.NextReader()
 	if err != nil {
 		return nil, err
 	}
-	return io.ReadAll(patientReader{s.conn, frame})
+	s.handling = s.account.Load().Beside()
+	tab := cmp.Or(s.payer.Load(), s.handling)
+	if tab == nil && limit > maxReplyBytes {
+		return io.ReadAll(patientReader{s.conn, frame}) // Room for the mirror's limit is never needed.
+	}
+	return tab.ReadAll(patientReader{s.conn, frame}, -1, limit)
 }
 
 // patientReader puts off the deadline while bytes come, since a large message on a slow link is not silence.

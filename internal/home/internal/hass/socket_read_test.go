@@ -45,7 +45,7 @@ func pipedSocket(t *testing.T) (*Socket, *websocket.Conn) {
 	defer response.Body.Close()
 	core := <-accepted
 	go func() { _, _ = io.Copy(io.Discard, theirs) }()
-	return newSocket(conn, "", new(batch)), core
+	return newSocket(conn, "", new(batch), maxReplyBytes), core
 }
 
 func TestOnlySilenceEndsALongReply(t *testing.T) {

@@ -24,13 +24,14 @@ func (s Shape) With(keys string, filter func(wire.Raw) wire.Raw) Shape {
 }
 
 // Apply filters an object.
-func (s Shape) Apply(object wire.Raw) wire.Raw {
-	return wire.MapObject(object, func(key string, value wire.Raw) wire.Raw {
-		if filter := s[key]; filter != nil {
-			return filter(value)
-		}
-		return wire.Blank(value)
-	})
+func (s Shape) Apply(object wire.Raw) wire.Raw { return wire.MapObject(object, s.Value) }
+
+// Value filters what is under one key.
+func (s Shape) Value(key string, value wire.Raw) wire.Raw {
+	if filter := s[key]; filter != nil {
+		return filter(value)
+	}
+	return wire.Blank(value)
 }
 
 // Null is the filter that withholds a value.
