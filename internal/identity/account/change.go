@@ -45,6 +45,9 @@ func (s *Store) UpdateTx(tx *sql.Tx, by policy.Caller, idOrUsername string, edit
 	if err := u.check(tx); err != nil {
 		return User{}, err
 	}
+	if err := u.settleRoleSource(before); err != nil {
+		return User{}, err
+	}
 	if u.GivenRole != policy.RoleAdmin || u.Disabled {
 		if err := checkDispensable(tx, before); err != nil {
 			return User{}, err

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/etag"
 	"latchkey/internal/policy"
 	"latchkey/internal/problem"
 	"latchkey/internal/store"
@@ -55,6 +56,12 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, idOrUsername strin
 		}
 	}
 	err = s.Write(ctx, func(tx *sql.Tx) (err error) {
+		if changed, err = s.FindTx(tx, idOrUsername); err != nil {
+			return err
+		}
+		if err := etag.Check(ctx, changed.ETag()); err != nil {
+			return err
+		}
 		if changed, err = s.UpdateTx(tx, by, idOrUsername, change.Edit); err != nil || change.Password == nil {
 			return err
 		}
@@ -64,13 +71,28 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, idOrUsername strin
 	return changed, err
 }
 
-// SetDisplayName changes the caller's own display name.
-func (s *Store) SetDisplayName(ctx context.Context, by policy.Caller, name string) (changed User, err error) {
-	err = s.Write(ctx, func(tx *sql.Tx) (err error) {
-		changed, err = s.UpdateTx(tx, by, by.UserID, func(p *Profile) { p.DisplayName = name })
+// WriteConfirmed is [Store.Write] for a change that a stolen session must not make: a caller
+// who has a password must give it. Its own errors are those of [Attempt.Settle], and [ErrBusy].
+func (s *Store) WriteConfirmed(ctx context.Context, by policy.Caller, password string, change func(*sql.Tx) error) (err error) {
+	defer func() { s.auditRefusal(by, "user.update", by.UserID, err) }()
+	u, err := s.Find(by.UserID)
+	if err != nil {
 		return err
-	})
-	return changed, err
+	}
+	if !u.HasPassword() {
+		return s.Write(ctx, change)
+	}
+	if password == "" {
+		return Invalid(policy.Fault{Field: "current_password", Reason: "this change needs your password"})
+	}
+	a := &Attempt{User: u, store: s, target: u.ID, purpose: purposeChange}
+	if _, err := a.failures(ctx, s.db.Reader()); err != nil {
+		return err
+	}
+	if _, err := a.Try(ctx, password); err != nil {
+		return err
+	}
+	return a.Settle(ctx, by, func(tx *sql.Tx, _ User) error { return change(tx) })
 }
 
 // Delete removes an account and its sessions. Its errors are those of [Store.Update].

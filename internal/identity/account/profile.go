@@ -122,6 +122,7 @@ func (p Profile) differences(before Profile) []string {
 	note(p.EmailVerified != before.EmailVerified, fmt.Sprintf("email_verified to %t", p.EmailVerified))
 	note(p.DisplayName != before.DisplayName, fmt.Sprintf("display_name to %q", p.DisplayName))
 	note(p.GivenRole != before.GivenRole, fmt.Sprintf("role from %s to %s", before.GivenRole, p.GivenRole))
+	note(p.RoleSource != before.RoleSource, fmt.Sprintf("role_source to %q", p.RoleSource))
 	note(p.Disabled != before.Disabled, fmt.Sprintf("disabled to %t", p.Disabled))
 	return changed
 }

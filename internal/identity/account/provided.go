@@ -17,6 +17,38 @@ type Provided struct {
 	// Email must be one that the provider has verified.
 	Email, DisplayName string
 	Role               policy.Role
+	// Withdrawn says that the provider no longer admits them. Role then replaces even one given by hand.
+	Withdrawn bool
+}
+
+// RoleSource says who sets the role of an account that an identity provider made.
+type RoleSource string
+
+// The sources.
+const (
+	RoleFromProvider RoleSource = "provider"
+	RoleByHand       RoleSource = "hand"
+)
+
+// settleRoleSource makes a role that an edit gives outlast the next sign-in.
+func (u *User) settleRoleSource(before User) error {
+	switch {
+	case u.RoleSource == before.RoleSource:
+		if u.RoleSource == RoleFromProvider && u.GivenRole != before.Role() {
+			u.RoleSource = RoleByHand
+		}
+	case before.RoleSource == "":
+		return Invalid(policy.Fault{Field: "role_source", Reason: "no identity provider made this account"})
+	case u.RoleSource != RoleFromProvider && u.RoleSource != RoleByHand:
+		return Invalid(policy.Fault{Field: "role_source", Reason: "this is provider or hand"})
+	}
+	return nil
+}
+
+// DisownTx makes an account that a provider made an ordinary one, which keeps its role.
+func (s *Store) DisownTx(tx *sql.Tx, u User) error {
+	u.RoleSource = ""
+	return u.save(tx)
 }
 
 // CreateProvidedTx makes an account with no username or password. It leaves out a
@@ -29,8 +61,8 @@ func (s *Store) CreateProvidedTx(tx *sql.Tx, by policy.Caller, said Provided) (U
 	return s.CreateTx(tx, by, u.Profile, PasswordHash{})
 }
 
-// UpdateProvidedTx brings such an account up to date, but keeps a display name that it
-// has. It takes the role even from the last admin: what a provider gave, it can take back.
+// UpdateProvidedTx brings such an account up to date, but keeps a display name that it has, and a role given
+// by hand. It takes the role even from the last admin: what a provider gave, it can take back.
 func (s *Store) UpdateProvidedTx(tx *sql.Tx, by policy.Caller, userID string, said Provided) (User, error) {
 	before, err := s.FindTx(tx, userID)
 	if err != nil {
@@ -52,7 +84,9 @@ func (s *Store) UpdateProvidedTx(tx *sql.Tx, by policy.Caller, userID string, sa
 }
 
 func (u *User) takeProvided(tx *sql.Tx, said Provided) error {
-	u.GivenRole = said.Role
+	if u.RoleSource != RoleByHand || said.Withdrawn {
+		u.GivenRole, u.RoleSource = said.Role, RoleFromProvider
+	}
 	if named, faults := (Profile{DisplayName: said.DisplayName, GivenRole: said.Role}).tidied(); faults == nil {
 		u.DisplayName = cmp.Or(u.DisplayName, named.DisplayName)
 	}

@@ -22,6 +22,15 @@ func (s *Store) RegisterTx(tx *sql.Tx, by policy.Caller, profile Profile, passwo
 	return s.insert(tx, by, u)
 }
 
+// GiveProvedEmailTx gives a user an address that they have proved, which it first takes from an account that only claims it.
+func (s *Store) GiveProvedEmailTx(tx *sql.Tx, by policy.Caller, userID, email string) error {
+	if err := s.dropClaim(tx, by, email); err != nil {
+		return err
+	}
+	_, err := s.UpdateTx(tx, by, userID, func(p *Profile) { p.Email, p.EmailVerified = email, true })
+	return err
+}
+
 // dropClaim leaves the claimant a username, and all else that it had.
 func (s *Store) dropClaim(tx *sql.Tx, by policy.Caller, email string) error {
 	claimant, err := s.ByEmailTx(tx, email)

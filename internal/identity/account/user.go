@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"latchkey/internal/etag"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
 )
@@ -20,7 +21,9 @@ type Profile struct {
 	DisplayName     string
 	// GivenRole gives way while Home Assistant calls the user an administrator.
 	GivenRole policy.Role
-	Disabled  bool
+	// RoleSource is empty unless an identity provider made the account.
+	RoleSource RoleSource
+	Disabled   bool
 }
 
 // User is an account.
@@ -53,6 +56,9 @@ func (u *User) Role() policy.Role {
 	return u.GivenRole
 }
 
+// ETag covers what an edit can set, but for the password.
+func (u User) ETag() string { return etag.Of(u.Profile, u.Role()) }
+
 // Working reports whether the account may be used.
 func (u *User) Working() bool { return !u.Disabled && (u.HA.ID == "" || u.HA.Active) }
 
@@ -82,11 +88,11 @@ func selectUsers(ctx context.Context, from store.Querier, condition string, args
 	return store.Rows(ctx, from, func(rows *sql.Rows) (u User, err error) {
 		var created int64
 		err = rows.Scan(&u.ID, &created, &u.Username, &u.Email, &u.EmailVerified, &u.DisplayName, &u.GivenRole, &u.Disabled,
-			&u.password.encoded, &u.HA.ID, &u.HA.Name, &u.HA.Admin, &u.HA.Active, &u.Registered)
+			&u.password.encoded, &u.HA.ID, &u.HA.Name, &u.HA.Admin, &u.HA.Active, &u.Registered, &u.RoleSource)
 		u.CreatedAt = time.UnixMicro(created).UTC()
 		return u, err
 	}, `SELECT id, created_at, coalesce(username, ''), coalesce(email, ''), email_verified, display_name, role, disabled,
-			password_hash, coalesce(ha_user_id, ''), ha_name, ha_admin, ha_active, registered
+			password_hash, coalesce(ha_user_id, ''), ha_name, ha_admin, ha_active, registered, role_source
 		FROM users WHERE `+condition+` ORDER BY rowid`, args...)
 }
 
@@ -107,11 +113,11 @@ func (s *Store) FindTx(tx *sql.Tx, idOrUsername string) (User, error) {
 func (u *User) save(tx *sql.Tx) error {
 	_, err := tx.ExecContext(context.Background(), `
 		INSERT INTO users (id, created_at, ha_user_id, username, email, email_verified, display_name, role, disabled,
-			password_hash, ha_name, ha_admin, ha_active, registered)
-		VALUES (?1, ?2, nullif(?3, ''), nullif(?4, ''), nullif(?5, ''), ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)
+			password_hash, ha_name, ha_admin, ha_active, registered, role_source)
+		VALUES (?1, ?2, nullif(?3, ''), nullif(?4, ''), nullif(?5, ''), ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15)
 		ON CONFLICT (id) DO UPDATE SET username = excluded.username, email = excluded.email, email_verified = ?6,
-			display_name = ?7, role = ?8, disabled = ?9, password_hash = ?10, ha_name = ?11, ha_admin = ?12, ha_active = ?13`,
+			display_name = ?7, role = ?8, disabled = ?9, password_hash = ?10, ha_name = ?11, ha_admin = ?12, ha_active = ?13, role_source = ?15`,
 		u.ID, u.CreatedAt.UnixMicro(), u.HA.ID, u.Username, u.Email, u.EmailVerified, u.DisplayName, string(u.GivenRole), u.Disabled,
-		u.password.encoded, u.HA.Name, u.HA.Admin, u.HA.Active, u.Registered)
+		u.password.encoded, u.HA.Name, u.HA.Admin, u.HA.Active, u.Registered, string(u.RoleSource))
 	return err
 }

@@ -65,7 +65,7 @@ type Options struct {
 
 	Now    func() time.Time
 	Logger *slog.Logger
-	// Sure is the time by which a link that has run out may be deleted.
+	// Sure is the time by which a link that has run out may be deleted. Default: Now.
 	Sure func() time.Time
 }
 
@@ -80,6 +80,9 @@ type Service struct {
 func New(opts Options) *Service {
 	if !opts.Passwords {
 		opts.Mode = Off
+	}
+	if opts.Sure == nil {
+		opts.Sure = opts.Now
 	}
 	return &Service{opts: opts, rations: newRations(opts.Now), errands: make(chan func(context.Context), maxErrands)}
 }

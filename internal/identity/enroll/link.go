@@ -27,6 +27,8 @@ func resetting() purpose { return purpose{"reset", resetLife} }
 type accountLink struct {
 	userID string
 	mailed bool
+	// newEmail, if set, is where the link went, and what the user's address is to become.
+	newEmail string
 }
 
 // issue leaves the user's earlier links alone, so that nobody can spoil one by asking for another.
@@ -36,17 +38,17 @@ func (s *Service) issue(tx *sql.Tx, p purpose, l accountLink) (secret link.Secre
 		return "", expires, err
 	}
 	secret, expires = link.New(), now.Add(p.life).UTC().Truncate(time.Microsecond)
-	_, err = tx.ExecContext(context.Background(), `INSERT INTO account_links (secret_hash, purpose, user_id, mailed, expires_at) VALUES (?, ?, ?, ?, ?)`,
-		secret.Hash(), p.name, l.userID, l.mailed, expires.UnixMicro())
+	_, err = tx.ExecContext(context.Background(), `INSERT INTO account_links (secret_hash, purpose, user_id, mailed, new_email, expires_at) VALUES (?, ?, ?, ?, ?, ?)`,
+		secret.Hash(), p.name, l.userID, l.mailed, l.newEmail, expires.UnixMicro())
 	return secret, expires, err
 }
 
 // find returns [ErrBadLink] unless the secret works.
 func (s *Service) find(from store.Querier, p purpose, secret link.Secret) (accountLink, error) {
 	return only(store.Rows(context.Background(), from, func(rows *sql.Rows) (l accountLink, err error) {
-		err = rows.Scan(&l.userID, &l.mailed)
+		err = rows.Scan(&l.userID, &l.mailed, &l.newEmail)
 		return l, err
-	}, `SELECT user_id, mailed FROM account_links WHERE secret_hash = ? AND purpose = ? AND expires_at > ?`,
+	}, `SELECT user_id, mailed, new_email FROM account_links WHERE secret_hash = ? AND purpose = ? AND expires_at > ?`,
 		secret.Hash(), p.name, s.opts.Now().UnixMicro()))
 }
 

@@ -23,6 +23,16 @@ If you know of no such account, do not open the link. You can still register wit
 `, s.opts.PublicURL, secret.URL(s.opts.PublicURL, link.Verify))}
 }
 
+func (s *Service) newAddressMail(email string, secret link.Secret) mail.Message {
+	return mail.Message{To: email, Subject: "Confirm your email address", Text: fmt.Sprintf(
+		`Someone asked to give this email address to their account at %s. If that was you, open this link within 24 hours:
+
+%s
+
+If it was not you, do not open the link, and nothing will change.
+`, s.opts.PublicURL, secret.URL(s.opts.PublicURL, link.Verify))}
+}
+
 func (s *Service) registrationMail(email string, secret link.Secret, claimed bool) mail.Message {
 	text := fmt.Sprintf(`Someone asked for an account at %s with this email address. If that was you, open this link within 24 hours to make it:
 
@@ -47,12 +57,12 @@ If that was you, sign in at %s. You can reset a forgotten password there. If you
 }
 
 func (s *Service) resetMail(u account.User, secret link.Secret) mail.Message {
-	text := fmt.Sprintf(`Someone asked to reset the password of your account at %s. If that was you, open this link within an hour:
+	text := fmt.Sprintf(`Someone asked to reset the password of your account, %s, at %s. If that was you, open this link within an hour:
 
 %s
 
 It works once, and signs you out everywhere. If it was not you, ignore this mail; your password stays as it is.
-`, s.opts.PublicURL, secret.URL(s.opts.PublicURL, link.Reset))
+`, u.Email, s.opts.PublicURL, secret.URL(s.opts.PublicURL, link.Reset))
 	if u.OnlyClaimsEmail() {
 		text += `
 This address has never been confirmed, so the reset also revokes the account's API tokens.

@@ -11,12 +11,13 @@ import (
 
 // The actions of audit rows.
 const (
-	actionRegister     = "auth.register"
-	actionVerify       = "auth.verify_email"
-	actionResetRequest = "auth.reset_request"
-	actionReset        = "auth.reset"
-	actionResetLink    = "user.reset_link"
-	actionMail         = "mail.send"
+	actionRegister      = "auth.register"
+	actionVerify        = "auth.verify_email"
+	actionResetRequest  = "auth.reset_request"
+	actionReset         = "auth.reset"
+	actionResetLink     = "user.reset_link"
+	actionChangeProfile = "user.update"
+	actionMail          = "mail.send"
 )
 
 // describe returns no code for an error that is not a refusal.

@@ -30,6 +30,8 @@ type Outcome struct {
 	Mailed bool
 	// MustVerify says that nothing is made until the mail's link is opened.
 	MustVerify bool
+	// HadAccount says that nothing was made: the applicant's own account has accepted the invitation.
+	HadAccount bool
 }
 
 // registration is an application that is in order.
@@ -56,6 +58,9 @@ func (s *Service) Register(ctx context.Context, by policy.Caller, a Application)
 	if err != nil {
 		return Outcome{}, err
 	}
+	if joined, err := s.joinAsClaimant(ctx, by, a, inv); joined || err != nil {
+		return Outcome{HadAccount: joined}, err
+	}
 	if !s.SendsMail() || inv.Mailed {
 		return Outcome{}, s.opts.Tenants.Write(ctx, func(tx *sql.Tx) error {
 			_, err := s.admit(tx, by, r, inv.Mailed)
@@ -79,11 +84,31 @@ func (s *Service) Register(ctx context.Context, by policy.Caller, a Application)
 	return outcome, nil
 }
 
+// joinAsClaimant accepts a mailed invitation for the unverified account that has its address, if the applicant
+// gives that account's password. Registering would take the address from their own account. There is one guess: a
+// wrong one registers.
+func (s *Service) joinAsClaimant(ctx context.Context, by policy.Caller, a Application, inv tenant.Invitation) (joined bool, err error) {
+	if !inv.Mailed {
+		return false, nil
+	}
+	attempt, err := s.opts.Accounts.Attempt(ctx, inv.Email)
+	if attempt == nil {
+		return false, err
+	}
+	u := attempt.User
+	if !u.OnlyClaimsEmail() || !u.Working() {
+		return false, nil
+	}
+	if right, err := attempt.Try(ctx, a.Password); !right {
+		return false, err
+	}
+	return true, s.opts.Tenants.Write(ctx, func(tx *sql.Tx) error { return s.opts.Tenants.AcceptTx(tx, u.As(by), inv.ID) })
+}
+
 // Admits reports whether someone who has no account can register with an invitation.
 // Anyone can make an empty tenant, so an invitation to one is no ticket by itself.
 func (s *Service) Admits(inv tenant.Invitation) bool {
-	provable := inv.Email == "" || inv.Mailed || s.SendsMail()
-	return provable && (s.opts.Mode == Open || s.opts.Mode == ByInvitation && inv.Tenant.Sanctioned())
+	return s.opts.Mode == Open || s.opts.Mode == ByInvitation && inv.Tenant.Sanctioned()
 }
 
 // invitationOf returns the zero value for an application that has none, and needs none.
@@ -139,7 +164,7 @@ func (s *Service) apply(tx *sql.Tx, by policy.Caller, r registration, mustVerify
 	if err != nil {
 		return mail.Message{}, err
 	}
-	secret, _, err := s.issue(tx, verifying(), accountLink{u.ID, true})
+	secret, _, err := s.issue(tx, verifying(), accountLink{userID: u.ID, mailed: true})
 	return s.verificationMail(r.email, secret), err
 }
 

@@ -50,7 +50,7 @@ func (s *Service) mailReset(ctx context.Context, by policy.Caller, email string)
 		if err := s.rations.spend(ration); err != nil {
 			return err
 		}
-		if secret, _, err = s.issue(tx, resetting(), accountLink{u.ID, true}); err != nil {
+		if secret, _, err = s.issue(tx, resetting(), accountLink{userID: u.ID, mailed: true}); err != nil {
 			return err
 		}
 		return s.opts.Audit.RecordTx(tx, audit.EntryFor(by, actionResetRequest, u.ID, fmt.Sprintf("Asked for a reset link for %q.", u.Name())))
@@ -117,6 +117,19 @@ func (s *Service) ResetLink(ctx context.Context, by policy.Caller, idOrUsername 
 	})
 	made.URL = made.Secret.URL(s.opts.PublicURL, link.Reset)
 	return made, err
+}
+
+// ResetTarget returns the account whose password a link sets. Its error is [ErrBadLink] or [signin.ErrPasswordsOff].
+func (s *Service) ResetTarget(by policy.Caller, secret link.Secret) (_ account.User, err error) {
+	defer func() { s.auditRefusal(by, actionReset, "", err) }()
+	if !s.opts.Passwords {
+		return account.User{}, signin.ErrPasswordsOff
+	}
+	l, err := s.find(s.opts.DB.Reader(), resetting(), secret)
+	if err != nil {
+		return account.User{}, err
+	}
+	return s.opts.Accounts.Find(l.userID)
 }
 
 // Reset sets a password by a link, and ends every session of the account. Its error

@@ -38,7 +38,7 @@ func (s *Service) Verify(ctx context.Context, by policy.Caller, secret link.Secr
 		if errors.Is(err, ErrBadLink) {
 			u, err = s.complete(tx, by, secret)
 		} else if err == nil {
-			u, err = s.markVerified(tx, by, l.userID)
+			u, err = s.prove(tx, by, l)
 		}
 		if err != nil {
 			return err
@@ -47,6 +47,15 @@ func (s *Service) Verify(ctx context.Context, by policy.Caller, secret link.Secr
 	})
 	s.auditRefusal(by, actionVerify, "", err)
 	return u.Email, err
+}
+
+func (s *Service) prove(tx *sql.Tx, by policy.Caller, l accountLink) (account.User, error) {
+	if l.newEmail != "" {
+		if err := s.opts.Accounts.GiveProvedEmailTx(tx, by, l.userID, l.newEmail); err != nil {
+			return account.User{}, err
+		}
+	}
+	return s.markVerified(tx, by, l.userID)
 }
 
 // markVerified also drops the registrations that were waiting for the same address.
@@ -100,7 +109,7 @@ func (s *Service) RequestVerification(ctx context.Context, by policy.Caller) (er
 		if err := s.rations.spend(toAddress(actionVerify, u.Email), toAnyone(actionVerify)); err != nil {
 			return err
 		}
-		secret, _, err = s.issue(tx, verifying(), accountLink{u.ID, true})
+		secret, _, err = s.issue(tx, verifying(), accountLink{userID: u.ID, mailed: true})
 		return err
 	})
 	if err != nil {

@@ -26,7 +26,7 @@ func (s *Service) admit(ctx context.Context, by policy.Caller, p *Provider, who 
 		if err != nil {
 			return err
 		}
-		u, err := s.accountOf(tx, by, id, account.Provided{Email: who.verifiedEmail(), DisplayName: cmp.Or(who.name, who.email), Role: held.role})
+		u, err := s.accountOf(tx, by, id, who, held.role)
 		if err != nil {
 			return err
 		}
@@ -61,7 +61,8 @@ func (s *Service) recognize(ctx context.Context, tx *sql.Tx, p *Provider, who *p
 	return &found[0], err
 }
 
-func (s *Service) accountOf(tx *sql.Tx, by policy.Caller, id *Identity, said account.Provided) (u account.User, err error) {
+func (s *Service) accountOf(tx *sql.Tx, by policy.Caller, id *Identity, who *person, role policy.Role) (u account.User, err error) {
+	said := account.Provided{Email: who.verifiedEmail(), DisplayName: cmp.Or(who.name, who.email), Role: role}
 	if id.UserID == "" {
 		u, err = s.opts.Accounts.CreateProvidedTx(tx, by, said)
 		id.UserID, id.MadeAccount = u.ID, true
@@ -73,6 +74,10 @@ func (s *Service) accountOf(tx *sql.Tx, by policy.Caller, id *Identity, said acc
 	case !u.Working():
 		return u, failure(CodeAccountDisabled, "The account of %q is disabled.", u.Name())
 	case id.MadeAccount:
+		// An address that was set here stays, until the one at the provider changes.
+		if given, _ := account.ParseEmail(said.Email); u.Email != "" && u.Email != given && who.label() == id.Label {
+			said.Email = ""
+		}
 		return s.opts.Accounts.UpdateProvidedTx(tx, u.As(by), u.ID, said)
 	}
 	return u, nil
@@ -126,6 +131,9 @@ func (s *Service) turnAway(ctx context.Context, by policy.Caller, p *Provider, w
 // withdraw ends the sessions and memberships that came by an identity. An account
 // that it made loses its role, and its other sessions too.
 func (s *Service) withdraw(tx *sql.Tx, by policy.Caller, id Identity) error {
+	if id.Provider == "" {
+		return nil // That was done when its provider went.
+	}
 	s.opts.DB.UseReserve(tx, store.All)
 	ended, err := s.opts.Sessions.EndProviderTx(tx, id.UserID, id.Provider)
 	if err != nil {
@@ -135,7 +143,7 @@ func (s *Service) withdraw(tx *sql.Tx, by policy.Caller, id Identity) error {
 		return err
 	}
 	if id.MadeAccount {
-		if _, err := s.opts.Accounts.UpdateProvidedTx(tx, by, id.UserID, account.Provided{Role: policy.RoleGuest}); err != nil {
+		if _, err := s.opts.Accounts.UpdateProvidedTx(tx, by, id.UserID, account.Provided{Role: policy.RoleGuest, Withdrawn: true}); err != nil {
 			return err
 		}
 		others, err := s.opts.Sessions.EndAllTx(tx, id.UserID, "")

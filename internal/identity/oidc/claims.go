@@ -114,12 +114,16 @@ func (p *Provider) standingOf(who *person) (held standing, admitted bool) {
 			held.tenants = append(held.tenants, tenant.Provided{Slug: entry.Tenant, Role: entry.Role})
 		}
 	}
+	names := who.roles
+	if p.GroupsGiveRoles {
+		names = slices.Concat(who.roles, who.groups)
+	}
 	switch {
-	case p.matches(who.roles, p.Roles.Admin...):
+	case p.matches(names, p.Roles.Admin...):
 		held.role = policy.RoleAdmin
-	case p.matches(who.roles, p.Roles.Operator...):
+	case p.matches(names, p.Roles.Operator...):
 		held.role = policy.RoleUser
-	case p.matches(who.roles, p.Roles.Member...):
+	case p.matches(names, p.Roles.Member...):
 		held.role = policy.RoleReadonly
 	case p.AdmitGuests || held.tenants != nil:
 		held.role = policy.RoleGuest

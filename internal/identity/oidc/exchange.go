@@ -16,7 +16,7 @@ const maxSubjectBytes = 255
 
 func (p *Provider) client(at *Issuer) *oauth2.Config {
 	return &oauth2.Config{
-		ClientID: p.ClientID, ClientSecret: p.Secret, RedirectURL: p.CallbackURL, Scopes: p.askedScopes(),
+		ClientID: p.ClientID, ClientSecret: p.Secret, RedirectURL: p.CallbackURL, Scopes: p.askedScopes(at),
 		Endpoint: oauth2.Endpoint{AuthURL: at.AuthURL, TokenURL: at.TokenURL},
 	}
 }
@@ -45,7 +45,7 @@ func (s *Service) identify(ctx context.Context, p *Provider, at *Issuer, t *trip
 		return who, nil
 	}
 	// Without userinfo, a missing role is not known to be missing, and must take nothing away.
-	decided := p.Kind != KindOIDC && who.email != "" || who.roles != nil && (who.groups != nil || len(p.Tenants) == 0)
+	decided := p.Kind != KindOIDC && who.email != "" || who.roles != nil && (who.groups != nil || len(p.Tenants) == 0 && !p.GroupsGiveRoles)
 	switch info, err := userInfo(ctx, at, tokens); {
 	case err != nil && !decided:
 		return nil, failure(CodeUnavailable, "Userinfo failed: %v.", err)

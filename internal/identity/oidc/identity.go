@@ -21,7 +21,7 @@ import (
 type Identity struct {
 	ID, UserID      string
 	Issuer, Subject string
-	// Provider is the slug of the one that last admitted it. Label is an email address or a name.
+	// Provider is the slug of the one that last admitted it, and empty once that is gone. Label is an email address or a name.
 	Provider, Label string
 	// MadeAccount is true if its first sign-in made the account. Only then do its claims set the role.
 	MadeAccount           bool
@@ -107,6 +107,11 @@ func (s *Service) unlink(ctx context.Context, by policy.Caller, idOrUsername, id
 		s.opts.DB.UseReserve(tx, store.All)
 		if _, err := tx.ExecContext(context.WithoutCancel(ctx), `DELETE FROM identities WHERE id = ?`, id.ID); err != nil {
 			return err
+		}
+		if id.MadeAccount {
+			if err := s.opts.Accounts.DisownTx(tx, u); err != nil {
+				return err
+			}
 		}
 		id.MadeAccount = false // The account keeps its role.
 		what := fmt.Sprintf("Unlinked %q at %s from the account of %q.", id.Label, id.Issuer, u.Name())

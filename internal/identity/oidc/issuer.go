@@ -26,6 +26,7 @@ type Issuer struct {
 	gooidc.ProviderConfig
 	EndSessionURL string   `json:"end_session_endpoint"`
 	AuthMethods   []string `json:"token_endpoint_auth_methods_supported"`
+	Scopes        []string `json:"scopes_supported"`
 	// NamesItself is a promise to send iss with every callback.
 	NamesItself bool `json:"authorization_response_iss_parameter_supported"`
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"latchkey/internal/etag"
 	"latchkey/internal/identity/tenant"
 )
 
@@ -40,11 +41,13 @@ type Spec struct {
 	RedirectURI           string `json:"redirect_uri"`
 	PostLogoutRedirectURI string `json:"post_logout_redirect_uri"`
 
-	RolesClaim  string        `json:"roles_claim"`
-	Roles       RoleNames     `json:"roles"`
-	GroupsClaim string        `json:"groups_claim"`
-	Tenants     []GroupTenant `json:"tenants"`
-	AdmitGuests bool          `json:"admit_guests"`
+	RolesClaim  string    `json:"roles_claim"`
+	Roles       RoleNames `json:"roles"`
+	GroupsClaim string    `json:"groups_claim"`
+	// GroupsGiveRoles lets the names in Roles be groups too.
+	GroupsGiveRoles bool          `json:"groups_give_roles"`
+	Tenants         []GroupTenant `json:"tenants"`
+	AdmitGuests     bool          `json:"admit_guests"`
 
 	AppleTeamID  string `json:"apple_team_id"`
 	AppleKeyID   string `json:"apple_key_id"`
@@ -89,9 +92,14 @@ type Provider struct {
 	CallbackURL, SignedOutURL string
 	// Problem, unless empty, is a sentence on why nobody can sign in here.
 	Problem string
+	// EndedTenants are the entries of the settings whose tenant has been deleted. They are not among Tenants.
+	EndedTenants []GroupTenant
 
 	sealed []byte
 }
+
+// ETag covers what an edit can set, but for the secret.
+func (p *Provider) ETag() string { return etag.Of(p.Spec) }
 
 // HasSecret reports whether a secret is kept, readable or not.
 func (p *Provider) HasSecret() bool { return p.Secret != "" || p.sealed != nil }
@@ -151,7 +159,7 @@ func (p *Provider) applyPreset() {
 }
 
 // askedScopes returns the scopes that a sign-in asks for.
-func (p *Provider) askedScopes() []string {
+func (p *Provider) askedScopes(at *Issuer) []string {
 	switch {
 	case p.Kind == KindGitHub && len(p.Scopes) > 0, slices.Contains(p.Scopes, "openid"):
 		return p.Scopes
@@ -163,6 +171,8 @@ func (p *Provider) askedScopes() []string {
 		return []string{"user:email"}
 	case p.Kind == KindApple:
 		return []string{"openid", "name", "email"}
+	case p.GroupsGiveRoles && slices.Contains(at.Scopes, "groups"): // Many providers send groups only when asked.
+		return []string{"openid", "profile", "email", "groups"}
 	}
 	return []string{"openid", "profile", "email"}
 }

@@ -91,6 +91,7 @@ func (p *Provider) checkKind(l *faultList) {
 	}
 	onlyFor(KindOIDC, "roles_claim", p.RolesClaim)
 	onlyFor(KindOIDC, "groups_claim", p.GroupsClaim)
+	l.noteIf(p.GroupsGiveRoles && p.Kind != KindOIDC, "groups_give_roles", "this is only for the kind oidc")
 	onlyFor(KindApple, "apple_team_id", p.AppleTeamID)
 	onlyFor(KindApple, "apple_key_id", p.AppleKeyID)
 	onlyFor(KindGitHub, "github_url", p.GitHubURL)

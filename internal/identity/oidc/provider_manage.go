@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"latchkey/internal/audit"
+	"latchkey/internal/etag"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
@@ -45,10 +46,11 @@ func (s *Service) Create(ctx context.Context, by policy.Caller, slug string, spe
 	}
 	p := &Provider{Slug: slug, Spec: spec, Secret: secret}
 	s.complete(p)
-	if err := account.InvalidIfAny(append(p.faults(""), s.unknownTenants(by, p, nil)...)); err != nil {
-		return nil, err
-	}
 	return p, s.write(ctx, func(tx *sql.Tx) error {
+		unknown, err := s.unknownTenants(tx, p)
+		if err := cmp.Or(err, account.InvalidIfAny(append(p.faults(""), unknown...))); err != nil {
+			return err
+		}
 		if _, err := s.find(context.WithoutCancel(ctx), tx, p.Slug); !errors.Is(err, ErrNoProvider) {
 			return cmp.Or[error](err, ErrSlugTaken)
 		}
@@ -65,12 +67,19 @@ func (s *Service) Create(ctx context.Context, by policy.Caller, slug string, spe
 func (s *Service) Update(ctx context.Context, by policy.Caller, slug string, edit func(*Spec), secret *string) (*Provider, error) {
 	p := &Provider{Slug: slug}
 	err := s.changeStored(ctx, by, "provider.update", slug, func(tx *sql.Tx, before *Provider) error {
+		if err := etag.Check(ctx, before.ETag()); err != nil {
+			return err
+		}
 		p.Spec, p.Secret, p.sealed = before.Spec, before.Secret, before.sealed
 		if edit(&p.Spec); secret != nil {
 			p.Secret, p.sealed = *secret, nil
 		}
 		s.complete(p)
-		moved, faults := p.servers() != before.servers(), faultList(append(p.faults(before.Name), s.unknownTenants(by, p, before.Tenants)...))
+		unknown, err := s.unknownTenants(tx, p)
+		if err != nil {
+			return err
+		}
+		moved, faults := p.servers() != before.servers(), faultList(append(p.faults(before.Name), unknown...))
 		faults.noteIf(p.Kind != before.Kind, "kind", "a provider keeps its kind")
 		faults.noteIf(moved && p.sealed != nil, "client_secret", "give this again, since it will be sent to another server")
 		if err := account.InvalidIfAny(faults); err != nil {
@@ -137,7 +146,7 @@ func (s *Service) changeStored(ctx context.Context, by policy.Caller, action, sl
 	})
 }
 
-// retire takes back what a provider gave to anyone.
+// retire takes back what a provider gave to anyone. Its identities do not belong to the next provider of that slug.
 func (s *Service) retire(ctx context.Context, tx *sql.Tx, by policy.Caller, slug string) error {
 	if err := s.endStraySessions(ctx, tx, by, slug); err != nil {
 		return err
@@ -145,6 +154,9 @@ func (s *Service) retire(ctx context.Context, tx *sql.Tx, by policy.Caller, slug
 	identities, err := selectIdentities(context.WithoutCancel(ctx), tx, `provider = ?`, slug)
 	for _, id := range identities {
 		err = errors.Join(err, s.withdraw(tx, by, id))
+	}
+	if err == nil {
+		_, err = tx.ExecContext(context.WithoutCancel(ctx), `UPDATE identities SET provider = '' WHERE provider = ?`, slug)
 	}
 	return err
 }
@@ -163,16 +175,6 @@ func (s *Service) checkDispensable(tx *sql.Tx, slug string) error {
 		return ErrLastAdmin
 	}
 	return err
-}
-
-// unknownTenants lets be the entries that were there before, whose tenant may have been deleted since.
-func (s *Service) unknownTenants(by policy.Caller, p *Provider, before []GroupTenant) []policy.Fault {
-	var l faultList
-	for i, entry := range p.Tenants {
-		_, err := s.opts.Tenants.Find(by, entry.Tenant)
-		l.noteIf(err != nil && entry.Tenant != "" && !slices.Contains(before, entry), fmt.Sprintf("tenants[%d].tenant", i), "no tenant has this slug")
-	}
-	return l
 }
 
 // differences names the fields that are not as before.

@@ -19,16 +19,20 @@ func (s *Service) Offered(ctx context.Context) ([]Provider, error) {
 // all returns the provider from the settings, and then the others, oldest first.
 func (s *Service) all(ctx context.Context, from store.Querier) ([]Provider, error) {
 	stored, err := s.selectProviders(ctx, from, `TRUE`)
-	if s.opts.Configured != nil {
-		stored = append([]Provider{*s.opts.Configured}, stored...)
+	if err != nil || s.opts.Configured == nil {
+		return stored, err
 	}
-	return stored, err
+	first, err := s.configured(ctx, from)
+	if err != nil {
+		return nil, err
+	}
+	return append([]Provider{*first}, stored...), nil
 }
 
 // find returns a provider, turned on or not, or [ErrNoProvider].
 func (s *Service) find(ctx context.Context, from store.Querier, slug string) (*Provider, error) {
 	if slug == SettingsSlug && s.opts.Configured != nil {
-		return new(*s.opts.Configured), nil
+		return s.configured(ctx, from)
 	}
 	found, err := s.selectProviders(ctx, from, `slug = ?`, slug)
 	if err != nil {

@@ -71,6 +71,9 @@ func Open(ctx context.Context, opts Options) (*Service, error) {
 	}
 	return s, s.write(ctx, func(tx *sql.Tx) error {
 		opts.DB.UseReserve(tx, store.All)
+		if err := s.noteConfiguredGroups(tx); err != nil {
+			return err
+		}
 		return s.endStraySessions(ctx, tx, policy.Caller{}, "")
 	})
 }

@@ -21,9 +21,7 @@ var (
 
 	ErrNoInvitation = problem.New(problem.NotFound, "no_such_invitation",
 		"This invitation is not valid. It may have been used or withdrawn, or be over 7 days old.")
-	ErrOtherAddress = problem.New(problem.Forbidden, "other_address", "This invitation is for another email address.")
-	ErrUnverified   = problem.New(problem.Forbidden, "email_not_verified",
-		"This invitation needs a verified email address. Verify yours, or ask for an invitation that names none.")
+	ErrOtherAddress  = problem.New(problem.Forbidden, "other_address", "This invitation is for another email address.")
 	ErrAlreadyMember = problem.New(problem.Conflict, "already_member",
 		"You are already a member, with this role or a higher one. The invitation has not been used.")
 )
@@ -32,7 +30,7 @@ var (
 func Refused(err error) (*problem.Error, bool) {
 	p := problem.Of(err)
 	return p, slices.Contains([]*problem.Error{
-		ErrNotFound, ErrSlugTaken, ErrNoMember, ErrLastAdmin, ErrProvided, ErrNoInvitation, ErrOtherAddress, ErrUnverified, ErrAlreadyMember,
+		ErrNotFound, ErrSlugTaken, ErrNoMember, ErrLastAdmin, ErrProvided, ErrNoInvitation, ErrOtherAddress, ErrAlreadyMember,
 	}, p)
 }
 

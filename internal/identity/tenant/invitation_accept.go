@@ -3,11 +3,13 @@ package tenant
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 
 	"latchkey/internal/identity/account"
 	"latchkey/internal/identity/link"
 	"latchkey/internal/policy"
+	"latchkey/internal/store"
 )
 
 const actionAccept = "invitation.accept"
@@ -37,7 +39,7 @@ func (s *Store) Accept(ctx context.Context, by policy.Caller, secret link.Secret
 }
 
 // AcceptTx is [Store.Accept] inside [Store.Write], for a caller who has shown the
-// invitation's secret. After [ErrNoInvitation], [ErrOtherAddress], [ErrUnverified]
+// invitation's secret. After [ErrNoInvitation], [ErrOtherAddress]
 // or [ErrAlreadyMember], it has written nothing.
 func (s *Store) AcceptTx(tx *sql.Tx, by policy.Caller, invitationID string) error {
 	inv, err := s.selectInvitation(tx, `id = ?`, invitationID)
@@ -54,8 +56,6 @@ func (s *Store) AcceptTx(tx *sql.Tx, by policy.Caller, invitationID string) erro
 		return err
 	case inv.Email != "" && inv.Email != u.Email:
 		return ErrOtherAddress
-	case inv.Email != "" && !inv.Mailed && !u.EmailVerified:
-		return ErrUnverified
 	case t.member(u.ID).byHand.rank() >= inv.Role.rank():
 		return ErrAlreadyMember
 	}
@@ -71,4 +71,16 @@ func (s *Store) AcceptTx(tx *sql.Tx, by policy.Caller, invitationID string) erro
 		return err
 	}
 	return s.record(tx, by, t, actionAccept, inv.ID, fmt.Sprintf("%q joined %q as %s.", u.Name(), t.Name, inv.Role))
+}
+
+// endInvitationsOf withdraws t's invitations to the address of a user from whom something has been taken, or old mail would give it back.
+func (s *Store) endInvitationsOf(tx *sql.Tx, by policy.Caller, t *Tenant, u account.User) error {
+	ended, err := store.Rows(context.Background(), tx, func(rows *sql.Rows) (id string, err error) {
+		err = rows.Scan(&id)
+		return id, err
+	}, `DELETE FROM invitations WHERE tenant_id = ? AND email = nullif(?, '') RETURNING id`, string(t.ID), u.Email)
+	for _, id := range ended {
+		err = errors.Join(err, s.record(tx, by, t, "invitation.withdraw", id, fmt.Sprintf("Ended an invitation of %q to %q.", u.Name(), t.Name)))
+	}
+	return err
 }

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strings"
 
+	"latchkey/internal/etag"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
@@ -120,6 +121,9 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, slug string, chang
 		if err := st.mayManage(); err != nil {
 			return err
 		}
+		if err := etag.Check(ctx, st.ETagFor(by)); err != nil {
+			return err
+		}
 		var changed []string
 		before := st.Name
 		if change.Name != nil && strings.TrimSpace(*change.Name) != before {
@@ -150,8 +154,8 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, slug string, chang
 	return s.Find(by, slug)
 }
 
-// Delete removes a tenant with its members and invitations. The tokens that are
-// confined to it never work again.
+// Delete removes a tenant with its members, its invitations and the identity providers' groups that
+// lead to it. The tokens that are confined to it never work again.
 func (s *Store) Delete(ctx context.Context, by policy.Caller, slug string) error {
 	return s.change(ctx, by, "tenant.delete", slug, func(tx *sql.Tx, st Standing) error {
 		if err := st.MayDelete(by); err != nil {

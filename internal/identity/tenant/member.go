@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"latchkey/internal/etag"
 	"latchkey/internal/identity/account"
 	"latchkey/internal/policy"
 	"latchkey/internal/store"
@@ -24,6 +25,20 @@ func (s *Store) Members(by policy.Caller, slug string) (Standing, []Member, erro
 	return st, st.members, nil
 }
 
+// Member returns one of [Store.Members], by id or username, or [ErrNoMember].
+func (s *Store) Member(by policy.Caller, slug, user string) (Standing, Member, error) {
+	st, _, err := s.Members(by, slug)
+	if err != nil {
+		return Standing{}, Member{}, err
+	}
+	u, _ := s.opts.Accounts.Find(user)
+	// A username is for those who manage the tenant to know.
+	if m := st.member(u.ID); m.Role != "" && (st.Manages || user == u.ID) {
+		return st, m, nil
+	}
+	return Standing{}, Member{}, ErrNoMember
+}
+
 // SetMember gives a member a role. A platform admin can also add any user so. Its
 // error is a *policy.Refusal, [problem.Invalid] or one that [Refused] knows.
 func (s *Store) SetMember(ctx context.Context, by policy.Caller, slug, user, roleName string) (set Member, err error) {
@@ -38,6 +53,9 @@ func (s *Store) SetMember(ctx context.Context, by policy.Caller, slug, user, rol
 		u, m, err := s.findMember(tx, st.Tenant, user)
 		if errors.Is(err, ErrNoMember) && IsPlatformAdmin(by) {
 			u, err = s.opts.Accounts.FindTx(tx, user)
+		}
+		if err == nil {
+			err = etag.Check(ctx, m.ETag())
 		}
 		// The same role again must not turn a provider's membership into one that outlasts it.
 		if set = m; err != nil || m.Role == role {
@@ -54,6 +72,11 @@ func (s *Store) SetMember(ctx context.Context, by policy.Caller, slug, user, rol
 		}
 		if err := s.saveMember(tx, st.ID, u.ID, "", role); err != nil {
 			return err
+		}
+		if role.rank() < m.Role.rank() {
+			if err := s.endInvitationsOf(tx, by, st.Tenant, u); err != nil {
+				return err
+			}
 		}
 		after, err := selectTenant(tx, `id = ?`, string(st.ID))
 		if err != nil {
@@ -82,6 +105,9 @@ func (s *Store) RemoveMember(ctx context.Context, by policy.Caller, slug, user s
 		}
 		s.db.UseReserve(tx, store.All)
 		if _, err := tx.ExecContext(context.Background(), `DELETE FROM tenant_members WHERE tenant_id = ? AND user_id = ?`, string(st.ID), u.ID); err != nil {
+			return err
+		}
+		if err := s.endInvitationsOf(tx, by, st.Tenant, u); err != nil {
 			return err
 		}
 		return s.record(tx, by, st.Tenant, "member.remove", u.ID, fmt.Sprintf("Took %q out of %q.", u.Name(), st.Name))

@@ -60,6 +60,9 @@ func (s *Store) SetProvidedTx(tx *sql.Tx, by policy.Caller, userID, provider str
 		if err == nil {
 			err = s.provide(tx, by, t, u.ID, u.Name(), provider, after[slug])
 		}
+		if err == nil && after[slug].rank() < before[slug].rank() {
+			err = s.endInvitationsOf(tx, by, t, u)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -80,4 +83,10 @@ func (s *Store) provide(tx *sql.Tx, by policy.Caller, t *Tenant, userID, name, p
 		return err
 	}
 	return s.record(tx, by, t, "member.set", userID, fmt.Sprintf("The identity provider %s gave %q the role %s in %q.", provider, name, role, t.Name))
+}
+
+// ExistsTx reports whether a tenant has the slug, for a decision that must not be overtaken.
+func (s *Store) ExistsTx(tx *sql.Tx, slug string) (exists bool, err error) {
+	err = tx.QueryRowContext(context.Background(), `SELECT EXISTS (SELECT 1 FROM tenants WHERE slug = ?)`, slug).Scan(&exists)
+	return exists, err
 }

@@ -23,11 +23,6 @@ type PasswordChange struct {
 	NewPassword     string `json:"new_password" doc:"10 to 256 characters"`
 }
 
-// ProfileChange changes the caller's own account. An absent field is kept, and null clears it.
-type ProfileChange struct {
-	DisplayName optional[string] `json:"display_name,omitzero"`
-}
-
 func (h *handlers) whoami(r request, _ *struct{}) (*reply[Whoami], error) {
 	caller := r.caller
 	if caller.Source == policy.SourceAnonymous {
@@ -47,18 +42,14 @@ func (h *handlers) whoami(r request, _ *struct{}) (*reply[Whoami], error) {
 }
 
 func (h *handlers) changePassword(r request, in *struct{ Body PasswordChange }) (*struct{}, error) {
-	err := h.Accounts.ChangePassword(r.ctx, r.caller, in.Body.CurrentPassword, in.Body.NewPassword)
-	if errors.Is(err, account.ErrWrongPassword) {
-		// A 401 would tell the client that its session is over.
-		return nil, problem.New(problem.Forbidden, "wrong_password", "The current password is wrong.",
-			problem.Detail{Field: "current_password", Reason: "this is not the current password", Code: problem.FieldInvalid})
-	}
-	return &struct{}{}, err
+	return &struct{}{}, atCurrentPassword(h.Accounts.ChangePassword(r.ctx, r.caller, in.Body.CurrentPassword, in.Body.NewPassword))
 }
 
-func (h *handlers) changeProfile(r request, in *struct{ Body ProfileChange }) (*reply[User], error) {
-	if !in.Body.DisplayName.given {
-		return showing(showUser)(h.Accounts.Find(r.caller.UserID))
+// atCurrentPassword makes a wrong password the fault of its field. A 401 would tell the client that its session is over.
+func atCurrentPassword(err error) error {
+	if errors.Is(err, account.ErrWrongPassword) {
+		return problem.New(problem.Forbidden, "wrong_password", "The current password is wrong.",
+			problem.Detail{Field: "current_password", Reason: "this is not the current password", Code: problem.FieldInvalid})
 	}
-	return showing(showUser)(h.Accounts.SetDisplayName(r.ctx, r.caller, in.Body.DisplayName.value))
+	return err
 }

@@ -22,6 +22,7 @@ type Registered struct {
 	MailSent             bool   `json:"mail_sent" doc:"Whether a mail is on its way to the address"`
 	VerificationRequired bool   `json:"verification_required" doc:"Whether sign-in has to wait until that mail's link is opened"`
 	Message              string `json:"message"`
+	HadAccount           bool   `json:"had_account" doc:"True when an account with this address and password accepted a mailed invitation, and none was made"`
 }
 
 type registerOutput struct {
@@ -39,10 +40,12 @@ func (h *handlers) register(r request, in *struct{ Body Registration }) (*regist
 	switch {
 	case err != nil:
 		return nil, err
+	case outcome.HadAccount:
+		return &registerOutput{http.StatusCreated, Registered{HadAccount: true, Message: "You had an account already, and it has joined. Sign in."}}, nil
 	case outcome.MustVerify:
-		return &registerOutput{http.StatusAccepted, Registered{true, true, "Check your mail, and open its link before you sign in."}}, nil
+		return &registerOutput{http.StatusAccepted, Registered{MailSent: true, VerificationRequired: true, Message: "Check your mail, and open its link before you sign in."}}, nil
 	case outcome.Mailed:
-		return &registerOutput{http.StatusAccepted, Registered{true, false, "Check your mail. If this address is new here, you can sign in already."}}, nil
+		return &registerOutput{http.StatusAccepted, Registered{MailSent: true, Message: "Check your mail. If this address is new here, you can sign in already."}}, nil
 	}
 	return &registerOutput{http.StatusCreated, Registered{Message: "Your account is ready. Sign in."}}, nil
 }

@@ -1,6 +1,11 @@
 package api
 
-import "time"
+import (
+	"cmp"
+	"time"
+
+	"latchkey/internal/identity/account"
+)
 
 // ResetRequest asks for a reset link.
 type ResetRequest struct {
@@ -23,6 +28,17 @@ type ResetLink struct {
 	Token     string    `json:"token" doc:"It is shown only now"`
 	Link      *string   `json:"link" doc:"The token in a link. Null when public_url is not set"`
 	ExpiresAt time.Time `json:"expires_at"`
+}
+
+// ResetTarget is the account whose password a link sets.
+type ResetTarget struct {
+	Name  string `json:"name"`
+	Login string `json:"login" doc:"What it signs in with: its username, or else its email"`
+}
+
+func (h *handlers) previewReset(r request, in *struct{ Body LinkToken }) (*reply[ResetTarget], error) {
+	show := func(u account.User) ResetTarget { return ResetTarget{u.Name(), cmp.Or(u.Username, u.Email)} }
+	return showing(show)(h.Enroll.ResetTarget(r.caller, in.Body.Token))
 }
 
 func (h *handlers) requestReset(r request, in *struct{ Body ResetRequest }) (*reply[ResetRequested], error) {

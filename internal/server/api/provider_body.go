@@ -23,11 +23,13 @@ type IdentityProvider struct {
 	CallbackURL           *string  `json:"callback_url" doc:"The redirect URI in force, to register at the provider"`
 	SignedOutURL          *string  `json:"signed_out_url" doc:"The post-logout redirect URI in force, to register at the provider"`
 
-	RolesClaim  *string          `json:"roles_claim"`
-	Roles       ProviderRoles    `json:"roles"`
-	GroupsClaim *string          `json:"groups_claim"`
-	Tenants     []ProviderTenant `json:"tenants" nullable:"false"`
-	AdmitGuests bool             `json:"admit_guests"`
+	RolesClaim      *string          `json:"roles_claim"`
+	Roles           ProviderRoles    `json:"roles"`
+	GroupsClaim     *string          `json:"groups_claim"`
+	Tenants         []ProviderTenant `json:"tenants" nullable:"false"`
+	GroupsGiveRoles bool             `json:"groups_give_roles"`
+	EndedTenants    []ProviderTenant `json:"ended_tenants" nullable:"false" doc:"The entries of oidc_group_tenants that give nothing, since their tenant was deleted"`
+	AdmitGuests     bool             `json:"admit_guests"`
 
 	AppleTeamID  *string `json:"apple_team_id"`
 	AppleKeyID   *string `json:"apple_key_id"`
@@ -61,11 +63,12 @@ type ProviderChange struct {
 	RedirectURI           optional[string]   `json:"redirect_uri,omitzero" doc:"Default: from the setting public_url"`
 	PostLogoutRedirectURI optional[string]   `json:"post_logout_redirect_uri,omitzero" doc:"Default: the sign-in page"`
 
-	RolesClaim  optional[string]           `json:"roles_claim,omitzero" doc:"A name, or a path with dots. Default: roles"`
-	Roles       optional[ProviderRoles]    `json:"roles,omitzero" doc:"It replaces all three lists. Default for the kind oidc: admin, operator and member"`
-	GroupsClaim optional[string]           `json:"groups_claim,omitzero" doc:"Default: groups"`
-	Tenants     optional[[]ProviderTenant] `json:"tenants,omitzero"`
-	AdmitGuests optional[bool]             `json:"admit_guests,omitzero" doc:"Whether someone with no role or tenant gets a guest's account"`
+	RolesClaim      optional[string]           `json:"roles_claim,omitzero" doc:"A name, or a path with dots. Default: roles"`
+	Roles           optional[ProviderRoles]    `json:"roles,omitzero" doc:"It replaces all three lists. Default for the kind oidc: admin, operator and member"`
+	GroupsClaim     optional[string]           `json:"groups_claim,omitzero" doc:"Default: groups"`
+	Tenants         optional[[]ProviderTenant] `json:"tenants,omitzero"`
+	GroupsGiveRoles optional[bool]             `json:"groups_give_roles,omitzero" doc:"Whether a name in roles is also looked for among the groups"`
+	AdmitGuests     optional[bool]             `json:"admit_guests,omitzero" doc:"Whether someone with no role or tenant gets a guest's account"`
 
 	AppleTeamID  optional[string] `json:"apple_team_id,omitzero"`
 	AppleKeyID   optional[string] `json:"apple_key_id,omitzero"`
@@ -90,6 +93,7 @@ func (c *ProviderChange) applyTo(spec *oidc.Spec) {
 	c.PostLogoutRedirectURI.applyTo(&spec.PostLogoutRedirectURI)
 	c.RolesClaim.applyTo(&spec.RolesClaim)
 	c.GroupsClaim.applyTo(&spec.GroupsClaim)
+	c.GroupsGiveRoles.applyTo(&spec.GroupsGiveRoles)
 	c.AdmitGuests.applyTo(&spec.AdmitGuests)
 	c.AppleTeamID.applyTo(&spec.AppleTeamID)
 	c.AppleKeyID.applyTo(&spec.AppleKeyID)
@@ -108,15 +112,17 @@ func (c *ProviderChange) applyTo(spec *oidc.Spec) {
 	}
 }
 
+func showProviderTenant(entry oidc.GroupTenant) ProviderTenant { return ProviderTenant(entry) }
+
 func showProvider(p *oidc.Provider) IdentityProvider {
 	return IdentityProvider{
 		Slug: p.Slug, Kind: p.Kind, Name: p.Name, Disabled: p.Disabled, ReadOnly: p.FromSettings, Problem: orNull(p.Problem),
 		ClientID: p.ClientID, HasSecret: p.HasSecret(), DiscoveryURL: orNull(p.DiscoveryURL), Scopes: orEmpty(p.Scopes),
 		RedirectURI: orNull(p.RedirectURI), PostLogoutRedirectURI: orNull(p.PostLogoutRedirectURI),
 		CallbackURL: orNull(p.CallbackURL), SignedOutURL: orNull(p.SignedOutURL),
-		RolesClaim: orNull(p.RolesClaim), GroupsClaim: orNull(p.GroupsClaim), AdmitGuests: p.AdmitGuests,
-		Roles:       ProviderRoles{orEmpty(p.Roles.Admin), orEmpty(p.Roles.Operator), orEmpty(p.Roles.Member)},
-		Tenants:     each(p.Tenants, func(entry oidc.GroupTenant) ProviderTenant { return ProviderTenant(entry) }),
+		RolesClaim: orNull(p.RolesClaim), GroupsClaim: orNull(p.GroupsClaim), GroupsGiveRoles: p.GroupsGiveRoles, AdmitGuests: p.AdmitGuests,
+		Roles:   ProviderRoles{orEmpty(p.Roles.Admin), orEmpty(p.Roles.Operator), orEmpty(p.Roles.Member)},
+		Tenants: each(p.Tenants, showProviderTenant), EndedTenants: each(p.EndedTenants, showProviderTenant),
 		AppleTeamID: orNull(p.AppleTeamID), AppleKeyID: orNull(p.AppleKeyID), GitHubURL: orNull(p.GitHubURL), GitHubAPIURL: orNull(p.GitHubAPIURL),
 	}
 }

@@ -12,7 +12,7 @@ import (
 // LinkedIdentity is who a user is at an identity provider.
 type LinkedIdentity struct {
 	ID          string    `json:"id"`
-	Provider    string    `json:"provider" doc:"The slug of the provider that last admitted it"`
+	Provider    string    `json:"provider" doc:"The slug of the provider that last admitted it. Empty once that is deleted, or moved to another server"`
 	Issuer      string    `json:"issuer"`
 	Subject     string    `json:"subject"`
 	Label       string    `json:"label" doc:"The email address or name that the provider gave"`

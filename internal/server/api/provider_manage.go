@@ -24,8 +24,8 @@ func (h *handlers) listProviders(r request, in *Paging) (*page[IdentityProvider]
 	return pageOf(providers, *in, func(p oidc.Provider) IdentityProvider { return showProvider(&p) }), err
 }
 
-func (h *handlers) getProvider(r request, in *ProviderPath) (*reply[IdentityProvider], error) {
-	return showing(showProvider)(h.Providers.Get(r.ctx, r.caller, in.Slug))
+func (h *handlers) getProvider(r request, in *ProviderPath) (*tagged[IdentityProvider], error) {
+	return tagging(showProvider)(h.Providers.Get(r.ctx, r.caller, in.Slug))
 }
 
 func (h *handlers) createProvider(r request, in *struct{ Body NewProvider }) (*reply[IdentityProvider], error) {
@@ -39,12 +39,12 @@ type providerChangeInput struct {
 	Body ProviderChange
 }
 
-func (h *handlers) changeProvider(r request, in *providerChangeInput) (*reply[IdentityProvider], error) {
+func (h *handlers) changeProvider(r request, in *providerChangeInput) (*tagged[IdentityProvider], error) {
 	var secret *string
 	if in.Body.ClientSecret.given {
 		secret = &in.Body.ClientSecret.value
 	}
-	return showing(showProvider)(h.Providers.Update(r.ctx, r.caller, in.Slug, in.Body.applyTo, secret))
+	return tagging(showProvider)(h.Providers.Update(r.ctx, r.caller, in.Slug, in.Body.applyTo, secret))
 }
 
 func (h *handlers) deleteProvider(r request, in *ProviderPath) (*struct{}, error) {

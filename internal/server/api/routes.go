@@ -24,11 +24,13 @@ func (h *handlers) routes() []*operation {
 		typed("GET /auth/sessions", server.Person, "list-sessions", ok, h.listSessions),
 		typed("DELETE /auth/sessions/{id}", server.Person, "end-session", noContent, h.endSession),
 		typed("PUT /auth/change-password", server.Person, "change-password", noContent, h.changePassword),
+		typed("GET /auth/profile", server.Person, "get-profile", ok, h.getProfile),
 		typed("PATCH /auth/profile", server.Person, "change-profile", ok, h.changeProfile),
 		typed("POST /auth/register", server.SameOrigin, "register", created, charged(h, h.register)),
 		typed("POST /auth/verify-email", server.SameOrigin, "verify-email", ok, charged(h, h.verifyEmail)),
 		typed("POST /auth/verify-email/request", server.Person, "request-verification", noContent, h.requestVerification),
 		typed("POST /auth/password-reset/request", server.SameOrigin, "request-password-reset", http.StatusAccepted, charged(h, h.requestReset)),
+		typed("POST /auth/password-reset/preview", server.SameOrigin, "preview-password-reset", ok, charged(h, h.previewReset)),
 		typed("POST /auth/password-reset/confirm", server.SameOrigin, "reset-password", noContent, charged(h, h.confirmReset)),
 
 		// Signing in through an identity provider.
@@ -64,6 +66,7 @@ func (h *handlers) routes() []*operation {
 		typed("PATCH /tenants/{slug}", needs(policy.UsersWrite).OrPerson(), "change-tenant", ok, h.changeTenant),
 		typed("DELETE /tenants/{slug}", needs(policy.UsersWrite).OrPerson(), "delete-tenant", noContent, h.deleteTenant),
 		typed("GET /tenants/{slug}/members", needs(policy.UsersWrite).OrPerson(), "list-members", ok, h.listMembers),
+		typed("GET /tenants/{slug}/members/{user}", needs(policy.UsersWrite).OrPerson(), "get-member", ok, h.getMember),
 		typed("PUT /tenants/{slug}/members/{user}", needs(policy.UsersWrite).OrPerson(), "set-member", ok, h.setMember),
 		typed("DELETE /tenants/{slug}/members/{user}", needs(policy.UsersWrite).OrPerson(), "remove-member", noContent, h.removeMember),
 		typed("POST /tenants/{slug}/leave", server.Person, "leave-tenant", noContent, h.leaveTenant),

@@ -25,6 +25,7 @@ var bodyExamples = map[string]string{
 	"register":                 `{"email": "someone@home.example", "password": "choose a long one"}`,
 	"verify-email":             exampleLink,
 	"request-password-reset":   `{"email": "someone@home.example"}`,
+	"preview-password-reset":   `{"token": "the part of the link after #"}`,
 	"reset-password":           `{"token": "the part of the link after #", "new_password": "choose a long one"}`,
 	"create-user":              `{"username": "example", "password": "choose a long one", "role": "guest"}`,
 	"change-user":              `{"display_name": "Example"}`,

@@ -10,6 +10,7 @@ import (
 type Member struct {
 	UserID    string      `json:"user_id"`
 	Name      string      `json:"name"`
+	Username  *string     `json:"username" doc:"Null unless the caller manages the tenant"`
 	Email     *string     `json:"email" doc:"Null unless the caller manages the tenant"`
 	Verified  bool        `json:"email_verified" doc:"Whether the address that is shown has been proved"`
 	Role      tenant.Role `json:"role" enum:"viewer,operator,admin"`
@@ -32,7 +33,7 @@ func (h *handlers) showMember(m tenant.Member, toManager bool) Member {
 	u, _ := h.Accounts.Find(m.UserID) // One who has just been deleted has no name.
 	shown := Member{UserID: m.UserID, Name: u.Name(), Role: m.Role, JoinedAt: m.JoinedAt, Providers: orEmpty(m.Providers)}
 	if toManager {
-		shown.Email, shown.Verified = orNull(u.Email), u.EmailVerified
+		shown.Username, shown.Email, shown.Verified = orNull(u.Username), orNull(u.Email), u.EmailVerified
 	} else {
 		shown.Name = u.PublicName()
 	}
@@ -47,17 +48,22 @@ func (h *handlers) listMembers(r request, in *tenantListInput) (*page[Member], e
 	return pageOf(members, in.Paging, func(m tenant.Member) Member { return h.showMember(m, st.Manages) }), nil
 }
 
+func (h *handlers) getMember(r request, in *MemberPath) (*tagged[Member], error) {
+	st, m, err := h.Tenants.Member(r.caller, in.Slug, in.User)
+	return tagging(func(m tenant.Member) Member { return h.showMember(m, st.Manages) })(m, err)
+}
+
 type memberInput struct {
 	MemberPath
 	Body MemberChange
 }
 
-func (h *handlers) setMember(r request, in *memberInput) (*reply[Member], error) {
+func (h *handlers) setMember(r request, in *memberInput) (*tagged[Member], error) {
 	m, err := h.Tenants.SetMember(r.ctx, r.caller, in.Slug, in.User, in.Body.Role)
 	if err != nil {
 		return nil, err
 	}
-	return &reply[Member]{h.showMember(m, true)}, nil
+	return &tagged[Member]{m.ETag(), h.showMember(m, true)}, nil
 }
 
 func (h *handlers) removeMember(r request, in *MemberPath) (*struct{}, error) {

@@ -24,10 +24,11 @@ type Identity struct {
 // User is an account.
 type User struct {
 	Identity
-	HAAdmin   bool      `json:"ha_admin" doc:"Whether Home Assistant calls them an administrator, which fixes the role at admin"`
-	Disabled  bool      `json:"disabled"`
-	Active    bool      `json:"active" doc:"False when disabled, or when the user of Home Assistant is deactivated or gone"`
-	CreatedAt time.Time `json:"created_at"`
+	HAAdmin    bool                `json:"ha_admin" doc:"Whether Home Assistant calls them an administrator, which fixes the role at admin"`
+	RoleSource *account.RoleSource `json:"role_source" doc:"For an account that an identity provider made: provider if each sign-in sets the role, or hand"`
+	Disabled   bool                `json:"disabled"`
+	Active     bool                `json:"active" doc:"False when disabled, or when the user of Home Assistant is deactivated or gone"`
+	CreatedAt  time.Time           `json:"created_at"`
 }
 
 func showUser(u account.User) User {
@@ -37,7 +38,7 @@ func showUser(u account.User) User {
 			DisplayName: orNull(u.DisplayName), Role: new(u.Role()), Scopes: u.Role().Holding("").Scopes.Names(),
 			HasPassword: u.HasPassword(), HAUser: u.HA.ID != "",
 		},
-		HAAdmin: u.HA.Admin, Disabled: u.Disabled, Active: u.Working(), CreatedAt: u.CreatedAt,
+		HAAdmin: u.HA.Admin, RoleSource: orNull(u.RoleSource), Disabled: u.Disabled, Active: u.Working(), CreatedAt: u.CreatedAt,
 	}
 }
 
@@ -57,17 +58,22 @@ type UserChange struct {
 	EmailVerified optional[bool]   `json:"email_verified,omitzero" doc:"Default: false when the email changes"`
 	DisplayName   optional[string] `json:"display_name,omitzero"`
 	Role          optional[string] `json:"role,omitzero"`
+	RoleSource    optional[string] `json:"role_source,omitzero" doc:"provider leaves the role to the next sign-in there. Default: hand when the role changes"`
 	Disabled      optional[bool]   `json:"disabled,omitzero" doc:"Disabling ends the user's sessions, and stops their tokens"`
 	Password      optional[string] `json:"password,omitzero" doc:"It also unlocks the account, and ends its sessions"`
 }
 
-func (c *UserChange) applyTo(p *account.Profile) {
-	if email, _ := account.ParseEmail(c.Email.value); c.Email.given && email != p.Email {
+// applyTo takes a reply that was sent back to speak of the old address when it says verified.
+func (c *UserChange) applyTo(p *account.Profile, sentBack bool) {
+	email, _ := account.ParseEmail(c.Email.value)
+	readdressed := c.Email.given && email != p.Email
+	c.EmailVerified.applyTo(&p.EmailVerified)
+	if readdressed && (sentBack || !c.EmailVerified.given) {
 		p.EmailVerified = false
 	}
 	c.Username.applyTo(&p.Username)
 	c.Email.applyTo(&p.Email)
-	c.EmailVerified.applyTo(&p.EmailVerified)
+	c.RoleSource.applyTo((*string)(&p.RoleSource))
 	c.DisplayName.applyTo(&p.DisplayName)
 	c.Role.applyTo((*string)(&p.GivenRole))
 	c.Disabled.applyTo(&p.Disabled)
@@ -82,8 +88,8 @@ func (h *handlers) listUsers(_ request, in *Paging) (*page[User], error) {
 	return pageOf(h.Accounts.List(), *in, showUser), nil
 }
 
-func (h *handlers) getUser(_ request, in *UserPath) (*reply[User], error) {
-	return showing(showUser)(h.Accounts.Find(in.User))
+func (h *handlers) getUser(_ request, in *UserPath) (*tagged[User], error) {
+	return tagging(showUser)(h.Accounts.Find(in.User))
 }
 
 func (h *handlers) createUser(r request, in *struct{ Body NewUser }) (*reply[User], error) {
@@ -97,12 +103,12 @@ type userChangeInput struct {
 	Body UserChange
 }
 
-func (h *handlers) changeUser(r request, in *userChangeInput) (*reply[User], error) {
-	change := account.Change{Edit: in.Body.applyTo}
+func (h *handlers) changeUser(r request, in *userChangeInput) (*tagged[User], error) {
+	change := account.Change{Edit: func(p *account.Profile) { in.Body.applyTo(p, r.sentBack) }}
 	if in.Body.Password.given {
 		change.Password = &in.Body.Password.value
 	}
-	return showing(showUser)(h.Accounts.Update(r.ctx, r.caller, in.User, change))
+	return tagging(showUser)(h.Accounts.Update(r.ctx, r.caller, in.User, change))
 }
 
 func (h *handlers) deleteUser(r request, in *UserPath) (*struct{}, error) {

@@ -56,6 +56,11 @@ var resources = map[string]resource{
 	"change-automation":        {newAutomation, named("alias")},
 	"replace-automation-group": {newGroup, named("name")},
 	"change-automation-group":  {newGroup, named("name")},
+	"change-user":              {func(s site) string { return "/auth/users/" + newUser(s) }, named("display_name")},
+	"change-profile":           {func(site) string { return "/auth/profile" }, named("display_name")},
+	"change-tenant":            {newTenant, named("name")},
+	"change-identity-provider": {newProvider, named("name")},
+	"set-member":               {newMember, func(n int) object { return object{"role": list{"operator", "viewer", "viewer", "viewer"}[n]} }},
 	"change-plugin":            {demoPlugin, named("name")},
 	"set-plugin-config": {
 		func(s site) string { return demoPlugin(s) + "/config" },
@@ -72,7 +77,6 @@ var resources = map[string]resource{
 // commands are the PUT and PATCH operations that edit no one thing which a client could have read.
 var commands = list{
 	"change-password", "set-device-state", "move-devices", "change-automations",
-	"change-profile", "change-user", "change-identity-provider", "change-tenant", "set-member",
 }
 
 func TestNoEditUndoesANewerOne(t *testing.T) {
@@ -107,6 +111,9 @@ func TestNoEditUndoesANewerOne(t *testing.T) {
 
 func tryEdits(s site, method string, r resource) {
 	path := r.make(s)
+	if path == "/auth/profile" {
+		s = s.asNewUser()
+	}
 	route := method + " " + path
 	read, old := s.send("GET "+path, nil), s.tagOf(path)
 	s.send(route, read.Body, "If-Match", old).Want(http.StatusOK).WantHeader("ETag", old)

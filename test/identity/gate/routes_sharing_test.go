@@ -5,13 +5,14 @@ package gate
 var sharingRoutes = map[string][]string{
 	ownOrigin: {
 		"POST /api/v1/auth/register", "POST /api/v1/auth/verify-email",
-		"POST /api/v1/auth/password-reset/request", "POST /api/v1/auth/password-reset/confirm",
+		"POST /api/v1/auth/password-reset/request", "POST /api/v1/auth/password-reset/preview", "POST /api/v1/auth/password-reset/confirm",
 	},
 	optional: {"POST /api/v1/tenants/invitations/preview"},
 	person:   {"POST /api/v1/auth/verify-email/request", "POST /api/v1/tenants/:slug/leave", "POST /api/v1/tenants/invitations/accept"},
 	ownTenants: {
 		"POST /api/v1/tenants", "PATCH /api/v1/tenants/:slug", "DELETE /api/v1/tenants/:slug",
-		"GET /api/v1/tenants/:slug/members", "PUT /api/v1/tenants/:slug/members/:user", "DELETE /api/v1/tenants/:slug/members/:user",
+		"GET /api/v1/tenants/:slug/members", "GET /api/v1/tenants/:slug/members/:user",
+		"PUT /api/v1/tenants/:slug/members/:user", "DELETE /api/v1/tenants/:slug/members/:user",
 		"GET /api/v1/tenants/:slug/invitations", "POST /api/v1/tenants/:slug/invitations", "DELETE /api/v1/tenants/:slug/invitations/:id",
 	},
 	"users:write": {"POST /api/v1/auth/users/:user/reset-link"},

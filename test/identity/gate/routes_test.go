@@ -25,7 +25,7 @@ var accountRoutes = map[string][]string{
 	optional:  {"GET /api/v1/auth/whoami"},
 	person: {
 		"POST /api/v1/auth/logout", "POST /api/v1/auth/logout-all", "GET /api/v1/auth/sessions", "DELETE /api/v1/auth/sessions/:id",
-		"PUT /api/v1/auth/change-password", "PATCH /api/v1/auth/profile",
+		"PUT /api/v1/auth/change-password", "GET /api/v1/auth/profile", "PATCH /api/v1/auth/profile",
 	},
 	ownTokens: {
 		"POST /api/v1/api-tokens", "POST /api/v1/api-tokens/temp", "GET /api/v1/api-tokens", "GET /api/v1/api-tokens/:key_id",

@@ -118,16 +118,19 @@ func TestWhoMayInvite(t *testing.T) {
 	admin.do("POST /tenants/flat/invitations", object{"role": "viewer"}).Want(http.StatusForbidden, "TOO_MANY")
 }
 
-func TestACopiedLinkProvesNoAddress(t *testing.T) {
-	s := newSite(t, registration("open"))
+func TestACopiedLinkWorksAndProvesNoAddress(t *testing.T) {
+	s := newSite(t, registration("invitation"))
 	s.tenant("Flat", flatGrant())
 	secret := *s.owner.invite("flat", object{"role": "viewer", "email": " Lodger@Example.org"}).Token
-	s.preview(secret).Want(http.StatusOK, `"email":"lodger@example.org"`, `"mailed":false`, `"can_register":false`)
+	s.preview(secret).Want(http.StatusOK, `"email":"lodger@example.org"`, `"mailed":false`, `"can_register":true`)
 	s.guestAt("other@example.org", true).accept(secret).Want(http.StatusForbidden, "OTHER_ADDRESS")
-	s.register("lodger@example.org", password, secret).Want(http.StatusForbidden, "EMAIL_NOT_VERIFIED")
+	s.register("third@example.org", password, secret).Want(http.StatusForbidden, "OTHER_ADDRESS")
+	s.register(lodgerEmail, password, secret).Want(http.StatusCreated)
 
-	lodger := s.guestAt("lodger@example.org", false)
-	lodger.accept(secret).Want(http.StatusForbidden, "EMAIL_NOT_VERIFIED")
-	s.owner.do("PUT /auth/users/"+lodger.user.ID, object{"email_verified": true}).Want(http.StatusOK)
-	lodger.accept(secret).Want(http.StatusOK)
+	cousin := s.guestAt("cousin@example.org", false)
+	cousin.accept(*s.owner.invite("flat", object{"role": "viewer", "email": "cousin@example.org"}).Token).Want(http.StatusOK)
+	for _, joined := range []*client{s.login(lodgerEmail, password), cousin} {
+		joined.wantSees(flatLamp, flatLock)
+		joined.get("/auth/whoami").Want(http.StatusOK, `"email_verified":false`)
+	}
 }
