@@ -36,7 +36,7 @@ func (r *record) lease(now time.Time) Leased {
 
 // checkLease returns [ErrUnknown] or [ErrExpired] unless hash is that of a live lease.
 func (r *record) checkLease(hash *digest, now time.Time) error {
-	for _, l := range slices.Backward(r.leases) {
+	for _, l := range r.leases {
 		if subtle.ConstantTimeCompare(l.Hash, hash[:]) != 1 {
 			continue
 		}
