@@ -74,7 +74,8 @@ func (e *estate) furnish(ctx context.Context, r *run) (err error) {
 	if e.installation, err = r.install(e.server.URL, e.home.Token()); err != nil {
 		return err
 	}
-	e.env = []string{"LATCHKEY_AUDIT_MAX_SIZE=2GB"} // By default, the oldest rows would be pruned.
+	// By default, the oldest rows would be pruned, and the larger home would not fit.
+	e.env = []string{"LATCHKEY_AUDIT_MAX_SIZE=2GB", "LATCHKEY_MEMORY_BUDGET=4GiB"}
 
 	specs := []token.Spec{{Name: "Owner", Grant: policy.Grant{Control: []string{policy.WholeHome}}, Scopes: policy.AllScopes}}
 	for viewer := range e.flats * viewersPerFlat {
