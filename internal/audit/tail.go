@@ -18,6 +18,7 @@ const (
 type Tail struct {
 	log    *Log
 	filter Filter
+	show   func(Row) Row
 	seen   map[int64]rowVersion
 }
 
@@ -26,12 +27,14 @@ type rowVersion struct {
 	count     int
 	outcome   Outcome
 	contextID string
+	effects   int
 }
 
-// Tail starts to follow the log from now on.
-func (l *Log) Tail(ctx context.Context, filter Filter) (*Tail, error) {
+// Tail starts to follow the log from now on. Each row passes through show, so a
+// change that show takes out is not told of.
+func (l *Log) Tail(ctx context.Context, filter Filter, show func(Row) Row) (*Tail, error) {
 	filter.Limit, filter.Offset = tailRows, 0
-	t := &Tail{log: l, filter: filter}
+	t := &Tail{log: l, filter: filter, show: show}
 	_, err := t.Next(ctx)
 	return t, err
 }
@@ -49,7 +52,8 @@ func (t *Tail) Next(ctx context.Context) ([]Row, error) {
 		if err != nil {
 			return nil, err
 		}
-		if seen[row.ID] = (rowVersion{row.Count, row.Outcome, row.ContextID}); seen[row.ID] != t.seen[row.ID] {
+		row = t.show(row)
+		if seen[row.ID] = (rowVersion{row.Count, row.Outcome, row.ContextID, len(row.Effects)}); seen[row.ID] != t.seen[row.ID] {
 			changed = append(changed, row)
 		}
 	}

@@ -27,6 +27,7 @@ func (g *Gateway) openDoors(h house, s services, endpoints []policy.Endpoint) er
 		SignIn: s.signIn, Enroll: s.enroll, Providers: s.providers, Consent: s.consent,
 		Reader: h.Reader, Calls: h.Calls, Feed: h.Feed, Manager: h.Manager, Surveyor: h.Surveyor, Webhooks: h.Webhooks,
 		Strategy: g.cfg.AuthStrategy, ConsentOff: consentOff, Issuer: issuer,
+		Stored: g.changed.Next, Rearranged: h.rearranged.Next,
 		Zone: g.Directory.Location, Warnings: g.Warnings, Faults: g.faults, AcceptClock: g.AcceptClock,
 		Address: g.addressFor, Logger: g.logger, Version: Version(),
 	})

@@ -45,6 +45,11 @@ func New(ctx context.Context, cfg config.Config, logger *slog.Logger, options ..
 	if err != nil {
 		return nil, err
 	}
+	// An open page also shows tables that have no copy in memory, such as invitations.
+	data.db.Announce(func() error {
+		data.changed.Raise()
+		return nil
+	})
 	g := &Gateway{Data: data}
 	if g.mirror, err = data.newMirror(); err != nil {
 		return nil, errors.Join(err, data.Close())

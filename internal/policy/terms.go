@@ -56,7 +56,9 @@ func (t *Terms) Admit(now time.Time, from netip.Addr, zone *time.Location) error
 	case zone == nil:
 		return ErrZoneUnknown
 	case !t.Schedule.OpenAt(now.In(zone)):
-		return refuse(CodeOffSchedule, "This key is outside its schedule (%s).", t.Schedule)
+		r := refuse(CodeOffSchedule, "This key is outside its schedule (%s).", t.Schedule)
+		r.NotBefore = t.Schedule.NextOpening(now.In(zone)).UTC()
+		return r
 	}
 	return nil
 }

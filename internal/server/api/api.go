@@ -59,6 +59,8 @@ type Options struct {
 	Issuer func(*http.Request) string
 	// Zone returns the home's time zone, or nil while it is unknown.
 	Zone func() *time.Location
+	// Stored returns a channel that closes at the next change to Latchkey's own data, and Rearranged one for Core's registries.
+	Stored, Rearranged func() <-chan struct{}
 	// Warnings describes the settings that put the home at risk.
 	Warnings func() []string
 	// Faults describes what is wrong with the machine.

@@ -22,7 +22,7 @@ type Error struct {
 	Message   string     `json:"message"`
 	Details   []Detail   `json:"details" nullable:"false"`
 	Reason    string     `json:"reason,omitempty" doc:"With UNAUTHORIZED, what is wrong with the credential, such as expired or revoked"`
-	NotBefore *time.Time `json:"not_before,omitempty" doc:"With NOT_YET_VALID, when the token starts to work"`
+	NotBefore *time.Time `json:"not_before,omitempty" doc:"With NOT_YET_VALID or OFF_SCHEDULE, when the token starts to work"`
 
 	status int
 }

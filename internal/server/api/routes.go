@@ -105,6 +105,7 @@ func (h *handlers) routes() []*operation {
 		typed("GET /tenants/{slug}/audit", needs(policy.AuditRead).InTenant(), "list-tenant-audit-rows", ok, h.listAudit),
 		typed("GET /status", needs(policy.UsersWrite), "get-status", ok, h.getStatus),
 		typed("POST /clock/accept", needs(policy.UsersWrite), "accept-clock", noContent, h.acceptClock),
+		typed("GET /changes/stream", server.SignedIn.WithQueryToken().Stream(), "stream-changes", ok, h.streamChanges),
 		typed("GET /address", server.SignedIn, "get-address", ok, h.getAddress),
 		typed("POST /client-errors", server.SameOrigin, "report-client-error", noContent, h.errorReports.take),
 

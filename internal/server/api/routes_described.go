@@ -103,7 +103,12 @@ func descriptions() map[string]description {
 		"stream-audit-rows": {
 			summary: "Follow the audit log",
 			text:    "Each message is a row that is new or has changed. This reply never ends.",
-			amend:   describeAuditStream,
+			amend:   describeJSONStream[AuditRow],
+		},
+		"stream-changes": {
+			summary: "Hear when to read again",
+			text:    "The first message names nothing, and says that no later change is missed. This reply never ends.",
+			amend:   describeJSONStream[Staleness],
 		},
 		"list-tenant-audit-rows": {summary: "List a tenant's audit rows", text: "An admin of the tenant holds the scope here."},
 		"get-status":             {summary: "Say how Latchkey fares"},

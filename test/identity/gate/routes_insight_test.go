@@ -4,7 +4,7 @@ package gate
 
 var insightRoutes = map[string][]string{
 	ownOrigin:  {"POST /api/v1/client-errors"},
-	credential: {"GET /api/v1/api-tokens/self", "GET /api/v1/address"},
+	credential: {"GET /api/v1/api-tokens/self", "GET /api/v1/address", "GET /api/v1/changes/stream"},
 	ownTokens: {
 		"GET /api/v1/api-tokens/presets", "GET /api/v1/api-tokens/usage", "GET /api/v1/api-tokens/refusals",
 		"POST /api/v1/api-tokens/:key_id/allow", "GET /api/v1/api-tokens/:key_id/check",
