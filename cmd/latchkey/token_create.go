@@ -63,7 +63,7 @@ func (c *tokenCreateCommand) Run(ctx context.Context) error {
 			say("warning: %s", warning)
 		}
 		zone := homeZone(data)
-		spec, faults := c.spec(from, resolved.Grant, time.Now().In(zone))
+		spec, faults := c.spec(from, resolved.Grant, data.Tokens.Now().In(zone))
 		if faults = slices.Concat(resolved.Faults, faults, data.Tokens.Faults(spec)); len(faults) > 0 {
 			return flagFaults(faults)
 		}
@@ -78,6 +78,9 @@ func (c *tokenCreateCommand) Run(ctx context.Context) error {
 		}
 		say("Made %s in %s. Grant: %s. Expires: %s. The token is shown only this once.",
 			issued.Token.KeyID, dir, describeReach(issued.Token), showTime(spec.Terms.ExpiresAt, zone))
+		for _, doubt := range data.Doubts(ctx, issued.Token.Spec) {
+			say("warning: --%s: %s", flagOf(doubt.Field), doubt)
+		}
 		if from.Caution != "" && c.Set == nil && c.Template == nil {
 			say("%s", from.Caution)
 		}
@@ -156,16 +159,21 @@ func parseWhen(flag *string, now time.Time) (time.Time, error) {
 	return time.Time{}, fmt.Errorf("%q is not a duration (30d, 12h), a date (2027-03-01) or a time (2027-03-01T11:00:00Z)", text)
 }
 
-// flagFaults returns an error that names each fault by its flag.
-func flagFaults(faults []policy.Fault) error {
+// flagOf returns the flag for a field such as grant.services[0].
+func flagOf(field string) string {
 	flags := map[string]string{
 		"services": "service", "events": "event", "templates": "template", "endpoints": "endpoint", "scopes": "scope", "networks": "network",
 		"expires_at": "expires", "not_before": "not-before", "rate_limit": "rate-limit",
 	}
+	name, _, _ := strings.Cut(strings.TrimPrefix(field, "grant."), "[")
+	return cmp.Or(flags[name], name)
+}
+
+// flagFaults returns an error that names each fault by its flag.
+func flagFaults(faults []policy.Fault) error {
 	lines := make([]string, len(faults))
 	for i, fault := range faults {
-		name, _, _ := strings.Cut(strings.TrimPrefix(fault.Field, "grant."), "[")
-		lines[i] = fmt.Sprintf("--%s: %s", cmp.Or(flags[name], name), fault.Reason)
+		lines[i] = fmt.Sprintf("--%s: %s", flagOf(fault.Field), fault.Reason)
 	}
 	return fmt.Errorf("no token was made:\n  %s", strings.Join(lines, "\n  "))
 }

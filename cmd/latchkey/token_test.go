@@ -158,3 +158,15 @@ func TestParseWhen(t *testing.T) {
 		}
 	}
 }
+
+func TestCreateWarnsOfRulesThatDoNothing(t *testing.T) {
+	flags := []string{"--control", "light.hall", "--control", "light.hal", "--deny", "lock.unlock"}
+	const service = `warning: --deny: "lock.unlock" denies nothing: it names a service`
+	m := newMachine(t)
+	m.token(create(flags...), service)
+
+	house, url := gatewaytest.Simulate(t, demo.Options{})
+	m.token(create(append(flags, "--read", "area:kitchen & siren.*", "--ha-url", url, "--ha-token", house.Token())...), service,
+		`warning: --control: "light.hal" gives nothing`, `warning: --read: "area:kitchen & siren.*" shows nothing`)
+	m.token(create(flags...), service, `warning: --control: "light.hal" matches nothing in Home Assistant's entity registry`)
+}

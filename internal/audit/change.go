@@ -53,8 +53,8 @@ func (l *Log) changeRow(entry Entry) Row {
 
 const (
 	insertRow = `INSERT INTO audit (time, last_time, count, refusal_size, source, actor_id, actor_name, address, door, action,
-		subject, entities, outcome, code, reason, missing_kind, missing_value, context_id, tenant, ages_from)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
+		subject, entities, outcome, code, reason, missing_kind, missing_value, asked, context_id, tenant, ages_from)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
 	insertEntity = `INSERT OR IGNORE INTO audit_entities (entity_id, time, audit_id) VALUES (?, ?, ?)`
 )
 
@@ -72,8 +72,8 @@ func (l *Log) insert(ctx context.Context, tx *sql.Tx, row Row, refusal bool) (id
 	inserted, err := add.ExecContext(ctx,
 		row.Time.UnixMicro(), row.LastTime.UnixMicro(), row.Count, sql.NullInt64{Int64: size, Valid: refusal},
 		row.Actor.Source, row.Actor.ID, row.Actor.Name, row.Actor.Address, row.Door, row.Action,
-		row.Subject, string(entities), string(row.Outcome), row.Code, row.Reason, row.MissingKind, row.MissingValue, row.ContextID,
-		string(row.Actor.Tenant), sql.NullInt64{Int64: undated, Valid: l.opts.Behind()})
+		row.Subject, string(entities), string(row.Outcome), row.Code, row.Reason, row.MissingKind, row.MissingValue, row.askedText(),
+		row.ContextID, string(row.Actor.Tenant), sql.NullInt64{Int64: undated, Valid: l.opts.Behind()})
 	if err != nil {
 		return 0, err
 	}

@@ -112,7 +112,7 @@ func TestEveryFieldIsCleaned(t *testing.T) {
 		"JWT":           {"eyJhbGciOiJIUzI1NiJ9.eyJhIjoxfQ.c2lnbmF0dXJl", "[masked]"},
 	}
 	everywhere := func(s string) Entry {
-		return Entry{Actor{s, s, s, s, policy.TenantID(s)}, s, s, s, []string{s}, Refused, s, s, s, s, s}
+		return Entry{Actor{s, s, s, s, policy.TenantID(s)}, s, s, s, []string{s}, Refused, s, s, s, s, policy.Asked{}, s}
 	}
 	for name, test := range tests {
 		t.Run(name, func(t *testing.T) {

@@ -37,7 +37,7 @@ func TestCSVTextStaysText(t *testing.T) {
 		"\tx": true, "\rx": true, "\nx": true, "'quoted'": true,
 		"": false, "a=1": false, `say "hi", twice`: false, "two\nlines": false, "Küche 🔑": false, "::1": false,
 	} {
-		row := Row{Effects: []string{text}, Entry: Entry{Actor{text, text, text, text, policy.TenantID(text)}, text, text, text, []string{text}, Outcome(text), text, text, text, text, text}}
+		row := Row{Effects: []string{text}, Entry: Entry{Actor{text, text, text, text, policy.TenantID(text)}, text, text, text, []string{text}, Outcome(text), text, text, text, text, policy.Asked{}, text}}
 		var out bytes.Buffer
 		if err := WriteCSV(&out, func(yield func(Row, error) bool) { yield(row, nil) }); err != nil {
 			t.Fatal(err)

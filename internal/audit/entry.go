@@ -1,7 +1,9 @@
 package audit
 
 import (
+	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -55,6 +57,8 @@ type Entry struct {
 	// as "control" and "lock.back_door".
 	MissingKind  string
 	MissingValue string
+	// Asked is all that it needed. Only [Log.GroupRefusals] reads it back.
+	Asked policy.Asked
 
 	ContextID string // Home Assistant's context id
 }
@@ -68,6 +72,9 @@ func EntryFor(by policy.Caller, action, subject, reason string) Entry {
 func (e Entry) Refusing(r *policy.Refusal) Entry {
 	e.Code, e.Reason, e.Entities = r.Code, r.Reason(), r.Entities
 	e.MissingKind, e.MissingValue = r.Missing.Kind, r.Missing.Value
+	if !r.Asked.IsZero() {
+		e.Asked = r.Asked
+	}
 	return e
 }
 
@@ -103,6 +110,10 @@ func (e Entry) cleaned(maxEntities int) Entry {
 	}
 	e.Reason = cleanText(e.Reason, maxReasonBytes)
 	e.MissingValue = cleanText(e.MissingValue, maxMissingBytes)
+	e.Asked.Obstacle, e.Asked.Needs = cleanText(e.Asked.Obstacle, maxReasonBytes), slices.Clone(e.Asked.Needs)
+	for i, need := range e.Asked.Needs {
+		e.Asked.Needs[i].Value = cleanText(need.Value, 2*maxNameBytes)
+	}
 
 	entities := make([]string, min(len(e.Entities), maxEntities))
 	for i := range entities {
@@ -137,11 +148,20 @@ func cut(text string, limit int) string {
 }
 
 // texts lists every field but the entities.
-func (e Entry) texts() [14]string {
+func (e Entry) texts() [15]string {
 	return [...]string{
 		e.Actor.Source, e.Actor.ID, e.Actor.Name, e.Actor.Address, e.Door, e.Action, e.Subject,
-		string(e.Outcome), e.Code, e.Reason, e.MissingKind, e.MissingValue, e.ContextID, string(e.Actor.Tenant),
+		string(e.Outcome), e.Code, e.Reason, e.MissingKind, e.MissingValue, e.ContextID, string(e.Actor.Tenant), e.askedText(),
 	}
+}
+
+// askedText is Asked as it is stored: JSON, or nothing.
+func (e Entry) askedText() string {
+	if e.Asked.IsZero() {
+		return ""
+	}
+	text, _ := json.Marshal(e.Asked) // Strings cannot fail.
+	return string(text)
 }
 
 // size is a generous guess at the bytes that e takes on disk, with its index

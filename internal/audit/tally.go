@@ -105,7 +105,7 @@ func (l *Log) UseByDay(ctx context.Context, actorIDs []string, days []time.Time)
 const maxGroupsPerActor = 200
 
 // GroupRefusals returns the actors' refusals since a time, latest first, with one
-// row for all that lacked the same entry or, lacking none, were the same. It has
+// row for all that lacked the same entries or, lacking none, were the same. It has
 // their count and span, and what the latest asked for.
 func (l *Log) GroupRefusals(ctx context.Context, actorIDs []string, since time.Time) ([]Row, error) {
 	var groups []Row
@@ -116,17 +116,20 @@ func (l *Log) GroupRefusals(ctx context.Context, actorIDs []string, since time.T
 			FROM audit INDEXED BY audit_refusals
 			WHERE refusal_size IS NOT NULL AND outcome = 'refused' AND actor_id IN (SELECT value FROM json_each(?1))
 				AND time >= ?2 AND last_time >= ?3
-			GROUP BY actor_id, missing_kind, missing_value, iif(missing_kind = '', json_array(code, action, reason, entities), ''))
-		SELECT g.first, g.last, g.count, a.actor_id, a.action, a.subject, a.entities, a.code, a.reason, a.missing_kind, a.missing_value
+			GROUP BY actor_id, missing_kind, missing_value, asked, iif(missing_kind = '', json_array(code, action, reason, entities), ''))
+		SELECT g.first, g.last, g.count, a.actor_id, a.action, a.subject, a.entities, a.code, a.reason, a.missing_kind, a.missing_value, a.asked, a.address
 		FROM groups g JOIN audit a USING (id) WHERE g.place <= ?4 ORDER BY g.last DESC, a.id DESC`,
 		[]any{jsonList(actorIDs), since.Add(-foldWindow).UnixMicro(), since.UnixMicro(), maxGroupsPerActor}, func(rows *sql.Rows) error {
 			row := Row{Entry: Entry{Outcome: Refused}}
 			var first, last int64
-			var entities []byte
+			var entities, asked []byte
 			err := rows.Scan(&first, &last, &row.Count, &row.Actor.ID, &row.Action, &row.Subject, &entities,
-				&row.Code, &row.Reason, &row.MissingKind, &row.MissingValue)
+				&row.Code, &row.Reason, &row.MissingKind, &row.MissingValue, &asked, &row.Actor.Address)
 			if err == nil {
 				err = json.Unmarshal(entities, &row.Entities)
+			}
+			if err == nil && len(asked) > 0 {
+				err = json.Unmarshal(asked, &row.Asked)
 			}
 			row.Time, row.LastTime = time.UnixMicro(first).UTC(), time.UnixMicro(last).UTC()
 			groups = append(groups, row)

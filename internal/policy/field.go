@@ -74,17 +74,20 @@ func (p *planner) checkEntityField(field string, kind fieldKind, value any) (any
 
 func (p *planner) checkEntities(ids []string) error {
 	for _, id := range ids {
-		if err := p.admit(id, p.access.CheckControl); err != nil {
+		if err := p.admit(id, Control); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// admit adds an entity from the call's data to the plan, if it passes check.
+// admit adds an entity from the call's data to the plan, if the list covers it.
 // A whole-home grant may also name one that is missing.
-func (p *planner) admit(id string, check func(*House, string) *Refusal) error {
-	if r := check(p.house, id); r == nil {
+func (p *planner) admit(id string, list List) error {
+	if !p.access.controlsAll {
+		p.note(list, id)
+	}
+	if r := p.checkAs(list, id); r == nil {
 		p.plan.Entities = append(p.plan.Entities, id)
 	} else if !p.access.controlsAll {
 		return r

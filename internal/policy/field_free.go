@@ -99,11 +99,11 @@ func (p *planner) checkMentionedIn(field string, value any) error {
 // checkMentioned checks entities that the service may read or act on, for all that we know.
 func (p *planner) checkMentioned(ids []string) error {
 	for _, id := range ids {
-		check := p.access.CheckControl
+		list := Control
 		if domain := Domain(id); passiveDomains[domain] || p.plan.Domain == "notify" && (domain == "camera" || domain == "image") {
-			check = p.access.CheckRead
+			list = Read
 		}
-		if err := p.admit(id, check); err != nil {
+		if err := p.admit(id, list); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,9 @@
 package policy
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // guardedDomains are guarded whole. Covers are guarded one by one.
 var guardedDomains = []string{
@@ -44,4 +47,16 @@ func guardedByKind(e *Entity) bool {
 // behindGuarded reports whether e can work another, guarded entity's device.
 func (h *House) behindGuarded(e *Entity) bool {
 	return len(e.Guards) > 0 || e.Wrapper != "" && guardedByKind(h.entity(e.Wrapper))
+}
+
+// GuardedRules returns the entries of control that ask for locks, alarms or valves, or for a
+// whole kind of guarded entity, such as "script.*". One that deny repeats is left out.
+func (g Grant) GuardedRules() []string {
+	return slices.DeleteFunc(slices.Clone(g.Control), func(entry string) bool {
+		s, _ := parseSelector(entry)
+		return slices.Contains(g.Deny, entry) || !slices.ContainsFunc(s, func(t term) bool {
+			domain := Domain(t.value)
+			return t.place == "" && (guardingDomains[domain] || slices.Contains(guardedDomains, domain) && strings.ContainsAny(t.value, "*?"))
+		})
+	})
 }

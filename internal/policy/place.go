@@ -41,3 +41,23 @@ func FindPlace(kind PlaceKind, text string, places map[string]string) (string, e
 		return "", noSuchPlaceError(fmt.Sprintf("no %s has that id or name; there are %s", kind, strings.Join(known, ", ")))
 	}
 }
+
+// Keeping returns a resolver that takes the places which g names as they stand, so that
+// one which has been deleted neither blocks an edit, nor passes to a place of that name.
+func (g Grant) Keeping(resolve Resolver) Resolver {
+	named := map[term]bool{}
+	for _, list := range selectorLists {
+		for _, entry := range *g.list(list) {
+			s, _ := parseSelector(entry)
+			for _, t := range s {
+				named[t] = true
+			}
+		}
+	}
+	return func(kind PlaceKind, idOrName string) (string, error) {
+		if named[term{kind, idOrName}] {
+			return idOrName, nil
+		}
+		return resolve(kind, idOrName)
+	}
+}

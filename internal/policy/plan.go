@@ -54,15 +54,19 @@ type planner struct {
 	// from which nothing is hidden: to any other, hidden must look like missing.
 	lenient bool
 	plan    Plan
+	// asked, when it is not nil, gathers what the call needs, for [Access.Asked].
+	asked *[]Need
 }
 
 // Plan checks a call and rebuilds it. The error is a *Refusal, [problem.Invalid] or ErrNoSuchService.
-func (a *Access) Plan(h *House, call Call) (Plan, error) {
+func (a *Access) Plan(h *House, call Call) (Plan, error) { return a.plan(h, call, nil) }
+
+func (a *Access) plan(h *House, call Call, asked *[]Need) (Plan, error) {
 	name := call.Name()
 	if !isDottedName(name) || a.readsAll && h.Services[name] == nil {
 		return Plan{}, ErrNoSuchService
 	}
-	p := &planner{access: a, house: h, name: name, lenient: a.readsAll && !call.Strict}
+	p := &planner{access: a, house: h, name: name, lenient: a.readsAll && !call.Strict, asked: asked}
 	p.plan = Plan{Domain: Domain(name), Service: name[len(Domain(name))+1:]}
 	err := p.checkTemplates(call)
 	switch rule := ruleFor(name); {
@@ -132,6 +136,7 @@ func (p *planner) resolveTarget(rule *serviceRule, t target) error {
 		return Invalidf("%s does not take \"all\"; use the service of one domain.", p.name)
 	}
 	t.entities = slices.DeleteFunc(t.entities, p.skips)
+	p.note(p.targetList(), t.entities...)
 	for _, id := range t.entities {
 		if r := p.checkEntity(id); r != nil {
 			return r
@@ -153,6 +158,7 @@ func (p *planner) resolveTarget(rule *serviceRule, t target) error {
 	if len(ids) == 0 && (withheld || !p.lenient) {
 		return refuse(CodeEmptyTarget, "The target holds no entity that this key may use with %s.", p.name)
 	}
+	p.notePlaces(rule, t, ids)
 	p.plan.Targets = append([]string{}, ids...)
 	p.plan.Entities = append(p.plan.Entities, ids...)
 	return nil
@@ -163,8 +169,18 @@ func (p *planner) skips(id string) bool {
 	return p.lenient && !p.house.entity(id).Live
 }
 
-func (p *planner) checkEntity(id string) *Refusal {
+// targetList is the list of a grant that must cover the call's targets.
+func (p *planner) targetList() List {
 	if p.plan.ReadOnly {
+		return Read
+	}
+	return Control
+}
+
+func (p *planner) checkEntity(id string) *Refusal { return p.checkAs(p.targetList(), id) }
+
+func (p *planner) checkAs(list List, id string) *Refusal {
+	if list == Read {
 		return p.access.CheckRead(p.house, id)
 	}
 	return p.access.CheckControl(p.house, id)
@@ -214,6 +230,7 @@ func (p *planner) subtract(ids []string, exclude *target) ([]string, error) {
 	if exclude == nil {
 		return ids, nil
 	}
+	p.note(Read, slices.DeleteFunc(slices.Clone(exclude.entities), p.skips)...)
 	for _, id := range exclude.entities {
 		if r := p.access.CheckRead(p.house, id); r != nil && !p.skips(id) {
 			return nil, r

@@ -82,6 +82,7 @@ func (p *planner) script(call Call) error {
 	if !ok {
 		return refuse(CodeNoSuchEntity, "No script has the service %s.", p.name).conceal()
 	}
+	p.note(Control, id)
 	if r := p.access.CheckControl(p.house, id); r != nil {
 		return r
 	}

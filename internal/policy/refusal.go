@@ -43,12 +43,15 @@ type Refusal struct {
 	Cause    string
 	Entities []string
 	Missing  Need
+	// Asked is all that the request needs, where that is more than Missing.
+	Asked Asked
 }
 
-// Need is the one entry that would have allowed what was refused.
+// Need is one entry that a refused request lacked.
 type Need struct {
 	// Kind is a list of the grant, or "scopes".
-	Kind, Value string
+	Kind  string `json:"kind"`
+	Value string `json:"value"`
 }
 
 func (r *Refusal) Error() string { return r.Message }

@@ -33,8 +33,11 @@ type Standing struct {
 // NeedScopes is the kind of a [Need] that names scopes.
 const NeedScopes = "scopes"
 
-// IsEntity reports whether n's value is an entity id.
+// IsEntity reports whether n is for a list of entities.
 func (n Need) IsEntity() bool { return slices.Contains([]List{Read, Control, Set}, List(n.Kind)) }
+
+// IsSelector reports whether n is for a place, a glob or the whole home, and not for one entity.
+func (n Need) IsSelector() bool { return n.IsEntity() && !IsEntityID(n.Value) }
 
 // IsEntry reports whether n is one exact entry that a grant could list.
 func (n Need) IsEntry() bool {
@@ -44,9 +47,12 @@ func (n Need) IsEntry() bool {
 // Scopes reads the value of a need of the kind [NeedScopes].
 func (n Need) Scopes() (Scopes, error) { return ParseScopes(strings.Split(n.Value, ",")) }
 
-// With returns g with one more entry, which must satisfy [Need.IsEntry].
+// Has reports whether g lists an entry, which must not be a scope.
+func (g Grant) Has(n Need) bool { return slices.Contains(*g.list(List(n.Kind)), n.Value) }
+
+// With returns g with one more entry, which must not be a scope.
 func (g Grant) With(n Need) Grant {
-	if list := g.list(List(n.Kind)); !slices.Contains(*list, n.Value) {
+	if list := g.list(List(n.Kind)); !g.Has(n) {
 		*list = append(slices.Clone(*list), n.Value)
 	}
 	return g
@@ -58,6 +64,9 @@ func (s Standing) Check(h *House, n Need) *Refusal {
 }
 
 func (b Bound) check(h *House, n Need) *Refusal {
+	if n.IsSelector() {
+		return b.Access.checkSelector(h, n)
+	}
 	switch List(n.Kind) {
 	case Read:
 		return b.Access.CheckRead(h, n.Value)
@@ -73,17 +82,4 @@ func (b Bound) check(h *House, n Need) *Refusal {
 	default:
 		return b.Access.CheckNamed(List(n.Kind), n.Value)
 	}
-}
-
-// Gains reports whether adding n to the token's own grant or scopes would count:
-// no deny list and no other bound stands in the way.
-func (s Standing) Gains(h *House, n Need) bool {
-	if n.Kind != NeedScopes && !n.IsEntry() {
-		return false
-	}
-	if n.IsEntity() && !s.Bounds[0].Access.all(func(r *rules) bool { return !r.denies(h, h.entity(n.Value)) }) {
-		return false
-	}
-	others := append([]Bound{{Scopes: AllScopes, Access: Everything()}}, s.Bounds[1:]...)
-	return !slices.ContainsFunc(others, func(b Bound) bool { return b.check(h, n) != nil })
 }

@@ -2,6 +2,7 @@ package policy_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -67,9 +68,9 @@ func TestAnEntryGainsOnlyWhatNothingElseRefuses(t *testing.T) {
 	}{
 		{"read light.hall", "control", "lock.door", true},
 		{"read light.hall", "fire", "bell", true},
-		{"read light.hall", "control", "light.*", false},
+		{"read light.hall", "control", "area:study & light.*", true},
+		{"read light.hall; deny area:study", "control", "area:study & light.*", false},
 		{"read light.hall", "control", policy.WholeHome, false},
-		{"read light.hall", "deny", "light.study", false},
 		{"read light.hall; deny area:study", "read", "light.study", false},
 		{"read light.hall < read light.*", "read", "light.study", true},
 		{"read light.hall < read light.*", "control", "light.study", false},
@@ -79,8 +80,9 @@ func TestAnEntryGainsOnlyWhatNothingElseRefuses(t *testing.T) {
 		{"read light.hall < read light.*", policy.NeedScopes, "audit:read", false},
 	} {
 		need, s := policy.Need{Kind: c.kind, Value: c.value}, standingOf(c.grant, policy.DevicesRead)
-		verify.Same(t, fmt.Sprint(c.grant, " gains ", need), s.Gains(testHouse(), need), c.want)
-		if c.want && need.IsEntry() {
+		lack := s.Lacks(testHouse(), policy.Asked{Needs: []policy.Need{need}})
+		verify.Same(t, fmt.Sprint(c.grant, " gains ", need), lack.Obstacle == "" && slices.Contains(lack.Needs, need), c.want)
+		if c.want && need.Kind != policy.NeedScopes {
 			own, _, _ := strings.Cut(c.grant, " < ")
 			after := policy.Standing{Access: policy.Compile(grants.Of(own).With(need))}
 			verify.Same(t, fmt.Sprint(need, " is held before and after"), []bool{s.Check(testHouse(), need) == nil, after.Check(testHouse(), need) == nil}, []bool{false, true})

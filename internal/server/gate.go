@@ -48,7 +48,7 @@ func (p *Pass) check(w http.ResponseWriter, r *http.Request, guard Guard) (polic
 	if err = p.checkCSRF(r); err == nil && guard.inTenant {
 		err = p.enter(RawPathValue(r, TenantParam))
 	}
-	if err := cmp.Or(err, guard.admit(p.admitted)); err != nil {
+	if err := cmp.Or(err, guard.admitRequest(p.admitted, r)); err != nil {
 		return policy.Caller{}, p.refuse(actionRequest, err)
 	}
 	p.offerRenewal(w, r, now)

@@ -1,6 +1,10 @@
 package server
 
-import "latchkey/internal/policy"
+import (
+	"net/http"
+
+	"latchkey/internal/policy"
+)
 
 // Guard says what a route needs. The zero value is no guard, and cannot be registered.
 type Guard struct {
@@ -12,6 +16,9 @@ type Guard struct {
 	orPublic   bool
 	rationed   bool
 	stream     bool
+	// list must hold the path's parameter param, if the handler is to go on.
+	list  policy.List
+	param string
 }
 
 type guardKind int
@@ -76,11 +83,26 @@ func (g Guard) WithQueryToken() Guard {
 	return g
 }
 
+// Naming says that the handler goes on to need a parameter of the path in a list of
+// the grant. It checks nothing: a refusal for the scope can then tell of both.
+func (g Guard) Naming(list policy.List, param string) Guard {
+	g.list, g.param = list, param
+	return g
+}
+
 // Scopes returns the scopes that the guard needs.
 func (g Guard) Scopes() policy.Scopes { return g.scopes }
 
 // NeedsCredential reports whether the guard refuses an anonymous caller.
 func (g Guard) NeedsCredential() bool { return g.kind >= guardSignedIn }
+
+// admitRequest is admit with what [Guard.Naming] adds.
+func (g Guard) admitRequest(caller policy.Caller, r *http.Request) error {
+	if g.list != "" && !caller.Scopes.Has(g.scopes) {
+		return caller.NeedFor(g.scopes, g.list, PathValue(r, g.param))
+	}
+	return g.admit(caller)
+}
 
 func (g Guard) admit(caller policy.Caller) error {
 	switch {

@@ -25,7 +25,7 @@ test("one click allows exactly what was refused", async ({ app, ui, page }) => {
   await expect(card).toContainText("A Never rule leaves it out.");
   await expect(card).toContainText(/Tried to control Bed Light.*2 times/);
   await expect(card).toContainText(template);
-  await expect(card.getByRole("button")).toHaveCount(5);
+  await expect(card.getByRole("button", { name: /^Allow/ })).toHaveCount(5);
   await app.check("refusals");
 
   for (const [deed, attempt] of Object.entries(tries)) {
@@ -39,7 +39,7 @@ test("one click allows exactly what was refused", async ({ app, ui, page }) => {
   expect(await unlock()).toBe(403);
   await allow(ui, "control Front Door").click();
   await ui.getByRole("dialog").getByRole("button", { name: "Allow" }).click();
-  await expect(card.getByRole("button")).toHaveCount(0);
+  await expect(card.getByRole("button", { name: /^Allow/ })).toHaveCount(0);
   expect(await unlock()).toBe(200);
 
   expect((await app.api("GET", `/api-tokens/${token.key_id}`)).grant).toEqual({
@@ -50,6 +50,37 @@ test("one click allows exactly what was refused", async ({ app, ui, page }) => {
     templates: [template],
   });
 });
+
+for (const screen of ["Refusals", "the token's page"]) {
+  test(`on ${screen}, Allow gives all that was lacking or says why not, and can be undone`, async ({ app, ui }) => {
+    const { token, wire } = await app.api("POST", "/api-tokens", { name: "Flows", grant: { read: ["sun.sun"] } });
+    const path = `/api-tokens/${token.key_id}`;
+    const room = () => app.tryToken(wire, "POST", "/api/services/light/turn_off", { area_id: "bedroom" });
+    const group = () => call(app, wire, "light.turn_off", "light.kitchen_group");
+    const snapshot = () => call(app, wire, "camera.snapshot", "camera.demo_camera");
+    expect([await room(), await group(), await snapshot()]).toEqual([403, 403, 403]);
+    await app.open(screen === "Refusals" ? "refusals" : `tokens/${token.key_id}`);
+
+    const hopeless = ui.locator(".row", { hasText: "camera.snapshot" });
+    await expect(hopeless).toContainText("It cannot be allowed from here. camera.snapshot can reach past a grant");
+    await expect(hopeless.getByRole("button", { name: /^Allow/ })).toHaveCount(0);
+    await allow(ui, "control the lights in Bedroom").click();
+    await expect(ui.getByText("Flows may now control the lights in Bedroom.")).toBeVisible();
+    expect(await room()).toBe(200);
+    await app.check("refusals-allowed");
+    await ui.getByRole("button", { name: /^Allow it to .*Ceiling Lights/ }).click();
+    await expect.poll(group).toBe(200);
+
+    await ui.getByRole("button", { name: "Undo letting it control the lights in Bedroom" }).click();
+    await expect(allow(ui, "control the lights in Bedroom")).toBeVisible();
+    expect([await room(), await group()]).toEqual([403, 200]);
+
+    await hopeless.getByRole("button", { name: /^Dismiss/ }).click();
+    await expect(hopeless).toHaveCount(0);
+    await app.api("PATCH", path, { grant: { control: ["light.*"] } });
+    await expect(allow(ui, "control the lights in Bedroom")).toHaveCount(0);
+  });
+}
 
 test("the policy says whether a token can, and why", async ({ app, ui }) => {
   const grant = { control: ["area:kitchen", "group.mixed"] };
@@ -72,7 +103,7 @@ test("the policy says whether a token can, and why", async ({ app, ui }) => {
   await app.open(`tokens/${token.key_id}`);
   await ask("lock.back_door");
   await expect(answer).toContainText("Cannot control it. It is guarded");
-  await expect(ui.getByRole("region", { name: "Refused" })).toContainText("Tried to control Zqxmarker");
+  await expect(ui.getByRole("region", { name: "Refused" })).toContainText(/Tried to control .*Zqxmarker/);
   await app.check("token");
   expect(await call(app, wire, "lock.unlock", "lock.back_door")).toBe(403);
 });

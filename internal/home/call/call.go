@@ -4,6 +4,7 @@ package call
 
 import (
 	"context"
+	"errors"
 	"net/http"
 
 	"latchkey/internal/home/feed"
@@ -43,9 +44,8 @@ type Call struct {
 // SendCall checks a call, records it and sends it. Calls reach Core in the
 // order in which SendCall returns. The result must be waited for.
 func (s *Sender) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sent, error) {
-	const action = guard.ActionCall
 	if err := c.Need(call.Scope()); err != nil {
-		return nil, s.guard.Refuse(c, action, call.Name(), err)
+		return nil, s.refuseCall(c, call.Call, err)
 	}
 	plan, err := guard.Read(s.guard, &c, func(house *mirror.House) (policy.Plan, error) {
 		if err := needServiceList(house, call.Name()); err != nil {
@@ -58,9 +58,20 @@ func (s *Sender) SendCall(ctx context.Context, c policy.Caller, call Call) (*Sen
 		return plan, err
 	})
 	if err != nil {
-		return nil, s.guard.Refuse(c, action, call.Name(), s.unsent(c, call.Call, err))
+		return nil, s.refuseCall(c, call.Call, s.unsent(c, call.Call, err))
 	}
 	return s.guard.SendPlan(ctx, c, call.Name(), plan, call.ReturnResponse)
+}
+
+// refuseCall records a token's refusal with all that the call needs, so that its owner can allow it in one step.
+func (s *Sender) refuseCall(c policy.Caller, call policy.Call, err error) error {
+	if refusal, ok := errors.AsType[*policy.Refusal](err); ok && c.Source == policy.SourceToken {
+		// While Core is away the refusal stands as it is.
+		refusal.Asked, _ = guard.Read(s.guard, &c, func(house *mirror.House) (policy.Asked, error) {
+			return c.Access.Asked(&house.House, call), nil
+		})
+	}
+	return s.guard.Refuse(c, guard.ActionCall, call.Name(), err)
 }
 
 // checkResponse refuses what Core would. Some clients ask every service for a
@@ -81,6 +92,9 @@ func checkResponse(service *policy.Service, wanted bool) error {
 // SendEvent checks a custom event, records it and sends it. The result must be waited for.
 func (s *Sender) SendEvent(ctx context.Context, c policy.Caller, eventType string, data map[string]any) (*Sent, error) {
 	const action = "fire_event"
+	if err := c.NeedFor(policy.DevicesWrite, policy.Fire, eventType); err != nil {
+		return nil, s.guard.Refuse(c, action, eventType, err)
+	}
 	if !s.guard.Connected() {
 		return nil, s.guard.Unsent(c, action, eventType, nil, homeerr.ErrUnavailable)
 	}

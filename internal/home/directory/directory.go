@@ -71,6 +71,17 @@ func (d *Directory) Resolver(ctx context.Context) (resolve policy.Resolver, know
 	}, len(names) > 0, err
 }
 
+// Entities returns the ids that were in Core's entity registry, in no order.
+func (d *Directory) Entities(ctx context.Context) (ids []string, _ error) {
+	names, err := load(ctx, d.db.Reader())
+	for k, id := range names {
+		if k.kind == entityKind {
+			ids = append(ids, id)
+		}
+	}
+	return ids, err
+}
+
 // Save remembers a catalog, and has grants follow the entities renamed since
 // the last. It writes nothing when nothing differs.
 func (d *Directory) Save(ctx context.Context, catalog mirror.Catalog) error {

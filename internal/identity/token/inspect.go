@@ -1,7 +1,6 @@
 package token
 
 import (
-	"context"
 	"errors"
 	"net/netip"
 	"time"
@@ -125,31 +124,13 @@ func (s *Store) Try(by policy.Caller, grant policy.Grant, keyID, tenant string) 
 	return Draft{policy.Compile(grant).Within(most), GrantFaults(most.Lacks(Spec{Grant: grant, Tenant: tenant}.asked()))}, nil
 }
 
-// Allow adds one exact entry, or scopes, to a token as it then is, so that a
-// change made meanwhile is kept. The errors are those of [Store.Update].
-func (s *Store) Allow(ctx context.Context, by policy.Caller, keyID string, need policy.Need) (Token, error) {
-	return s.Update(ctx, by, keyID, func(spec *Spec) []policy.Fault {
-		if need.Kind == policy.NeedScopes {
-			scopes, err := need.Scopes()
-			if err != nil {
-				return []policy.Fault{{Field: "value", Reason: err.Error()}}
-			}
-			if !spec.HeldScopes().Has(scopes) {
-				spec.Scopes = spec.HeldScopes() | scopes
-			}
-			return nil
-		}
-		if !need.IsEntry() {
-			return []policy.Fault{{Field: "value", Reason: "this is not one exact entity id, such as light.hall"}}
-		}
-		// Its places are ids already.
-		grant, faults := spec.Grant.With(need).Normalize(func(_ policy.PlaceKind, id string) (string, error) { return id, nil })
-		for i := range faults {
-			faults[i].Field = "value"
-		}
-		spec.Grant = grant
-		return faults
-	})
+// Stored returns the grant of a token as by may see it, and an empty one for any other key id.
+func (s *Store) Stored(by policy.Caller, keyID string) policy.Grant {
+	a, err := s.authorityOf(by)
+	if t := s.find(keyID); err == nil && t != nil && a.sees(t) {
+		return a.view(t).Grant
+	}
+	return policy.Grant{}
 }
 
 // Self returns the token that is calling, which needs no scope to know itself.

@@ -46,6 +46,7 @@ type GrantDraft struct {
 	Grant        policy.Grant `json:"grant"`
 	KeyID        string       `json:"key_id,omitempty" doc:"Bound it as this token is. Default: as a new token of the caller's"`
 	Tenant       string       `json:"tenant,omitempty" doc:"The slug of the tenant that the new token would be confined to"`
+	ForTenant    string       `json:"for_tenant,omitempty" doc:"The slug of the tenant whose own grant this is to be"`
 	ListEntities bool         `json:"list_entities,omitempty" doc:"Also give the id of each entity"`
 }
 
@@ -57,6 +58,7 @@ type GrantPreview struct {
 	Guarded  []FlaggedEntity `json:"guarded" nullable:"false" doc:"The guarded entities that it controls, scripts and scenes among them"`
 	Withheld []FlaggedEntity `json:"withheld" nullable:"false" doc:"What its control list matches, but it does not control"`
 	Exceeds  []Detail        `json:"exceeds" nullable:"false" doc:"The entries for which saving it would be refused"`
+	Warnings []GrantWarning  `json:"warnings" nullable:"false"`
 	// The lists can be long, so they come only when asked for.
 	SeeIDs     []string `json:"see_ids,omitempty" nullable:"false"`
 	ControlIDs []string `json:"control_ids,omitempty" nullable:"false"`
@@ -79,7 +81,15 @@ type FlaggedEntity struct {
 }
 
 func (h *handlers) previewGrant(r request, in *struct{ Body GrantDraft }) (*reply[GrantPreview], error) {
-	grant, err := resolveGrant(in.Body.Grant, h.Reader.Resolver(r.caller))
+	stored := h.Tokens.Stored(r.caller, in.Body.KeyID)
+	if in.Body.ForTenant != "" {
+		st, err := h.Tenants.Get(r.caller, in.Body.ForTenant)
+		if err != nil {
+			return nil, err
+		}
+		stored = h.Surveyor.RevealGrant(r.caller, st.Grant)
+	}
+	grant, err := resolveGrant(in.Body.Grant, stored.Keeping(h.Reader.Resolver(r.caller)))
 	if err != nil {
 		return nil, err
 	}
@@ -95,6 +105,9 @@ func (h *handlers) previewGrant(r request, in *struct{ Body GrantDraft }) (*repl
 				return ReachCount{orNull(c.Area), orNull(c.AreaName), c.Domain, c.See, c.Control}
 			}),
 			Exceeds: showDetails(policy.Details(draft.Exceeds, problem.FieldExceeds)),
+			Warnings: each(seen.Doubts(grant), func(d policy.Doubt) GrantWarning {
+				return GrantWarning{"grant." + d.Field, d.Code, "This rule " + d.Verdict}
+			}),
 		}
 		if in.Body.ListEntities {
 			shown.SeeIDs, shown.ControlIDs = p.See, p.Control

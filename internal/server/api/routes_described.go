@@ -90,6 +90,8 @@ func descriptions() map[string]description {
 			text:    "Refusals are grouped by token and by what was missing, latest first. What is allowed by now is left out.",
 		},
 		"allow-entry":        {summary: "Add one exact entry to a token", text: "The rest of the token stays as it is at that moment."},
+		"allow-refusal":      {summary: "Give a token all that a refused request lacked"},
+		"dismiss-refusal":    {summary: "Hide a refusal until it happens again"},
 		"check-token":        {summary: "Say whether a token may read, control and set an entity, and why", text: "It also needs `devices:read`."},
 		"get-swagger-config": {summary: "Tell Swagger UI the caller's tokens", text: "No secret is among them."},
 		"list-places":        {summary: "List all that a selector can name"},

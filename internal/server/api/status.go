@@ -1,18 +1,13 @@
 package api
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
 	"latchkey/internal/home/query"
-	"latchkey/internal/identity/token"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
-
-// maxTokenWarnings keeps a family of thousands from burying the rest.
-const maxTokenWarnings = 50
 
 // Status is how Latchkey fares.
 type Status struct {
@@ -52,7 +47,7 @@ type OpenClient struct {
 
 // Warning is something that puts the home at risk.
 type Warning struct {
-	Code    string  `json:"code" enum:"disk_full,clock_in_doubt,setting,lasting_whole_home,lasting_full_control"`
+	Code    string  `json:"code" enum:"disk_full,clock_in_doubt,setting,lasting_whole_home,lasting_full_control,lasting_guarded"`
 	Message string  `json:"message"`
 	KeyID   *string `json:"key_id" doc:"The token that it is about, if any"`
 }
@@ -67,7 +62,8 @@ func (h *handlers) getStatus(r request, _ *struct{}) (*reply[Status], error) {
 	}
 	status.Warnings = slices.Insert(status.Warnings, 0, h.Faults()...)
 	version, away := h.Reader.Version()
-	if survey, err := h.Surveyor.Survey(r.caller); err == nil && away == nil {
+	survey, err := h.Surveyor.Survey(r.caller)
+	if err == nil && away == nil {
 		status.HomeAssistant = CoreStatus{Connected: true, Version: &version, Entities: new(survey.Count())}
 	}
 	lacks, trouble := h.Reader.Troubles()
@@ -76,39 +72,17 @@ func (h *handlers) getStatus(r request, _ *struct{}) (*reply[Status], error) {
 		status.HomeAssistant.Problem = new(trouble.Error())
 	}
 	if r.caller.Scopes.Has(policy.TokensWrite) {
-		tokens, err := h.Tokens.List(r.caller)
+		risks, err := h.tokenRisks(r, survey)
 		if err != nil {
 			return nil, err
 		}
-		status.Warnings = append(status.Warnings, tokenWarnings(tokens)...)
+		status.Warnings = append(status.Warnings, risks...)
 	}
 	return &reply[Status]{status}, nil
 }
 
 func (h *handlers) acceptClock(r request, _ *struct{}) (*struct{}, error) {
 	return &struct{}{}, h.AcceptClock(r.ctx, r.caller)
-}
-
-func tokenWarnings(tokens []token.Token) (warnings []Warning) {
-	for _, t := range tokens {
-		if len(warnings) == maxTokenWarnings {
-			break
-		}
-		if t.Status != token.Active && t.Status != token.Pending || !t.Terms.ExpiresAt.IsZero() || t.Tenant != "" {
-			continue
-		}
-		warn := func(code, what string) {
-			warnings = append(warnings, Warning{code, fmt.Sprintf("The token %q %s, and never expires.", t.Name, what), &t.KeyID})
-		}
-		switch scopes := t.HeldScopes(); {
-		case !policy.Compile(t.Grant).ControlsAll():
-		case scopes.Has(policy.UsersWrite) || scopes.Has(policy.AutomationsWrite):
-			warn("lasting_full_control", "can change users or automations, which is full control")
-		default:
-			warn("lasting_whole_home", "controls the whole home, locks included")
-		}
-	}
-	return warnings
 }
 
 // Address is where clients reach Latchkey.

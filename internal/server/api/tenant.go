@@ -43,7 +43,11 @@ func (h *handlers) resolveTenantGrant(r request, action, slug string, given opti
 	if err := h.Tenants.MayGrant(r.caller, action, slug); err != nil {
 		return policy.Grant{}, err
 	}
-	return resolveGrant(given.value, h.Reader.Resolver(r.caller))
+	var stored policy.Grant
+	if st, err := h.Tenants.Find(r.caller, slug); err == nil {
+		stored = st.Grant
+	}
+	return resolveGrant(given.value, stored.Keeping(h.Reader.Resolver(r.caller)))
 }
 
 func (h *handlers) createTenant(r request, in *struct{ Body NewTenant }) (_ *reply[Tenant], err error) {

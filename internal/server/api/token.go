@@ -19,7 +19,7 @@ func (h *handlers) createToken(r request, in *struct{ Body NewToken }) (*issuedR
 	if err != nil {
 		return nil, err
 	}
-	return issuing(h.Tokens.Create(r.ctx, r.caller, spec))
+	return h.issuing(r)(h.Tokens.Create(r.ctx, r.caller, spec))
 }
 
 func (h *handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporaryToken }) (*issuedReply, error) {
@@ -38,7 +38,7 @@ func (h *handlers) createTemporaryToken(r request, in *struct{ Body *NewTemporar
 			wanted.Grant = &spec.Grant
 		}
 	}
-	return issuing(h.Tokens.CreateTemporary(r.ctx, r.caller, wanted))
+	return h.issuing(r)(h.Tokens.CreateTemporary(r.ctx, r.caller, wanted))
 }
 
 func (h *handlers) listTokens(r request, in *Paging) (*page[Token], error) {
@@ -49,9 +49,9 @@ func (h *handlers) listTokens(r request, in *Paging) (*page[Token], error) {
 	return pageOf(tokens, *in, func(t token.Token) Token { return ShowToken(h.revealed(r.caller, t)) }), nil
 }
 
-func (h *handlers) getToken(r request, in *TokenPath) (*tagged[Token], error) {
+func (h *handlers) getToken(r request, in *TokenPath) (*tagged[CheckedToken], error) {
 	t, err := h.Tokens.Get(r.caller, in.KeyID)
-	return tagging(ShowToken)(h.revealed(r.caller, t), err)
+	return tagging(h.checked(r))(h.revealed(r.caller, t), err)
 }
 
 // revealed gives a tenant's admin as much of another's grant as tells of nothing hidden.
@@ -67,13 +67,13 @@ type changeInput struct {
 	Body TokenChange
 }
 
-func (h *handlers) changeToken(r request, in *changeInput) (*tagged[Token], error) {
+func (h *handlers) changeToken(r request, in *changeInput) (*tagged[CheckedToken], error) {
 	// Places are resolved first: the mirror must not be asked inside a transaction.
-	faults, err := in.Body.resolve(h.Reader.Resolver(r.caller))
+	faults, err := in.Body.resolve(h.Tokens.Stored(r.caller, in.KeyID).Keeping(h.Reader.Resolver(r.caller)))
 	if err != nil {
 		return nil, err
 	}
-	return tagging(ShowToken)(h.Tokens.Update(r.ctx, r.caller, in.KeyID, func(spec *token.Spec) []policy.Fault {
+	return tagging(h.checked(r))(h.Tokens.Update(r.ctx, r.caller, in.KeyID, func(spec *token.Spec) []policy.Fault {
 		in.Body.Name.applyTo(&spec.Name)
 		followed, held := spec.Scopes == 0, spec.HeldScopes()
 		found := in.Body.applyTo(spec)
@@ -104,17 +104,19 @@ func (h *handlers) rotateToken(r request, in *rotateInput) (*issuedReply, error)
 	if in.Body != nil {
 		grace = time.Duration(in.Body.GraceSeconds) * time.Second
 	}
-	return issuing(h.Tokens.Rotate(r.ctx, r.caller, in.KeyID, grace))
+	return h.issuing(r)(h.Tokens.Rotate(r.ctx, r.caller, in.KeyID, grace))
 }
 
 // issuedReply shows a new secret.
 type issuedReply struct{ Body IssuedToken }
 
-func issuing(t token.Issued, err error) (*issuedReply, error) {
-	if err != nil {
-		return nil, err
+func (h *handlers) issuing(r request) func(token.Issued, error) (*issuedReply, error) {
+	return func(t token.Issued, err error) (*issuedReply, error) {
+		if err != nil {
+			return nil, err
+		}
+		return &issuedReply{IssuedToken{ShowToken(t.Token), t.Wire, h.warningsOf(r, t.Token)}}, nil
 	}
-	return &issuedReply{showIssued(t)}, nil
 }
 
 func (r *issuedReply) holds(h *handlers) bool { return h.Tokens.IsCurrent(r.Body.Wire) }

@@ -64,11 +64,10 @@ func showApp(app token.App) *TokenApp {
 
 // IssuedToken is a token with its secret.
 type IssuedToken struct {
-	Token Token  `json:"token"`
-	Wire  string `json:"wire" doc:"What a client sends as its Bearer token. It is shown only now"`
+	Token    Token          `json:"token"`
+	Wire     string         `json:"wire" doc:"What a client sends as its Bearer token. It is shown only now"`
+	Warnings []GrantWarning `json:"warnings" nullable:"false"`
 }
-
-func showIssued(t token.Issued) IssuedToken { return IssuedToken{ShowToken(t.Token), t.Wire} }
 
 // Holdings are what a token may do.
 type Holdings struct {

@@ -2,6 +2,8 @@ package api
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
 	"slices"
 	"time"
 
@@ -15,14 +17,19 @@ const refusalsSpan = 30 * 24 * time.Hour
 
 // Refusal is something that a token asked for, and would still be refused.
 type Refusal struct {
+	ID           string    `json:"id" doc:"It changes with what is lacking, so that what is allowed is what was seen"`
 	KeyID        string    `json:"key_id"`
 	TokenName    string    `json:"token_name"`
-	MissingKind  *string   `json:"missing_kind" doc:"The list of a grant, or scopes, that lacks an entry. Null when no entry would help"`
+	MissingKind  *string   `json:"missing_kind" doc:"The list of a grant, or scopes, that lacked the first entry. Null when none was named"`
 	MissingValue *string   `json:"missing_value"`
 	EntityName   *string   `json:"entity_name" doc:"The name of the entity that is missing, or else of the one that was asked for"`
 	Guarded      bool      `json:"guarded" doc:"Whether the missing entity is guarded"`
 	SharesDevice bool      `json:"shares_device" doc:"Whether that is because it is on the device of a lock or the like"`
-	CanAllow     bool      `json:"can_allow" doc:"Whether the caller may add the entry, and no deny list, maker, owner or tenant would make that idle"`
+	CanAllow     bool      `json:"can_allow" doc:"Whether the caller may add the needs, and nothing else stands in the way"`
+	CanDismiss   bool      `json:"can_dismiss"`
+	Needs        []Need    `json:"needs" nullable:"false" doc:"All that allowing it would add"`
+	Obstacle     *string   `json:"obstacle" doc:"Why it cannot be allowed"`
+	Partial      bool      `json:"partial" doc:"True when it was refused for a scope before the rest of it was read, so that it may need more"`
 	Code         string    `json:"code"`
 	Reason       string    `json:"reason"`
 	Action       string    `json:"action" doc:"Of the latest request, as in the audit log"`
@@ -33,6 +40,14 @@ type Refusal struct {
 	LastTime     time.Time `json:"last_time"`
 }
 
+// Need is an entry or a scope that a token lacks.
+type Need struct {
+	Kind    string  `json:"kind" enum:"read,control,set,services,events,fire,templates,endpoints,scopes"`
+	Value   string  `json:"value" doc:"An exact entry, or for a place that was aimed at, a selector such as area:kitchen & light.*"`
+	Name    *string `json:"name" doc:"Of the entity or the place"`
+	Guarded bool    `json:"guarded"`
+}
+
 type refusalsInput struct {
 	KeyID string    `query:"key_id" doc:"Only this token's"`
 	Since time.Time `query:"since" doc:"Default: 30 days ago"`
@@ -40,14 +55,23 @@ type refusalsInput struct {
 }
 
 func (h *handlers) listRefusals(r request, in *refusalsInput) (*page[Refusal], error) {
+	return paging(in.Paging, func(refusal Refusal) Refusal { return refusal })(h.refusals(r, in.KeyID, in.Since))
+}
+
+// refusals returns those that still stand and have not been dismissed, latest first.
+func (h *handlers) refusals(r request, onlyKeyID string, since time.Time) ([]Refusal, error) {
 	tokens, err := h.Tokens.List(r.caller)
 	if err != nil {
 		return nil, err
 	}
 	tokens = slices.DeleteFunc(tokens, func(t token.Token) bool {
-		return t.Status != token.Active && t.Status != token.Pending || in.KeyID != "" && t.KeyID != in.KeyID
+		return t.Status != token.Active && t.Status != token.Pending || onlyKeyID != "" && t.KeyID != onlyKeyID
 	})
-	groups, err := h.Audit.GroupRefusals(r.ctx, keyIDs(tokens), cmp.Or(in.Since, h.Tokens.Now().Add(-refusalsSpan)))
+	groups, err := h.Audit.GroupRefusals(r.ctx, keyIDs(tokens), cmp.Or(since, h.Tokens.Now().Add(-refusalsSpan)))
+	if err != nil {
+		return nil, err
+	}
+	dismissed, err := h.Audit.Dismissals(r.ctx, keyIDs(tokens))
 	if err != nil {
 		return nil, err
 	}
@@ -65,48 +89,49 @@ func (h *handlers) listRefusals(r request, in *refusalsInput) (*page[Refusal], e
 		if err != nil {
 			return nil, err
 		}
-		rows = slices.DeleteFunc(rows, func(row audit.Row) bool { return isBygone(row.Code, t.Status) })
+		rows = slices.DeleteFunc(rows, func(row audit.Row) bool { return t.HasOutgrown(row, h.Zone()) })
 		for _, unmet := range seen.Unmet(t.Standing(), rows) {
-			refusals = append(refusals, showRefusal(seen, t, unmet))
+			if refusal := showRefusal(seen, t, unmet); !dismissed[refusal.ID].Covers(unmet.Row) {
+				refusals = append(refusals, refusal)
+			}
 		}
 	}
 	slices.SortStableFunc(refusals, func(a, b Refusal) int { return cmp.Or(b.LastTime.Compare(a.LastTime), cmp.Compare(a.KeyID, b.KeyID)) })
-	return pageOf(refusals, in.Paging, func(refusal Refusal) Refusal { return refusal }), nil
+	return refusals, nil
 }
 
 func keyIDs(tokens []token.Token) []string {
 	return each(tokens, func(t token.Token) string { return t.KeyID })
 }
 
-// isBygone is true of what a working token has got over, and of wrong secrets, which its holder did not send.
-func isBygone(code string, status token.Status) bool {
-	return code == policy.CodeNotYetValid && status != token.Pending ||
-		slices.Contains([]string{token.ErrUnknown.Code, token.ErrExpired.Code, token.ErrSuspended.Code, "unavailable"}, code)
-}
-
 func showRefusal(seen *survey.Survey, t token.Inspected, u survey.Unmet) Refusal {
-	name := seen.Name(u.MissingValue)
+	missing := seen.Describe(policy.Need{Kind: u.MissingKind, Value: u.MissingValue})
 	if u.MissingKind == "" && len(u.Entities) == 1 {
-		name = seen.Name(u.Entities[0])
+		missing.Name = seen.Name(u.Entities[0])
 	}
+	id, obstacle := sha256.Sum256([]byte(t.KeyID+u.Key())), obstacleOf(t, u)
+	needs := each(t.Additions(u.Needs), func(need policy.Need) Need {
+		wanted := seen.Describe(need)
+		return Need{need.Kind, need.Value, orNull(wanted.Name), wanted.Guarded}
+	})
 	return Refusal{
-		KeyID: t.KeyID, TokenName: t.Name, MissingKind: orNull(u.MissingKind), MissingValue: orNull(u.MissingValue),
-		EntityName: orNull(name), Guarded: u.Guarded, SharesDevice: u.SharesDevice, CanAllow: u.Gains && t.Changeable, Code: u.Code, Reason: u.Reason,
+		ID: hex.EncodeToString(id[:12]), KeyID: t.KeyID, TokenName: t.Name, MissingKind: orNull(u.MissingKind), MissingValue: orNull(u.MissingValue),
+		EntityName: orNull(missing.Name), Guarded: missing.Guarded, SharesDevice: missing.SharesDevice,
+		CanAllow: obstacle == "", CanDismiss: t.Changeable, Needs: needs, Obstacle: orNull(obstacle),
+		Partial: u.Code == policy.CodeMissingScope && u.Asked.IsZero(), Code: u.Code, Reason: u.Reason,
 		Action: u.Action, Subject: u.Subject, Entities: orEmpty(u.Entities), Count: u.Count, FirstTime: u.Time, LastTime: u.LastTime,
 	}
 }
 
-// Allowance is one thing to add to a token.
-type Allowance struct {
-	Kind  string `json:"kind" enum:"read,control,set,services,events,fire,templates,endpoints,scopes" doc:"A refusal's missing_kind"`
-	Value string `json:"value" minLength:"1" doc:"Its missing_value: an exact entity id, name or text"`
-}
-
-type allowInput struct {
-	TokenPath
-	Body Allowance
-}
-
-func (h *handlers) allowEntry(r request, in *allowInput) (*reply[Token], error) {
-	return showing(ShowToken)(h.Tokens.Allow(r.ctx, r.caller, in.KeyID, policy.Need(in.Body)))
+func obstacleOf(t token.Inspected, u survey.Unmet) string {
+	switch {
+	case u.Obstacle != "":
+		return u.Obstacle
+	case len(u.Needs) == 0:
+		return u.Reason
+	case !t.Changeable:
+		return "You may not change this token."
+	default:
+		return ""
+	}
 }

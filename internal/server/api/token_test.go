@@ -38,14 +38,14 @@ func TestLifeOfAToken(t *testing.T) {
 
 	f.expect(made.Wire, "GET", "/api/states/light.kitchen_ceiling", "", "200")
 	r := f.send(f.owner.Wire, "GET", "/api/api-tokens/"+made.Token.KeyID, "")
-	used := decode[api.Token](t, r, http.StatusOK)
+	used := decode[api.CheckedToken](t, r, http.StatusOK).Token
 	if used.LastUsedAt == nil || strings.Contains(r.body, made.Wire[12:]) {
 		t.Fatalf("after its first use: %s", r.body)
 	}
 	want.LastUsedAt = used.LastUsedAt
 
 	patch := func(body string) api.Token {
-		return decode[api.Token](t, f.send(f.owner.Wire, "PATCH", path, body), http.StatusOK)
+		return decode[api.CheckedToken](t, f.send(f.owner.Wire, "PATCH", path, body), http.StatusOK).Token
 	}
 	check("absent keeps", patch(`{}`))
 	want.Grant, want.Scopes = policy.Grant{Read: []string{"sensor.*"}}, []string{"devices:read"}
@@ -68,7 +68,7 @@ func TestLifeOfAToken(t *testing.T) {
 	f.expect(made.Wire, "GET", tokens, "", "401 UNAUTHORIZED")
 	f.expect(f.owner.Wire, "DELETE", path, "", "204")
 	f.expect(f.owner.Wire, "PATCH", path, `{"name": "Back"}`, "409 TOKEN_REVOKED")
-	if got := decode[api.Token](t, f.send(f.owner.Wire, "GET", path, ""), http.StatusOK); got.Status != token.Revoked || got.RevokedAt == nil {
+	if got := decode[api.CheckedToken](t, f.send(f.owner.Wire, "GET", path, ""), http.StatusOK).Token; got.Status != token.Revoked || got.RevokedAt == nil {
 		t.Errorf("once revoked: %+v", got)
 	}
 }

@@ -15,7 +15,8 @@ var actionCommands = []command{
 	handle("call_service", anyScope, params{
 		"domain": required(text), "service": required(text), "target": object, "service_data": object, "return_response": boolean,
 	}, callService),
-	handle("fire_event", write, params{"event_type": required(text), "event_data": object}, fireEvent),
+	// It needs devices:write, which is checked where the refusal can name the event.
+	handle("fire_event", anyScope, params{"event_type": required(text), "event_data": object}, fireEvent),
 }
 
 // callService sends the call before the next command is read, so calls keep their order.

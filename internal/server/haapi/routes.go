@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"latchkey/internal/home/query"
+	"latchkey/internal/policy"
 	"latchkey/internal/server"
 )
 
@@ -22,14 +23,14 @@ var routes = []route{
 
 	serve("GET /api/states", reading, (*door).states),
 	serve("GET /api/states/:id", reading, (*door).state),
-	serve("POST /api/states/:id", writing, (*door).setState),
-	serve("DELETE /api/states/:id", writing, (*door).deleteState),
+	serve("POST /api/states/:id", writing.Naming(policy.Set, "id"), (*door).setState),
+	serve("DELETE /api/states/:id", writing.Naming(policy.Set, "id"), (*door).deleteState),
 
 	serve("GET /api/services", reading, (*door).services),
 	// The scope depends on the service: one that only answers needs devices:read.
 	serve("POST /api/services/:domain/:service", signedIn, (*door).callService),
 	get("/api/events", reading, query.NeedNothing, query.Rows("event", query.EventTypes, query.Keep("event listener_count"))),
-	serve("POST /api/events/:type", writing, (*door).fireEvent),
+	serve("POST /api/events/:type", writing.Naming(policy.Fire, "type"), (*door).fireEvent),
 	serve("POST /api/template", reading, (*door).template),
 
 	getLarge("/api/history/period/:start", reading, params{

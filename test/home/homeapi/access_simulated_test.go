@@ -40,6 +40,7 @@ var guarded = []struct {
 	{"DELETE /devices", object{"ids": []string{"light.none"}}, policy.DevicesWrite, controlsAll, 200},
 	{"GET /areas", nil, policy.AreasRead, anyGrant, 200},
 	{"POST /areas", object{"name": "Kitchen"}, policy.AreasWrite, controlsAll, 409},
+	{"GET /areas/:id/devices", nil, policy.AreasRead, anyGrant, 404},
 	{"PUT /areas/:id/devices", object{"ids": []string{}}, policy.AreasWrite, controlsAll, 404},
 	{"GET /scenes", nil, policy.ScenesRead, anyGrant, 200},
 	{"POST /scenes", object{"name": "Empty"}, policy.ScenesWrite, controlsAll, 422},

@@ -76,7 +76,9 @@ func TestRefusalsAreGrouped(t *testing.T) {
 	s.clock.Advance(time.Hour)
 	c.call("lock.lock", "lock.back_door", forbidden)
 	c.call("lock.lock", "lock.back_door", forbidden)
-	s.equal("the group", ask[[]api.Refusal](s.admin, "GET /api-tokens/refusals", nil), []api.Refusal{{
+	group := ask[[]api.Refusal](s.admin, "GET /api-tokens/refusals", nil)
+	s.equal("the group", group, []api.Refusal{{
+		ID: group[0].ID, CanDismiss: true, Needs: []api.Need{{Kind: "control", Value: "lock.back_door", Name: new("Back door"), Guarded: true}},
 		KeyID: c.id, TokenName: "Test", MissingKind: new("control"), MissingValue: new("lock.back_door"), EntityName: new("Back door"),
 		Guarded: true, CanAllow: true, Code: "guarded", Reason: "lock.back_door is guarded: the grant's control list must name it.",
 		Action: "call_service", Subject: "lock.lock", Entities: list{"lock.back_door"}, Count: 3, FirstTime: first, LastTime: first.Add(time.Hour),

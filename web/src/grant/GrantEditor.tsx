@@ -46,7 +46,7 @@ export function GrantEditor({ grant, onChange, ...bounds }: GrantEditorProps): V
               onChange={includeGuarded}
             />
           )}
-          <Rules grant={grant} places={places.data} onChange={onChange} />
+          <Rules grant={grant} bounds={bounds} places={places.data} onChange={onChange} />
         </div>
         <section class="grant-preview stack tight" aria-label="Preview">
           <h3>What it will reach</h3>

@@ -91,6 +91,15 @@ function Flags({ preview }: { preview: Preview }): VNode {
           Remove <code>{some(beyond, 2)}</code>, or ask an administrator.
         </Notice>
       )}
+      {preview.warnings.length > 0 && (
+        <Notice tone="warning" title="Some rules do nothing">
+          {preview.warnings.map(({ field, message }) => (
+            <p key={field}>
+              <code>{entryAt(preview.grant, field)}</code> {message}
+            </p>
+          ))}
+        </Notice>
+      )}
       {doors && (
         <Notice tone="warning" title="Guarded things">
           It can operate {doors}.

@@ -1,22 +1,23 @@
 import { mdiClose } from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { api } from "../api/client";
 import { ApiError, messageOf, sentence } from "../api/error";
 import { Button, CancelButton, Dialog, Icon, SelectField, TextArea, useAction } from "../kit";
 import { entries, lists, withEntry, without, type Grant, type List } from "./model";
 import type { Places } from "./places";
+import { loadPreview, type Bounds } from "./preview";
 import { listVerbs, selectorName, takesSelectors } from "./words";
 
 const foldedRules = 24;
 
 interface RulesProps {
   grant: Grant;
+  bounds: Bounds;
   onChange: (grant: Grant) => void;
 }
 
 /** Every entry of a grant, whether or not the tree can show it. */
-export function Rules({ grant, places, onChange }: RulesProps & { places: Places | undefined }): VNode {
+export function Rules({ grant, bounds, places, onChange }: RulesProps & { places: Places | undefined }): VNode {
   const [dialog, setDialog] = useState<"add" | "json">();
   const [unfolded, setUnfolded] = useState(false);
   const rules = lists.flatMap((list) => entries(grant, list).map((entry) => ({ list, entry })));
@@ -55,8 +56,8 @@ export function Rules({ grant, places, onChange }: RulesProps & { places: Places
           Edit as JSON
         </Button>
       </div>
-      {dialog === "add" && <RuleDialog {...{ grant, onChange }} onClose={close} />}
-      {dialog === "json" && <JSONDialog {...{ grant, onChange }} onClose={close} />}
+      {dialog === "add" && <RuleDialog {...{ grant, bounds, onChange }} onClose={close} />}
+      {dialog === "json" && <JSONDialog {...{ grant, bounds, onChange }} onClose={close} />}
     </div>
   );
 }
@@ -78,8 +79,8 @@ const hints: Record<List, string> = {
 };
 
 /** Lets the server judge a grant. While Core is away it cannot, and saving will. */
-async function validate(grant: Grant): Promise<void> {
-  await api.post("/grants/preview", { body: { grant } }).catch((error: unknown) => {
+async function validate(grant: Grant, bounds: Bounds): Promise<void> {
+  await loadPreview(grant, bounds, false).catch((error: unknown) => {
     if (!(error instanceof ApiError && error.coreIsDown)) throw error;
   });
 }
@@ -92,12 +93,12 @@ function faultsOf(error: unknown, withFields: boolean): string | undefined {
 }
 
 // These dialogs stand inside the page's form, so they have none of their own.
-function RuleDialog({ grant, onChange, onClose }: DialogProps): VNode {
+function RuleDialog({ grant, bounds, onChange, onClose }: DialogProps): VNode {
   const [list, setList] = useState<List>("control");
   const [text, setText] = useState("");
   const add = useAction(async () => {
     const entry = list === "templates" ? text : text.trim();
-    await validate({ [list]: [entry] });
+    await validate({ [list]: [entry] }, bounds);
     onChange(withEntry(grant, list, entry));
     onClose();
   });
@@ -119,7 +120,7 @@ function RuleDialog({ grant, onChange, onClose }: DialogProps): VNode {
   );
 }
 
-function JSONDialog({ grant, onChange, onClose }: DialogProps): VNode {
+function JSONDialog({ grant, bounds, onChange, onClose }: DialogProps): VNode {
   const before = JSON.stringify(grant, null, 2);
   const [text, setText] = useState(before);
   const apply = useAction(async () => {
@@ -128,7 +129,7 @@ function JSONDialog({ grant, onChange, onClose }: DialogProps): VNode {
     if (typeof typed !== "object" || !typed || Array.isArray(typed) || !Object.values(typed).every(isList)) {
       throw new Error('A grant is an object of lists, such as {"control": ["area:kitchen"]}.');
     }
-    await validate(typed);
+    await validate(typed, bounds);
     onChange({ ...Object.fromEntries(Object.keys(grant).map((list) => [list, []])), ...typed });
     onClose();
   });

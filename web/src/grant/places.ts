@@ -6,7 +6,7 @@ export type Places = Schemas["Places"] & {
   names: Map<string, string>;
 };
 
-async function loadPlaces(signal: AbortSignal): Promise<Places> {
+export async function loadPlaces(signal?: AbortSignal): Promise<Places> {
   const places = await api.get("/grants/places", { signal });
   const names = new Map(places.entities.map(({ id, name }) => [id, name]));
   for (const kind of ["floor", "area", "label", "device"] as const) {

@@ -7,6 +7,8 @@ import { wholeHome, type Grant, type Level } from "./model";
 export interface Bounds {
   keyId?: string;
   tenant?: string;
+  /** The tenant whose own grant it is. That bounds nothing, but its rules for deleted places stay valid. */
+  forTenant?: string;
 }
 
 export type Preview = Schemas["GrantPreview"] & {
@@ -19,9 +21,15 @@ export async function loadPreview(
   grant: Grant,
   bounds: Bounds,
   listEntities: boolean,
-  signal: AbortSignal,
+  signal?: AbortSignal,
 ): Promise<Preview> {
-  const body = { grant, key_id: bounds.keyId, tenant: bounds.tenant || undefined, list_entities: listEntities };
+  const body = {
+    grant,
+    key_id: bounds.keyId,
+    tenant: bounds.tenant || undefined,
+    for_tenant: bounds.forTenant,
+    list_entities: listEntities,
+  };
   const preview = await api.post("/grants/preview", { body, signal });
   const levels = new Map<string, Level>();
   for (const id of preview.see_ids ?? []) levels.set(id, "see");
@@ -34,7 +42,7 @@ export function usePreview(edited: Grant, bounds: Bounds, listEntities = false):
   const text = useDebounced(JSON.stringify(edited), 80);
   return useLoad(
     (signal) => loadPreview(JSON.parse(text) as Grant, bounds, listEntities, signal),
-    [text, bounds.keyId, bounds.tenant, listEntities],
+    [text, bounds.keyId, bounds.tenant, bounds.forTenant, listEntities],
   );
 }
 

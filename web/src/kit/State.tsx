@@ -59,7 +59,7 @@ export function ErrorState({ error, onRetry }: { error: unknown; onRetry?: () =>
     <div role="alert">
       {coreIsDown ? (
         <Empty icon={mdiHomeOffOutline} tone="warning" title="Waiting for Home Assistant" action={retry}>
-          It may be restarting. This will load as soon as it is back.
+          Latchkey is not connected to it, and keeps trying. This will load as soon as it is.
         </Empty>
       ) : (
         <Empty icon={mdiAlertCircleOutline} tone="danger" title="That did not work" action={retry}>

@@ -4,24 +4,22 @@ import { Button, Card, Empty, Loaded, Page } from "../kit";
 import { hasEnded } from "../tokens/status";
 import { useTokens } from "../tokens/TokenList";
 import { Checker } from "./Checker";
-import { byFirstTime, RefusalRows, useRefusals } from "./RefusalRows";
+import { useDecisions } from "./decisions";
+import { RefusalRows, useRefusals } from "./RefusalRows";
 
 export default function RefusalsPage(): VNode {
   const refusals = useRefusals();
   const tokens = useTokens();
   const working = tokens.data?.filter((token) => !hasEnded(token)) ?? [];
-  const names = new Map(refusals.data?.toSorted(byFirstTime).map(({ key_id, token_name }) => [key_id, token_name]));
-  function reload(): void {
-    refusals.reload();
-    tokens.reload();
-  }
+  const { items, ...decide } = useDecisions(refusals, tokens.reload);
+  const names = new Map(items.map(({ key_id, token_name }) => [key_id, token_name]));
   return (
     <Page title="Refusals" intro="What each token tried in the last 30 days, and may still not do.">
       <div class="refusals-page">
         <div class="stack">
           <Loaded load={refusals}>
-            {(all) =>
-              all.length === 0 ? (
+            {() =>
+              items.length === 0 ? (
                 <Card>
                   <Empty icon={mdiCheckCircleOutline} tone="success" title="Nothing is being refused">
                     When an app asks for more than its token gives, it shows here, and you can allow exactly that.
@@ -30,7 +28,7 @@ export default function RefusalsPage(): VNode {
               ) : (
                 Array.from(names, ([keyId, name]) => (
                   <Card key={keyId} title={name} actions={<OpenToken keyId={keyId} name={name} />} flush>
-                    <RefusalRows refusals={all.filter(({ key_id }) => key_id === keyId)} onAllowed={reload} />
+                    <RefusalRows items={items.filter(({ key_id }) => key_id === keyId)} {...decide} />
                   </Card>
                 ))
               )

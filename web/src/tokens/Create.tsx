@@ -1,15 +1,17 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { api, type Schemas } from "../api/client";
+import type { Schemas } from "../api/client";
 import { Button, Card, Notice, Page } from "../kit";
-import { newDraft, requestFor, type Draft } from "./draft";
+import { newDraft } from "./draft";
 import { guest } from "./presets";
 import { Secret } from "./Secret";
 import { TokenForm } from "./TokenForm";
+import { useCreate } from "./useCreate";
 
 /** Makes a token or a guest pass, and then shows its secret. */
 export function Create({ preset, list }: { preset?: Schemas["Preset"]; list: string }): VNode {
   const [issued, setIssued] = useState<Schemas["IssuedToken"]>();
+  const create = useCreate(preset?.id);
   useEffect(() => scrollTo(0, 0), [issued]);
   const isPass = preset?.id === guest;
   if (issued) {
@@ -31,9 +33,6 @@ export function Create({ preset, list }: { preset?: Schemas["Preset"]; list: str
     );
   }
 
-  async function create(draft: Draft): Promise<void> {
-    setIssued(await api.post("/api-tokens", { body: requestFor(draft, preset?.id) }));
-  }
   const may = preset?.picks === "read" ? "see, if anything" : "see or control";
   return (
     <Page
@@ -47,7 +46,7 @@ export function Create({ preset, list }: { preset?: Schemas["Preset"]; list: str
         isPass={isPass}
         mustPick={isPass}
         submit={isPass ? "Create pass" : "Create token"}
-        onSubmit={create}
+        onSubmit={async (draft) => setIssued(await create(draft))}
         cancel={
           <Button kind="plain" href={list}>
             Cancel

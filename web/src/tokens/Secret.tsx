@@ -8,6 +8,7 @@ import { hoursText } from "./hours";
 import { guest } from "./presets";
 import { QRCode } from "./QRCode";
 import { passLink, snippetFor } from "./snippets";
+import { hasEnded } from "./status";
 import "./tokens.css";
 
 type Issued = Schemas["IssuedToken"];
@@ -16,6 +17,14 @@ type Issued = Schemas["IssuedToken"];
 export function Secret({ issued }: { issued: Issued }): VNode {
   const address = useLoad((signal) => api.get("/address", { signal }), []);
   const isPass = issued.token.preset === guest;
+  // It may have ended since its page was loaded.
+  if (hasEnded(issued.token)) {
+    return (
+      <Notice tone="danger" title={isPass ? "This pass has ended" : "This token has expired"}>
+        There is nothing to share. Edit it to end later, and then ask for a new {isPass ? "link" : "secret"} again.
+      </Notice>
+    );
+  }
   return (
     <div class="stack">
       <Notice tone="warning" title={isPass ? "Share it now" : "Copy it now"}>
@@ -24,6 +33,13 @@ export function Secret({ issued }: { issued: Issued }): VNode {
       {isEmpty(issued.token.grant) && (
         <Notice>
           It opens nothing yet. What the app asks for will show on the token’s page, where you can allow it.
+        </Notice>
+      )}
+      {issued.warnings.length > 0 && (
+        <Notice tone="warning" title="Some rules do nothing">
+          {issued.warnings.map(({ field, message }) => (
+            <p key={field}>{message}</p>
+          ))}
         </Notice>
       )}
       {(!isPass || !!address.error) && <Labelled label="Token" text={issued.wire} what="the token" />}

@@ -18,7 +18,7 @@ interface TokenFormProps {
   /** Both of its buttons answer an app and leave the panel, so nothing asks before it is left. */
   isAnswer?: boolean;
   submit: string;
-  onSubmit: (draft: Draft) => Promise<unknown>;
+  onSubmit: (draft: Draft, setDraft: (draft: Draft) => void) => Promise<unknown>;
   /** The button that leaves without saving. */
   cancel: ComponentChildren;
 }
@@ -32,7 +32,7 @@ export function TokenForm(props: TokenFormProps): VNode {
   const [draft, setDraft] = useState(initial);
   const action = useAction(async () => {
     if (mustPick && isEmpty(draft.grant)) throw nothingPicked;
-    await onSubmit(draft);
+    await onSubmit(draft, setDraft);
   });
   useHold(isAnswer ? {} : { unsaved: differs(draft, initial), busy: action.busy });
   const onChange = (change: Partial<Draft>): void => setDraft((was) => ({ ...was, ...change }));

@@ -1,14 +1,17 @@
 import { mdiAutorenew, mdiCancel, mdiPencilOutline } from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { api } from "../api/client";
+import { api, type Schemas } from "../api/client";
 import { can, homeZone, isAdmin, me } from "../api/session";
 import { navigate, place, type PageProps } from "../app/router";
+import { useEdit } from "../edit/useEdit";
 import { GrantSummary } from "../grant/GrantSummary";
-import { Button, Card, Chart, Confirm, CopyText, formatTime, Loaded, Page, Time, toast, useLoad } from "../kit";
+import { Button, Card, Chart, Confirm, CopyText, formatTime, Loaded, Notice, Page, Time, toast, useLoad } from "../kit";
 import { Checker } from "../refusals/Checker";
+import { useDecisions } from "../refusals/decisions";
 import { RefusalRows, useRefusals } from "../refusals/RefusalRows";
-import { changesTo, draftOf, type Draft, type Token } from "./draft";
+import { editingOf } from "./changes";
+import { draftOf, type Draft, type Token } from "./draft";
 import { hoursText } from "./hours";
 import { guest } from "./presets";
 import { Rotate } from "./Rotate";
@@ -36,9 +39,10 @@ export default function TokenPage({ params }: PageProps): VNode {
 
 function Edit({ token }: { token: Token }): VNode {
   const here = `tokens/${token.key_id}`;
-  async function save(draft: Draft): Promise<void> {
-    await api.patch("/api-tokens/{key_id}", { path: { key_id: token.key_id }, body: changesTo(token, draft) });
-    toast("Saved. It holds at once.");
+  const saveEdit = useEdit(editingOf(token));
+  async function save(draft: Draft, setDraft: (draft: Draft) => void): Promise<void> {
+    const warned = (await saveEdit(draft, setDraft))?.warnings.length;
+    toast(warned ? "Saved, but some rules do nothing." : "Saved. It holds at once.");
     navigate(here, { replace: true });
   }
   const cancel = (
@@ -60,11 +64,14 @@ function Edit({ token }: { token: Token }): VNode {
   );
 }
 
-function Details({ token, onChanged }: { token: Token; onChanged: () => void }): VNode {
+function Details({ token, onChanged }: { token: Schemas["CheckedToken"]; onChanged: () => void }): VNode {
   const [dialog, setDialog] = useState<"rotate" | "revoke">();
   const close = (): void => setDialog(undefined);
   const refusals = useRefusals(token.key_id);
+  const decisions = useDecisions(refusals, onChanged);
   const isPass = token.preset === guest;
+  // The others stand beside its reach.
+  const scopeWarning = token.warnings.find(({ field }) => field === "scopes");
   // A tenant's admin may see and revoke the tokens of others, and no more.
   const isMine = can("tokens:write") || token.owner === me()?.id;
 
@@ -92,15 +99,15 @@ function Details({ token, onChanged }: { token: Token; onChanged: () => void }):
   );
   return (
     <Page title={token.name} back={isPass && isAdmin() ? "passes" : "tokens"} actions={actions}>
-      {!!refusals.data?.length && (
+      {token.status === "expired" && isMine && (
+        <Notice title={isPass ? "This pass has ended" : "This token has expired"}>
+          Edit it to end later, and the same {isPass ? "link" : "secret"} works again.
+        </Notice>
+      )}
+      {scopeWarning && <Notice tone="warning">{scopeWarning.message}</Notice>}
+      {decisions.items.length > 0 && !hasEnded(token) && (
         <Card title="Refused" intro="What it tried in the last 30 days, and may still not do." flush>
-          <RefusalRows
-            refusals={refusals.data}
-            onAllowed={() => {
-              refusals.reload();
-              onChanged();
-            }}
-          />
+          <RefusalRows {...decisions} />
         </Card>
       )}
       <div class="columns token-columns">

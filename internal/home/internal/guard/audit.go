@@ -18,10 +18,7 @@ func (g *Guard) CountRead(c policy.Caller) {
 // Refuse puts err on record if it is a *policy.Refusal, and returns it.
 func (g *Guard) Refuse(c policy.Caller, action, subject string, err error) error {
 	if r := (*policy.Refusal)(nil); errors.As(err, &r) {
-		g.audit.Refuse(audit.Entry{
-			Actor: audit.ActorOf(c), Door: c.Door, Action: action, Subject: subject, Entities: r.Entities,
-			Code: r.Code, Reason: r.Reason(), MissingKind: r.Missing.Kind, MissingValue: r.Missing.Value,
-		})
+		g.audit.Refuse(audit.EntryFor(c, action, subject, "").Refusing(r))
 	}
 	return err
 }
