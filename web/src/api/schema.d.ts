@@ -642,6 +642,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/auth/password-reset/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Preview password reset
+         * @description Needs no credential.
+         */
+        post: operations["preview-password-reset"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/auth/password-reset/request": {
         parameters: {
             query?: never;
@@ -671,7 +691,11 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        get?: never;
+        /**
+         * Get profile
+         * @description Needs a person who has signed in, not an API token.
+         */
+        get: operations["get-profile"];
         put?: never;
         post?: never;
         delete?: never;
@@ -2347,7 +2371,11 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        get?: never;
+        /**
+         * Get member
+         * @description Needs the scope `users:write`, or a person who has signed in.
+         */
+        get: operations["get-member"];
         /**
          * Give a member a role
          * @description It is for the tenant's admins, and for platform admins. A platform admin can also add any user so.
@@ -2527,6 +2555,8 @@ export interface components {
              */
             count: number;
             door: string;
+            /** @description The further entities that a scene, script or automation went on to act on */
+            effects: string[];
             entities: string[];
             /** Format: int64 */
             id: number;
@@ -2969,9 +2999,12 @@ export interface components {
             client_id: string;
             disabled: boolean;
             discovery_url: string | null;
+            /** @description The entries of oidc_group_tenants that give nothing, since their tenant was deleted */
+            ended_tenants: components["schemas"]["ProviderTenant"][];
             github_api_url: string | null;
             github_url: string | null;
             groups_claim: string | null;
+            groups_give_roles: boolean;
             has_secret: boolean;
             /** @enum {string} */
             kind: "oidc" | "google" | "apple" | "github";
@@ -3106,7 +3139,7 @@ export interface components {
             last_used_at: string;
             /** @description If true, the provider sets the account's role at each sign-in */
             made_account: boolean;
-            /** @description The slug of the provider that last admitted it */
+            /** @description The slug of the provider that last admitted it. Empty once that is deleted, or moved to another server */
             provider: string;
             subject: string;
         };
@@ -3135,6 +3168,8 @@ export interface components {
             /** @enum {string} */
             role: "viewer" | "operator" | "admin";
             user_id: string;
+            /** @description Null unless the caller manages the tenant */
+            username: string | null;
         };
         MemberChange: {
             /** @description viewer, operator or admin, in any letter case */
@@ -3240,6 +3275,8 @@ export interface components {
             github_url?: string | null;
             /** @description Default: groups */
             groups_claim?: string | null;
+            /** @description Whether a name in roles is also looked for among the groups */
+            groups_give_roles?: boolean | null;
             /**
              * @description Default: oidc
              * @enum {string}
@@ -3507,8 +3544,39 @@ export interface components {
             rate_limit: number | null;
             report_admin: boolean;
         };
+        Profile: {
+            /** @description False when disabled, or when the user of Home Assistant is deactivated or gone */
+            active: boolean;
+            /** Format: date-time */
+            created_at: string;
+            disabled: boolean;
+            display_name: string | null;
+            email: string | null;
+            email_verified: boolean;
+            /** @description Whether Home Assistant calls them an administrator, which fixes the role at admin */
+            ha_admin: boolean;
+            /** @description Whether the account belongs to a user of Home Assistant */
+            ha_user: boolean;
+            has_password: boolean;
+            /** @description A user's id, or a token's key id */
+            id: string;
+            /** @description What to call them: the display name, or failing that another */
+            name: string;
+            /** @description The address that it gets when the link that was mailed there is opened */
+            pending_email: string | null;
+            /** @description admin, user, readonly or guest; null for a token */
+            role: string | null;
+            /** @description For an account that an identity provider made: provider if each sign-in sets the role, or hand */
+            role_source: string | null;
+            scopes: string[];
+            username: string | null;
+        };
         ProfileChange: {
+            /** @description Required to change the email of an account that has a password */
+            current_password?: string;
             display_name?: string | null;
+            /** @description With a mail server, a new one waits for its link */
+            email?: string | null;
         };
         ProviderChange: {
             /** @description Whether someone with no role or tenant gets a guest's account */
@@ -3529,6 +3597,8 @@ export interface components {
             github_url?: string | null;
             /** @description Default: groups */
             groups_claim?: string | null;
+            /** @description Whether a name in roles is also looked for among the groups */
+            groups_give_roles?: boolean | null;
             name?: string | null;
             /** @description Default: the sign-in page */
             post_logout_redirect_uri?: string | null;
@@ -3611,6 +3681,8 @@ export interface components {
             token_name: string;
         };
         Registered: {
+            /** @description True when an account with this address and password accepted a mailed invitation, and none was made */
+            had_account: boolean;
             /** @description Whether a mail is on its way to the address */
             mail_sent: boolean;
             message: string;
@@ -3669,6 +3741,11 @@ export interface components {
         };
         ResetRequested: {
             message: string;
+        };
+        ResetTarget: {
+            /** @description What it signs in with: its username, or else its email */
+            login: string;
+            name: string;
         };
         Rotation: {
             /**
@@ -3962,6 +4039,8 @@ export interface components {
             name: string;
             /** @description admin, user, readonly or guest; null for a token */
             role: string | null;
+            /** @description For an account that an identity provider made: provider if each sign-in sets the role, or hand */
+            role_source: string | null;
             scopes: string[];
             username: string | null;
         };
@@ -3975,6 +4054,8 @@ export interface components {
             /** @description It also unlocks the account, and ends its sessions */
             password?: string | null;
             role?: string | null;
+            /** @description provider leaves the role to the next sign-in there. Default: hand when the role changes */
+            role_source?: string | null;
             username?: string | null;
         };
         Verdict: {
@@ -4143,6 +4224,16 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example",
+                 *       "grant": {
+                 *         "read": [
+                 *           "sun.sun"
+                 *         ]
+                 *       }
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewToken"];
             };
         };
@@ -4311,6 +4402,16 @@ export interface operations {
         };
         requestBody?: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example",
+                 *       "grant": {
+                 *         "read": [
+                 *           "sun.sun"
+                 *         ]
+                 *       }
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewTemporaryToken"];
             };
         };
@@ -4441,6 +4542,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["TokenChange"];
             };
         };
@@ -4486,6 +4592,12 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "kind": "read",
+                 *       "value": "sun.sun"
+                 *     }
+                 */
                 "application/json": components["schemas"]["Allowance"];
             };
         };
@@ -4559,6 +4671,11 @@ export interface operations {
         };
         requestBody?: {
             content: {
+                /**
+                 * @example {
+                 *       "grace_seconds": 3600
+                 *     }
+                 */
                 "application/json": components["schemas"]["Rotation"];
             };
         };
@@ -4630,6 +4747,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewArea"];
             };
         };
@@ -4700,6 +4822,13 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "ids": [
+                 *         "sensor.example"
+                 *       ]
+                 *     }
+                 */
                 "application/json": components["schemas"]["AreaDevices"];
             };
         };
@@ -4744,6 +4873,7 @@ export interface operations {
                 source?: string;
                 address?: string;
                 door?: string;
+                /** @description One, or several with commas between */
                 action?: string;
                 outcome?: "allowed" | "refused" | "failed";
                 entity_id?: string;
@@ -4792,6 +4922,7 @@ export interface operations {
                 source?: string;
                 address?: string;
                 door?: string;
+                /** @description One, or several with commas between */
                 action?: string;
                 outcome?: "allowed" | "refused" | "failed";
                 entity_id?: string;
@@ -4875,6 +5006,7 @@ export interface operations {
                 source?: string;
                 address?: string;
                 door?: string;
+                /** @description One, or several with commas between */
                 action?: string;
                 outcome?: "allowed" | "refused" | "failed";
                 entity_id?: string;
@@ -4922,6 +5054,12 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "current_password": "your password",
+                 *       "new_password": "choose a long one"
+                 *     }
+                 */
                 "application/json": components["schemas"]["PasswordChange"];
             };
         };
@@ -4988,6 +5126,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "provider": "example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewLink"];
             };
         };
@@ -5050,6 +5193,12 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "username": "owner",
+                 *       "password": "your password"
+                 *     }
+                 */
                 "application/json": components["schemas"]["Login"];
             };
         };
@@ -5293,6 +5442,12 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "token": "the part of the link after #",
+                 *       "new_password": "choose a long one"
+                 *     }
+                 */
                 "application/json": components["schemas"]["Reset"];
             };
         };
@@ -5315,6 +5470,44 @@ export interface operations {
             };
         };
     };
+    "preview-password-reset": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "token": "the part of the link after #"
+                 *     }
+                 */
+                "application/json": components["schemas"]["LinkToken"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ResetTarget"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
     "request-password-reset": {
         parameters: {
             query?: never;
@@ -5324,6 +5517,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "email": "someone@home.example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["ResetRequest"];
             };
         };
@@ -5348,15 +5546,53 @@ export interface operations {
             };
         };
     };
-    "change-profile": {
+    "get-profile": {
         parameters: {
             query?: never;
             header?: never;
             path?: never;
             cookie?: never;
         };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Profile"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "change-profile": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "display_name": "Example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["ProfileChange"];
             };
         };
@@ -5364,10 +5600,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["User"];
+                    "application/json": components["schemas"]["Profile"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -5428,6 +5674,16 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "slug": "example",
+                 *       "name": "Example",
+                 *       "discovery_url": "https://id.home.example",
+                 *       "client_id": "latchkey",
+                 *       "redirect_uri": "https://latchkey.home.example/api/v1/auth/oauth/example/callback",
+                 *       "disabled": true
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewProvider"];
             };
         };
@@ -5466,6 +5722,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -5515,7 +5772,10 @@ export interface operations {
     "change-identity-provider": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 slug: string;
             };
@@ -5523,6 +5783,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["ProviderChange"];
             };
         };
@@ -5530,10 +5795,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["IdentityProvider"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -5616,6 +5891,12 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "email": "someone@home.example",
+                 *       "password": "choose a long one"
+                 *     }
+                 */
                 "application/json": components["schemas"]["Registration"];
             };
         };
@@ -5760,6 +6041,13 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "username": "example",
+                 *       "password": "choose a long one",
+                 *       "role": "guest"
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewUser"];
             };
         };
@@ -5799,6 +6087,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -5819,7 +6108,10 @@ export interface operations {
     "change-user": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 /** @description An id or a username */
                 user: string;
@@ -5828,6 +6120,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "display_name": "Example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["UserChange"];
             };
         };
@@ -5835,10 +6132,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["User"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -5995,6 +6302,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "token": "the part of the link after #"
+                 *     }
+                 */
                 "application/json": components["schemas"]["LinkToken"];
             };
         };
@@ -6178,6 +6490,14 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "ids": [
+                 *         "example"
+                 *       ],
+                 *       "enabled": false
+                 *     }
+                 */
                 "application/json": components["schemas"]["AutomationsChange"];
             };
         };
@@ -6282,6 +6602,12 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example",
+                 *       "automation_ids": []
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewAutomationGroup"];
             };
         };
@@ -6353,6 +6679,12 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example",
+                 *       "automation_ids": []
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewAutomationGroup"];
             };
         };
@@ -6430,6 +6762,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "description": "An example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["AutomationGroupChange"];
             };
         };
@@ -6540,6 +6877,24 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example [
+                 *       {
+                 *         "alias": "Example",
+                 *         "triggers": [
+                 *           {
+                 *             "trigger": "event",
+                 *             "event_type": "example"
+                 *           }
+                 *         ],
+                 *         "actions": [
+                 *           {
+                 *             "delay": 1
+                 *           }
+                 *         ]
+                 *       }
+                 *     ]
+                 */
                 "application/json": components["schemas"]["AutomationConfig"][] | null;
                 "application/yaml": string;
             };
@@ -6611,6 +6966,22 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "alias": "Example",
+                 *       "triggers": [
+                 *         {
+                 *           "trigger": "event",
+                 *           "event_type": "example"
+                 *         }
+                 *       ],
+                 *       "actions": [
+                 *         {
+                 *           "delay": 1
+                 *         }
+                 *       ]
+                 *     }
+                 */
                 "application/json": components["schemas"]["AutomationConfig"];
             };
         };
@@ -6688,6 +7059,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "description": "An example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["AutomationConfig"];
             };
         };
@@ -6736,6 +7112,11 @@ export interface operations {
         };
         requestBody?: {
             content: {
+                /**
+                 * @example {
+                 *       "alias": "Example copy"
+                 *     }
+                 */
                 "application/json": components["schemas"]["AutomationCopy"];
             };
         };
@@ -6809,6 +7190,11 @@ export interface operations {
         };
         requestBody?: {
             content: {
+                /**
+                 * @example {
+                 *       "variables": {}
+                 *     }
+                 */
                 "application/json": components["schemas"]["TrialSetup"];
             };
         };
@@ -6842,6 +7228,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "message": "An example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["ClientError"];
             };
         };
@@ -6935,6 +7326,16 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example",
+                 *       "grant": {
+                 *         "read": [
+                 *           "sun.sun"
+                 *         ]
+                 *       }
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewToken"];
             };
         };
@@ -7048,6 +7449,13 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "ids": [
+                 *         "sensor.example"
+                 *       ]
+                 *     }
+                 */
                 "application/json": components["schemas"]["DeviceIDs"];
             };
         };
@@ -7081,6 +7489,14 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "ids": [
+                 *         "sensor.example"
+                 *       ],
+                 *       "area": null
+                 *     }
+                 */
                 "application/json": components["schemas"]["DeviceMove"];
             };
         };
@@ -7385,6 +7801,15 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "grant": {
+                 *         "control": [
+                 *           "light.*"
+                 *         ]
+                 *       }
+                 *     }
+                 */
                 "application/json": components["schemas"]["GrantDraft"];
             };
         };
@@ -7526,6 +7951,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "disable_polling": false
+                 *     }
+                 */
                 "application/json": components["schemas"]["PluginChange"];
             };
         };
@@ -7609,6 +8039,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "options": {}
+                 *     }
+                 */
                 "application/json": components["schemas"]["PluginConfig"];
             };
         };
@@ -7786,6 +8221,14 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example",
+                 *       "snapshot_entities": [
+                 *         "sun.sun"
+                 *       ]
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewScene"];
             };
         };
@@ -7821,6 +8264,7 @@ export interface operations {
         };
         requestBody?: {
             content: {
+                /** @example {} */
                 "application/json": components["schemas"]["Activation"];
             };
         };
@@ -7854,6 +8298,13 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "token": "the setup token",
+                 *       "username": "owner",
+                 *       "password": "choose a long one"
+                 *     }
+                 */
                 "application/json": components["schemas"]["Setup"];
             };
         };
@@ -7989,6 +8440,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewArea"];
             };
         };
@@ -8063,6 +8519,13 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "ids": [
+                 *         "sensor.example"
+                 *       ]
+                 *     }
+                 */
                 "application/json": components["schemas"]["AreaDevices"];
             };
         };
@@ -8160,6 +8623,13 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "ids": [
+                 *         "sensor.example"
+                 *       ]
+                 *     }
+                 */
                 "application/json": components["schemas"]["DeviceIDs"];
             };
         };
@@ -8196,6 +8666,14 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "ids": [
+                 *         "sensor.example"
+                 *       ],
+                 *       "area": null
+                 *     }
+                 */
                 "application/json": components["schemas"]["DeviceMove"];
             };
         };
@@ -8529,6 +9007,14 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example",
+                 *       "snapshot_entities": [
+                 *         "sun.sun"
+                 *       ]
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewScene"];
             };
         };
@@ -8566,6 +9052,7 @@ export interface operations {
         };
         requestBody?: {
             content: {
+                /** @example {} */
                 "application/json": components["schemas"]["Activation"];
             };
         };
@@ -8637,6 +9124,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewTenant"];
             };
         };
@@ -8670,6 +9162,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "token": "the part of the link after #"
+                 *     }
+                 */
                 "application/json": components["schemas"]["LinkToken"];
             };
         };
@@ -8703,6 +9200,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "token": "the part of the link after #"
+                 *     }
+                 */
                 "application/json": components["schemas"]["LinkToken"];
             };
         };
@@ -8741,6 +9243,7 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -8790,7 +9293,10 @@ export interface operations {
     "change-tenant": {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
             path: {
                 slug: string;
             };
@@ -8798,6 +9304,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["TenantChange"];
             };
         };
@@ -8805,10 +9316,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["Tenant"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -8832,6 +9353,7 @@ export interface operations {
                 source?: string;
                 address?: string;
                 door?: string;
+                /** @description One, or several with commas between */
                 action?: string;
                 outcome?: "allowed" | "refused" | "failed";
                 entity_id?: string;
@@ -8924,6 +9446,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "role": "viewer"
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewInvitation"];
             };
         };
@@ -9044,7 +9571,7 @@ export interface operations {
             };
         };
     };
-    "set-member": {
+    "get-member": {
         parameters: {
             query?: never;
             header?: never;
@@ -9055,8 +9582,50 @@ export interface operations {
             };
             cookie?: never;
         };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Member"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "set-member": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description The ETag that GET gave. Without it, the change is made to whatever is there */
+                "If-Match"?: string;
+            };
+            path: {
+                slug: string;
+                /** @description An id or a username */
+                user: string;
+            };
+            cookie?: never;
+        };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "role": "viewer"
+                 *     }
+                 */
                 "application/json": components["schemas"]["MemberChange"];
             };
         };
@@ -9064,10 +9633,20 @@ export interface operations {
             /** @description OK */
             200: {
                 headers: {
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["Member"];
+                };
+            };
+            /** @description It has been changed since */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
                 };
             };
             /** @description Error */
@@ -9159,6 +9738,11 @@ export interface operations {
         };
         requestBody: {
             content: {
+                /**
+                 * @example {
+                 *       "name": "Example"
+                 *     }
+                 */
                 "application/json": components["schemas"]["NewWebhook"];
             };
         };
