@@ -144,8 +144,10 @@ func TestClosedClientsLeaveNothingBehind(t *testing.T) {
 		socket.MustSubscribe(t, object{"type": "render_template", "template": lampTemplate})
 		silent, err := client.Dial(t.Context())
 		verify.NoError(t, err)
+		// It has only one frame: a connection that was being opened for the next would be kept for reuse.
+		pictures := openStream(t, client, "/api/camera_proxy_stream/"+camera+"?interval=3600")
 		closers = append(closers, socket.Close, silent.Close, func() { rude.Close() },
-			openStream(t, client, "/api/stream").close, openStream(t, client, "/api/camera_proxy_stream/"+camera).close)
+			openStream(t, client, "/api/stream").close, pictures.close)
 	}
 	// Whatever still pointed at a client, such as a subscription, would keep its connection in memory.
 	verify.NoError(t,
