@@ -68,6 +68,7 @@ func expand(r *py.Run, from ...py.Value) py.Value {
 	var found py.List
 	search, seen, origin := slices.Clone(from), map[string]bool{}, ""
 	add := func(more py.Value) {
+		r.Defined(more)
 		origin = max(origin, py.Unordered(more))
 		for item := range r.Each(r.IterAnyOrder(more)) {
 			search = r.Append(search, item)

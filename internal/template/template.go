@@ -168,7 +168,7 @@ func (t *Template) evaluate(r *py.Run, options Options) {
 		panic(&Error{Kind: Exceeded, Message: "Template output exceeded maximum size of 262144 characters"})
 	}
 	if h.Text = py.Strip(text); options.Parse {
-		h.Value = wire.Raw(r.ToJSON(parseResult(r, h.Text), py.JSONStyle{}))
+		h.Value = wire.Raw(r.ToJSON(parseResult(r, h.Text), py.JSONStyle{Sets: true}))
 	}
 }
 
@@ -179,9 +179,6 @@ func parseResult(r *py.Run, text string) py.Value {
 	v, ok := r.Literal(text)
 	if !ok || py.IsStr(v) || v == py.NoJSON("complex") || py.IsNumber(v) && !py.Is[bool](v) && !plainNumber.MatchString(text) {
 		return text
-	}
-	if py.Is[*py.Set](v) {
-		return r.Items(v)
 	}
 	return v
 }

@@ -24,6 +24,11 @@ type class struct {
 
 func (c class) Attr(_ *run, name string) (value, bool) { return c.members.Attr(nil, name) }
 
+// generic is a class whose every item is an alias of it. So `dict.from_keys(x)`, which homes do write, is dict(x).
+type generic struct{ class }
+
+func (g generic) Item(*run, value) (value, bool) { return g.Func, true }
+
 func addCollections(l Library) {
 	for name, op := range map[string]byte{"intersect": '&', "difference": '-', "union": '|', "symmetric_difference": '^'} {
 		l.Def(Global|Filter, name+"(value, other)", func(r *run, p params) value {
@@ -49,12 +54,12 @@ func addCollections(l Library) {
 		}
 		return numbers
 	})
-	l.Globals["dict"] = class{
+	l.Globals["dict"] = generic{class{
 		&py.Func{Name: "dict", Body: func(r *run, args py.Args) value { return newDict(r, args) }},
 		py.NewClass("dict", "clear copy get items keys pop popitem setdefault update values", py.Methods[value]{
 			"fromkeys(iterable, value?, /)": func(r *run, _ value, p params) value { return r.FromKeys(p[0], p.Or(1, nil)) },
 		}),
-	}
+	}}
 	l.Variadic(Global, "namespace", func(r *run, args py.Args) value { return jinja.Namespace{Values: newDict(r, args)} })
 	l.Variadic(Global, "zip", zip)
 	l.Variadic(Global|Filter, "combine", func(r *run, args py.Args) value {

@@ -73,7 +73,7 @@ func (f *formatter) field(text string, depth int) string {
 func (f *formatter) lookUp(name string) Value {
 	end := strings.IndexAny(name+".", ".[")
 	first, path := name[:end], name[end:]
-	if first == "" && path != "" || path != "" && f.counted {
+	if path != "" && (first == "" || f.counted && Is[int](pathKey(first))) {
 		panic(NotImplemented("str.format with a path in a counted field"))
 	}
 	if first == "" {

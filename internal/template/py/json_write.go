@@ -22,6 +22,8 @@ type JSONStyle struct {
 	SortValues, SortTexts bool
 	// KeepNaN writes NaN and Infinity in place of null.
 	KeepNaN bool
+	// Sets are written as lists, as Core's own encoder does.
+	Sets bool
 }
 
 type jsonWriter struct {
@@ -62,7 +64,7 @@ func (w *jsonWriter) value(v Value, level int) {
 			}
 			w.value(pair[1], level+1)
 		})
-	case IsList(v) || IsTuple(v) && (w.Standard || !Is[*Record](v)):
+	case IsList(v) || w.Sets && Is[*Set](v) || IsTuple(v) && (w.Standard || !Is[*Record](v)):
 		items := w.Items(v)
 		w.container("[]", len(items), level, func(i int) { w.value(items[i], level+1) })
 	default:

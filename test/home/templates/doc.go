@@ -1,0 +1,2 @@
+// Package templates compares the template engine with real Core.
+package templates
