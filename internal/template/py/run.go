@@ -152,6 +152,9 @@ func (r *Run) joinLists(a, b []Value) []Value {
 
 // Concat joins two texts.
 func (r *Run) Concat(a, b string) string {
+	if a == "" {
+		return b
+	}
 	if len(a) < worthGrowing*bytesPerItem {
 		r.Alloc(len(a) + len(b))
 		return a + b
