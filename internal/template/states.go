@@ -86,7 +86,9 @@ func expand(r *py.Run, from ...py.Value) py.Value {
 		if !ok || seen[s.ID] {
 			continue
 		}
-		s.read(r)
+		if !py.Is[state](next) {
+			s.read(r)
+		}
 		var members py.Value
 		switch {
 		case s.domain() == "group" || host(r).home.Source(s.ID) == "group":
@@ -94,6 +96,7 @@ func expand(r *py.Run, from ...py.Value) py.Value {
 		case s.domain() == "zone":
 			members = s.attribute(r, "persons")
 		default:
+			s.read(r)
 			seen[s.ID], found = true, r.Append(found, namedState{s})
 		}
 		if r.Truth(members) {
