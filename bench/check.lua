@@ -1,12 +1,19 @@
 -- Has wrk check every reply: status 200, and a whole JSON text with the expected number of states.
--- Arguments: the text that each state has once, and that number.
+-- Arguments: the text that each state has once, and that number. With a third, which is
+-- a body to post, each reply must be the first argument exactly.
 local threads = {}
 
 function setup(thread) table.insert(threads, thread) end
 
-function init(args) mark, expected, wrong = args[1], tonumber(args[2]), 0 end
+function init(args)
+  mark, expected, wrong = args[1], tonumber(args[2]), 0
+  if args[3] then
+    wrk.method, wrk.body, wrk.headers["Content-Type"] = "POST", args[3], "application/json"
+  end
+end
 
 local function isWhole(body)
+  if wrk.body then return body == mark end
   local count, at = 0, body:find(mark, 1, true)
   while at do count, at = count + 1, body:find(mark, at + 1, true) end
   local ends = body:sub(1, 1) .. body:sub(-1)

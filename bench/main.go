@@ -44,6 +44,7 @@ func parts() []part {
 	return []part{
 		{"state", onStand((*stand).readOne)},
 		{"states", onStand((*stand).readAll)},
+		{"templates", onStand((*stand).templates)},
 		{"burst", onStand((*stand).burst)},
 		{"steady", onStand((*stand).steady)},
 		{"call", onStand((*stand).call)},

@@ -7,11 +7,12 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // The simulated home renders a small part of Jinja, and calls the rest an error:
 //
-//	{{ states('x') }}  {{ state_attr('x', 'a') }}  {{ is_state('x', 'on') }}
+//	{{ states('x') }}  {{ state_attr('x', 'a') }}  {{ is_state('x', 'on') }}  {{ state_translated('x') }}
 //	{{ states.light.x.state }}  {{ variable }}  {{ 'text' }}  {{ 1 }}
 //	{{ states.light | selectattr('state', 'eq', 'on') | list | length }}
 //
@@ -102,16 +103,20 @@ func (r *rendering) read(id string) *state {
 }
 
 func (r *rendering) function(name string, args []any) (any, bool) {
-	if arity := map[string]int{"states": 1, "is_state": 2, "state_attr": 2}[name]; arity == 0 || arity != len(args) {
+	if arity := map[string]int{"states": 1, "state_translated": 1, "is_state": 2, "state_attr": 2}[name]; arity == 0 || arity != len(args) {
 		return nil, false
 	}
 	switch s := r.read(textOf(args[0])); {
 	case name == "is_state":
 		return s != nil && s.value == args[1], true
-	case name == "states" && s == nil:
+	case name != "state_attr" && s == nil:
 		return unknown, true
 	case name == "states":
 		return s.value, true
+	case name == "state_translated": // Core's English is mostly the state as a sentence would begin with it.
+		words := strings.ReplaceAll(s.value, "_", " ")
+		_, first := utf8.DecodeRuneInString(words)
+		return strings.ToUpper(words[:first]) + words[first:], true
 	case s == nil:
 		return nil, true
 	default:

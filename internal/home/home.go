@@ -65,7 +65,7 @@ func New(o Options) *Home {
 		Calls:     calls,
 		Feed:      changes,
 		Followers: follow.New(g, changes),
-		Renderer:  render.New(g),
+		Renderer:  render.New(g, changes),
 		Manager:   manage.New(g, reader, calls, o.Groups, o.Logger),
 		Surveyor:  survey.New(g),
 		Users:     users.New(g, o.Direct),

@@ -10,9 +10,11 @@ import (
 const (
 	maxGrantEntries   = 5000
 	maxSelectorLength = 512
-	maxTemplateLength = 16 << 10
 	maxEventLength    = 64 // Core's own limit
 )
+
+// MaxTemplateLength is the most bytes that an entry of templates may have.
+const MaxTemplateLength = 16 << 10
 
 // Grant says what a key opens. An empty one gives nothing.
 type Grant struct {
@@ -120,8 +122,8 @@ func normalizeEntry(list List, entry string, resolve Resolver) (string, error) {
 		entry = strings.TrimSuffix(strings.TrimSpace(entry), "/")
 		return entry, CheckEndpointPrefix(entry)
 	case Templates:
-		if strings.TrimSpace(entry) == "" || len(entry) > maxTemplateLength {
-			return "", fmt.Errorf("a template has 1 to %d bytes", maxTemplateLength)
+		if strings.TrimSpace(entry) == "" || len(entry) > MaxTemplateLength {
+			return "", fmt.Errorf("a template has 1 to %d bytes", MaxTemplateLength)
 		}
 		return entry, nil
 	default:

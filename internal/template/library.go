@@ -84,7 +84,7 @@ func todayAt(r *py.Run, p py.Params) py.Value {
 			if !ok || len(fields) < 2 {
 				panic(py.Errorf(py.ValueError, "could not convert %s to datetime: '%s'", py.TypeName(p[0]), r.Str(p[0])))
 			}
-			parts[3+i] = r.Index(n)
+			parts[3+i] = r.Index(n) //nolint:gosec // The loop takes three fields at most.
 		}
 	}
 	return py.DateTime{Wall: py.NewWall(parts), Zone: r.Zone}

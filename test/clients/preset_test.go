@@ -69,8 +69,11 @@ func abilities(t *testing.T, c *haclient.Client) (has []string) {
 	var states []haclient.State
 	verify.NoError(t, c.JSON(t.Context(), http.MethodGet, "/api/states", nil, &states))
 	note("other entities", slices.ContainsFunc(states, func(s haclient.State) bool { return !slices.Contains(kitchenLights, s.EntityID) }))
-	note("the counts", slices.ContainsFunc(homepageTemplates, func(text string) bool { return posts("/api/template", object{"template": text}) }))
-	note("other templates", posts("/api/template", object{"template": "{{ 1 }}"}))
+	isAsAtCore := func(text string) bool {
+		return renderAsHomepage(t, c, text).String() == renderAsHomepage(t, home.Client(), text).String()
+	}
+	note("the counts", slices.ContainsFunc(homepageTemplates, isAsAtCore))
+	note("other templates over the whole home", isAsAtCore("{{ states.light | count }}"))
 	note("its own sensors", posts("/api/states/sensor.push_level", object{"state": "1"}))
 	_, err := home.Client().Do(t.Context(), http.MethodDelete, "/api/states/sensor.push_level", nil)
 	verify.NoError(t, err)

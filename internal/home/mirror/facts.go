@@ -72,7 +72,7 @@ func (h *House) factsOf(id string) *policy.Entity {
 	}
 	e := &policy.Entity{
 		ID: id, Unplaced: h.unplaced[id], Wrapper: h.wrappers[id], Wraps: h.ties.switches[id],
-		Group: policy.Domain(id) == "group" || h.groups[id],
+		Group: policy.Domain(id) == "group" || slices.Contains(groupIntegrations, h.sources[id]),
 	}
 	if slot != nil {
 		t := slot.traits

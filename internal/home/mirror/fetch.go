@@ -44,7 +44,7 @@ func (s *staleness) any() bool { return s.edited || len(s.entities) > 0 }
 type fetched struct {
 	registries Registries
 	splits     map[string][]string
-	groups     map[string]bool
+	sources    map[string]string
 }
 
 // fetcher gets the registries as they were when its fetch began. It runs commands until the first one fails.
@@ -80,7 +80,7 @@ func (f *fetcher) fetch(held fetched, stale *staleness) (fetched, error) {
 		held.registries[Entities] = table
 	}
 	if stale.everything || needSources(ids, held.registries[Entities]) {
-		held.groups = groupsAmong(f.getIfOffered("entity/source"))
+		held.sources = parseSources(f.getIfOffered("entity/source"))
 	}
 	return held, f.err
 }
@@ -200,14 +200,4 @@ func (f *fetcher) forgive(code string) bool {
 		f.err = nil
 	}
 	return ok
-}
-
-func groupsAmong(sources wire.Raw) map[string]bool {
-	groups := map[string]bool{}
-	for id, source := range wire.Members(sources) {
-		if slices.Contains(groupIntegrations, wire.Text(wire.Member(source, "domain"))) {
-			groups[id] = true
-		}
-	}
-	return groups
 }

@@ -40,9 +40,9 @@ type House struct {
 	wrappers map[string]string
 	// wrappedEntries holds the same pairs the other way round, by registry entry.
 	wrappedEntries map[string]string
-	// groups holds the entities of the group integration, which need no registry entry.
-	groups map[string]bool
-	ties   ties
+	// sources gives the integration of entities, which need no registry entry. It is replaced, never changed.
+	sources map[string]string
+	ties    ties
 }
 
 // Slot holds an entity's current state for as long as it has one.

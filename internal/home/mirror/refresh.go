@@ -54,7 +54,7 @@ func (m *Mirror) refresh(ctx context.Context, l *link) error {
 		return nil
 	}
 	l.stale, l.fetching = nothingStale(), stale
-	held := fetched{h.Registries, h.Splits, h.groups}
+	held := fetched{h.Registries, h.Splits, h.sources}
 	m.mu.Unlock()
 
 	timed, cancel := context.WithTimeout(ctx, fetchTimeout)
@@ -114,7 +114,7 @@ func (m *Mirror) prepare(ctx context.Context, l *link, registries Registries) er
 func (m *Mirror) take(l *link, now fetched, arrivals []arrival, last bool) {
 	h, stale := m.house, l.fetching
 	before, changed := h.snapshot(), !maps.Equal(h.Registries, now.registries)
-	h.Registries, h.Splits, h.groups = now.registries, now.splits, now.groups
+	h.Registries, h.Splits, h.sources = now.registries, now.splits, now.sources
 	h.Unsure = h.Registries[Areas].unsure || h.Registries[Devices].unsure
 
 	update, named := Update{Resumed: stale.everything, wide: len(stale.registries) > 0}, map[string]bool{}

@@ -27,7 +27,7 @@ const (
 // entities, and the devices, areas, floors and labels that they belong to.
 func (r *Reader) Registry(c policy.Caller, kind RegistryKind) (wire.Raw, error) {
 	return guard.Read(r.guard, &c, func(house *mirror.House) (wire.Raw, error) {
-		visible, filter := redact.VisibleRows(house, c.Access, kind), rowFilter(house, c.Access, kind)
+		visible, filter := redact.VisibleRows(house, c.Access, kind), redact.RowFilter(house, c.Access, kind)
 		var rows []wire.Raw
 		for _, row := range house.Registries[kind].Rows {
 			if visible[row.ID] {
@@ -38,43 +38,10 @@ func (r *Reader) Registry(c policy.Caller, kind RegistryKind) (wire.Raw, error) 
 	})
 }
 
-func rowFilter(house *mirror.House, access *policy.Access, kind mirror.Kind) func(wire.Raw) wire.Raw {
-	if access.ReadsAll() {
-		return func(row wire.Raw) wire.Raw { return row }
-	}
-	readable := redact.CanRead(house, access)
-	visible := func(kind mirror.Kind) func(string) bool { return redact.In(redact.VisibleRows(house, access, kind)) }
-	const common = "name icon aliases labels created_at modified_at "
-	switch kind {
-	case mirror.Entities:
-		return entityShape(redact.MayMention(house, access)).Apply
-	case mirror.Devices:
-		return redact.Keeping(common+`id name_by_user next_name_part manufacturer model model_id hw_version sw_version entry_type
-			disabled_by config_entries config_entries_subentries primary_config_entry config_entry_id config_subentry_id`).
-			With("configuration_url serial_number", redact.Null).
-			With("area_id", redact.NullUnless(visible(mirror.Areas))).
-			With("via_device_id parent_device_id", redact.NullUnless(visible(mirror.Devices))).Apply
-	case mirror.Areas:
-		return redact.Keeping(common+"area_id floor_id").With("picture", redact.Null).
-			With("temperature_entity_id humidity_entity_id", redact.NullUnless(readable)).Apply
-	default:
-		return redact.Keeping(common + "floor_id level label_id color description").Apply
-	}
-}
-
-// entityShape blanks unique_id, which is often an address or a serial number.
-func entityShape(shown func(name string) bool) redact.Shape {
-	return redact.Keeping(`entity_id id name original_name has_entity_name next_name_part icon original_icon aliases labels
-		area_id device_id platform config_entry_id config_subentry_id translation_key device_class original_device_class
-		entity_category hidden_by disabled_by created_at modified_at`).
-		With("capabilities", redact.Concealing(shown)).
-		With("options", redact.Keeping("sensor number weather").Apply)
-}
-
 // EntityEntries is for the full entries of the entities under entity_ids. One that is missing or hidden is null.
 var EntityEntries Filter = filterFunc(func(a *asking) rewrite {
 	readable := a.knows(Entities)
-	filter := IfNarrow(forAll(entityShape(a.knows(mentions)).Apply)).bind(a)
+	filter := IfNarrow(forAll(redact.EntityShape(a.knows(mentions)).Apply)).bind(a)
 	return func(reply wire.Raw) wire.Raw {
 		entries := map[string]wire.Raw{}
 		for _, id := range a.given.Texts("entity_ids") {

@@ -26,11 +26,6 @@ func (r *Reader) State(c policy.Caller, text string) (*wire.State, error) {
 // States returns every state that the caller may read, in Core's order.
 func (r *Reader) States(c policy.Caller) ([]*wire.State, error) {
 	return guard.Read(r.guard, &c, func(house *mirror.House) ([]*wire.State, error) {
-		slots := house.ReadableSlots(c.Access)
-		states := make([]*wire.State, len(slots))
-		for i, slot := range slots {
-			states[i] = redact.State(house, c.Access, slot.State)
-		}
-		return states, nil
+		return redact.States(house, c.Access), nil
 	})
 }

@@ -1,47 +1,79 @@
-// Package render has Core render the templates whose exact text a grant holds.
+// Package render renders templates. One whose exact text the grant holds goes to Core,
+// where it reads everything. Any other is evaluated here, over what the caller may read.
 package render
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"net/http"
+	"sync"
+	"time"
 
 	"latchkey/internal/home/feed"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
-	"latchkey/internal/home/internal/redact"
 	"latchkey/internal/policy"
+	"latchkey/internal/problem"
+	"latchkey/internal/template"
 	"latchkey/internal/wire"
 )
+
+const (
+	action = "render_template"
+	// patience is how long a request waits for its turn.
+	patience = 5 * time.Second
+)
+
+var errBusy = problem.New(problem.Limited, "limit_reached", "Too many templates are waiting to be rendered.").RetryIn(patience)
 
 // Renderer is safe for concurrent use.
 type Renderer struct {
 	guard     *guard.Guard
+	feed      *feed.Feed
 	templates *templates
+	turns     *turns
+	settings  settings
+	// lives has each *live as a key.
+	lives sync.Map
 }
 
 // New returns the renderer of a home.
-func New(g *guard.Guard) *Renderer { return &Renderer{g, newTemplates(g)} }
-
-// OnConnection must be called with the line of events when Core comes, and with nil when it goes.
-func (r *Renderer) OnConnection(line *guard.Line) { r.templates.onConnection(line) }
-
-// Template is a request to render one. Its result is not filtered: a template
-// can read anything, which is why the grant has to hold its exact text.
-type Template struct {
-	Text      string
-	Variables map[string]any
-	// Strict and ReportErrors are Core's options for a subscription.
-	Strict, ReportErrors bool
+func New(g *guard.Guard, changes *feed.Feed) *Renderer {
+	return &Renderer{guard: g, feed: changes, templates: newTemplates(g), turns: newTurns()}
 }
 
-func (r *Renderer) checkTemplate(c policy.Caller, t Template) error {
-	refusal := c.Access.CheckNamed(policy.Templates, t.Text)
-	if refusal == nil && len(t.Variables) > 0 {
-		refusal = &policy.Refusal{Code: policy.CodeUnsupported, Message: "A template may not be given variables."}
+// OnConnection must be called with the line of events when Core comes, and with nil when it goes.
+func (r *Renderer) OnConnection(line *guard.Line) {
+	r.settings.forget()
+	r.templates.onConnection(line)
+	if line != nil {
+		for l := range r.lives.Range {
+			l.(*live).onReturn()
+		}
 	}
-	if refusal != nil {
-		return r.guard.Refuse(c, "render_template", "", refusal)
+}
+
+// Template is a request to render one.
+type Template struct {
+	Text string
+	// Variables is a JSON object as the client wrote it, since a dict keeps its order. It may be empty.
+	Variables wire.Raw
+	// Strict, ReportErrors and Timeout are Core's options for a subscription. Timeout is in seconds, and bounds the first render.
+	Strict, ReportErrors bool
+	Timeout              float64
+}
+
+func (t Template) hasVariables() bool {
+	for range wire.Members(t.Variables) {
+		return true
 	}
-	return nil
+	return false
+}
+
+// isApproved reports whether Core renders it. Variables could turn an approved text to any use.
+func (t Template) isApproved(access *policy.Access) bool {
+	return access.Holds(policy.Templates, t.Text) && !t.hasVariables()
 }
 
 // Render renders a template once.
@@ -49,28 +81,80 @@ func (r *Renderer) Render(ctx context.Context, c policy.Caller, t Template) ([]b
 	if !r.guard.Connected() {
 		return nil, homeerr.ErrUnavailable
 	}
-	if err := r.checkTemplate(c, t); err != nil {
-		return nil, err
-	}
 	r.guard.CountRead(c)
-	reply, err := r.guard.Render(ctx, c, t.Text)
-	return wire.WithoutLinkTokens(reply), err
+	if t.isApproved(c.Access) {
+		reply, err := r.guard.Render(ctx, c, t.Text)
+		return wire.WithoutLinkTokens(reply), err
+	}
+	done, err := r.evaluateSoon(ctx, c, t, false)
+	switch {
+	case err != nil:
+		return nil, err
+	case done.isDeclined():
+		r.noteDeclined(c, t, done.failure)
+	default:
+		done.view.noteUnseen(done.Reads)
+	}
+	if done.failure != nil {
+		return nil, homeerr.NewCoreStatus(http.StatusBadRequest, "Error rendering template: "+done.failure.Error())
+	}
+	return []byte(done.Text), nil
 }
 
-// WatchTemplate renders a template now and whenever its result changes, for as
-// long as the caller holds it. It uses the watch's Access, OnStart and OnEvent.
-func (r *Renderer) WatchTemplate(ctx context.Context, c policy.Caller, t Template, watch feed.Watch) (stop func(), err error) {
-	if err := r.checkTemplate(c, t); err != nil {
-		return nil, err
+// outcome is one evaluation. The template's own failure is part of it.
+type outcome struct {
+	template.Result
+	failure *template.Error
+	view    *view
+	took    time.Duration
+}
+
+// isDeclined reports whether Core might have had an answer.
+func (o outcome) isDeclined() bool {
+	return o.failure != nil && (o.failure.Kind == template.Inexact || o.failure.Kind == template.Internal)
+}
+
+// evaluateSoon is evaluate for a client that waits for the answer.
+func (r *Renderer) evaluateSoon(ctx context.Context, c policy.Caller, t Template, parse bool) (outcome, error) {
+	waiting, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	done, err := r.evaluate(ctx, waiting, c, t, parse)
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		err = errBusy
 	}
-	stop, err = r.templates.watch(ctx, templateKey{t.Text, t.Strict, t.ReportErrors}, watch.OnStart, func(event wire.Raw) {
-		now := policy.Caller{Access: watch.Access()}
-		if !now.Access.Holds(policy.Templates, t.Text) {
-			return
+	return done, err
+}
+
+// evaluate waits for a turn until waiting ends. It keeps no compiled template: compiling
+// costs little, and the tree is many times the text.
+func (r *Renderer) evaluate(ctx, waiting context.Context, c policy.Caller, t Template, parse bool) (done outcome, err error) {
+	err = r.turns.run(waiting, c.ID, func() error {
+		if done.view = r.viewOf(c); done.view.err != nil {
+			return done.view.err
 		}
-		readable := r.guard.ReaderFor(now)
-		watch.OnEvent(redact.Keeping("level").With("result", wire.WithoutLinkTokens).With("error", redact.Concealing(r.guard.MentionsFor(now))).
-			With("listeners", redact.Keeping("all domains time").With("entities", redact.Only(readable)).Apply).Apply(event))
+		timed := ctx
+		if t.Timeout > 0 && t.Timeout < patience.Seconds() {
+			var cancel context.CancelFunc
+			timed, cancel = context.WithTimeout(ctx, time.Duration(t.Timeout*float64(time.Second)))
+			defer cancel()
+		}
+		compiled, err := template.Compile(t.Text)
+		if err == nil {
+			done.Result, err = compiled.Render(timed, done.view, template.Options{Variables: t.Variables, Strict: t.Strict, ReportErrors: t.ReportErrors, Parse: parse})
+		}
+		done.failure, _ = errors.AsType[*template.Error](err)
+		done.took = time.Since(done.view.now)
+		return cmp.Or(done.view.err, ctx.Err())
 	})
-	return stop, r.guard.RedactError(c, err, false)
+	return done, err
+}
+
+// noteDeclined puts a template on Refusals, where the owner can approve its text if that would help.
+func (r *Renderer) noteDeclined(c policy.Caller, t Template, why *template.Error) {
+	refusal := c.Access.CheckNamed(policy.Templates, t.Text)
+	if refusal == nil || t.hasVariables() || len(t.Text) > policy.MaxTemplateLength {
+		refusal = &policy.Refusal{Code: policy.CodeUnsupported, Message: "Only a text of up to 16 KiB without variables can be approved."}
+	}
+	refusal.Message = why.Message + ". " + refusal.Message
+	_ = r.guard.Refuse(c, action, "", refusal)
 }

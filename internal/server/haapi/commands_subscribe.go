@@ -10,7 +10,6 @@ import (
 	"latchkey/internal/home/feed"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/query"
-	"latchkey/internal/home/render"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
@@ -21,7 +20,7 @@ var subscribeCommands = []command{
 	handle("subscribe_events", read, params{"event_type": text}, subscribeEvents),
 	handle("subscribe_entities", read, filteringParams, subscribeEntities),
 	handle("render_template", read, params{
-		"template": required(text), "variables": object, "entity_ids": textOrTexts,
+		"template": required(text), "variables": writtenObject, "entity_ids": textOrTexts,
 		"timeout": number, "strict": boolean, "report_errors": boolean,
 	}, renderTemplate),
 }
@@ -86,13 +85,10 @@ func countView(ctx context.Context, reader *query.Reader, caller policy.Caller) 
 }
 
 func renderTemplate(r *request) error {
-	template := render.Template{
-		Text: valueOf[string](r.params, "template"), Variables: valueOf[map[string]any](r.params, "variables"),
-		Strict: valueOf[bool](r.params, "strict"), ReportErrors: valueOf[bool](r.params, "report_errors"),
-	}
+	template := templateOf(r)
 	return r.keep(feed.Watch{OnEvent: r.sendEvent}, func(watch feed.Watch) (subscription, error) {
-		stop, err := r.renderer.WatchTemplate(r.ctx, r.caller, template, watch)
-		return subscription{func() {}, stop}, err
+		refresh, stop, err := r.renderer.WatchTemplate(r.ctx, r.caller, template, watch)
+		return subscription{refresh, stop}, err
 	})
 }
 

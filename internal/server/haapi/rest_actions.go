@@ -4,7 +4,6 @@ import (
 	"net/http"
 
 	"latchkey/internal/home/call"
-	"latchkey/internal/home/render"
 	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/wire"
@@ -54,21 +53,4 @@ func (d *door) fireEvent(w http.ResponseWriter, r *http.Request, _ policy.Caller
 		return err
 	}
 	return sendMessage(w, http.StatusOK, "Event "+eventType+" fired.")
-}
-
-func (d *door) template(w http.ResponseWriter, r *http.Request, _ policy.Caller) error {
-	body, caller, err := readObject(r)
-	if err != nil {
-		return err
-	}
-	text, ok := body["template"].(string)
-	variables, isObject := body["variables"].(map[string]any)
-	if !ok || !isObject && body["variables"] != nil {
-		return policy.Invalidf("template must be a string, and variables an object.")
-	}
-	rendered, err := d.renderer.Render(r.Context(), caller, render.Template{Text: text, Variables: variables})
-	if err != nil {
-		return err
-	}
-	return sendBody(w, http.StatusOK, plainText, rendered)
 }

@@ -112,6 +112,7 @@ func (s *socket) handle(input wire.Raw) {
 	params, isObject := value.(map[string]any)
 	id, hasID := positiveInteger(params["id"])
 	name, _ := params["type"].(string)
+	keepVariables(name, params, input)
 	switch {
 	case !isObject:
 		s.fail(0, policy.Invalidf("A command must be a JSON object."))

@@ -90,14 +90,14 @@ func round(r *run, input, precision, method value) value {
 	}
 	x := toFloat(r, input)
 	var rounded value
-	switch name, _ := py.AsStr(method); {
-	case name == "ceil" || name == "floor":
+	switch name, _ := py.AsStr(method); name {
+	case "ceil", "floor":
 		scale, toWhole := toFloat(r, r.Pow(10, precision)), math.Floor
 		if name == "ceil" {
 			toWhole = math.Ceil
 		}
 		rounded = r.Div(py.Truncate(toWhole(x*scale)), scale)
-	case name == "half":
+	case "half":
 		rounded = r.Div(py.Truncate(math.RoundToEven(x*2)), 2)
 	default:
 		rounded = py.Round(x, r.Index(precision))

@@ -90,7 +90,7 @@ func addSequences(l Library) {
 		}
 		r.AllocItems(len(items))
 		items = slices.Clone(items)
-		rand.Shuffle(len(items), func(i, j int) { items[i], items[j] = items[j], items[i] })
+		rand.Shuffle(len(items), func(i, j int) { items[i], items[j] = items[j], items[i] }) //nolint:gosec // No secret rests on it, as in Python.
 		return items
 	})
 }

@@ -8,7 +8,7 @@ import (
 // Literal is ast.literal_eval, for text that is trimmed. It reports false for what is no
 // literal. What JSON cannot hold (bytes, complex numbers and "...") comes back as a NoJSON.
 func (r *Run) Literal(text string) (v Value, ok bool) {
-	if text == "" || !strings.Contains(`0123456789+-.[({'"#\TFNsbBrRuU`, text[:1]) || strings.Contains(text, "\x00") {
+	if text == "" || !strings.ContainsAny(text[:1], `0123456789+-.[({'"#\TFNsbBrRuU`) || strings.Contains(text, "\x00") {
 		return nil, false
 	}
 	p := &literalParser{Run: r, rest: strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)}

@@ -51,9 +51,10 @@ func (r *Run) directive(d DateTime, flag string, verb byte) (string, bool) {
 		return "", false
 	}
 	if n, width, fill := dateNumber(d, verb); width > 0 {
-		if flag == "-" {
+		switch flag {
+		case "-":
 			width = 0
-		} else if flag == "_" || flag == "0" {
+		case "_", "0":
 			fill = strings.ReplaceAll(flag, "_", " ")
 		}
 		return r.pad(strconv.Itoa(n), width, fill, '>'), verb != 'f' || flag == ""

@@ -63,7 +63,6 @@ func (r *Run) compileDateFormat(format string) *dateFormat {
 
 // Strptime is datetime.strptime.
 func (r *Run) Strptime(text, format string) DateTime {
-
 	f := dateFormats.get(format, func() *dateFormat { return r.compileDateFormat(format) })
 	r.Step(len(text))
 	m := f.pattern.FindStringSubmatch(text)

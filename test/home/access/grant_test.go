@@ -107,20 +107,15 @@ func TestEventsAndFire(t *testing.T) {
 func TestTemplates(t *testing.T) {
 	s := onCore(t)
 	const approved = "{{ states('text.zqxmarker_note') | length }}"
+	unknown := fmt.Sprint(len("unknown"))
 	for _, tc := range []struct{ grant, text, variables, want string }{
 		{"templates " + approved, approved, `{}`, fmt.Sprint(len(fixture.MarkerState))},
-		{"templates " + approved, approved + " ", `{}`, ""},
-		{"templates " + approved, approved, `{"states":1}`, ""},
-		{"control whole_home", approved, `{}`, ""},
+		{"templates " + approved, approved + " ", `{}`, unknown},
+		{"templates " + approved, approved, `{"a":1}`, unknown},
+		{"control whole_home", approved, `{}`, fmt.Sprint(len(fixture.MarkerState))},
 	} {
 		key, fields := s.key(t, tc.grant), fmt.Sprintf(`"template":%q,"variables":%s`, tc.text, tc.variables)
 		response := key.request(t, "POST /api/template {"+fields+"}")
-		if tc.want == "" {
-			if reply := key.command(t, "render_template", fields); response.Status != http.StatusForbidden || reply.Error == nil || reply.Error.Code != "unauthorized" {
-				t.Errorf("%+v gave %s and %s", tc, response, reply)
-			}
-			continue
-		}
 		event, err := key.subscribe(t, `"type":"render_template",`+fields).Next(t.Context())
 		verify.NoError(t, err)
 		if string(response.Body) != tc.want || !strings.Contains(string(event.Event), `"result":`+tc.want) {
@@ -129,7 +124,7 @@ func TestTemplates(t *testing.T) {
 	}
 }
 
-func TestATemplateStopsWhenItLeavesTheGrant(t *testing.T) {
+func TestATemplateSeesNoMoreWhenItLeavesTheGrant(t *testing.T) {
 	s := onCore(t)
 	const grant = "templates {{ states('input_select.house_mode') }}"
 	mode := func(option string) {

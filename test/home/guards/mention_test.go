@@ -42,7 +42,7 @@ func TestAHiddenEntityOfAnyDomainIsConcealedOnEveryRoad(t *testing.T) {
 		}
 
 		// The refusal of a template is on record with its text.
-		s.key("read sun.sun").ask(`POST /api/template {"template":"{{ states.%s }}"}`, hidden)
+		s.key("read sun.sun").ask(`POST /api/template {"template":"{{ states.%s }}{{ issues() }}"}`, hidden)
 		s.expect(k.ask("GET /api/v1/audit"), "template", want)
 	}
 }

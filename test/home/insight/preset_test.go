@@ -31,7 +31,7 @@ func TestPresetsGiveWhatTheirClientsSend(t *testing.T) {
 		"{{ states.light|selectattr('state','equalto','on')|list|length }} / {{ states.light|list|length }}",
 		"{{ states.switch|selectattr('state','equalto','on')|list|length }} / {{ states.switch|list|length }}",
 	})
-	homepage.send("POST /api/template", object{"template": "{{ states('lock.front_door') }}"}, http.StatusForbidden)
+	homepage.send("POST /api/template", object{"template": "{{ states.lock.front_door.state.upper() }}"}, http.StatusBadRequest)
 	s.person("member", policy.RoleUser).send("POST /api-tokens", object{"name": "Test", "preset": "homepage"}, http.StatusForbidden)
 
 	push := s.admin.issue(object{"preset": "sensor-push"})

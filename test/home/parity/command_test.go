@@ -182,7 +182,7 @@ func TestCommandRefusals(t *testing.T) {
 	core, latchkey := p.core.MustConnect(t), p.latchkey.MustConnect(t)
 	for _, c := range []struct{ command, code string }{
 		{`"type": "fire_event", "event_type": "unlisted"`, "unauthorized"},
-		{`"type": "render_template", "template": "{{ 1 }}"`, "unauthorized"},
+		{`"type": "render_template", "template": "{{ state_translated('sun.sun') }}"`, "template_error"},
 		{`"type": "execute_script", "sequence": []`, "unknown_command"},
 		{`"type": "config/auth/list"`, "unknown_command"},
 		{`"type": "auth/sign_path", "path": "/api/states"`, "unknown_command"},

@@ -66,6 +66,7 @@ func readCases() []restCase {
 
 		{request: "POST /api/template", body: object{"template": stateTemplate}, status: 200},
 		{request: "POST /api/template", body: object{"template": listTemplate, "variables": object{}}, status: 200},
+		{request: "POST /api/template", body: object{"template": "{{ a + 1 }}", "variables": object{"a": 1}}, status: 200},
 		{request: "POST /api/template", body: object{"template": brokenTemplate}, status: 400},
 		{request: "POST /api/template", body: object{"template": badTemplate}, status: 400},
 		{request: "POST /api/template", body: "{", status: 400, exchange: ownWords()},
@@ -250,8 +251,7 @@ func TestRESTRefusals(t *testing.T) {
 	for _, c := range []restCase{
 		{request: "POST /api/services/persistent_notification/create", body: object{"message": "Hello"}, status: 403},
 		{request: "POST /api/events/unlisted", status: 403},
-		{request: "POST /api/template", body: object{"template": "{{ 1 }}"}, status: 403},
-		{request: "POST /api/template", body: object{"template": listTemplate, "variables": object{"a": 1}}, status: 403},
+		{request: "POST /api/template", body: object{"template": "{{ state_translated('sun.sun') }}"}, status: 400},
 		{request: "POST /api/states/lock.made_up", body: object{"state": "locked"}, status: 403},
 		{request: "GET /api/error_log", status: 404},
 		{request: "GET /api/config/automation/config/follow_lamp", status: 404},

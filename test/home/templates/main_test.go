@@ -1,3 +1,5 @@
+//go:build !quick
+
 package templates
 
 import (
@@ -6,6 +8,7 @@ import (
 	"os"
 	"testing"
 
+	"latchkey/test/harness/fixture"
 	"latchkey/test/harness/haclient"
 	"latchkey/test/harness/hacore"
 )
@@ -39,9 +42,11 @@ func runWithCore(m *testing.M) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if core, err = hacore.Start(ctx, hacore.Options{YAML: coreYAML, Files: files}); err != nil {
+	home, err := fixture.Start(ctx, hacore.Options{YAML: coreYAML, Files: files})
+	if err != nil {
 		return 0, err
 	}
+	core = home.Core
 	defer core.Close()
 	if socket, err = core.Client().Connect(ctx); err != nil {
 		return 0, err
@@ -61,7 +66,7 @@ func furnish(ctx context.Context) error {
 		return err
 	}
 	for _, command := range []object{
-		{"type": "config/floor_registry/create", "name": "Ground", "aliases": []string{"Down stairs"}},
+		{"type": "config/floor_registry/update", "floor_id": fixture.GroundFloor, "aliases": []string{"Down stairs"}},
 		{"type": "config/label_registry/create", "name": "Night", "description": "After dark"},
 		{"type": "config/area_registry/update", "area_id": "kitchen", "floor_id": "ground", "labels": []string{"night"}},
 		{"type": "config/device_registry/update", "device_id": light.Device, "area_id": "kitchen", "labels": []string{"night"}},

@@ -23,7 +23,7 @@ func TestThePublicGrantIsReadByAnyoneAndNeverWritten(t *testing.T) {
 		"GET /api/": 200, "GET /api/states/weather.demo_weather_south": 200, "GET /api/v1/events": 200, forecast: 200,
 		"GET /api/states/light.bed_light": 404, "GET /api/states/lock.front_door": 404,
 		`POST /api/services/light/toggle {"entity_id":"light.ceiling_lights"}`: 403,
-		`POST /api/template {"template":"{{ 1 }}"}`:                            403,
+		`POST /api/template {"template":"{{ 1 }}"}`:                            200,
 		`POST /api/states/light.ceiling_lights {"state":"on"}`:                 401,
 		"POST /api/events/bell":                                                401, "GET /api/v1/audit": 401, "POST /api/v1/api-tokens/temp": 401, "POST /mcp {}": 401,
 	})

@@ -99,7 +99,7 @@ func TestSubscriptions(t *testing.T) {
 	last := times(t, 1, maker.connect)[0]
 	// A subscription that is refused for another reason takes no room.
 	verify.NoError(t, full[1].ask(object{"id": perSocket + 1, "type": "unsubscribe_events", "subscription": 1}, succeeded))
-	verify.NoError(t, full[1].ask(object{"id": perSocket + 2, "type": "render_template", "template": "{{ 1 }}"}, "unauthorized"))
+	verify.NoError(t, full[1].ask(object{"id": perSocket + 2, "type": "render_template", "template": "{{ issues() }}"}, "template_error"))
 	verify.NoError(t, full[1].ask(subscription(perSocket+3), succeeded))
 	last.subscribe(t, perSocket-1)
 	verify.NoError(t, errorOf(maker.stream("/api/v1/events/stream")))

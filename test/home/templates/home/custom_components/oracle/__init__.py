@@ -25,13 +25,13 @@ def render(hass: HomeAssistant, case: dict[str, Any]) -> dict[str, Any]:
     variables, strict = case["variables"], case["strict"]
     try:
         text = Template(case["source"], hass).async_render(variables, False, strict=strict)
-    except Exception as error:  # noqa: BLE001
+    except Exception as error:
         return {"error": repr(error)}
     template = Template(case["source"], hass)
     info = template.async_render_to_info(variables, strict, log if case["report"] else None)
     try:
         value = json_dumps(info.result())
-    except Exception:  # noqa: BLE001
+    except Exception:
         value = ""
     every = info.all_states or info.all_states_lifecycle
     listeners = {
