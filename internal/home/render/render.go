@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"latchkey/internal/budget"
 	"latchkey/internal/home/feed"
 	"latchkey/internal/home/homeerr"
 	"latchkey/internal/home/internal/guard"
@@ -21,6 +22,8 @@ import (
 
 const (
 	action = "render_template"
+	// maxRenders may run at once, each for another caller.
+	maxRenders = 4
 	// patience is how long a request waits for its turn.
 	patience = 5 * time.Second
 )
@@ -32,7 +35,7 @@ type Renderer struct {
 	guard     *guard.Guard
 	feed      *feed.Feed
 	templates *templates
-	turns     *turns
+	turns     budget.Queue
 	settings  settings
 	// lives has each *live as a key.
 	lives sync.Map
@@ -40,7 +43,7 @@ type Renderer struct {
 
 // New returns the renderer of a home.
 func New(g *guard.Guard, changes *feed.Feed) *Renderer {
-	return &Renderer{guard: g, feed: changes, templates: newTemplates(g), turns: newTurns()}
+	return &Renderer{guard: g, feed: changes, templates: newTemplates(g), turns: budget.Queue{Turns: maxRenders, Each: 1, Full: errBusy}}
 }
 
 // OnConnection must be called with the line of events when Core comes, and with nil when it goes.
@@ -128,25 +131,27 @@ func (r *Renderer) evaluateSoon(ctx context.Context, c policy.Caller, t Template
 // evaluate waits for a turn until waiting ends. It keeps no compiled template: compiling
 // costs little, and the tree is many times the text.
 func (r *Renderer) evaluate(ctx, waiting context.Context, c policy.Caller, t Template, parse bool) (done outcome, err error) {
-	err = r.turns.run(waiting, c.ID, func() error {
-		if done.view = r.viewOf(c); done.view.err != nil {
-			return done.view.err
-		}
-		timed := ctx
-		if t.Timeout > 0 && t.Timeout < patience.Seconds() {
-			var cancel context.CancelFunc
-			timed, cancel = context.WithTimeout(ctx, time.Duration(t.Timeout*float64(time.Second)))
-			defer cancel()
-		}
-		compiled, err := template.Compile(t.Text)
-		if err == nil {
-			done.Result, err = compiled.Render(timed, done.view, template.Options{Variables: t.Variables, Strict: t.Strict, ReportErrors: t.ReportErrors, Parse: parse})
-		}
-		done.failure, _ = errors.AsType[*template.Error](err)
-		done.took = time.Since(done.view.now)
-		return cmp.Or(done.view.err, ctx.Err())
-	})
-	return done, err
+	_, leave, err := r.turns.Enter(waiting)
+	if err != nil {
+		return done, err
+	}
+	defer leave()
+	if done.view = r.viewOf(c); done.view.err != nil {
+		return done, done.view.err
+	}
+	timed := ctx
+	if t.Timeout > 0 && t.Timeout < patience.Seconds() {
+		var cancel context.CancelFunc
+		timed, cancel = context.WithTimeout(ctx, time.Duration(t.Timeout*float64(time.Second)))
+		defer cancel()
+	}
+	compiled, err := template.Compile(t.Text)
+	if err == nil {
+		done.Result, err = compiled.Render(timed, done.view, template.Options{Variables: t.Variables, Strict: t.Strict, ReportErrors: t.ReportErrors, Parse: parse})
+	}
+	done.failure, _ = errors.AsType[*template.Error](err)
+	done.took = time.Since(done.view.now)
+	return done, cmp.Or(done.view.err, ctx.Err())
 }
 
 // noteDeclined puts a template on Refusals, where the owner can approve its text if that would help.

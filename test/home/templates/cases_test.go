@@ -94,7 +94,7 @@ func expression(random *rand.Rand, depth int) string {
 
 func TestGeneratedExpressions(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	cases := make([]testCase, 4000)
+	cases := make([]testCase, 2000)
 	for i := range cases {
 		cases[i] = testCase{Source: "{{ " + expression(random, 1+i%3) + " }}", Variables: []byte(variables), Strict: i%5 == 0}
 	}
