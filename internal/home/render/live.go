@@ -25,7 +25,8 @@ type live struct {
 	template Template
 	watch    feed.Watch
 	alarm    *alarm
-	returned atomic.Bool
+	// interrupted is set by an outage, after which the result is sent even if it is the same.
+	interrupted atomic.Bool
 
 	// working guards the rest, and is held for a whole update.
 	working sync.Mutex
@@ -108,9 +109,12 @@ func pythonFloat(number float64) string {
 	return text
 }
 
-func (l *live) onReturn() {
-	l.returned.Store(true)
-	l.alarm.ring()
+func (l *live) onConnection(connected bool) {
+	if connected {
+		l.alarm.ring()
+	} else {
+		l.interrupted.Store(true)
+	}
 }
 
 // update takes up whatever has happened: a change, a new grant, a new minute or Core's return.
@@ -153,7 +157,7 @@ func (l *live) update(ctx context.Context) {
 
 // tell sends what Core would: each warning, a result that differs from the last, and the first of a run of errors.
 func (l *live) tell(done outcome) {
-	if l.returned.Swap(false) {
+	if l.interrupted.Swap(false) {
 		clear(l.told[:])
 	}
 	for _, warning := range done.Warnings {

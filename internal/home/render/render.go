@@ -50,10 +50,8 @@ func New(g *guard.Guard, changes *feed.Feed) *Renderer {
 func (r *Renderer) OnConnection(line *guard.Line) {
 	r.settings.forget()
 	r.templates.onConnection(line)
-	if line != nil {
-		for l := range r.lives.Range {
-			l.(*live).onReturn()
-		}
+	for l := range r.lives.Range {
+		l.(*live).onConnection(line != nil)
 	}
 }
 

@@ -121,17 +121,20 @@ func TestAfterAGapEachSubscriptionHearsWhatChanged(t *testing.T) {
 			events := socket.MustSubscribe(t, object{"type": "subscribe_events"})
 			areas := socket.MustSubscribe(t, object{"type": "subscribe_events", "event_type": "area_registry_updated"})
 			template := socket.MustSubscribe(t, object{"type": "render_template", "template": lampTemplate})
+			evaluated := socket.MustSubscribe(t, object{"type": "render_template", "template": lampTemplate + "{# not approved #}"})
 			if !c.openedInGap {
+				hear(t, evaluated, `"off"`)
 				hear(t, entities, lamp)
 				hear(t, template, `"off"`)
 				r.down(t)
 			}
 			changeDuringGap(r.home)
 			verify.NoError(t, socket.Ping(t.Context()))
-			sameGists(t, "during the gap", slices.Concat(heard(t, entities), heard(t, events), heard(t, template)), nil)
+			sameGists(t, "during the gap", slices.Concat(heard(t, entities), heard(t, events), heard(t, template), heard(t, evaluated)), nil)
 
 			r.up(t)
 			hear(t, template, `"on"`)
+			hear(t, evaluated, `"on"`)
 			sameGists(t, "entities", heard(t, entities), c.entities)
 			sameGists(t, "events", heard(t, events), c.events)
 			sameGists(t, "areas", heard(t, areas), []string{"area update kitchen"})
@@ -148,6 +151,7 @@ func TestAfterAGapEachSubscriptionHearsWhatChanged(t *testing.T) {
 			r.home.SetState(lamp, "off", nil)
 			hear(t, entities, lamp, `"s":"off"`)
 			hear(t, template, `"off"`)
+			hear(t, evaluated, `"off"`)
 		})
 	}
 }
