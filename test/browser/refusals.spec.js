@@ -10,7 +10,7 @@ test("one click allows exactly what was refused", async ({ app, ui, page }) => {
   await expect(ui.getByText("Nothing is being refused")).toBeVisible();
   await app.check("refusals-none");
 
-  const template = "{{ '<img src=x onerror=alert(1)>' }}";
+  const template = "{{ '<img src=x onerror=alert(1)>' }} {{ state_translated('sun.sun') }}";
   const tries = {
     "control Bed Light": () => call(app, wire, "light.turn_on", "light.bed_light"),
     "call notify.household": () => app.tryToken(wire, "POST", "/api/services/notify/household", { message: "Hello" }),
@@ -19,7 +19,7 @@ test("one click allows exactly what was refused", async ({ app, ui, page }) => {
   };
   const unlock = () => call(app, wire, "lock.lock", "lock.front_door");
   for (const attempt of [...Object.values(tries), tries["control Bed Light"], unlock])
-    expect(await attempt()).toBe(403);
+    expect(await attempt()).toBe(attempt === tries["render this template"] ? 400 : 403);
   expect(await app.tryToken(wire, "GET", "/api/states/camera.demo_camera")).toBe(404);
   const card = ui.getByRole("region", { name: "Flows" });
   await expect(card).toContainText("A Never rule leaves it out.");

@@ -52,7 +52,7 @@ func TestEachRefusalCanBeAllowed(t *testing.T) {
 		{"scopes", "areas:read", "GET /areas", nil, forbidden, 200},
 		{"services", "notify.phone", "POST /api/services/notify/phone", object{}, forbidden, 200},
 		{"set", "sensor.rain", "POST /api/states/sensor.rain", object{"state": "1"}, forbidden, 201},
-		{"templates", "{{ states('sun.sun') }}", "POST /api/template", object{"template": "{{ states('sun.sun') }}"}, forbidden, 200},
+		{"templates", "{{ state_translated('sun.sun') }}", "POST /api/template", object{"template": "{{ state_translated('sun.sun') }}"}, 400, 200},
 	}
 	var want list
 	for _, r := range requests {
