@@ -145,6 +145,7 @@ func (p *planner) resolveTarget(rule *serviceRule, t target) error {
 	ids := p.house.expandGroups(t.entities, t.exclude != nil)
 	if p.plan.ReadOnly {
 		// Reading a group, unlike controlling it, says nothing of its members.
+		p.note(Read, ids...)
 		ids = slices.DeleteFunc(ids, func(id string) bool { return !p.access.CanRead(p.house, id) })
 	}
 	withheld := false

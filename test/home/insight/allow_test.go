@@ -107,3 +107,19 @@ func TestWhatARequestAskedForRevealsNothingHidden(t *testing.T) {
 	}
 	keeper.neverSaw("edroom")
 }
+
+func TestAnEventRefusedOnASocketIsAllowedInOneStep(t *testing.T) {
+	s := newSite(t)
+	key := s.key(0, policy.Grant{})
+	fire := func() error {
+		socket, err := key.Connect(t.Context())
+		s.must(err)
+		defer socket.Close()
+		return socket.Call(t.Context(), object{"type": "fire_event", "event_type": "ring"}, new(any))
+	}
+	if err := fire(); err == nil || !strings.Contains(err.Error(), "devices:write") {
+		t.Fatalf("without the scope: %v", err)
+	}
+	s.admin.send("POST "+routeOf(s.admin.onlyRefusal(key))+"/allow", nil, http.StatusOK)
+	s.must(fire())
+}
