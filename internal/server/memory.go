@@ -47,6 +47,7 @@ func (x *exchange) openTab() error {
 }
 
 func (x *exchange) closeTab() {
+	x.pass.NoteGivingWay(x.reply.tab.Hold().Err())
 	x.reply.endTurn()
 	x.reply.tab.Close()
 }
@@ -58,8 +59,9 @@ func Blame(r *http.Request, err error) error { return exchangeOf(r).blame(err) }
 func (x *exchange) blame(err error) error {
 	if why := x.reply.tab.Hold().Err(); why != nil {
 		x.reply.Header().Set("Connection", "close")
-		err = why
-	} else if x.body != nil && x.body.refused != nil {
+		return why // closeTab audits it, as it must for a stream that just ends.
+	}
+	if x.body != nil && x.body.refused != nil {
 		err = refuseUnread(&x.reply, &x.request, x.body.refused)
 	}
 	x.pass.NoteGivingWay(err)

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"net"
 	"net/http"
+	"time"
 
 	"latchkey/internal/budget"
 )
@@ -42,8 +43,11 @@ func (w *reply) Write(part []byte) (int, error) {
 	// A client that reads slowly keeps the part in memory.
 	if len(part) > freeReplyBytes {
 		unpaid := max(requestBytes+len(part)-w.tab.Size(), 0)
-		if w.tab.Add(unpaid) != nil {
-			panic(http.ErrAbortHandler) // Half a reply must not pass for a whole one.
+		if err := w.tab.Add(unpaid); err != nil {
+			// This breaks the connection, so that half a reply cannot pass for a whole one.
+			_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Unix(1, 0))
+			w.begun = true
+			return 0, err
 		}
 		defer func() { _ = w.tab.Add(-unpaid) }()
 	}

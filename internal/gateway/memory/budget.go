@@ -3,7 +3,9 @@ package memory
 import (
 	"math"
 	"os"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 )
 
 const (
@@ -21,6 +23,23 @@ func ForCallers(budget int64) int { return int(min(max(budget-outsideGo-ownUse, 
 // is set. It acts on the whole process, so only a command may call it.
 func Limit(budget int64) {
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(budget - outsideGo)
+		keepLimit(budget - outsideGo)
 	}
+}
+
+// keepLimit sets the limit anew after each collection. Were a home too large for
+// its budget, the collector would otherwise run without pause, and gain nothing.
+func keepLimit(limit int64) {
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetMemoryLimit(limitFor(limit, int64(live[0].Value.Uint64()))) //nolint:gosec // It is a size.
+	runtime.AddCleanup(new(*byte), keepLimit, limit)
+}
+
+// limitFor leaves the limit alone unless what is live nearly fills it, which callers cannot bring about.
+func limitFor(limit, live int64) int64 {
+	if live < limit*9/10 {
+		return limit
+	}
+	return live * 3 / 2
 }

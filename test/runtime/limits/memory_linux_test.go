@@ -129,6 +129,29 @@ func TestNoLoadTakesMemoryPastTheBudget(t *testing.T) {
 			})
 			greedy.program.wantAudited(t, shortOfMemory)
 		},
+		"lists of devices, all at once": func(t *testing.T, greedy peer) {
+			t.Helper()
+			const route = "GET /api/v1/devices?limit=1000 HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer %s\r\n\r\n"
+			conns := times(t, 200, func() (net.Conn, error) { return greedy.dial("", "") })
+			for _, conn := range conns {
+				write(conn, fmt.Appendf(nil, route, greedy.token))
+			}
+			for _, conn := range conns {
+				_ = conn.SetReadDeadline(time.Now().Add(haclient.Patience))
+				_, _ = io.CopyN(io.Discard, conn, 1)
+			}
+		},
+		"commands that are many times their text": func(t *testing.T, greedy peer) {
+			t.Helper()
+			frame := []byte(`{"id":1,"type":"call_service","domain":"a","service":"b","service_data":{"a":[` + strings.Repeat(`{"":0},`, 49_000) + "0]}}")
+			conns := times(t, 100, greedy.connect)
+			for _, s := range conns {
+				_ = s.WriteMessage(websocket.TextMessage, frame)
+			}
+			for _, s := range conns {
+				_ = s.expect("")
+			}
+		},
 		"subscriptions that list many entities": func(t *testing.T, greedy peer) {
 			t.Helper()
 			ids := make([]string, 5000)
