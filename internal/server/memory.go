@@ -17,7 +17,8 @@ const (
 	// A reply of up to freeReplyBytes is part of requestBytes.
 	freeReplyBytes = 8 << 10
 	// Few large replies are built at once, since one is counted only when it is ready.
-	maxBuilding, maxBuildingEach = 8, 2
+	// One at a time for each caller leaves the other cores to the others.
+	maxBuilding, maxBuildingEach = 8, 1
 )
 
 // ErrShortOfMemory is told to whoever gives way when [Options.Memory] has run out.

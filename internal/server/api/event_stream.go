@@ -48,7 +48,12 @@ func (h *handlers) streamEvents(r request, in *streamInput) (*huma.StreamRespons
 	if err != nil {
 		return nil, err
 	}
+	leaveView, err := h.Reader.CountView(r.ctx, r.caller)
+	if err != nil {
+		return nil, err
+	}
 	return &huma.StreamResponse{Body: func(huma.Context) {
+		defer leaveView()
 		ctx, end := context.WithCancelCause(r.ctx)
 		defer end(nil)
 		// Following comes first, so that a client whose stream has opened misses nothing.

@@ -1,16 +1,12 @@
 package haapi
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"slices"
 
-	"latchkey/internal/budget"
 	"latchkey/internal/home/feed"
 	"latchkey/internal/home/homeerr"
-	"latchkey/internal/home/query"
-	"latchkey/internal/policy"
 	"latchkey/internal/server"
 	"latchkey/internal/server/stream"
 	"latchkey/internal/wire"
@@ -27,8 +23,8 @@ var subscribeCommands = []command{
 
 const (
 	maxSubscriptions = 1024
-	// What the feed keeps for a subscription, for each entity that it lists, and for each that a view shows.
-	subscriptionBytes, listedBytes, shownBytes = 1 << 10, 100, 80
+	// What the feed keeps for a subscription, and for each entity that it lists.
+	subscriptionBytes, listedBytes = 1 << 10, 100
 )
 
 type subscription struct{ refresh, stop func() }
@@ -70,18 +66,13 @@ func (r *request) subscribe(watch feed.Watch) error {
 		leaveView := func() {}
 		if watch.OnChange != nil && len(watch.Entities) == 0 {
 			var err error
-			if leaveView, err = countView(r.ctx, r.reader, r.caller); err != nil {
+			if leaveView, err = r.reader.CountView(r.ctx, r.caller); err != nil {
 				return subscription{}, err
 			}
 		}
 		started := r.feed.Subscribe(r.caller, watch)
 		return subscription{started.Refresh, func() { started.Close(); leaveView() }}, nil
 	})
-}
-
-// countView counts what the feed keeps to follow all that a caller reads. Those who read the same share that.
-func countView(ctx context.Context, reader *query.Reader, caller policy.Caller) (leave func(), err error) {
-	return budget.Of(ctx).Share(caller.Access.ReadKey(), func() int { return shownBytes * reader.Count(caller) })
 }
 
 func renderTemplate(r *request) error {

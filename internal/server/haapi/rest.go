@@ -19,6 +19,9 @@ func sendJSON(w http.ResponseWriter, status int, body wire.Raw) error {
 }
 
 func sendBody(w http.ResponseWriter, status int, contentType string, body []byte) error {
+	if err := server.Afford(w, len(body)); err != nil {
+		return err
+	}
 	announceBody(w, contentType, len(body))
 	w.WriteHeader(status)
 	_, err := w.Write(body) //nolint:gosec // Every reply has its type, nosniff and a policy that runs no script.

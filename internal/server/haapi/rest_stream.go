@@ -28,7 +28,7 @@ func (d *door) eventStream(w http.ResponseWriter, r *http.Request, caller policy
 	watch := eventWatch(func(eventType string) bool { return restrict == "" || slices.Contains(types, eventType) },
 		func(shared bool, event wire.Raw) { putEvent(out, shared, message{body: event}) })
 	watch.Access, watch.OnStart = d.accessOf(server.PassOf(r)), func() { out.Put(ping) }
-	leaveView, err := countView(ctx, d.reader, caller)
+	leaveView, err := d.reader.CountView(ctx, caller)
 	if err != nil {
 		return err
 	}

@@ -152,6 +152,18 @@ func TestNoLoadTakesMemoryPastTheBudget(t *testing.T) {
 				_ = s.expect("")
 			}
 		},
+		"streams of keys that each read something else": func(t *testing.T, greedy peer) {
+			t.Helper()
+			for i := range 400 {
+				var made struct{ Wire string }
+				spec := object{"name": "Made", "grant": object{"read": []string{"sensor.*", "light.*", fmt.Sprint("switch.other_", i)}}}
+				verify.NoError(t, greedy.program.client(greedy.token).JSON(t.Context(), http.MethodPost, "/api/v1/api-tokens", spec, &made))
+				if _, err := greedy.program.peer(t, 1, made.Wire).stream([]string{"/api/stream", "/api/v1/events/stream"}[i%2]); err != nil {
+					verify.NoError(t, tooMany(err, shortOfMemory))
+				}
+			}
+			greedy.program.wantAudited(t, shortOfMemory)
+		},
 		"subscriptions that list many entities": func(t *testing.T, greedy peer) {
 			t.Helper()
 			ids := make([]string, 5000)
