@@ -129,6 +129,8 @@ func worldOf(t *testing.T, home *fixture.Home) http.Handler {
 			s.SetAddon(r.FormValue("addon"))
 		case r.FormValue("core") == "down":
 			s.SetMode(supervisor.BadGateway)
+		case r.FormValue("core") == "hang":
+			s.SetMode(supervisor.Hang)
 		default:
 			s.SetMode(supervisor.Normal)
 		}

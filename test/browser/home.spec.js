@@ -148,7 +148,6 @@ test("a viewer has no controls until the role changes", async ({ app, ui }) => {
   await expect(tile.getByRole("switch")).toHaveCount(0);
 
   await app.api("PUT", `/auth/users/${id}`, { role: "user" });
-  await app.frame.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
   await expect(tile.getByRole("switch")).toBeVisible();
 });
 

@@ -45,7 +45,7 @@ export default function ActivityPage(): VNode {
         <Loaded load={rows}>
           {(data) =>
             data.length > 0 ? (
-              <AuditRows rows={data} />
+              <AuditRows rows={data} sought={filter.entity_id} />
             ) : (
               <Empty icon={mdiHistory} title="Nothing here">
                 Nothing in this period matches. What happens next will show as it does.

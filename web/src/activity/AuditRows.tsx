@@ -3,7 +3,7 @@ import { Fragment, type VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { Badge, count, Dialog, formatTime, IconButton, Row as ListRow, Time } from "../kit";
 import { useHome } from "../live";
-import { actorOf, deedOf, doorName, type Row } from "./words";
+import { actorOf, deedOf, doorName, thingOf, type Row } from "./words";
 
 export const outcomes = {
   allowed: { label: "Allowed", tone: "success", icon: mdiCheck },
@@ -14,17 +14,24 @@ export const outcomes = {
 const namesShown = 3;
 
 /** Rows of the audit log in words, for a flush card. Each opens to its ids. */
-export function AuditRows({ rows }: { rows: Row[] }): VNode {
+export function AuditRows({ rows, sought }: { rows: Row[]; sought?: string }): VNode {
   const devices = useHome().devices.value;
   const nameByID = useMemo(() => new Map(devices.map(({ device_id, name }) => [device_id, name])), [devices]);
   const [openID, setOpenID] = useState<number>();
   const open = rows.find(({ id }) => id === openID);
 
-  function titleOf(row: Row): string {
-    const names = row.entities.slice(0, namesShown).map((id) => nameByID.get(id) ?? id);
-    if (row.entities.length > namesShown) names.push(`${row.entities.length - namesShown} more`);
-    return names.length > 0 ? `${deedOf(row)}: ${names.join(", ")}` : deedOf(row);
+  function namesOf(ids: string[]): string {
+    const names = ids.slice(0, namesShown).map((id) => nameByID.get(id) ?? id);
+    if (ids.length > namesShown) names.push(`${ids.length - namesShown} more`);
+    return names.join(", ");
   }
+  function titleOf(row: Row): string {
+    const about = thingOf(row) ?? namesOf(row.entities);
+    return about ? `${deedOf(row)}: ${about}` : deedOf(row);
+  }
+  // The device that was searched for comes first, so that it is never among the "more".
+  const effectsOf = ({ effects }: Row): string =>
+    namesOf(effects.toSorted((a, b) => Number(b === sought) - Number(a === sought)));
   return (
     <>
       {rows.map((row) => (
@@ -46,6 +53,7 @@ export function AuditRows({ rows }: { rows: Row[] }): VNode {
           detail={
             <>
               {actorOf(row)} · <Time at={row.last_time} />
+              {row.effects.length > 0 && <> · It acted on {effectsOf(row)}</>}
               {row.reason && <span class="wide-only"> · {row.reason}</span>}
             </>
           }
@@ -73,6 +81,7 @@ function Details({ row, onClose }: { row: Row; onClose: () => void }): VNode {
     Through: doorName(row.door),
     Action: `${row.action} ${row.subject}`,
     Entities: row.entities.join(", "),
+    "It acted on": row.effects.join(", "),
     "It lacked": row.missing_kind && `${row.missing_kind}: ${row.missing_value}`,
     Tenant: row.tenant,
     "Home Assistant's context": row.context_id,

@@ -1,48 +1,14 @@
 import type { Schemas } from "../api/client";
 import { capital } from "../kit";
+import kinds from "./actions.json";
 
 export type Row = Schemas["AuditRow"];
 
-/** What each action is called. Others are shown by their id. */
-export const actionNames: Record<string, string> = {
-  call_service: "Control a device",
-  set_state: "Write a state",
-  delete_state: "Delete a state",
-  fire_event: "Fire an event",
-  read_state: "Look at a device",
-  read_history: "Read history",
-  read_logbook: "Read the logbook",
-  read_picture: "Look at a picture",
-  render_template: "Render a template",
-  subscribe: "Listen for changes",
-  endpoint: "Use an extra endpoint",
-  authenticate: "Present a credential",
-  request: "Make a request",
-  command: "Send a command",
-  "device.set": "Set a device",
-  "scene.activate": "Activate a scene",
-  "token.create": "Make a token",
-  "token.update": "Change a token",
-  "token.rotate": "Replace a token's secret",
-  "token.revoke": "Revoke a token",
-  "auth.login": "Sign in",
-  "auth.logout": "Sign out",
-  "auth.register": "Register",
-  "auth.reset": "Reset a password",
-  "setup.complete": "Set up Latchkey",
-  "user.create": "Add a user",
-  "user.update": "Change a user",
-  "user.password": "Change a password",
-  "user.delete": "Delete a user",
-  "tenant.create": "Make a tenant",
-  "tenant.update": "Change a tenant",
-  "member.set": "Set a member's role",
-  "invitation.create": "Invite someone",
-  "invitation.accept": "Accept an invitation",
-  "consent.approve": "Approve an app",
-  "clock.accept": "Confirm the clock",
-  "webhook.call": "Call a webhook",
-};
+/** What each action is called. A test holds the table to the actions that the server writes. */
+export const actionNames = Object.assign({}, ...kinds.map(({ actions }) => actions)) as Record<string, string>;
+
+/** The choices of the "What" filter. Each value is a list of actions, as the API takes it. */
+export const actionChoices = kinds.map(({ label, actions }) => ({ label, value: Object.keys(actions).join() }));
 
 const doorNames: Record<string, string> = {
   rest: "Home Assistant's REST API",
@@ -63,8 +29,21 @@ export function actorOf(row: Row): string {
   return row.actor_name || row.actor_id || (sourceNames[row.source] ?? "Someone unknown");
 }
 
+const inWords = (name: string): string => capital(name.replaceAll(/[._]/g, " "));
+
 /** "Turn on" for light.turn_on, and the action's own name for the rest. */
-export function deedOf(row: Row): string {
-  const service = row.action === "call_service" && row.subject.split(".")[1]?.replaceAll("_", " ");
-  return service ? capital(service) : (actionNames[row.action] ?? row.action);
+export function deedOf({ action, subject }: Row): string {
+  const [domain, service] = action === "call_service" ? subject.split(".") : [];
+  if (!service) return actionNames[action] ?? inWords(action);
+  if (domain === "scene" && service === "turn_on") return "Activate";
+  // A script's own service is named after it.
+  if (domain === "script" && !["turn_off", "toggle", "reload"].includes(service)) return "Run";
+  return inWords(service);
+}
+
+/** The token, user, tenant or the like that a change was about, by its name at the time: the reason quotes that first. */
+export function thingOf({ action, outcome, subject, reason }: Row): string | undefined {
+  if (["area.create", "scene.create", "fire_event"].includes(action)) return subject || undefined;
+  const quoted = outcome === "allowed" ? /"((?:[^"\\]|\\.)+)"/.exec(reason)?.[1] : undefined;
+  return quoted?.replaceAll(/\\(["\\])/g, "$1");
 }

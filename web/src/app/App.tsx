@@ -13,7 +13,7 @@ import { findRoute, type Route } from "./routes";
 import { Shell } from "./Shell";
 
 export function App(): VNode {
-  const start = useLoad(identify, []);
+  const start = useLoad(identify, [], { follows: false });
   const route = findRoute(place.value.path)?.route;
   // The page's code loads while the server says who is calling.
   useEffect(() => void route?.load().catch(() => undefined), [route]);
@@ -58,7 +58,7 @@ function Redirect({ to }: { to: string }): VNode {
 }
 
 function LazyPage({ route, params }: PageProps & { route: Route }): VNode {
-  const module = useLoad(route.load, [route]);
+  const module = useLoad(route.load, [route], { follows: false });
   const [crash] = useErrorBoundary(report) as [unknown, unknown];
   // After an update the old files are gone, and only a reload finds the new ones.
   const failure = crash ? "This page ran into a fault." : module.error ? "This page could not be loaded." : undefined;

@@ -15,6 +15,7 @@ import { caller } from "../api/transport";
 import { Icon, Logo } from "../kit";
 import { HomeContext, HomeStore } from "../live";
 import { LinkNotice } from "../live/LinkNotice";
+import { useChanges } from "../live/useChanges";
 import { place } from "./router";
 import { UserMenu } from "./UserMenu";
 import "./shell.css";
@@ -46,6 +47,7 @@ export function Shell({ bare, children }: { bare?: boolean; children: ComponentC
     store.start();
     return () => store.stop();
   }, [store]);
+  useChanges(store, !bare);
 
   if (bare) return <HomeContext.Provider value={store}>{children}</HomeContext.Provider>;
   const section = place.value.path.split("/")[0];

@@ -16,6 +16,9 @@ export interface Hold {
 /** What to do if the person agrees to drop their changes. */
 export const discarding = signal<() => void>();
 
+/** Whether a dialog is open, or a form has a draft or is being sent. */
+export const isHeld = signal(false);
+
 const holds = new Set<{ current: Hold }>();
 const held = (): Hold[] => Array.from(holds, ({ current }) => current);
 
@@ -26,8 +29,12 @@ export function useHold(hold: Hold): void {
   useLayoutEffect(() => {
     if (!holding) return;
     holds.add(latest);
+    isHeld.value = true;
     addSpareEntry();
-    return () => void holds.delete(latest);
+    return () => {
+      holds.delete(latest);
+      isHeld.value = holds.size > 0;
+    };
   }, [holding]);
 }
 

@@ -10,13 +10,6 @@ export const HomeContext = createContext<HomeStore | undefined>(undefined);
 export function useHome(): HomeStore {
   const home = useContext(HomeContext);
   if (!home) throw new Error("useHome needs a page that is inside the shell");
-  useEffect(() => {
-    const reloadIfShown = (): void => {
-      if (!document.hidden) home.reload();
-    };
-    home.want();
-    document.addEventListener("visibilitychange", reloadIfShown);
-    return () => document.removeEventListener("visibilitychange", reloadIfShown);
-  }, [home]);
+  useEffect(() => home.want(), [home]);
   return home;
 }

@@ -72,7 +72,7 @@ export class HomeStore {
     this.start();
   }
 
-  /** Reads the home anew, and shows the old one meanwhile. No event tells of a move between areas. */
+  /** Reads the home anew, and shows the old one meanwhile. */
   readonly reload = (): void => {
     this.stale = true;
     if (this.wanted && !this.reading) void this.read();

@@ -8,6 +8,7 @@ import { Devices } from "../home/Devices";
 import { browserZone, ErrorState, formatTime, Loading, Page, Solo, useLoad } from "../kit";
 import { HomeContext, HomeStore, useHome } from "../live";
 import { LinkNotice } from "../live/LinkNotice";
+import { useChanges } from "../live/useChanges";
 import { Closed, closesPass, Incomplete } from "./Closed";
 import { hoursText } from "../tokens/hours";
 import "./pass.css";
@@ -80,6 +81,7 @@ function OpenPass(props: OpenPassProps): VNode {
 
 function GuestHome({ pass, onClosed }: OpenPassProps): VNode {
   const home = useHome();
+  useChanges(home);
   const error = home.error.value;
   useEffect(() => {
     if (error instanceof ApiError && closesPass(error)) onClosed();
