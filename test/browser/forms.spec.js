@@ -4,19 +4,25 @@ import { expect, test } from "./harness/index.js";
 
 test("an error opens the closed section that it is in", async ({ app, ui }) => {
   app.allow(422);
+  await app.api("POST", "/auth/providers", {
+    slug: "family",
+    discovery_url: "http://127.0.0.1:1",
+    client_id: "latchkey",
+    redirect_uri: "http://latchkey.test/api/v1/auth/oauth/family/callback",
+  });
   await app.open("people/providers");
-  await button(ui, "Add provider").click();
-  await field(ui, "Name").fill("Family");
-  await field(ui, "Issuer or discovery URL").fill("https://id.home.example");
-  await field(ui, "Client id").fill("latchkey");
-  await button(ui, "Add").click();
+  await button(ui, "Edit family").click();
+  await ui.getByText("More settings").click();
+  await field(ui, "Redirect address").clear();
+  await ui.getByText("More settings").click();
+  await button(ui, "Save").click();
   await expect(field(ui, "Redirect address")).toBeFocused();
   await expect(field(ui, "Redirect address")).toHaveAccessibleDescription(/public_url/);
 
   // The browser finds this fault itself.
   await field(ui, "Redirect address").fill("no address");
   await ui.getByText("More settings").click();
-  await button(ui, "Add").click();
+  await button(ui, "Save").click();
   await expect(field(ui, "Redirect address")).toBeFocused();
 
   await app.open("tokens/new?preset=custom");

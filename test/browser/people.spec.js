@@ -162,7 +162,7 @@ test("a provider that is added signs someone in", async ({ app, ui, visit, gatew
   await button(dialog, "Save").click();
   await expect(dialog).toBeHidden();
 
-  const redirect_uris = [await ui.locator("code").innerText()];
+  const redirect_uris = [await ui.locator("code").first().innerText()];
   await identityProvider.put("clients/latchkey", { client_secret: "the client's secret", redirect_uris });
   await identityProvider.put("accounts/child", { claims: { name: "Child", roles: ["children"] } });
   app.allow(/fonts\.googleapis|favicon/);

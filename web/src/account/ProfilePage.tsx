@@ -6,7 +6,6 @@ import { identify, isPerson, me } from "../api/session";
 import { caller } from "../api/transport";
 import { loginLink } from "../app/next";
 import {
-  Badge,
   Button,
   Card,
   Confirm,
@@ -17,23 +16,15 @@ import {
   Row,
   TextField,
   toast,
-  toastError,
   useAction,
-  useHold,
   useLoad,
 } from "../kit";
+import { About } from "./About";
 import { LinkedProviders } from "./Providers";
 import { Sessions } from "./Sessions";
 import "./account.css";
 
 type Identity = Schemas["Identity"];
-
-const roles: Record<string, string> = {
-  admin: "Administrator: looks after everything",
-  user: "User: sees and controls the whole home",
-  readonly: "Viewer: sees the whole home",
-  guest: "Guest: has what is shared with them",
-};
 
 export default function ProfilePage(): VNode {
   const user = me();
@@ -52,60 +43,10 @@ export default function ProfilePage(): VNode {
   }
   return (
     <Page title="Profile" narrow>
-      <About user={user} />
+      <About />
       <Memberships />
       <Security user={user} />
     </Page>
-  );
-}
-
-function About({ user }: { user: Identity }): VNode {
-  const [name, setName] = useState(user.display_name ?? "");
-  const status = useLoad(() => api.get("/setup/status"), []);
-  const save = useAction(async () => {
-    await api.patch("/auth/profile", { body: { display_name: name.trim() || null } });
-    await identify();
-    toast("Your name is saved");
-  });
-  useHold({ unsaved: name.trim() !== (user.display_name ?? "") });
-  const verify = (): Promise<void> =>
-    api.post("/auth/verify-email/request").then(() => toast(`A link is on its way to ${user.email}`), toastError);
-  return (
-    <Card title="You">
-      <dl class="facts">
-        <dt>Account</dt>
-        <dd>{user.ha_user ? `${user.name}, from Home Assistant` : (user.username ?? user.name)}</dd>
-        {user.email && <dt>Email</dt>}
-        {user.email && (
-          <dd class="cluster">
-            {user.email}
-            {user.email_verified && <Badge tone="success">Verified</Badge>}
-            {!user.email_verified && status.data?.mail && (
-              <Button small onClick={verify}>
-                Verify
-              </Button>
-            )}
-          </dd>
-        )}
-        <dt>Role</dt>
-        <dd>{roles[user.role ?? ""]}</dd>
-      </dl>
-      <Form action={save}>
-        <TextField
-          label="Display name"
-          name="display_name"
-          autocomplete="name"
-          placeholder={user.name}
-          value={name}
-          onChange={setName}
-        />
-        <div class="actions">
-          <Button type="submit" busy={save.busy}>
-            Save name
-          </Button>
-        </div>
-      </Form>
-    </Card>
   );
 }
 

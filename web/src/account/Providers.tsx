@@ -66,7 +66,7 @@ export function LinkedProviders(): VNode | null {
 
   const rows = (): VNode[] => [
     ...identities.map((identity) => {
-      const { name = identity.provider, kind = "oidc" } =
+      const { name = identity.provider || identity.issuer, kind = "oidc" } =
         providers.find(({ slug }) => slug === identity.provider) ?? {};
       return (
         <Row key={identity.id} icon={icons[kind]} tone="info" title={name} detail={identity.label}>

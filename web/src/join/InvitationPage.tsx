@@ -5,7 +5,7 @@ import { ApiError } from "../api/error";
 import { isPerson, me } from "../api/session";
 import { finishSignIn, loginLink } from "../app/next";
 import { place } from "../app/router";
-import { Button, ErrorState, Form, Loading, relativeTime, Solo, useAction, useLoad } from "../kit";
+import { Button, ErrorState, Form, Loading, Notice, relativeTime, Solo, useAction, useLoad } from "../kit";
 import { RegisterForm } from "./RegisterForm";
 
 const powers = { viewer: "see it", operator: "see and control it", admin: "control it and invite others" };
@@ -52,12 +52,18 @@ export default function InvitationPage(): VNode {
     >
       {isPerson() ? (
         <Form action={accept}>
+          {data.email && data.email !== me()?.email && (
+            <Notice tone="warning">
+              This is for {data.email}, which is not the address of your account. If it is yours, set it in{" "}
+              <a href="profile">your profile</a> and open this link again.
+            </Notice>
+          )}
           <Button kind="primary" type="submit" busy={accept.busy}>
             Join as {me()?.name}
           </Button>
         </Form>
       ) : registers ? (
-        <RegisterForm invitation={token} address={data.email} />
+        <RegisterForm invitation={{ ...data, token }} />
       ) : (
         <Button kind="primary" href={loginLink()}>
           Sign in to join

@@ -2,13 +2,14 @@ import { mdiLockReset } from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api } from "../api/client";
+import { ApiError } from "../api/error";
 import { identify } from "../api/session";
 import { navigate, place } from "../app/router";
 import { Button, EmailField, Form, Loaded, NewPasswordField, Notice, Solo, toast, useAction, useLoad } from "../kit";
 
 export default function ResetPage(): VNode {
   const token = place.value.hash;
-  return token ? <ChoosePassword token={token} /> : <AskForLink />;
+  return token ? <ChoosePassword key={token} token={token} /> : <AskForLink />;
 }
 
 function AskForLink(): VNode {
@@ -40,25 +41,48 @@ function AskForLink(): VNode {
 
 function ChoosePassword({ token }: { token: string }): VNode {
   const [password, setPassword] = useState("");
+  const target = useLoad((signal) => api.post("/auth/password-reset/preview", { body: { token }, signal }), [token]);
   const reset = useAction(async () => {
     await api.post("/auth/password-reset/confirm", { body: { token, new_password: password } });
     await identify();
     navigate("login", { replace: true });
     toast("Your password is changed. Sign in with it.");
   });
+  const footer = <a href="reset">Ask for a new link</a>;
+  if (!target.data && target.error instanceof ApiError && target.error.status === 400) {
+    return (
+      <Solo
+        icon={mdiLockReset}
+        title="This link no longer works"
+        intro="It has been used, or is over an hour old."
+        footer={footer}
+      />
+    );
+  }
   return (
-    <Solo
-      icon={mdiLockReset}
-      title="Choose a new password"
-      intro="This signs you out everywhere."
-      footer={<a href="reset">Ask for a new link</a>}
-    >
-      <Form action={reset}>
-        <NewPasswordField label="New password" name="new_password" autofocus value={password} onChange={setPassword} />
-        <Button kind="primary" type="submit" busy={reset.busy}>
-          Set password
-        </Button>
-      </Form>
+    <Solo icon={mdiLockReset} title="Choose a new password" intro="This signs you out everywhere." footer={footer}>
+      <Loaded load={target}>
+        {({ name, login }) => (
+          <Form action={reset}>
+            <p>
+              For the account <strong>{login}</strong>
+              {name !== login && ` (${name})`}.
+            </p>
+            {/* It tells a password manager whose password this is. */}
+            <input hidden readOnly autocomplete="username" value={login} />
+            <NewPasswordField
+              label="New password"
+              name="new_password"
+              autofocus
+              value={password}
+              onChange={setPassword}
+            />
+            <Button kind="primary" type="submit" busy={reset.busy}>
+              Set password
+            </Button>
+          </Form>
+        )}
+      </Loaded>
     </Solo>
   );
 }

@@ -1,7 +1,7 @@
 import { mdiClose, mdiEmailOutline, mdiLinkVariant, mdiPlus } from "@mdi/js";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { api } from "../api/client";
+import { api, type Schemas } from "../api/client";
 import {
   Button,
   Card,
@@ -19,8 +19,10 @@ import {
 import { publicLink, SecretDialog } from "./parts";
 import { labelOf, memberRoles, type MemberRole } from "./roles";
 
-export function Invitations({ slug }: { slug: string }): VNode {
-  const invitations = useLoad((signal) => api.all("/tenants/{slug}/invitations", { path: { slug }, signal }), [slug]);
+export function Invitations({ tenant }: { tenant: Schemas["Tenant"] }): VNode {
+  const { slug } = tenant;
+  // The tenant is read again when a member changes, which may end invitations.
+  const invitations = useLoad((signal) => api.all("/tenants/{slug}/invitations", { path: { slug }, signal }), [tenant]);
   const [inviting, setInviting] = useState(false);
   const [link, setLink] = useState<string>();
 
@@ -98,7 +100,11 @@ function InviteDialog({ onInvite, onClose }: InviteDialogProps): VNode {
         name="email"
         type="email"
         autocomplete="off"
-        hint="Optional. With an address, only its verified owner can accept."
+        hint={
+          setup?.mail
+            ? "Optional. The link is mailed there, and only an account with this address can accept."
+            : "Optional. Only an account with this address can accept. Latchkey sends no mail, so you pass the link on."
+        }
         value={email}
         onChange={setEmail}
       />

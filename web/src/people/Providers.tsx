@@ -11,7 +11,9 @@ type Provider = Schemas["IdentityProvider"];
 export function Providers(): VNode {
   const providers = useLoad((signal) => api.all("/auth/providers", { signal }), []);
   const [open, setOpen] = useState<{ edit: Provider | undefined } | { remove: Provider }>();
+  const [saves, setSaves] = useState(0);
   const close = (): void => setOpen(undefined);
+  const saved = (): void => (close(), setSaves(saves + 1), providers.reload());
   return (
     <>
       <Card
@@ -30,14 +32,15 @@ export function Providers(): VNode {
       </Card>
       {providers.data?.map((provider) => (
         <ProviderCard
-          key={provider.slug}
+          // A test speaks only of the settings that it tried.
+          key={JSON.stringify([provider, saves])}
           provider={provider}
           onEdit={() => setOpen({ edit: provider })}
           onRemove={() => setOpen({ remove: provider })}
         />
       ))}
       {open && "edit" in open && (
-        <ProviderDialog provider={open.edit} onSaved={() => (close(), providers.reload())} onClose={close} />
+        <ProviderDialog provider={open.edit} others={providers.data ?? []} onSaved={saved} onClose={close} />
       )}
       {open && "remove" in open && (
         <Confirm
@@ -49,7 +52,8 @@ export function Providers(): VNode {
           }
           onClose={close}
         >
-          Nobody can sign in there any more, and those who did are signed out.
+          Nobody can sign in there any more, and those who did are signed out. The accounts that it made become guests,
+          and its groups leave their tenants.
         </Confirm>
       )}
     </>
@@ -63,7 +67,7 @@ interface ProviderCardProps {
 }
 
 function ProviderCard({ provider, onEdit, onRemove }: ProviderCardProps): VNode {
-  const { slug, name, callback_url } = provider;
+  const { slug, name, callback_url, signed_out_url } = provider;
   const [result, setResult] = useState<Schemas["ProviderTest"]>();
   const test = useAction(async () => setResult(await api.post("/auth/providers/{slug}/test", { path: { slug } })));
   const problem = test.error ? messageOf(test.error) : (result?.problem ?? provider.problem);
@@ -88,10 +92,22 @@ function ProviderCard({ provider, onEdit, onRemove }: ProviderCardProps): VNode 
       ) : (
         result?.ok && <Notice tone="success">The provider answers.</Notice>
       )}
+      {provider.ended_tenants.map(({ group, tenant }) => (
+        <Notice key={`${group}=${tenant}`} tone="warning">
+          The group “{group}” joins no tenant, since {tenant} was deleted. Take it out of the setting
+          oidc_group_tenants, and restart. You can then add it anew.
+        </Notice>
+      ))}
       {callback_url && (
         <div class="stack tight">
           <span class="muted">Register this redirect address at the provider:</span>
           <CopyText text={callback_url} what="the redirect address" />
+        </div>
+      )}
+      {signed_out_url && provider.kind === "oidc" && (
+        <div class="stack tight">
+          <span class="muted">And this sign-out address, which it may call the post-logout redirect:</span>
+          <CopyText text={signed_out_url} what="the sign-out address" />
         </div>
       )}
     </Card>

@@ -38,10 +38,10 @@ export function TenantDetail({ slug }: { slug: string }): VNode {
                 )
               }
             >
-              <GrantSummary grant={tenant.grant} />
+              <GrantSummary forTenant={slug} grant={tenant.grant} />
             </Card>
             <Members tenant={tenant} onChanged={load.reload} />
-            {tenant.can_manage && <Invitations slug={slug} />}
+            {tenant.can_manage && <Invitations tenant={tenant} />}
             {tenant.can_manage && <RecentActivity slug={slug} />}
             <div class="actions">
               {tenant.role && !tenant.only_admin && (
@@ -77,7 +77,8 @@ export function TenantDetail({ slug }: { slug: string }): VNode {
                 onClose={close}
                 onConfirm={() => depart(api.delete("/tenants/{slug}", { path }))}
               >
-                Its members and their tokens lose what it shares, at once. Nothing in Home Assistant changes.
+                Its members and their tokens lose what it shares, at once. Its invitations end, and no identity
+                provider’s group leads to it any more. Nothing in Home Assistant changes.
               </Confirm>
             )}
           </>

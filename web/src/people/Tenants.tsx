@@ -4,6 +4,9 @@ import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
 import { can, identify } from "../api/session";
 import { navigate } from "../app/router";
+import { changed, same } from "../edit/merge";
+import { useEdit } from "../edit/useEdit";
+import { grantChanges } from "../grant/changes";
 import { GrantEditor } from "../grant/GrantEditor";
 import { Button, Card, Empty, FormDialog, Loaded, Row, TextField, useLoad } from "../kit";
 import { labelOf, memberRoles } from "./roles";
@@ -63,31 +66,50 @@ interface TenantDialogProps {
   onClose: () => void;
 }
 
+const draftOf = (tenant: Schemas["Tenant"] | undefined) => ({ name: tenant?.name ?? "", grant: tenant?.grant ?? {} });
+
 export function TenantDialog({ tenant, onSaved, onClose }: TenantDialogProps): VNode {
-  const [name, setName] = useState(tenant?.name ?? "");
-  const [grant, setGrant] = useState(tenant?.grant ?? {});
+  const [draft, setDraft] = useState(draftOf(tenant));
   const setsGrant = can("users:write");
+  const path = { slug: tenant?.slug ?? "" };
+  const edit = useEdit({
+    thing: tenant,
+    read: () => api.tagged("/tenants/{slug}", { path }),
+    draftOf,
+    words: { name: "Its name", grant: grantChanges },
+    write: (latest, both, ifMatch) =>
+      api.patch("/tenants/{slug}", { path, ifMatch, body: changed(draftOf(latest), both) }),
+  });
 
   async function save(): Promise<void> {
-    // An unchanged grant is not sent, so that renaming works while Home Assistant is away.
-    const body = setsGrant && grant !== tenant?.grant ? { name, grant } : { name };
-    const { slug } = await (tenant
-      ? api.patch("/tenants/{slug}", { path: { slug: tenant.slug }, body })
-      : api.post("/tenants", { body }));
+    const saved = await (tenant ? edit(draft, setDraft) : api.post("/tenants", { body: draft }));
     await identify();
-    onSaved(slug);
+    onSaved((saved ?? path).slug);
   }
   return (
     <FormDialog
       wide={setsGrant}
-      unsaved={JSON.stringify(grant) !== JSON.stringify(tenant?.grant ?? {})}
+      unsaved={!same(draft.grant, draftOf(tenant).grant)}
       title={tenant?.name ?? "Add a tenant"}
       submit={tenant ? "Save" : "Add"}
       onSubmit={save}
       onClose={onClose}
     >
-      <TextField label="Name" name="name" placeholder="Guest flat" required value={name} onChange={setName} />
-      {setsGrant && <GrantEditor grant={grant} onChange={setGrant} />}
+      <TextField
+        label="Name"
+        name="name"
+        placeholder="Guest flat"
+        required
+        value={draft.name}
+        onChange={(name) => setDraft((was) => ({ ...was, name }))}
+      />
+      {setsGrant && (
+        <GrantEditor
+          forTenant={tenant?.slug}
+          grant={draft.grant}
+          onChange={(grant) => setDraft((was) => ({ ...was, grant }))}
+        />
+      )}
     </FormDialog>
   );
 }

@@ -9,35 +9,29 @@ import {
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas } from "../api/client";
-import { identify, me } from "../api/session";
-import {
-  Badge,
-  Button,
-  Card,
-  Checkbox,
-  Confirm,
-  Empty,
-  FormDialog,
-  IconButton,
-  Loaded,
-  NewPasswordField,
-  Row,
-  SelectField,
-  TextField,
-  toastError,
-  useLoad,
-} from "../kit";
+import { me } from "../api/session";
+import { Badge, Button, Card, Confirm, Empty, IconButton, Loaded, Row, toastError, useLoad } from "../kit";
+import { namer } from "./names";
 import { publicLink, SecretDialog } from "./parts";
 import { labelOf, roles } from "./roles";
+import { UserDialog } from "./UserDialog";
 
 type User = Schemas["User"];
 type Open = { edit: User | undefined } | { remove: User } | { link: string; for: User };
+
+function detailOf({ role, role_source, ha_user, username, email }: User): string {
+  const origin = ha_user ? "Home Assistant" : role_source && "Single sign-on";
+  return [labelOf(roles, role) + (role_source === "hand" ? ", set here" : ""), origin, username, email]
+    .filter(Boolean)
+    .join(" · ");
+}
 
 export function Users(): VNode {
   const users = useLoad((signal) => api.all("/auth/users", { signal }), []);
   const [open, setOpen] = useState<Open>();
   const close = (): void => setOpen(undefined);
   const changed = (): void => (close(), users.reload());
+  const nameOf = namer(users.data ?? [], ({ id }) => id);
 
   async function makeResetLink(user: User): Promise<void> {
     const { link, token } = await api.post("/auth/users/{user}/reset-link", { path: { user: user.id } });
@@ -66,15 +60,15 @@ export function Users(): VNode {
                 tone={user.active ? "info" : "neutral"}
                 title={
                   <>
-                    {user.name} {user.id === me()?.id && <Badge tone="info">You</Badge>}
+                    {nameOf(user)} {user.id === me()?.id && <Badge tone="info">You</Badge>}
                     {!user.active && <Badge tone="warning">{user.disabled ? "Disabled" : "Deactivated"}</Badge>}
                   </>
                 }
-                detail={`${labelOf(roles, user.role)} · ${user.ha_user ? "Home Assistant" : (user.username ?? user.email ?? "Single sign-on")}`}
+                detail={detailOf(user)}
               >
                 <IconButton
                   icon={mdiPencilOutline}
-                  label={`Edit ${user.name}`}
+                  label={`Edit ${nameOf(user)}`}
                   onClick={() => setOpen({ edit: user })}
                 />
               </Row>
@@ -83,7 +77,12 @@ export function Users(): VNode {
         }
       </Loaded>
       {open && "edit" in open && (
-        <UserDialog user={open.edit} onSaved={changed} onClose={close}>
+        <UserDialog
+          title={open.edit ? nameOf(open.edit) : "Add a user"}
+          user={open.edit}
+          onSaved={changed}
+          onClose={close}
+        >
           {(user) => (
             <div class="cluster">
               {user.has_password && (
@@ -103,96 +102,23 @@ export function Users(): VNode {
       {open && "remove" in open && (
         <Confirm
           danger
-          title={`Delete ${open.remove.name}?`}
+          title={`Delete ${nameOf(open.remove)}?`}
           confirm="Delete"
           onConfirm={() => api.delete("/auth/users/{user}", { path: { user: open.remove.id } }).then(users.reload)}
           onClose={close}
         >
           They are signed out, and their tokens stop working for good.
+          {open.remove.email && " Invitations to their address end too."}
+          {open.remove.role_source && " Their identity provider can let them in again; to keep them out, disable them."}
           {open.remove.ha_user &&
             " They can come back as a guest through Home Assistant; to keep them out, disable them."}
         </Confirm>
       )}
       {open && "link" in open && (
-        <SecretDialog title={`Reset link for ${open.for.name}`} secrets={{ Link: open.link }} onClose={close}>
+        <SecretDialog title={`Reset link for ${nameOf(open.for)}`} secrets={{ Link: open.link }} onClose={close}>
           Whoever opens this link within an hour can set their password, once.
         </SecretDialog>
       )}
     </Card>
-  );
-}
-
-interface UserDialogProps {
-  /** Missing for a new one. */
-  user: User | undefined;
-  onSaved: () => void;
-  onClose: () => void;
-  /** Further actions on a user who exists. */
-  children: (user: User) => VNode;
-}
-
-function UserDialog({ user, onSaved, onClose, children }: UserDialogProps): VNode {
-  const [name, setName] = useState(user?.display_name ?? "");
-  const [username, setUsername] = useState(user?.username ?? "");
-  const [email, setEmail] = useState(user?.email ?? "");
-  const [password, setPassword] = useState("");
-  const [role, setRole] = useState<string>(user?.role ?? "guest");
-  const [disabled, setDisabled] = useState(user?.disabled ?? false);
-
-  async function save(): Promise<void> {
-    if (user) {
-      const own = user.ha_user ? {} : { username: username || null, email: email || null };
-      const standing = user.ha_admin ? {} : { role, disabled };
-      await api.put("/auth/users/{user}", {
-        path: { user: user.id },
-        body: { display_name: name || null, ...own, ...standing },
-      });
-      if (user.id === me()?.id) await identify();
-    } else {
-      await api.post("/auth/users", { body: { display_name: name, username, email, password, role } });
-    }
-    onSaved();
-  }
-  return (
-    <FormDialog
-      title={user ? user.name : "Add a user"}
-      submit={user ? "Save" : "Add"}
-      onSubmit={save}
-      onClose={onClose}
-    >
-      <TextField label="Name" name="display_name" autocomplete="off" value={name} onChange={setName} />
-      {!user?.ha_user && (
-        <>
-          <TextField
-            label="Username"
-            name="username"
-            autocomplete="off"
-            verbatim
-            value={username}
-            onChange={setUsername}
-          />
-          <TextField label="Email" name="email" type="email" autocomplete="off" value={email} onChange={setEmail} />
-        </>
-      )}
-      {!user && <NewPasswordField label="Password" name="password" value={password} onChange={setPassword} />}
-      <SelectField
-        label="Role"
-        name="role"
-        disabled={user?.ha_admin}
-        hint={user?.ha_admin ? "Home Assistant makes them an admin." : roles.find(({ value }) => value === role)?.means}
-        options={roles}
-        value={role}
-        onChange={setRole}
-      />
-      {user && !user.ha_admin && (
-        <Checkbox
-          label="Disabled"
-          hint="Signs them out, and stops their tokens."
-          checked={disabled}
-          onChange={setDisabled}
-        />
-      )}
-      {user && children(user)}
-    </FormDialog>
   );
 }
