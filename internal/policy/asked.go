@@ -18,6 +18,8 @@ type Asked struct {
 	Obstacle string `json:"obstacle,omitempty"`
 	// WholeHome is true when a whole-home grant would.
 	WholeHome bool `json:"whole_home,omitempty"`
+	// Absent is the service, when the obstacle is that Core had none of that name. Its data was then not read.
+	Absent string `json:"absent,omitempty"`
 }
 
 // IsZero reports whether nothing is known of the request.
@@ -40,6 +42,8 @@ func (a *Access) Asked(h *House, call Call) (asked Asked) {
 	case len(asked.Needs) > maxNeeds:
 		return Asked{Obstacle: tooManyNeeds, WholeHome: true}
 	case err == nil, refused && len(refusal.Entities) > 0: // That entity is among the needs, and is judged with them.
+	case errors.Is(err, ErrNoSuchService) && isDottedName(name):
+		asked.Obstacle, asked.Absent = ErrNoSuchService.Message, name
 	case !refused:
 		asked.Obstacle = problem.Of(err).Message
 	case refusal.Code == CodeEmptyTarget:

@@ -36,6 +36,12 @@ func (s Standing) Lacks(h *House, asked Asked) (lack Lack) {
 			lack.Obstacle = fmt.Sprintf("The token's %s does not hold %s, and it can have no more than that.", s.Bounds[i+1].Kind, n.describe())
 		}
 	}
+	if service := h.Services[asked.Absent]; service != nil {
+		asked.Obstacle, asked.WholeHome = "", true
+		if ruleFor(asked.Absent) == nil && service.reachesFar(asked.Absent) {
+			asked.Obstacle = (&planner{name: asked.Absent}).needsWholeHome().Reason()
+		}
+	}
 	if asked.Obstacle != "" && (!asked.WholeHome || !s.Access.controlsAll) {
 		lack.Obstacle = asked.Obstacle
 	}

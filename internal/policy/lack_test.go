@@ -64,3 +64,15 @@ func TestDoubtsNameOnlyWhatDoesNothing(t *testing.T) {
 		verify.Same(t, grant, fmt.Sprint(got), want)
 	}
 }
+
+func TestAServiceThatHasSinceAppearedIsNoObstacle(t *testing.T) {
+	h, standing := testHouse(), standingOf("read light.hall", policy.AllScopes)
+	asked := standing.Access.Asked(h, policy.Call{Domain: "notify", Service: "late"})
+	for _, c := range []struct {
+		service  *policy.Service
+		obstacle bool
+	}{{nil, true}, {&policy.Service{}, false}, {&policy.Service{HasTarget: true}, true}} {
+		h.Services["notify.late"] = c.service
+		verify.Same(t, fmt.Sprint(c.service), standing.Lacks(h, asked).Obstacle != "", c.obstacle)
+	}
+}

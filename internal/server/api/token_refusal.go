@@ -29,7 +29,7 @@ type Refusal struct {
 	CanDismiss   bool      `json:"can_dismiss"`
 	Needs        []Need    `json:"needs" nullable:"false" doc:"All that allowing it would add"`
 	Obstacle     *string   `json:"obstacle" doc:"Why it cannot be allowed"`
-	Partial      bool      `json:"partial" doc:"True when it was refused for a scope before the rest of it was read, so that it may need more"`
+	Partial      bool      `json:"partial" doc:"True when it was refused before all of it was read, so that it may need more"`
 	Code         string    `json:"code"`
 	Reason       string    `json:"reason"`
 	Action       string    `json:"action" doc:"Of the latest request, as in the audit log"`
@@ -118,7 +118,7 @@ func showRefusal(seen *survey.Survey, t token.Inspected, u survey.Unmet) Refusal
 		ID: hex.EncodeToString(id[:12]), KeyID: t.KeyID, TokenName: t.Name, MissingKind: orNull(u.MissingKind), MissingValue: orNull(u.MissingValue),
 		EntityName: orNull(missing.Name), Guarded: missing.Guarded, SharesDevice: missing.SharesDevice,
 		CanAllow: obstacle == "", CanDismiss: t.Changeable, Needs: needs, Obstacle: orNull(obstacle),
-		Partial: u.Code == policy.CodeMissingScope && u.Asked.IsZero(), Code: u.Code, Reason: u.Reason,
+		Partial: u.Code == policy.CodeMissingScope && u.Asked.IsZero() || u.Asked.Absent != "", Code: u.Code, Reason: u.Reason,
 		Action: u.Action, Subject: u.Subject, Entities: orEmpty(u.Entities), Count: u.Count, FirstTime: u.Time, LastTime: u.LastTime,
 	}
 }

@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 
 	"latchkey/internal/policy"
 	"latchkey/internal/server/api"
+	"latchkey/test/harness/verify"
 )
 
 const forbidden = http.StatusForbidden
@@ -39,6 +41,9 @@ func (c client) allow(token client, kind, value string, status int) {
 func TestEachRefusalCanBeAllowed(t *testing.T) {
 	s := newSite(t)
 	s.house.PutService("notify", "phone")
+	verify.Eventually(t, func() error {
+		return verify.Equal("the service is listed", strings.Contains(string(s.admin.send("GET /api/services", nil, http.StatusOK).Body), `"phone"`), true)
+	})
 	c := s.admin.issue(object{"grant": object{"control": list{"area:kitchen"}}})
 	requests := []struct {
 		kind, value, route string

@@ -82,6 +82,6 @@ export function weight(r: Refusal): string | undefined {
 
 export function outcome(r: Refusal): string {
   return r.partial
-    ? `${r.token_name} was given the scope ${r.missing_value}. If it needs more, its next try shows here.`
+    ? `${r.token_name} was given what it lacked first. If it needs more, its next try shows here.`
     : `${r.token_name} may now ${deed(r)}.`;
 }
