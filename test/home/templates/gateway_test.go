@@ -88,7 +88,7 @@ func TestAWholeHomeKeyGetsCoresBytes(t *testing.T) {
 	direct, whole := owner(t), issue(t, start(t), "read *")
 	atCore, here := direct.MustConnect(t), whole.MustConnect(t)
 	for _, expression := range []string{
-		`states('light.bed_light')`, `states.light.bed_light.attributes`, `states('light.absent')`, `d, rows, n * f`, `missing`, `1 / 0`,
+		`states('light.bed_light')`, `states.light.bed_light.attributes.effect_list`, `states('light.absent')`, `d, rows, n * f`, `missing`, `1 / 0`,
 		`states.light | selectattr('state', 'eq', 'on') | map(attribute='name') | list`, `states.cover | count`,
 		`states | map(attribute='domain') | unique | sort`, `state_attr('script.ran', 'last_triggered').year > 2000`,
 		`expand('group.pair', 'light.both', 'light.plain_group') | map(attribute='entity_id') | sort`,
