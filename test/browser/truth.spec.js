@@ -65,7 +65,11 @@ test("the pages of People follow, and keep a dialog's draft", async ({ app, ui }
 
   await app.open("people/tenants/attic");
   await expect(heading(ui, "Attic")).toBeVisible();
-  const user = await app.api("POST", "/auth/users", { role: "guest", username: "robin", password: "correct horse battery" });
+  const user = await app.api("POST", "/auth/users", {
+    role: "guest",
+    username: "robin",
+    password: "correct horse battery",
+  });
   await app.api("PUT", `/tenants/attic/members/${user.id}`, { role: "operator" });
   await expect(ui.getByRole("region", { name: "Members" })).toContainText("robin");
 
@@ -88,7 +92,11 @@ test("the navigation and Home follow a change of tenant or role", async ({ app, 
 });
 
 test("a page goes when the role that opened it does @standalone", async ({ app, ui }) => {
-  const user = await app.api("POST", "/auth/users", { role: "guest", username: "robin", password: "correct horse battery" });
+  const user = await app.api("POST", "/auth/users", {
+    role: "guest",
+    username: "robin",
+    password: "correct horse battery",
+  });
   const activity = ui.getByRole("navigation").getByRole("link", { name: "Activity" });
   await app.open("activity", { as: "robin" });
   await expect(heading(ui, "Not for your account")).toBeVisible();
