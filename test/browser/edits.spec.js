@@ -178,3 +178,21 @@ refused("nothing blames a restart when Home Assistant refuses Latchkey's token @
   await expect(ui.getByRole("main")).toContainText("Latchkey is not connected to it");
   await expect(ui.getByRole("main")).not.toContainText("restarting");
 });
+
+test("a deleted room is a warning on a tenant too", async ({ app, ui }) => {
+  const { id } = await app.api("POST", "/areas", { name: "Box room" });
+  const grant = { control: [`area:${id}`, "lock.front_door"] };
+  await app.api("POST", "/tenants", { name: "Attic", grant });
+  await askCore(app, { type: "config/area_registry/delete", area_id: id });
+  await expect.poll(async () => (await app.api("GET", "/areas")).map((area) => area.id)).not.toContain(id);
+
+  await app.open("people/tenants/attic");
+  const shares = ui.getByRole("region", { name: "What it shares" });
+  await expect(shares).toContainText("It can operate Front Door.");
+  await expect(shares).toContainText("that area is not in the home any more");
+  await button(shares, "Edit").click();
+  await pick(ui, "Bedroom", "Control");
+  await button(ui, "Save").click();
+  await expect(ui.getByRole("dialog")).toHaveCount(0);
+  await expect(shares).toContainText("Can switch 1 light in the Bedroom.");
+});

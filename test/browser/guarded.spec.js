@@ -34,7 +34,7 @@ test("Refusals says why a lock's button is guarded, and asks before it allows @s
   await expect(ui.getByRole("dialog")).toContainText("This is guarded");
   expect(await press(app, wire)).toBe(403);
   await button(ui.getByRole("dialog"), "Allow").click();
-  await expect(card).toBeHidden();
+  await expect(card).toContainText("Hall panel may now control");
   expect(await press(app, wire)).toBe(200);
 });
 
