@@ -12,7 +12,9 @@ const powers = { viewer: "see it", operator: "see and control it", admin: "contr
 
 export default function InvitationPage(): VNode {
   const token = place.value.hash;
-  const preview = useLoad((signal) => api.post("/tenants/invitations/preview", { body: { token }, signal }), [token]);
+  const preview = useLoad((signal) => api.post("/tenants/invitations/preview", { body: { token }, signal }), [token], {
+    follows: false,
+  });
   const accept = useAction(async () => {
     await api.post("/tenants/invitations/accept", { body: { token } });
     await finishSignIn("/home");

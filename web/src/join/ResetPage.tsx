@@ -41,7 +41,9 @@ function AskForLink(): VNode {
 
 function ChoosePassword({ token }: { token: string }): VNode {
   const [password, setPassword] = useState("");
-  const target = useLoad((signal) => api.post("/auth/password-reset/preview", { body: { token }, signal }), [token]);
+  const target = useLoad((signal) => api.post("/auth/password-reset/preview", { body: { token }, signal }), [token], {
+    follows: false,
+  });
   const reset = useAction(async () => {
     await api.post("/auth/password-reset/confirm", { body: { token, new_password: password } });
     await identify();
