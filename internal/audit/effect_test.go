@@ -33,7 +33,7 @@ func TestEffectsAreFoundFollowedAndPrunedWithTheirRow(t *testing.T) {
 	}
 
 	var left int
-	err = f.Log.db.WriteFast(ctx, func(tx *sql.Tx) error {
+	err = f.db.WriteFast(ctx, func(tx *sql.Tx) error {
 		_, err := tx.ExecContext(ctx, `DELETE FROM audit`)
 		return errors.Join(err, tx.QueryRowContext(ctx, `SELECT count(*) FROM audit_entities`).Scan(&left))
 	})

@@ -69,12 +69,13 @@ func TestTurnsEndUpSharedEvenly(t *testing.T) {
 				running, waiting, all, most := map[string]int{}, map[string]bool{}, 0, 0
 				askers = slices.DeleteFunc(askers, func(a *asker) bool {
 					runs, ended, err := a.state()
-					if runs {
+					switch {
+					case runs:
 						running[a.owner]++
 						all, most = all+1, max(most, running[a.owner])
-					} else if !ended {
+					case !ended:
 						waiting[a.owner] = true
-					} else if errors.Is(err, ErrGaveWay) {
+					case errors.Is(err, ErrGaveWay):
 						gaveWay++
 					}
 					return ended

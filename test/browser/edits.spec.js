@@ -12,10 +12,10 @@ async function askCore({ page, core }, command) {
   const other = await page.context().newPage();
   await other.goto(`${core.url}/auth/providers`);
   const reply = await other.evaluate(
-    ([access_token, command]) =>
+    ([access_token, sent]) =>
       new Promise((resolve) => {
         const socket = new WebSocket(`ws://${location.host}/api/websocket`);
-        const answers = { auth_required: { type: "auth", access_token }, auth_ok: { id: 1, ...command } };
+        const answers = { auth_required: { type: "auth", access_token }, auth_ok: { id: 1, ...sent } };
         socket.onmessage = ({ data }) => {
           const message = JSON.parse(data);
           return answers[message.type] ? socket.send(JSON.stringify(answers[message.type])) : resolve(message);

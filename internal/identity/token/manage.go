@@ -81,7 +81,7 @@ func (s *Store) Update(ctx context.Context, by policy.Caller, keyID string, edit
 		if !c.commands(t, t.Spec) {
 			return c.notInCommand("change only")
 		}
-		if err := etag.Check(ctx, t.Spec.ETag()); err != nil {
+		if err := etag.Check(ctx, t.ETag()); err != nil {
 			return err
 		}
 		r := *t.record

@@ -8,6 +8,7 @@ import (
 	"latchkey/internal/server"
 )
 
+//nolint:gosec // Examples, which hold no secret.
 const (
 	exampleToken      = `{"name": "Example", "grant": {"read": ["sun.sun"]}}`
 	exampleLink       = `{"token": "the part of the link after #"}`
@@ -17,6 +18,8 @@ const (
 
 // bodyExamples has a request's body by operation id. Without one, Swagger UI fills every field with "string", which is
 // refused. One click sends it to a real home, so none opens anything or names a real device.
+//
+//nolint:gosec // As above.
 var bodyExamples = map[string]string{
 	"complete-setup":           `{"token": "the setup token", "username": "owner", "password": "choose a long one"}`,
 	"sign-in":                  `{"username": "owner", "password": "your password"}`,

@@ -35,7 +35,8 @@ var largeCommands = map[string]bool{
 
 func (s *socket) read() {
 	s.conn.SetReadLimit(maxSkippedBytes)
-	for s.ctx.Err() == nil && s.readFrame() {
+	for open := true; open && s.ctx.Err() == nil; {
+		open = s.readFrame()
 	}
 	if why := budget.Of(s.ctx).Hold().Err(); why != nil {
 		s.pass.NoteGivingWay(why)

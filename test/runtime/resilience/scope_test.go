@@ -23,7 +23,7 @@ func TestEveryStreamEndsWhenItsScopeIsTaken(t *testing.T) {
 			client := haclient.New(r.URL, issued.Wire)
 			request, err := client.NewRequest(t.Context(), http.MethodGet, path, nil)
 			verify.NoError(t, err)
-			reply, err := client.Stream(request)
+			reply, err := client.Stream(request) //nolint:bodyclose // It is closed below.
 			verify.NoError(t, err)
 			defer reply.Body.Close()
 			verify.Same(t, "the status", reply.StatusCode, http.StatusOK)
