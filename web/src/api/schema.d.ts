@@ -248,6 +248,46 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/api-tokens/{key_id}/refusals/{refusal}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Hide a refusal until it happens again
+         * @description Needs the scope `tokens:write`, or a person who has signed in.
+         */
+        delete: operations["dismiss-refusal"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/api-tokens/{key_id}/refusals/{refusal}/allow": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Give a token all that a refused request lacked
+         * @description Needs the scope `tokens:write`, or a person who has signed in.
+         */
+        post: operations["allow-refusal"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/api-tokens/{key_id}/rotate": {
         parameters: {
             query?: never;
@@ -1326,6 +1366,28 @@ export interface paths {
          *     Needs the scope `automations:read`.
          */
         post: operations["test-automation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/changes/stream": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Hear when to read again
+         * @description The first message names nothing, and says that no later change is missed. This reply never ends.
+         *
+         *     Needs a credential, with any scopes.
+         */
+        get: operations["stream-changes"];
+        put?: never;
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -2501,6 +2563,11 @@ export interface components {
             /** @description Its missing_value: an exact entity id, name or text */
             value: string;
         };
+        Allowed: {
+            /** @description Taking these out again undoes it */
+            added: components["schemas"]["Allowance"][];
+            token: components["schemas"]["CheckedToken"];
+        };
         AppClaims: {
             /** @description The app's own word, unchecked */
             name: string | null;
@@ -2735,6 +2802,46 @@ export interface components {
         } & {
             [key: string]: unknown;
         };
+        CheckedToken: {
+            app: components["schemas"]["TokenApp"];
+            /** Format: date-time */
+            created_at: string;
+            /** @description The key id of the token or the id of the user that made it, or cli or network */
+            created_by: string;
+            /** Format: date-time */
+            expires_at: string | null;
+            /**
+             * Format: date-time
+             * @description When the secret before the last rotation stops working
+             */
+            grace_ends_at: string | null;
+            grant: components["schemas"]["Grant"];
+            /** @example lk_a1b2c3d4 */
+            key_id: string;
+            /** Format: date-time */
+            last_used_at: string | null;
+            name: string;
+            networks: string[];
+            /** Format: date-time */
+            not_before: string | null;
+            /** @description The id of the user whose rights bound it */
+            owner: string | null;
+            /** @description The preset that it began as. A guest pass has guest */
+            preset: string | null;
+            /** Format: int64 */
+            rate_limit: number | null;
+            report_admin: boolean;
+            /** Format: date-time */
+            revoked_at: string | null;
+            schedule: components["schemas"]["Window"][];
+            scopes: string[];
+            /** @enum {string} */
+            status: "active" | "pending" | "expired" | "revoked" | "suspended";
+            /** @description The slug of the tenant that confines it */
+            tenant: string | null;
+            /** @description Its rules are not judged while Home Assistant is away */
+            warnings: components["schemas"]["GrantWarning"][];
+        };
         ClientError: {
             message: string;
             stack?: string;
@@ -2848,7 +2955,7 @@ export interface components {
             message: string;
             /**
              * Format: date-time
-             * @description With NOT_YET_VALID, when the token starts to work
+             * @description With NOT_YET_VALID or OFF_SCHEDULE, when the token starts to work
              */
             not_before?: string;
             /** @description With UNAUTHORIZED, what is wrong with the credential, such as expired or revoked */
@@ -2945,6 +3052,8 @@ export interface components {
             templates?: string[] | null;
         };
         GrantDraft: {
+            /** @description The slug of the tenant whose own grant this is to be */
+            for_tenant?: string;
             grant: components["schemas"]["Grant"];
             /** @description Bound it as this token is. Default: as a new token of the caller's */
             key_id?: string;
@@ -2971,8 +3080,16 @@ export interface components {
              */
             see: number;
             see_ids?: string[];
+            warnings: components["schemas"]["GrantWarning"][];
             /** @description What its control list matches, but it does not control */
             withheld: components["schemas"]["FlaggedEntity"][];
+        };
+        GrantWarning: {
+            /** @enum {string} */
+            code: "no_such_place" | "matches_nothing" | "service_not_entity" | "no_such_service" | "needs_whole_home" | "missing_scope";
+            /** @description Such as grant.deny[0] */
+            field: string;
+            message: string;
         };
         Identity: {
             display_name: string | null;
@@ -3104,6 +3221,7 @@ export interface components {
         };
         IssuedToken: {
             token: components["schemas"]["Token"];
+            warnings: components["schemas"]["GrantWarning"][];
             /** @description What a client sends as its Bearer token. It is shown only now */
             wire: string;
         };
@@ -3214,6 +3332,15 @@ export interface components {
             id: string;
             /** @description The id of the area that it is in */
             to: string | null;
+        };
+        Need: {
+            guarded: boolean;
+            /** @enum {string} */
+            kind: "read" | "control" | "set" | "services" | "events" | "fire" | "templates" | "endpoints" | "scopes";
+            /** @description Of the entity or the place */
+            name: string | null;
+            /** @description An exact entry, or for a place that was aimed at, a selector such as area:kitchen & light.* */
+            value: string;
         };
         NewArea: {
             /** @description A floor's id or name */
@@ -3656,8 +3783,9 @@ export interface components {
         Refusal: {
             /** @description Of the latest request, as in the audit log */
             action: string;
-            /** @description Whether the caller may add the entry, and no deny list, maker, owner or tenant would make that idle */
+            /** @description Whether the caller may add the needs, and nothing else stands in the way */
             can_allow: boolean;
+            can_dismiss: boolean;
             code: string;
             /** Format: int64 */
             count: number;
@@ -3668,12 +3796,20 @@ export interface components {
             first_time: string;
             /** @description Whether the missing entity is guarded */
             guarded: boolean;
+            /** @description It changes with what is lacking, so that what is allowed is what was seen */
+            id: string;
             key_id: string;
             /** Format: date-time */
             last_time: string;
-            /** @description The list of a grant, or scopes, that lacks an entry. Null when no entry would help */
+            /** @description The list of a grant, or scopes, that lacked the first entry. Null when none was named */
             missing_kind: string | null;
             missing_value: string | null;
+            /** @description All that allowing it would add */
+            needs: components["schemas"]["Need"][];
+            /** @description Why it cannot be allowed */
+            obstacle: string | null;
+            /** @description True when it was refused before all of it was read, so that it may need more */
+            partial: boolean;
             reason: string;
             /** @description Whether that is because it is on the device of a lock or the like */
             shares_device: boolean;
@@ -3858,6 +3994,12 @@ export interface components {
              * @description Where it starts in a YAML file
              */
             line?: number;
+        };
+        Staleness: {
+            /** @description The names or places of its devices, or which of them it sees or controls */
+            layout: boolean;
+            /** @description Its own account or token, or the tokens, users, tenants and the like that it sees */
+            records: boolean;
         };
         StartedLink: {
             /** @description Send the browser here */
@@ -4095,7 +4237,7 @@ export interface components {
         };
         Warning: {
             /** @enum {string} */
-            code: "disk_full" | "clock_in_doubt" | "setting" | "lasting_whole_home" | "lasting_full_control";
+            code: "disk_full" | "clock_in_doubt" | "setting" | "lasting_whole_home" | "lasting_full_control" | "lasting_guarded";
             /** @description The token that it is about, if any */
             key_id: string | null;
             message: string;
@@ -4485,7 +4627,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Token"];
+                    "application/json": components["schemas"]["CheckedToken"];
                 };
             };
             /** @description Error */
@@ -4558,7 +4700,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Token"];
+                    "application/json": components["schemas"]["CheckedToken"];
                 };
             };
             /** @description It has been changed since */
@@ -4608,7 +4750,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Token"];
+                    "application/json": components["schemas"]["CheckedToken"];
                 };
             };
             /** @description Error */
@@ -4644,6 +4786,73 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["TokenCheck"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "dismiss-refusal": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                key_id: string;
+                /** @description Its id */
+                refusal: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "allow-refusal": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Any random text. The same request with the same text gets the first reply again, and does nothing more */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                key_id: string;
+                /** @description Its id */
+                refusal: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Allowed"];
                 };
             };
             /** @description Error */
@@ -7206,6 +7415,42 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Trial"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Error"];
+                };
+            };
+        };
+    };
+    "stream-changes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A WebSocket, when the request asks to upgrade. */
+            101: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Server-sent events. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/event-stream": components["schemas"]["Staleness"];
                 };
             };
             /** @description Error */

@@ -1,0 +1,1 @@
+import{G as e,ot as t,ut as n}from"./shared-ByfRF6ax.js";import{t as r}from"./Create-D2BM576I.js";import{l as i,s as a}from"./status-CGs-f4Z5.js";function o(){let o=i(),s=n()?`passes`:`tokens`;return t(e,{load:o,children:e=>t(r,{preset:e.find(({id:e})=>e===a),list:s})})}export{o as default};

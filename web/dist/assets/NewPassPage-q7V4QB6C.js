@@ -1,1 +1,0 @@
-import{W as e,at as t,lt as n}from"./shared-BL2gDu6g.js";import{t as r}from"./Create-BHIzRP1_.js";import{a as i,r as a}from"./presets-eNKgZOEs.js";function o(){let o=i(),s=n()?`passes`:`tokens`;return t(e,{load:o,children:e=>t(r,{preset:e.find(({id:e})=>e===a),list:s})})}export{o as default};

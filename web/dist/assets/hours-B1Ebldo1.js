@@ -1,1 +1,0 @@
-import{Tt as e,ht as t}from"./shared-BL2gDu6g.js";var n=[`mon`,`tue`,`wed`,`thu`,`fri`,`sat`,`sun`];function r({days:t,from:r=`00:00`,to:i=`24:00`}){return`${t?.length&&t.length<n.length?t.map(e).join(`, `):`Every day`} ${r}–${i}`}function i(e,n){return e.length>0?`${e.map(r).join(`; `)} (${t(n)})`:``}export{n,i as t};

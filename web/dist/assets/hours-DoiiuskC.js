@@ -1,0 +1,1 @@
+import{Dt as e,gt as t}from"./shared-ByfRF6ax.js";var n=[`mon`,`tue`,`wed`,`thu`,`fri`,`sat`,`sun`];function r({days:t,from:r=`00:00`,to:i=`24:00`}){return`${t?.length&&t.length<n.length?t.map(e).join(`, `):`Every day`} ${r}–${i}`}function i(e,n){return e.length>0?`${e.map(r).join(`; `)} (${t(n)})`:``}export{n,i as t};

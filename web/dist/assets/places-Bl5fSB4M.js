@@ -1,0 +1,1 @@
+import{O as e,_t as t}from"./shared-ByfRF6ax.js";async function n(e){let n=await t.get(`/grants/places`,{signal:e}),r=new Map(n.entities.map(({id:e,name:t})=>[e,t]));for(let e of[`floor`,`area`,`label`,`device`])for(let{id:t,name:i}of n[`${e}s`])r.set(`${e}:${t}`,i);return{...n,names:r}}function r(){return e(n,[])}export{r as n,n as t};
