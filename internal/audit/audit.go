@@ -97,8 +97,8 @@ func Open(ctx context.Context, db *store.DB, opts Options) (l *Log, err error) {
 func (l *Log) Run(ctx context.Context) {
 	const complaint = "cannot update the audit log"
 	var running sync.WaitGroup
-	running.Go(func() { l.flushChore.Run(ctx, l.opts.Logger, complaint, chore.WhenAsked(l.flush)) })
-	running.Go(func() { l.readsChore.Run(ctx, l.opts.Logger, complaint, chore.WhenAsked(l.flushReads)) })
+	running.Go(func() { l.flushChore.RunWhenAsked(ctx, l.opts.Logger, complaint, l.flush) })
+	running.Go(func() { l.readsChore.RunWhenAsked(ctx, l.opts.Logger, complaint, l.flushReads) })
 	running.Go(func() { l.pruneChore.Run(ctx, l.opts.Logger, complaint, l.pruneAndPlan) })
 	running.Wait()
 	last := context.WithoutCancel(ctx)

@@ -113,9 +113,9 @@ func readEnds(ctx context.Context, from store.Querier) (map[string]time.Time, er
 
 // Run stores renewals until ctx ends.
 func (s *Store) Run(ctx context.Context) {
-	s.renewChore.Run(ctx, s.opts.Logger, "cannot store the renewals of sessions", chore.WhenAsked(func(ctx context.Context) error {
+	s.renewChore.RunWhenAsked(ctx, s.opts.Logger, "cannot store the renewals of sessions", func(ctx context.Context) error {
 		return errors.Join(s.saveRenewals(ctx), s.Reload(ctx))
-	}))
+	})
 	if err := s.saveRenewals(context.WithoutCancel(ctx)); err != nil {
 		s.opts.Logger.Error("the latest renewals of sessions are lost", "error", err)
 	}

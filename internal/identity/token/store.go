@@ -79,7 +79,7 @@ func Open(ctx context.Context, db *store.DB, log *audit.Log, opts Options) (*Sto
 func (s *Store) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	running.Go(func() {
-		s.usesChore.Run(ctx, s.opts.Logger, "cannot save when tokens were last used", chore.WhenAsked(s.saveUses))
+		s.usesChore.RunWhenAsked(ctx, s.opts.Logger, "cannot save when tokens were last used", s.saveUses)
 	})
 	running.Go(func() { s.pruneChore.Run(ctx, s.opts.Logger, "cannot prune the tokens", s.prune) })
 	running.Wait()

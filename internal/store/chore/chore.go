@@ -34,9 +34,10 @@ func nudge(to chan<- struct{}) {
 // Work does a round. If again is above zero, another round comes after that long without being asked for.
 type Work func(context.Context) (again time.Duration, err error)
 
-// WhenAsked is work that never knows of a next round.
-func WhenAsked(work func(context.Context) error) Work {
-	return func(ctx context.Context) (time.Duration, error) { return 0, work(ctx) }
+// RunWhenAsked is [Chore.Run] for work of which there is none until someone asks.
+func (c *Chore) RunWhenAsked(ctx context.Context, logger *slog.Logger, complaint string, work func(context.Context) error) {
+	c.wait(ctx, 0)
+	c.Run(ctx, logger, complaint, func(ctx context.Context) (time.Duration, error) { return 0, work(ctx) })
 }
 
 // Run does a round at once, and then as they are due, until ctx ends. After a
