@@ -21,7 +21,7 @@ CREATE TABLE configured_groups (
 -- Each stored provider that maps a group to a tenant that is gone, as it is without those entries.
 CREATE VIEW providers_pruned AS
 SELECT slug, json_set(spec, '$.tenants', json((
-        SELECT json_group_array(json(value) ORDER BY key) FROM json_each(spec, '$.tenants')
+        SELECT json_group_array(json(value)) FROM json_each(spec, '$.tenants')
         WHERE value ->> 'tenant' IN (SELECT slug FROM tenants)))) AS spec
 FROM identity_providers
 WHERE EXISTS (SELECT 1 FROM json_each(spec, '$.tenants') WHERE type = 'object' AND value ->> 'tenant' NOT IN (SELECT slug FROM tenants));
