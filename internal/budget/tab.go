@@ -110,6 +110,13 @@ func (t *Tab) Reserve(amount int) error {
 	return t.hold.Err()
 }
 
+// AwaitLeavers waits until those who have given way, to anyone, have mostly let go.
+func (t *Tab) AwaitLeavers() {
+	if t != nil {
+		t.hold.pool.awaitLeavers()
+	}
+}
+
 // Close gives back what is on the tab, which then cannot grow, and returns how much that was.
 func (t *Tab) Close() (amount int) {
 	_ = t.change(func(size int) int {

@@ -81,7 +81,11 @@ func (p *Pass) NoteGivingWay(err error) {
 
 // Build runs work that builds a large reply and counts it, when it is the turn of ctx's caller. It must not wait for Core.
 func (s *Server) Build(ctx context.Context, work func() error) error {
-	return s.building.Run(ctx, func(context.Context) error { return work() })
+	return s.building.Run(ctx, func(context.Context) error {
+		// A socket that gave way for this reply keeps its own until it has closed, so the next must not be built sooner.
+		defer budget.Of(ctx).AwaitLeavers()
+		return work()
+	})
 }
 
 // AwaitTurn is [Server.Build] for a request, whose context it takes. The turn ends when the reply begins.

@@ -78,6 +78,9 @@ func TestPropertyAgainstCore(t *testing.T) {
 			for _, call := range sent {
 				ids, err := named(call.Data.ServiceData)
 				verify.NoError(t, err)
+				if controlsAll(r.Grants) {
+					ids = home.existing(ids) // Its data goes to Core as it is.
+				}
 				for _, id := range ids {
 					if !home.controls(r.Grants, id) && !home.controls(r.Grants, home.wrapperOf(id)) {
 						t.Errorf("under %+v, %+v made Core call %s on %s", r.Grants, c, call.name(), id)
