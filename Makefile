@@ -20,7 +20,7 @@ dist:
 
 # The tests that need only Go. They wait more than they compute, so more run at once than there are cores.
 check:
-	go test -tags quick -count=1 -p 4 -parallel 8 -timeout 5m $(TESTFLAGS) $(PKG)
+	go test -tags quick -ldflags=-s -count=1 -p 4 -parallel 8 -timeout 5m $(TESTFLAGS) $(PKG)
 
 # Go's test cache cannot see Core or the Node clients, hence -count=1.
 test: test-deps

@@ -18,6 +18,7 @@ import (
 
 	"latchkey/internal/demo"
 	"latchkey/test/harness/haclient"
+	"latchkey/test/harness/quick"
 	"latchkey/test/harness/verify"
 )
 
@@ -203,6 +204,10 @@ func TestNoLoadTakesMemoryPastTheBudget(t *testing.T) {
 			})
 		},
 	} {
+		// Each load takes seconds of both cores, so the quick run tries only the first.
+		if quick.On && name != "frames that lack their last byte" {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
 			p := start(t, coreBehind(t, demo.Options{Entities: 5000}, longHistory()))
 			calm := p.token(t)
