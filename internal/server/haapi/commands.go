@@ -45,6 +45,8 @@ type command struct {
 	isFree bool
 	// isRecent commands are unknown to the oldest supported Core, and so to a Latchkey in front of it.
 	isRecent bool
+	// isLarge commands build a reply that grows with the home, so they take turns. They must not wait for Core.
+	isLarge bool
 }
 
 // ask declares a command that only reads, and that Core answers. It does not hold up those that follow.
@@ -95,6 +97,11 @@ func (c command) free() command {
 
 func (c command) recent() command {
 	c.isRecent = true
+	return c
+}
+
+func (c command) large() command {
+	c.isLarge = true
 	return c
 }
 

@@ -11,8 +11,8 @@ var registryCommands = []command{
 	handle("config/area_registry/list", read, nil, registry(query.AreaRegistry)),
 	handle("config/floor_registry/list", read, nil, registry(query.FloorRegistry)),
 	handle("config/label_registry/list", read, nil, registry(query.LabelRegistry)),
-	handle("config/device_registry/list", read, nil, registry(query.DeviceRegistry)),
-	handle("config/entity_registry/list", read, nil, registry(query.EntityRegistry)),
+	handle("config/device_registry/list", read, nil, registry(query.DeviceRegistry)).large(),
+	handle("config/entity_registry/list", read, nil, registry(query.EntityRegistry)).large(),
 	// A narrow caller's entities show no categories.
 	ask("config/category_registry/list", read, params{"scope": required(text)}, query.NeedWholeHomeOr(`[]`), query.AsItIs),
 

@@ -1,9 +1,9 @@
 package haapi
 
 var stateCommands = []command{
-	handle("get_states", read, nil, getStates),
+	handle("get_states", read, nil, getStates).large(),
 	handle("get_config", read, nil, func(r *request) error { return r.answer(r.reader.Config(r.caller)) }),
-	handle("get_services", read, nil, func(r *request) error { return r.answer(r.reader.Services(r.caller)) }),
+	handle("get_services", read, nil, func(r *request) error { return r.answer(r.reader.Services(r.caller)) }).large(),
 }
 
 func getStates(r *request) error {

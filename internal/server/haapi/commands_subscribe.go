@@ -14,7 +14,7 @@ import (
 
 var subscribeCommands = []command{
 	handle("subscribe_events", read, params{"event_type": text}, subscribeEvents),
-	handle("subscribe_entities", read, filteringParams, subscribeEntities),
+	handle("subscribe_entities", read, filteringParams, subscribeEntities).large(),
 	handle("render_template", read, params{
 		"template": required(text), "variables": writtenObject, "entity_ids": textOrTexts,
 		"timeout": number, "strict": boolean, "report_errors": boolean,

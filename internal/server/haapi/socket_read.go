@@ -27,12 +27,6 @@ const (
 	freeBytes = 4 << 10
 )
 
-// largeCommands build a reply that grows with the home, so they take turns. They must not wait for Core.
-var largeCommands = map[string]bool{
-	"get_states": true, "get_services": true, "subscribe_entities": true,
-	"config/device_registry/list": true, "config/entity_registry/list": true,
-}
-
 func (s *socket) read() {
 	s.conn.SetReadLimit(maxSkippedBytes)
 	for open := true; open && s.ctx.Err() == nil; {
@@ -165,7 +159,7 @@ func (s *socket) run(r *request, name string) error {
 		s.reader.CountRead(caller)
 		s.settle()
 	}
-	if largeCommands[name] {
+	if command.isLarge {
 		return s.server.Build(s.ctx, func() error { return command.run(r) })
 	}
 	return command.run(r)
